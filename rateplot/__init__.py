@@ -1,0 +1,68 @@
+"""Information rates of fading channels with side information.
+
+>>> import rateplot
+>>> rateplot.Scenario(fading="none", csir="full", rate="capacity").rates(0).rate_bits
+array([1.])
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rateplot.channel.fading import ContinuousFading
+    from rateplot.core.errors import ComputationError, InputError, RateplotError
+    from rateplot.curves.evaluate import Rates
+    from rateplot.curves.scenario import Scenario
+    from rateplot.curves.wideband import Wideband
+    from rateplot.general.samples import SampleGmi, sample_gmi
+    from rateplot.general.strategies import ShannonCapacity, shannon_capacity
+    from rateplot.general.vector import VectorGmi, vector_gmi
+    from rateplot.output.picture import draw
+    from rateplot.spec.figure import Spec
+    from rateplot.spec.load import load_spec
+
+__version__ = "1.0.0"
+__all__ = [
+    "ComputationError",
+    "ContinuousFading",
+    "InputError",
+    "RateplotError",
+    "Rates",
+    "SampleGmi",
+    "Scenario",
+    "ShannonCapacity",
+    "Spec",
+    "VectorGmi",
+    "Wideband",
+    "draw",
+    "load_spec",
+    "sample_gmi",
+    "shannon_capacity",
+    "vector_gmi",
+]
+
+# Names are imported on first use, so that `rateplot --help` does not wait for NumPy.
+_MODULES = {
+    "channel.fading": ["ContinuousFading"],
+    "core.errors": ["ComputationError", "InputError", "RateplotError"],
+    "curves.evaluate": ["Rates"],
+    "curves.scenario": ["Scenario"],
+    "curves.wideband": ["Wideband"],
+    "general.samples": ["SampleGmi", "sample_gmi"],
+    "general.strategies": ["ShannonCapacity", "shannon_capacity"],
+    "general.vector": ["VectorGmi", "vector_gmi"],
+    "output.picture": ["draw"],
+    "spec.figure": ["Spec"],
+    "spec.load": ["load_spec"],
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"rateplot.{module}"), name)
+    raise AttributeError(f"module 'rateplot' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

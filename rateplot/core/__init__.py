@@ -1,0 +1,1 @@
+"""What every layer shares: errors, validated parts, expressions and the reading of files."""

@@ -1,0 +1,47 @@
+"""The errors that rateplot raises on purpose. Their messages are written for users."""
+
+from collections.abc import Iterable
+
+
+class RateplotError(Exception):
+    """Base of every error that rateplot raises on purpose."""
+
+
+class InputError(RateplotError, ValueError):
+    """A spec, a data file or an argument is wrong. The commands exit with status 2."""
+
+
+class ComputationError(RateplotError):
+    """A search or an integral did not reach its accuracy. The commands exit with status 1."""
+
+
+class OutputError(RateplotError):
+    """A file could not be written. The commands exit with status 1."""
+
+
+class NotConvergedError(ComputationError):
+    """A batched solver failed in one row, which its caller can turn into an SNR."""
+
+    def __init__(self, message: str, row: int = 0) -> None:
+        super().__init__(message)
+        self.row = row
+
+
+def did_you_mean(word: str, choices: Iterable[str], *, listing: str = "") -> str:
+    """A suggestion to append to a message, or else the choices under the name `listing`.
+
+    >>> did_you_mean("raleigh", ["none", "rayleigh"])
+    "; did you mean 'rayleigh'?"
+    """
+    from difflib import get_close_matches
+
+    by_lower = {choice.lower(): choice for choice in choices}
+    if close := get_close_matches(word.lower()[:60], by_lower, n=1, cutoff=0.65):
+        return f"; did you mean '{by_lower[close[0]]}'?"
+    return f"; {listing}: {', '.join(list(by_lower.values())[:30])}" if listing and by_lower else ""
+
+
+def quoted(text: object, limit: int = 60) -> str:
+    """A user's text, shortened and without control characters, for use in a message."""
+    shown = "".join(c if c.isprintable() else " " for c in str(text)[: limit + 1])
+    return f"'{shown[:limit]}...'" if len(shown) > limit else f"'{shown}'"

@@ -1,0 +1,174 @@
+"""Field types that read values as people type them, for pydantic models."""
+
+import math
+import numbers
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Final, Literal, TypeAlias
+
+import numpy as np
+from pydantic import ValidationInfo
+from pydantic_core import core_schema
+
+from rateplot.core.arrays import BoolArray, FloatArray
+from rateplot.core.errors import InputError, did_you_mean, quoted
+from rateplot.core.expression import Expression, parse
+
+OPTIMAL: Final = "optimal"
+
+Varying: TypeAlias = float | Expression
+Design: TypeAlias = float | Expression | Literal["optimal"]
+
+
+def word(text: object) -> str:
+    """A keyword without the differences that nobody means: `On_Off` is `on-off`."""
+    return re.sub(r"[\s_‐-―−]+", "-", str(text).strip().lower())
+
+
+def params_of(info: ValidationInfo) -> Mapping[str, Any]:
+    return (info.context or {}).get("params", {})
+
+
+class Reader:
+    """An annotation that replaces pydantic's own validation and JSON Schema of a field."""
+
+    def read(self, value: Any, info: ValidationInfo) -> Any:
+        raise NotImplementedError
+
+    def schema(self, handler: Any) -> dict[str, Any]:
+        raise NotImplementedError
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.with_info_plain_validator_function(self.read)
+
+    def __get_pydantic_json_schema__(self, schema: Any, handler: Any) -> dict[str, Any]:
+        return self.schema(handler)
+
+
+@dataclass(frozen=True)
+class Number(Reader):
+    """A number or an expression within limits."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    positive: bool = False
+    whole: bool = False
+    varies: bool = False
+    """It may depend on the power P."""
+    design: bool = False
+    """It may depend on P, or be `optimal`."""
+
+    def read(self, value: Any, info: ValidationInfo) -> Design:
+        params = params_of(info)
+        if isinstance(value, str):
+            value = params.get(value.strip(), value)
+        if isinstance(value, str) and word(value) == OPTIMAL:
+            if not self.design:
+                raise InputError("this cannot be 'optimal'; give a number")
+            return OPTIMAL
+        if isinstance(value, bool) or (isinstance(value, str) and word(value) in _TRUTHS):
+            raise InputError(f"expected a number, not {quoted(value)}")
+        if isinstance(value, str):
+            value = parse(value, params)
+        if isinstance(value, Expression):
+            if not (self.varies or self.design):
+                raise InputError("this number cannot depend on the power P")
+            return value
+        if not isinstance(value, numbers.Real):
+            raise InputError(f"expected a number, not {describe(value)}")
+        if not self.allows(number := float(value)):
+            raise InputError(f"must be {self.limits}, not {number:g}")
+        if self.whole and number != round(number):
+            raise InputError(f"must be a whole number, not {number:g}")
+        return round(number) if self.whole else number
+
+    def allows(self, value: float | FloatArray) -> BoolArray | bool:
+        above = value > 0 if self.positive else value >= self.low
+        return above & (value <= self.high) & (abs(value) < math.inf)
+
+    @property
+    def limits(self) -> str:
+        if self.positive:
+            return "above 0" + (f" and at most {self.high:g}" if self.high < math.inf else "")
+        if self.high < math.inf:
+            return f"between {self.low:g} and {self.high:g}"
+        return f"at least {self.low:g}" if self.low > -math.inf else "finite"
+
+    def schema(self, handler: Any) -> dict[str, Any]:
+        number: dict[str, Any] = {"type": "integer" if self.whole else "number"}
+        bounds = {"exclusiveMinimum": 0} if self.positive else {"minimum": self.low}
+        number |= {key: at for key, at in (bounds | {"maximum": self.high}).items() if math.isfinite(at)}
+        return {"anyOf": [number, {"type": "string"}, *([{"const": OPTIMAL}] if self.design else [])]}
+
+
+_TRUTHS = ("true", "false", "yes", "no", "on", "off")
+
+
+@dataclass(frozen=True)
+class Numbers(Reader):
+    """A list of numbers, or the name of a param that holds one."""
+
+    item: Number
+    least: int = 1
+    most: int = 10_000
+    rising: bool = False
+
+    def read(self, value: Any, info: ValidationInfo) -> tuple[Any, ...]:
+        if isinstance(value, str) and not isinstance(value := params_of(info).get(value, value), list):
+            if isinstance(value, str) and re.search(r"[,:]|\.\.", value):
+                raise InputError(f"expected a list in square brackets, such as [1, 30], not {quoted(value)}")
+            value = [value]
+        if not isinstance(value, list | tuple | range | np.ndarray):
+            raise InputError(f"expected a list of numbers, not {describe(value)}")
+        if self.least == self.most != len(value):
+            raise InputError(f"expected {self.least} numbers, not {len(value)}")
+        if not self.least <= len(value) <= self.most:
+            raise InputError(f"expected from {self.least} to the limit of {self.most} numbers, not {len(value)}")
+        items: list[Any] = []
+        for index, item in enumerate(value):
+            try:
+                items.append(self.item.read(item, info))
+            except InputError as error:
+                raise FieldError(str(error), index) from None
+            if self.rising and index and items[-1] <= items[-2]:
+                raise FieldError(f"the numbers must rise, but {items[-1]:g} follows {items[-2]:g}", index)
+        return tuple(items)
+
+    def schema(self, handler: Any) -> dict[str, Any]:
+        items = self.item.schema(handler)
+        array = {"type": "array", "items": items, "minItems": self.least, "maxItems": self.most}
+        return {"anyOf": [array, {"type": "string"}]}
+
+
+class Choice(Reader):
+    """One of a few words, in any letter case."""
+
+    def __init__(self, *words: str) -> None:
+        self.words = {word(choice): choice for choice in words}
+
+    def read(self, value: Any, info: ValidationInfo) -> str:
+        if not isinstance(value, str) or word(value) not in self.words:
+            hint = did_you_mean(str(value), self.words.values(), listing="choose from")
+            raise InputError(f"{describe(value)} is not allowed here{hint}")
+        return self.words[word(value)]
+
+    def schema(self, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [{"enum": list(self.words.values())}, TEMPLATE]}
+
+
+TEMPLATE = {"type": "string", "pattern": r"\{\{.*\}\}"}
+
+
+class FieldError(InputError):
+    """An error that belongs to something within the value being validated."""
+
+    def __init__(self, message: str, *path: str | int) -> None:
+        super().__init__(message)
+        self.path = path
+
+
+def describe(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "a mapping"
+    return "a list" if isinstance(value, list | tuple) else "nothing" if value is None else quoted(value)

@@ -1,0 +1,52 @@
+"""Reading a user's text file, whichever program saved it."""
+
+import codecs
+from pathlib import Path
+
+from rateplot.core.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, limit: int) -> str:
+    """The text of a file of at most `limit` bytes, with plain line ends and no byte-order mark."""
+    try:
+        if path.stat().st_size > limit:
+            raise _too_large(path, limit)
+        with path.open("rb") as file:
+            # A pipe or a device has no size, so read in steps.
+            chunks, size = [], 0
+            while chunk := file.read(1 << 24):
+                chunks.append(chunk)
+                if (size := size + len(chunk)) > limit:
+                    raise _too_large(path, limit)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
+    except ValueError as error:
+        raise error if isinstance(error, InputError) else InputError(f"{path!r} is no file name") from None
+    return _decode(b"".join(chunks), path)
+
+
+def _too_large(path: Path, limit: int) -> InputError:
+    return InputError(f"{path}: the file is larger than the limit of {limit / 2**20:g} MiB")
+
+
+def _decode(data: bytes, path: Path) -> str:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf", b"\x89PNG", b"\x1f\x8b")):
+        raise InputError(f"{path}: this is a workbook, document, picture or archive; save it as plain text")
+    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    if not encodings and b"\0" in data[:200]:
+        encodings = ["utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = data.decode(encoding).replace("\ufeff", "").rstrip("\x1a\0")
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    raise InputError(f"{path}: this is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
