@@ -1,0 +1,1 @@
+"""Special functions, quadrature and batched searches. Nothing here knows of channels."""

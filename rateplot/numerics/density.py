@@ -1,0 +1,76 @@
+"""Quadrature against any smooth density on the positive half-line."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rateplot.core.arrays import NEGLIGIBLE, FloatArray
+from rateplot.numerics.quadrature import gauss_legendre
+
+_SMALLEST, _LARGEST = 1e-280, 1e100
+
+
+class Density:
+    """A density p(g), and Gauss-Legendre rules for it in the variable s = asinh((log g - centre) / width).
+
+    The logarithm resolves log(1 + gP) and 1/g at any scale; the asinh spends few nodes where the mass is
+    small. An interval is cut where the mass left out is negligible *beside that interval's own*, so that a
+    tail of probability 1e-100 keeps its relative accuracy.
+    """
+
+    def __init__(self, log_density: Callable[[FloatArray], FloatArray], support: tuple[float, float]) -> None:
+        self._log_density = log_density
+        self.low, self.high = max(support[0], _SMALLEST), min(support[1], _LARGEST)
+        self.centre, self.width = 0.0, 0.01
+        for _ in range(2):
+            s, log_mass = self._scan()
+            mass, x = np.exp(log_mass - log_mass.max()), self.centre + self.width * np.sinh(s)
+            self.centre = float(np.average(x, weights=mass))
+            self.width = 2.4 * float(np.sqrt(np.average((x - self.centre) ** 2, weights=mass)))
+        self._s, log_mass = self._scan()
+        self._log_below = np.logaddexp.accumulate(log_mass)
+        # Integrands grow up to g^2, which moves the upper cut.
+        self._log_above = -np.logaddexp.accumulate(log_mass[::-1])[::-1]
+        heavy = log_mass + 2 * np.log1p(self.value(self._s))
+        self._log_heavy_above = -np.logaddexp.accumulate(heavy[::-1])[::-1]
+
+    def _scan(self) -> tuple[FloatArray, FloatArray]:
+        s = np.linspace(*self.position(np.array([self.low, self.high])), 6001)
+        g = np.clip(self.value(s), self.low, self.high)
+        with np.errstate(all="ignore"):
+            log_mass = self._log_density(g) + np.log(g * self.width * np.cosh(s) * (s[1] - s[0]))
+        return s, np.fmax(log_mass, -1e4)
+
+    def position(self, g: FloatArray) -> FloatArray:
+        return np.arcsinh((np.log(np.clip(g, self.low, self.high)) - self.centre) / self.width)
+
+    def value(self, s: FloatArray) -> FloatArray:
+        return np.exp(self.centre + self.width * np.sinh(s))
+
+    def span(
+        self, low: FloatArray, high: FloatArray, depth: float, depth_below: FloatArray | float | None = None
+    ) -> tuple[FloatArray, FloatArray]:
+        """The positions between which [low, high) has all but exp(-depth) of its mass."""
+        start, end, s = self.position(low), self.position(high), self._s
+        margin = 2 * (s[1] - s[0])
+        below = np.interp(end, s, self._log_below) - (depth if depth_below is None else depth_below)
+        above = np.interp(start, s, self._log_heavy_above) + depth
+        cut_start = np.where(below > self._log_below[0], np.interp(below, self._log_below, s) - margin, start)
+        cut_end = np.interp(above, self._log_heavy_above, s) + margin
+        start = np.maximum(start, np.minimum(cut_start, end))
+        return start, np.clip(cut_end, start, np.maximum(start, end))
+
+    def rule(self, start: FloatArray, end: FloatArray, count: int, graded: bool) -> tuple[FloatArray, FloatArray]:
+        """Nodes and weights between two positions. `graded` suits a square-root singularity at the start."""
+        nodes, weights = gauss_legendre(count)
+        if graded:
+            nodes, weights = nodes**2, 2 * nodes * weights
+        length = (end - start)[..., None]
+        s = start[..., None] + length * nodes
+        g = self.value(s)
+        mass = np.exp(self._log_density(g)) * g * np.cosh(s) * (self.width * length * weights)
+        return g, np.where(mass > NEGLIGIBLE, mass, 0.0)
+
+    def beyond(self, log_probability: float) -> float:
+        """Roughly the value that is exceeded with a given probability."""
+        return float(self.value(np.asarray(np.interp(-log_probability, self._log_above, self._s))))

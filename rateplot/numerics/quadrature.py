@@ -1,0 +1,99 @@
+"""Gauss-Legendre rules, and adaptive integration of many integrands at once."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from rateplot.core.arrays import FloatArray, IntArray
+
+Integrand = Callable[[FloatArray, IntArray], FloatArray]
+"""Takes points of shape (panels, nodes) and the integral that each panel belongs to."""
+
+BATCH = 100_000
+"""Array elements to work on at a time. More falls out of the processor's cache."""
+
+
+def order(base: float, level: int) -> int:
+    """The number of nodes at a level of refinement."""
+    return max(2, math.ceil(base * 1.5**level))
+
+
+@cache
+def gauss_legendre(count: int) -> tuple[FloatArray, FloatArray]:
+    """Nodes and weights on [0, 1]; several panels where one rule would be slow to build."""
+    if count > 150:
+        panels = math.ceil(count / 96)
+        nodes, weights = gauss_legendre(96)
+        return (np.arange(panels)[:, None] + nodes).ravel() / panels, np.tile(weights / panels, panels)
+    # NumPy's outer weights are good to 1e-13 only: polish the rule in extended precision.
+    x = legendre.leggauss(count)[0].astype(np.longdouble)
+    for _ in range(2):
+        before, value = np.ones_like(x), x
+        for k in range(2, count + 1):
+            before, value = value, ((2 * k - 1) * x * value - (k - 1) * before) / k
+        slope = count * (before - x * value) / (1 - x * x)
+        x = x - value / slope
+    return ((x + 1) / 2).astype(float), (1 / ((1 - x * x) * slope**2)).astype(float)
+
+
+@cache
+def _last_coefficients(count: int) -> FloatArray:
+    nodes, weights = gauss_legendre(count)
+    return (2 * count - 1) * weights[:, None] * legendre.legvander(2 * nodes - 1, count - 1)[:, -2:]
+
+
+def integrate(
+    integrand: Integrand, edges: FloatArray, level: int, *, floor: FloatArray | float = 0.0, cost: int = 1
+) -> FloatArray:
+    """One integral for each row of rising panel `edges`; panels are halved until they are resolved.
+
+    The tolerance is relative to the integral's size plus `floor`. The caller learns the true error by
+    asking for a second `level`. `cost` is the integrand's array size for each point.
+
+    >>> integrate(lambda x, rows: np.exp(-x), np.array([[0.0, 1.0, 50.0]]), level=0).round(12)
+    array([1.])
+    """
+    count = max(8, 14 + 3 * level)
+    tolerance = max(10.0 ** (-11 - 3 * level), 1e-15)
+    nodes, weights = gauss_legendre(count)
+    widths = np.diff(edges, axis=1)
+    rows, columns = np.nonzero(widths > 0)
+    start, width = edges[rows, columns], widths[rows, columns]
+    total, size = np.zeros(len(edges)), np.zeros(len(edges)) + floor
+    step = max(1, BATCH // (count * cost))
+    most = 40 * len(rows) + 1000
+    for depth in range(40):
+        if not len(rows):
+            break
+        points = start[:, None] + width[:, None] * nodes
+        values = np.concatenate(
+            [integrand(points[i : i + step], rows[i : i + step]) for i in range(0, len(rows), step)]
+        )
+        area, bulk = width * (values @ weights), width * (np.abs(values) @ weights)
+        # The last Legendre coefficients give the error of interpolation; Gauss's is about its square.
+        tail = width * np.abs(values @ _last_coefficients(count)).sum(axis=1)
+        error = tail * np.minimum(1.0, tail / (bulk + 1e-300))
+        split = error > tolerance * (size + np.bincount(rows, bulk, len(edges)))[rows]
+        split &= depth < 39 and len(rows) < most
+        total += np.bincount(rows[~split], area[~split], len(edges))
+        size += np.bincount(rows[~split], bulk[~split], len(edges))
+        start, width = start[split], width[split] / 2
+        rows, start, width = np.tile(rows[split], 2), np.concatenate([start, start + width]), np.tile(width, 2)
+    return total
+
+
+def integrate_outwards(
+    integrand: Integrand, end: FloatArray, level: int, *, floor: FloatArray | float = 0.0, cost: int = 1
+) -> FloatArray:
+    """Integrals from 0 to `end` of functions with features on every scale from 1 up."""
+    top = np.log1p(end)
+    edges = np.minimum(1.25 * np.arange(math.ceil(top.max(initial=0) / 1.25) + 1), top[:, None])
+
+    def stretched(z: FloatArray, rows: IntArray) -> FloatArray:
+        x = np.expm1(z)
+        return integrand(x, rows) * (1 + x)
+
+    return integrate(stretched, edges, level, floor=floor, cost=cost)

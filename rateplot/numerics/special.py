@@ -1,0 +1,48 @@
+"""Functions whose textbook forms cancel, overflow or have no tail."""
+
+import numpy as np
+from scipy.special import chndtr, i0e
+
+from rateplot.core.arrays import FloatArray
+
+
+def exp_excess(x: FloatArray) -> FloatArray:
+    """e^x - 1 - x, with full relative accuracy near 0.
+
+    >>> exp_excess(np.array([1e-10]))
+    array([5.e-21])
+    """
+    series = 1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720 + x * (1 / 5040 + x / 40320)))))
+    return np.where(np.abs(x) < 0.03, x * x * series, np.expm1(x) - x)
+
+
+def divergence_density(p: FloatArray, q: FloatArray, log_ratio: FloatArray) -> FloatArray:
+    """p log(p/q) - p + q, given log(p/q).
+
+    It integrates to D(p||q) like p log(p/q), but is never negative, so nothing cancels when p is near q.
+    """
+    far = log_ratio < -1
+    near = p * exp_excess(np.where(far, 0.0, -log_ratio))
+    return np.where(far, q + p * (np.maximum(log_ratio, -1e300) - 1), near)
+
+
+def softmax(logs: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """exp(logs) scaled to sum to 1 along the first axis, and the log of the sum."""
+    top = logs.max(axis=0)
+    terms = np.exp(logs - top)
+    total = terms.sum(axis=0)
+    return terms / total, top + np.log(total)
+
+
+def log_mean_exp(share: FloatArray, logs: FloatArray) -> FloatArray:
+    """log sum(share exp(logs)) along the first axis, with full relative accuracy near 0.
+
+    The shares must sum to 1.
+    """
+    excess = (share * np.expm1(np.minimum(logs, 700.0))).sum(axis=0)
+    return np.where(np.abs(excess) < 0.5, np.log1p(excess), softmax(np.log(share) + logs)[1])
+
+
+def marcum_q(a: FloatArray, b: FloatArray) -> FloatArray:
+    """Marcum's Q_1(a, b), from Q(a, b) + Q(b, a) = 1 + exp(-(a^2 + b^2)/2) I_0(ab), which keeps the tail."""
+    return chndtr(a * a, 2, b * b) + np.exp(-((a - b) ** 2) / 2) * i0e(a * b)
