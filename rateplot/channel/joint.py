@@ -1,0 +1,73 @@
+"""The joint law of the fading and the two states, as weighted nodes, before any power is chosen."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from rateplot.channel.gain import Branches, EffectiveGain, Profile
+from rateplot.core.arrays import FloatArray, IntArray, divide
+
+
+@dataclass(frozen=True)
+class Joint:
+    """Arrays have the axes (power, receiver state, component), and broadcast."""
+
+    weight: FloatArray
+    gain: FloatArray
+    """G, or with an estimated CSIR the estimate's |E[H|S_R]|^2."""
+    state: IntArray
+    """The transmitter's state, with the axes (receiver state, component)."""
+    states: int
+    coherence: FloatArray | float = 1.0
+    scatter: FloatArray | None = None
+    """Var[H|S_R] with an estimated CSIR; one value for each power."""
+    branches: tuple[Branches, IntArray] | None = None
+    """The branches, still without a profile, and the transmitter's state on each."""
+
+    def flat(self, values: FloatArray | IntArray) -> FloatArray:
+        return np.broadcast_to(values, self.weight.shape).reshape(len(self.weight), -1)
+
+    def by_state(self, values: FloatArray) -> FloatArray:
+        """Sums over the components that share a transmitter state: (power, receiver state, that state)."""
+        rows = self.weight.shape[:2]
+        index = self.states * np.arange(np.prod(rows)).reshape(*rows, 1) + self.state
+        sums = np.bincount(self.flat(index).ravel(), self.flat(values).ravel(), np.prod(rows) * self.states)  # type: ignore[arg-type]
+        return sums.reshape(*rows, self.states)
+
+    @cached_property
+    def state_probability(self) -> FloatArray:
+        index = self.states * np.arange(len(self.weight))[:, None, None] + self.state
+        sums = np.bincount(self.flat(index).ravel(), self.weight.ravel(), len(self.weight) * self.states)  # type: ignore[arg-type]
+        return sums.reshape(-1, self.states)
+
+    def revealed(self) -> "Joint":
+        """The law for a receiver that knows H and S_T, with its states sorted by the transmitter's."""
+        if self.weight.shape[2] == 1 and np.ndim(self.coherence) == 0 and self.coherence == 1:
+            return self
+        state = np.broadcast_to(self.state, self.weight.shape[1:]).ravel()
+        ranked = np.argsort(state, kind="stable")
+        weight, gain = (self.flat(x)[:, ranked, None] for x in (self.weight, self.gain))
+        return Joint(weight, gain, state[ranked, None], self.states)
+
+    def with_levels(self, levels: FloatArray) -> EffectiveGain:
+        """The effective gain for a power level in each transmitter state."""
+        scatter = None if self.scatter is None else self.scatter[:, None] * levels[:, self.state[:, 0]]
+        return replace(self.with_profile(Profile(np.sqrt(levels))), scatter=scatter)
+
+    def with_profile(self, profile: Profile) -> EffectiveGain:
+        return self._with_amplitude(profile[:, self.state].amplitude(self.gain), profile)
+
+    def with_powers(self, powers: FloatArray, profile: Profile) -> EffectiveGain:
+        """The effective gain for a power at each node, which `profile` describes between the nodes."""
+        scatter = None if self.scatter is None else self.scatter[:, None] * powers[..., 0]
+        return replace(self._with_amplitude(np.sqrt(self.gain * powers), profile), scatter=scatter)
+
+    def _with_amplitude(self, amplitude: FloatArray, profile: Profile) -> EffectiveGain:
+        probability, branches = self.weight.sum(axis=-1), None
+        if self.branches and profile.exponent:
+            pieces, state = self.branches
+            branches = replace(pieces, profile=profile[:, state[None]])
+        share = divide(self.weight, probability[..., None])
+        amplitude = np.where(share > 0, amplitude, 0.0)
+        return EffectiveGain(probability, share, amplitude, self.coherence, None, branches)

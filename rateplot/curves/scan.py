@@ -1,0 +1,70 @@
+"""A curve over the whole range of SNR, as far as it is defined there, with its turning points."""
+
+import numpy as np
+
+from rateplot.core.arrays import FloatArray, IntArray, to_db
+from rateplot.core.errors import ComputationError
+from rateplot.core.setting import RangeError
+from rateplot.curves.evaluate import SNR_RANGE_DB, Rates, evaluate, join
+from rateplot.curves.model import Model
+
+
+class Scan:
+    """Points in rising SNR. Where an expression leaves its range, or accuracy fails, the scan ends."""
+
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.step = 5.0 if model.costly and model.rate.integrates else 2.5
+        grid = np.arange(SNR_RANGE_DB[0], SNR_RANGE_DB[1] + 1, self.step)
+        self.errors: list[RangeError | ComputationError] = []
+        pieces = self._where_possible(grid)
+        if not pieces:
+            raise self.errors[0]
+        points = join(pieces)
+        self.points = points[~np.isnan(points.rate_bits)]
+
+    def _where_possible(self, snr_db: FloatArray) -> list[Rates]:
+        try:
+            return [evaluate(self.model, snr_db, strict=False)]
+        except (RangeError, ComputationError) as error:
+            if len(snr_db) > 1:
+                return [piece for part in np.array_split(snr_db, min(len(snr_db), 8)) for piece in self._where_possible(part)]
+            self.errors.append(error)
+            return []
+
+    def reach_the_ends(self) -> None:
+        """Adds the last points that exist, where the curve ends within the range of SNR."""
+        for index, step in ((0, -self.step), (-1, self.step)):
+            inside = self.points.snr_db[index]
+            for _ in range(12 * (inside not in SNR_RANGE_DB)):
+                step /= 2
+                if found := self._where_possible(np.array([inside + step])):
+                    inside += step
+                    self.add(found[0])
+
+    def add(self, more: Rates) -> None:
+        points = join([self.points, more[~np.isnan(more.rate_bits)]])
+        self.points = points[np.unique(points.snr_db, return_index=True)[1]]
+
+    def add_turning_points(self, quantity: str) -> None:
+        """Closes in on each local extreme of `ebn0_db` or `rate_bits`, so that the rest is monotone."""
+        for _ in range(7):
+            turns = self.turns(quantity)
+            if not len(turns):
+                return
+            snr = self.points.snr_db
+            before, after = snr[turns - 1], snr[turns + 1]
+            trials = before[:, None] + (after - before)[:, None] * np.array([0.11, 0.23, 0.35, 0.46, 0.57, 0.69, 0.85])
+            self.add(evaluate(self.model, trials.ravel(), strict=False))
+
+    def decibels(self, quantity: str, points: Rates | None = None) -> FloatArray:
+        points = self.points if points is None else points
+        return points.ebn0_db if quantity == "ebn0_db" else to_db(points.rate_bits)
+
+    def turns(self, quantity: str) -> IntArray:
+        """The points at which the quantity turns by more than its error."""
+        values = np.clip(self.decibels(quantity), -1e4, 1e4)
+        rise = np.diff(values)
+        noise = 20 * self.points.error_bits / (self.points.rate_bits + 1e-300)
+        turning = (rise[:-1] * rise[1:] < 0) & (np.maximum(np.abs(rise[:-1]), np.abs(rise[1:])) > noise[1:-1] + 1e-10)
+        return np.flatnonzero(turning) + 1

@@ -1,0 +1,108 @@
+"""A curve's limits at low and high SNR, extrapolated from its rates.
+
+With R(P) in nats, Eb/N0 tends to log 2 / R'(0), and the wideband slope is 2 R'(0)^2 / -R''(0) bits per 3 dB.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db, to_db
+from rateplot.core.errors import RateplotError
+from rateplot.curves.evaluate import SNR_RANGE_DB, Rates, evaluate
+from rateplot.curves.model import Model
+from rateplot.curves.scan import Scan
+
+
+@dataclass(frozen=True)
+class Wideband:
+    """A value is None where it does not exist."""
+
+    low_snr: Literal["converges", "falls without bound", "rises without bound", "unknown"]
+    """What Eb/N0 does as the SNR falls; unknown if the curve is not defined there, or has not settled."""
+    ebn0_limit_db: float | None
+    slope: float | None
+    """Bits per 3 dB at the limit; negative if the curve starts towards lower Eb/N0."""
+    turns_back: bool
+    """Whether the least Eb/N0 lies at a positive rate."""
+    least_ebn0_db: float | None
+    least_at_snr_db: float | None
+    least_at_bits: float | None
+    high_snr: Literal["saturates", "grows", "unknown"]
+    rate_limit_bits: float | None
+
+
+def wideband(model: Model) -> Wideband:
+    scan = Scan(model)
+    grid = scan.points
+    trend, first, slope = _low_snr(model, grid)
+    limit = float(to_db(NATS_PER_BIT / first)) if first else None
+    scan.add_turning_points("ebn0_db")
+    points = scan.points
+    best = int(points.ebn0_db.argmin())
+    lowest = float(points.ebn0_db[best])
+    turns = trend != "falls without bound" and 0 < best < len(points) - 1 and (limit is None or lowest < limit - 1e-8)
+    where = (float(points.snr_db[best]), float(points.rate_bits[best])) if turns else (None, None)
+    return Wideband(trend, limit, slope, turns, lowest if turns else limit, *where, *_high_snr(grid))  # type: ignore[arg-type]
+
+
+def _decades(points: Rates, end: float) -> Rates:
+    """The points 0, 10 and 20 dB from one end, the end first."""
+    ranked = points[np.argsort(np.abs(points.snr_db - end))]
+    return ranked[np.isin(np.abs(ranked.snr_db - end), (0, 10, 20))]
+
+
+def _limit(values: FloatArray, noise: float) -> tuple[float | None, float]:
+    """Aitken's limit of three values, the last first, if their steps shrink; and the ratio of the steps."""
+    near, far = values[0] - values[1], values[1] - values[2]
+    if abs(near) <= noise:
+        return float(values[0]), 0.0
+    ratio = near / far if far else math.inf
+    return (float(values[0] + near * ratio / (1 - ratio)) if abs(ratio) < 0.7 else None), ratio
+
+
+def _low_snr(model: Model, points: Rates) -> tuple[str, float | None, float | None]:
+    """The trend, R'(0) and the slope."""
+    if not len(points) or points.snr_db[0] > -50:
+        return "unknown", None, None
+    while len(end := _decades(points, points.snr_db[0])) == 3:
+        yields = end.rate_bits * NATS_PER_BIT / from_db(end.snr_db)
+        if yields[0] < 0.9 * yields[1] < 0.81 * yields[2] or yields[0] == 0:
+            return "rises without bound", None, None
+        first, ratio = _limit(yields, 100 * yields[0] * (end.error_bits[0] / end.rate_bits[0]))
+        if first is not None and abs(first / yields[0] - 1) < 1e-3:
+            # A correction that shrinks more slowly than P has an infinite second derivative.
+            return ("converges", *((first, 0.0) if ratio > 0.13 else _first_two_derivatives(points, first)))
+        if first is None and 1 < yields[0] / yields[1] < 1.5 and 0 < ratio < 1.1:
+            return "falls without bound", None, None
+        # Rare bursts of high power delay the linear regime, so look below the usual range.
+        if end.snr_db[0] < -400:
+            break
+        try:
+            points = evaluate(model, end.snr_db[0] + np.arange(-50, 21, 2.5))
+        except RateplotError:
+            break
+    return "unknown", None, None
+
+
+def _first_two_derivatives(points: Rates, first: float) -> tuple[float, float | None]:
+    """Fits R/P where it has left its limit by enough to measure, and no further."""
+    points = points[points.rate_bits > 0]
+    power = from_db(points.snr_db)
+    yields = points.rate_bits * NATS_PER_BIT / power
+    last = max(3, int(np.argmax(np.abs(yields / first - 1) > 1e-4)))
+    near = slice(last - 3, last + 1)
+    fit = np.polynomial.polynomial.polyfit(power[near] / power[last], yields[near], 2)
+    slope = -(first**2) * power[last] / fit[1] if fit[1] else None
+    return first, None if slope is None else float(f"{slope:.6g}")
+
+
+def _high_snr(points: Rates) -> tuple[str, float | None]:
+    if not len(points) or points.snr_db[-1] < SNR_RANGE_DB[1] - 30 or len(end := _decades(points, points.snr_db[-1])) < 3:
+        return "unknown", None
+    limit, _ = _limit(end.rate_bits, 100 * end.error_bits[0])
+    if limit is not None:
+        return "saturates", max(limit, 0.0)
+    return "grows" if end.rate_bits[0] > end.rate_bits[1] else "unknown", None

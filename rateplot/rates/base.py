@@ -1,0 +1,25 @@
+"""What a rate is."""
+
+from typing import ClassVar, TypeAlias
+
+from rateplot.channel.gain import EffectiveGain
+from rateplot.core.arrays import FloatArray
+from rateplot.core.parts import Part
+from rateplot.core.setting import Setting
+
+Terms: TypeAlias = list[FloatArray]
+"""Arrays that sum to a rate in nats. They are kept apart so that cancellation shows in the error."""
+
+
+class Rate(Part):
+    slot = "rate"
+
+    tight: ClassVar[bool] = True
+    """Whether the rate is E log(1 + |A|^2) when the receiver knows A."""
+    signed: ClassVar[bool] = False
+    """Whether it is a bound that can be negative."""
+    integrates: ClassVar[bool] = False
+    """Whether it takes an integral over the output."""
+
+    def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
+        raise NotImplementedError

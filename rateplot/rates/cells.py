@@ -1,0 +1,75 @@
+"""GMIs with an AWGN model of its own in each ring of |Y|^2 (Kramer 2023, Lemma 1)."""
+
+from itertools import pairwise
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+from scipy.special import gammainc
+
+from rateplot.channel.gain import EffectiveGain
+from rateplot.core.arrays import FloatArray, divide
+from rateplot.core.fields import Choice, Number, Numbers, Varying
+from rateplot.core.setting import Setting
+from rateplot.rates.base import Rate, Terms
+from rateplot.rates.output import Estimate, Output
+from rateplot.rates.reverse import reverse_worth
+
+
+def lmmse_worth(estimate: Estimate) -> FloatArray:
+    """A cell's rate under the LMMSE model of Y given U: log(1 + s/e) - s (1 - p) / (e + s).
+
+    Here p = E|U|^2, e is the error of the best linear estimate of U, and s = 1 - e/p.
+    """
+    s = estimate.explained / (estimate.explained + estimate.error)
+    return np.log1p(s / estimate.error) + s * estimate.surplus / (estimate.error + s)
+
+
+def optimal_worth(estimate: Estimate) -> FloatArray:
+    """A cell's rate under the best AWGN model: p - log v - e/v, with v = min(e, 1)."""
+    return np.where(estimate.surplus < estimate.explained, reverse_worth(estimate), estimate.explained)
+
+
+class InfiniteCellGmi(Rate):
+    """The GMI with the LMMSE model at every single output (K = infinity)."""
+
+    kind = "gmi-kinf"
+    tight = False
+    signed = True
+    integrates = True
+
+    def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
+        return [Output(gain, setting.level).average_over_outputs(lmmse_worth)]
+
+
+class CellGmi(Rate):
+    """The GMI with one AWGN model in each ring of |Y|^2."""
+
+    kind = "gmi-cells"
+    tight = False
+    signed = True
+    edges: Annotated[
+        tuple[Varying, ...],
+        Numbers(Number(0, varies=True), least=0, most=1000),
+        Field(description="The K - 1 values of |Y|^2 between the rings. They may use P and P_hat."),
+    ]
+    model: Annotated[str, Choice("optimal", "lmmse"), Field(description="How each ring's model is fitted.")] = (
+        "optimal"
+    )
+
+    def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
+        output, worth = Output(gain, setting.level), lmmse_worth if self.model == "lmmse" else optimal_worth
+        rows, v = np.arange(output.share.shape[1]), output.variance[..., None]
+        # Edges that depend on the power may cross; the rings are those of the sorted edges.
+        inner = output.listed(np.sort(setting.numbers(self, "edges"))[:, None]) if self.edges else []
+        terms = []
+        for low, high in pairwise([np.zeros(len(rows)), *inner, np.full(len(rows), np.inf)]):
+            width = (high - low)[:, None] / v
+            inside = -np.expm1(-width)
+            mass = output.share[..., None] * np.exp(-low[:, None] / v) * inside
+            energy = low[:, None] + v * divide(gammainc(2, width), inside)
+            total = mass.sum(axis=0)
+            posterior = divide(mass, total)
+            rate = np.where(posterior.any(axis=0), total * worth(output.estimate(posterior, energy, rows)), 0.0)
+            terms.append(output.average(rate[:, 0]))
+        return terms

@@ -1,0 +1,53 @@
+"""The mutual information of a Gaussian input."""
+
+import numpy as np
+
+from rateplot.channel.fading import Rayleigh
+from rateplot.channel.gain import EffectiveGain
+from rateplot.core.arrays import FloatArray, IntArray
+from rateplot.core.setting import Setting
+from rateplot.numerics.special import divergence_density, exp_excess
+from rateplot.rates.base import Rate, Terms
+from rateplot.rates.forward import forward_gmi
+from rateplot.rates.output import Output
+from rateplot.rates.pair import pair_terms
+from rateplot.rates.windows import information_on_real_gain, information_without_phase
+
+
+class MutualInformation(Rate):
+    """I(U;Y | S_R), the rate of the best receiver.
+
+    h(Y) - h(Y|U) cancels at low SNR, so each kind of gain has a form that does not. For a real gain it is
+    E log(1 + A^2) + I(A;Y) - I(A;Y|U).
+    """
+
+    kind = "mi"
+    integrates = True
+
+    def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
+        output = Output(gain, setting.level)
+        if gain.scatter is not None:
+            return _gaussian_terms(gain, output)
+        if not gain.coherent:
+            return [information_without_phase(output)]
+        if len(output.share) == 1:
+            return [gain.informed_rate]
+        if len(output.share) == 2:
+            return pair_terms(output)
+        return [gain.informed_rate, output.information_on_gain(), -information_on_real_gain(output)]
+
+
+def _gaussian_terms(gain: EffectiveGain, output: Output) -> Terms:
+    """For A ~ CN(m, s): the GMI, plus log(1 + s) - E log(1 + s |U|^2), less Y's divergence from a Gaussian."""
+    energy, weight = Rayleigh().rule(np.zeros(1), np.full(1, np.inf), output.level)
+    scatter = gain.variance[..., None]
+    change = scatter * (energy - 1) / (1 + scatter)
+    logs = np.where(change > -0.5, np.log1p(change), np.log1p(scatter * energy) - np.log1p(scatter))
+    jensen_gap = (weight * exp_excess(logs)).sum(axis=-1)
+    power = (output.share * output.power).sum(axis=0)
+    output.floor = output.floor + jensen_gap[output.possible]
+
+    def integrand(r: FloatArray, rows: IntArray) -> FloatArray:
+        return divergence_density(*output.divergence_from(power, r, rows))
+
+    return [forward_gmi(gain), gain.average(jensen_gap), -output.integrate(integrand)]

@@ -1,0 +1,102 @@
+"""The law of the output's energy r = |Y|^2, and what it tells of the input.
+
+Given a component of amplitude a, r is exponential with mean v = 1 + a^2, and U given Y = y is Gaussian with
+mean conj(A) y / v and variance 1 / v (Kramer 2023, Appendix C).
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from rateplot.channel.gain import EffectiveGain
+from rateplot.core.arrays import FloatArray, IntArray, divide
+from rateplot.numerics.quadrature import Integrand, integrate_outwards
+from rateplot.numerics.special import divergence_density, log_mean_exp, softmax
+from rateplot.rates.forward import forward_gmi
+
+
+class Output:
+    """The possible receiver states of all powers in one list. Mixtures have the axes (component, state)."""
+
+    def __init__(self, gain: EffectiveGain, level: int) -> None:
+        self.level, self.gain = level, gain.mixture(level)
+        self.possible = gain.probability > 0
+        self.share, self.amplitude, self.coherence = map(
+            self.listed, (self.gain.share, self.gain.amplitude, self.gain.coherence)
+        )
+        self.power = self.amplitude**2
+        self.variance = 1 + self.power
+        self._log_height = np.log(self.share) - np.log1p(self.power)
+        # No rate here is below the GMI, which thus says how well an unlikely state must be integrated.
+        self.floor = divide(forward_gmi(gain)[:, None] / self.possible.shape[1], gain.probability)[self.possible]
+        rarity = np.where(self.share > 0, np.minimum(-np.log(self.share), 600), 0.0)
+        self.reach = 42 + 3 * level + rarity.max(axis=0)
+
+    def listed(self, values: FloatArray | float) -> FloatArray:
+        shape = (*self.possible.shape, np.shape(values)[-1] if np.ndim(values) else 1)
+        return np.ascontiguousarray(np.broadcast_to(values, shape)[self.possible].T)
+
+    def average(self, values: FloatArray) -> FloatArray:
+        table = np.zeros(self.possible.shape)
+        table[self.possible] = values
+        return self.gain.average(table)
+
+    def integrate(self, integrand: Integrand) -> FloatArray:
+        """The integral over r, averaged over the receiver's states."""
+        end = self.reach * self.variance.max(axis=0)
+        return self.average(integrate_outwards(integrand, end, self.level, floor=self.floor, cost=len(self.share)))
+
+    def posterior(self, r: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
+        """Each component's probability given r, and log p(r)."""
+        return softmax(self._log_height[:, rows, None] - r / self.variance[:, rows, None])
+
+    def divergence_from(self, power: FloatArray, r: FloatArray, rows: IntArray) -> tuple[FloatArray, ...]:
+        """p(r), the density q(r) under one gain of the given power, and log(p/q) to full relative accuracy."""
+        own, variance = self.variance[:, rows, None], 1 + power[rows, None]
+        excess = self.power[:, rows, None] - power[rows, None]
+        log_spread = np.where(own > variance / 2, np.log1p(excess / variance), np.log(own / variance))
+        log_ratio = log_mean_exp(self.share[:, rows, None], r * (excess / own / variance) - log_spread)
+        density = (self.share[:, rows, None] / own * np.exp(-r / own)).sum(axis=0)
+        return density, np.exp(-r / variance) / variance, log_ratio
+
+    def information_on_gain(self) -> FloatArray:
+        """I(|A|; Y | S_R)."""
+
+        def integrand(r: FloatArray, rows: IntArray) -> FloatArray:
+            log_density = self.posterior(r, rows)[1]
+            log_own = -r / self.variance[:, rows, None] - np.log1p(self.power[:, rows, None])
+            each = divergence_density(np.exp(log_own), np.exp(log_density), log_own - log_density)
+            return (self.share[:, rows, None] * each).sum(axis=0)
+
+        return self.integrate(integrand)
+
+    def estimate(self, posterior: FloatArray, r: FloatArray, rows: IntArray) -> "Estimate":
+        """The best linear estimate of U, where each component has a probability and a mean energy r."""
+        a, v, coherence = (x[:, rows, None] for x in (self.amplitude, self.variance, self.coherence))
+        energy = posterior * r
+        slope, square = a * coherence / v, (a / v) ** 2
+        mean_slope = divide((energy * slope).sum(axis=0), total := energy.sum(axis=0))
+        spread = (slope - mean_slope) ** 2 + square * (1 - coherence**2)
+        return Estimate(
+            explained=total * mean_slope**2,
+            error=(posterior / v + energy * spread).sum(axis=0),
+            surplus=(posterior * square * (r - v)).sum(axis=0),
+        )
+
+    def average_over_outputs(self, worth: Callable[["Estimate"], FloatArray]) -> FloatArray:
+        def integrand(r: FloatArray, rows: IntArray) -> FloatArray:
+            posterior, log_density = self.posterior(r, rows)
+            return np.exp(log_density) * worth(self.estimate(posterior, r, rows))
+
+        return self.integrate(integrand)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Second moments of U in a cell of outputs, or at one output. E|U|^2 = explained + error = 1 + surplus."""
+
+    explained: FloatArray
+    error: FloatArray
+    surplus: FloatArray
+    """Kept for itself, since it is tiny at low SNR."""
