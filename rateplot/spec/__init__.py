@@ -1,0 +1,1 @@
+"""YAML specs: from the text, with a place for every value, to a validated figure."""
