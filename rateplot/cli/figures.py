@@ -1,0 +1,124 @@
+"""The commands that draw figures: fig, all, plot and list."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rateplot.cli.common import set_option
+from rateplot.core.errors import InputError, did_you_mean, quoted
+from rateplot.spec.catalog import BUILT_IN, catalog, locate
+
+FORMATS = ("pdf", "png", "csv", "svg", "tex")
+
+
+def _formats(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> list[str]:
+    names = [name.lstrip(".") for value in values for name in value.lower().replace(",", " ").split()]
+    for name in names or [""]:
+        if name not in FORMATS:
+            raise click.BadParameter(f"unknown format {quoted(name)}{did_you_mean(name, FORMATS, listing='there are')}")
+    return list(dict.fromkeys(names))
+
+
+def _drawing_options(command: Callable[..., None]) -> Callable[..., None]:
+    options = (
+        click.option("--out", type=Path, default="figures", show_default=True, metavar="DIR", help="The output folder."),
+        click.option(
+            "--format",
+            "formats",
+            multiple=True,
+            default=["pdf,png,csv"],
+            callback=_formats,
+            metavar="LIST",
+            help=f"Any of {', '.join(FORMATS)}.  [default: pdf,png,csv]",
+        ),
+        set_option,
+        click.option("--jobs", "-j", type=click.IntRange(1), metavar="N", help="Processes to use.  [default: all cores]"),
+        click.option("--watch", is_flag=True, help="Draw again whenever a spec or its data is saved."),
+    )
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def _draw(find: Callable[[], list[Path]], *, watch: bool, **options: Any) -> None:
+    from rateplot.cli.build import Job, watch_and_build
+
+    job = Job(**options)
+    watch_and_build(find, job) if watch else job.build(job.load(find()))
+
+
+def title_of(path: Path) -> str:
+    """A spec's title, without validating the rest."""
+    import yaml
+
+    from rateplot.core.text import read_text
+
+    try:
+        events = iter(yaml.parse(read_text(path, 1 << 20), getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+        for _, event in zip(range(2000), events, strict=False):
+            if isinstance(event, yaml.ScalarEvent) and event.value.lower() == "title":
+                return " ".join("".join(filter(str.isprintable, getattr(next(events), "value", ""))).split())
+    except (InputError, yaml.YAMLError):
+        return "(cannot be read; run `rateplot check`)"
+    return ""
+
+
+class _Figures(click.Group):
+    """One subcommand for each spec."""
+
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(catalog())
+
+    def get_command(self, context: click.Context, name: str) -> click.Command:
+        if name not in (known := catalog()):
+            hint = "; for a file, use `rateplot plot`" if Path(name).suffix else did_you_mean(name, known, listing="there are")
+            context.fail(f"there is no figure {quoted(name)}{hint}")
+
+        def find() -> list[Path]:
+            return [catalog().get(name, known[name])]
+
+        def run(**options: Any) -> None:
+            path = known[name]
+            click.echo(f"{name}: using {'the built-in spec ' * (path.parent == BUILT_IN)}{path}", err=True)
+            _draw(find, **options)
+
+        title = title_of(known[name])
+        text = f"{title or name}.\n\nReads {known[name]}."
+        return click.command(name, help=text, short_help=title)(_drawing_options(run))
+
+
+@click.group(cls=_Figures, subcommand_metavar="NAME [OPTIONS]")
+def fig() -> None:
+    """Draw one figure by its name.
+
+    Reads ./specs/NAME.yaml if that exists, and else the built-in spec.
+    """
+
+
+@click.command("all")
+@_drawing_options
+def all_figures(**options: Any) -> None:
+    """Draw every figure, on all cores."""
+    _draw(lambda: list(catalog().values()), **options)
+
+
+@click.command()
+@click.argument("specs", nargs=-1, required=True, metavar="SPEC...")
+@_drawing_options
+def plot(specs: tuple[str, ...], **options: Any) -> None:
+    """Draw any spec files; the outputs take their stems."""
+    _draw(lambda: [locate(spec) for spec in specs], **options)
+
+
+@click.command("list")
+def list_figures() -> None:
+    """List the figures' names and titles."""
+    known = catalog()
+    for name, path in known.items():
+        origin = "" if path.parent.resolve() == BUILT_IN else f"  [{path}]"
+        click.echo(f"{name:<{max(map(len, known))}}  {title_of(path)}{origin}")
+
+
+COMMANDS: list[click.Command] = [fig, all_figures, plot, list_figures]

@@ -1,0 +1,182 @@
+"""The commands that answer without a picture: rate, wideband and gmi."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from rateplot.cli.common import chosen_curves, curve_option, json_option, numbers_option, print_json, progress, set_option
+from rateplot.core.errors import ComputationError, InputError
+
+if TYPE_CHECKING:
+    from rateplot.curves.evaluate import Rates
+    from rateplot.curves.wideband import Wideband
+    from rateplot.spec.figure import Curve
+
+_PARTS = {
+    "fading": "The fading law, such as rayleigh or '{kind: rice, k: 3}'.",
+    "csir": "What the receiver knows, such as full or none.",
+    "csit": "What the transmitter knows, such as full or '{kind: quantized, step: 1}'.",
+    "power": "The power policy, such as optimal or '{kind: tci, threshold: optimal}'.",
+    "input": "gaussian, or '{kind: flash, duty: 0.1}'.",
+    "rate": "The rate, such as capacity, mi, rgmi or gmi.",
+    "block": "Such as '{length: 3, delay: 2}'.",
+    "antennas": "Such as '{tx: 2, rx: 2}'.",
+}
+_MOST_PARAMETERS_SHOWN = 10
+
+
+def _part_options(command: Callable[..., None]) -> Callable[..., None]:
+    for name, text in reversed(_PARTS.items()):
+        command = click.option(f"--{name}", metavar="PART", help=text)(command)
+    return command
+
+
+@click.command()
+@click.argument("target", required=False)
+@numbers_option("--snr-db", "The SNR in dB.")
+@numbers_option("--ebn0-db", "Eb/N0 in dB.")
+@numbers_option("--bits", "The rate in bits per channel use.")
+@curve_option
+@set_option
+@_part_options
+@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, as in a figure's file.")
+@json_option
+def rate(
+    target: str | None,
+    snr_db: list[float],
+    ebn0_db: list[float],
+    bits: list[float],
+    ids: tuple[str, ...],
+    params: dict[str, str],
+    as_csv: bool,
+    as_json: bool,
+    **parts: str | None,
+) -> None:
+    """Print rates, for a figure, a spec file, or a scenario given by options.
+
+    Give one of --snr-db, --ebn0-db and --bits. Where a curve turns back, every solution is printed.
+
+    \b
+      rateplot rate rf5 --curve tci-mi --ebn0-db -2
+      rateplot rate --fading rayleigh --csir full --csit full --rate capacity --snr-db 10
+    """
+    from rateplot.output.rows import csv_text, rows_of
+
+    given = {name: text for name, text in parts.items() if text is not None}
+    if sum(map(bool, (snr_db, ebn0_db, bits))) != 1:
+        raise click.UsageError("give one of --snr-db, --ebn0-db and --bits")
+    if as_csv and as_json:
+        raise click.UsageError("give --csv or --json, not both")
+    if (target is None) == (not given) or (given and (ids or params)):
+        raise click.UsageError("give either a figure or spec file, or a scenario by --fading, --csir and --rate")
+    curves, found = chosen_curves(target, params, ids) if target is not None else [_curve_from(given)], {}
+    with progress("curves", len(curves)) as advance:
+        for curve in curves:
+            scenario = curve.scenario
+            with curve.named_in_errors():
+                found[curve.id] = (
+                    scenario.rates(snr_db) if snr_db else scenario.rates_at_bits(bits) if bits else scenario.rates_at_ebn0(ebn0_db)
+                )
+            advance(1)
+    asked = f"{'the rate' if bits else 'Eb/N0'} {' or '.join(f'{x:g}' for x in bits or ebn0_db)} {'bit' if bits else 'dB'}"
+    if not any(map(len, found.values())):
+        raise ComputationError(f"no solution: {asked} is not reached from -100 to 80 dB of SNR; see `rateplot wideband`")
+    for name in (name for name, rates in found.items() if not len(rates)):
+        click.echo(f"{name}: no solution: this curve does not reach {asked}", err=True)
+    if as_json:
+        print_json(list(rows_of(found)))
+    else:
+        click.echo(csv_text(found) if as_csv else _rate_table(found), nl=not as_csv)
+
+
+def _curve_from(options: dict[str, str]) -> "Curve":
+    from rateplot.curves.scenario import Scenario
+    from rateplot.spec.figure import Curve
+    from rateplot.spec.load import typed_value
+
+    if missing := [f"--{name}" for name in ("fading", "csir", "rate") if name not in options]:
+        raise click.UsageError(f"a scenario also needs {' and '.join(missing)}")
+    scenario = Scenario(**{name: typed_value(text, f"--{name}").plain() for name, text in options.items()})
+    return Curve(scenario.rate.kind, "", scenario)
+
+
+def _rate_table(curves: "dict[str, Rates]") -> str:
+    from rateplot.output.rows import COLUMNS, aligned, rows_of
+
+    rows = []
+    for row in rows_of(curves):
+        numbers = [format(row[key], style) for key, style in zip(COLUMNS, ("", "z.6f", "z.6f", ".10g", ".1e"), strict=True)]
+        parameters = [f"{key}={value:.6g}" for key, value in row.items() if key not in COLUMNS]
+        more = ["(more with --csv)"] * (len(parameters) > _MOST_PARAMETERS_SHOWN)
+        rows.append([*numbers, " ".join(parameters[:_MOST_PARAMETERS_SHOWN] + more)])
+    return aligned([*COLUMNS, "parameters" * any(row[-1] for row in rows)], rows, text_columns=(0, 5))
+
+
+@click.command()
+@click.argument("target")
+@curve_option
+@set_option
+@json_option
+def wideband(target: str, ids: tuple[str, ...], params: dict[str, str], as_json: bool) -> None:
+    """Print each curve's limits at low and high SNR.
+
+    TARGET is a figure's name or a spec file. The slope is in bits per 3 dB.
+    """
+    from dataclasses import asdict
+
+    from rateplot.output.rows import aligned
+
+    curves, found = chosen_curves(target, params, ids), {}
+    with progress("curves", len(curves)) as advance:
+        for curve in curves:
+            with curve.named_in_errors():
+                found[curve.id] = curve.scenario.wideband()
+            advance(1)
+    if as_json:
+        print_json([{"curve": name, **asdict(limits)} for name, limits in found.items()])
+    else:
+        header = ["curve", "Eb/N0 at low SNR", "slope", "least Eb/N0, if it turns back", "rate at high SNR"]
+        click.echo(aligned(header, ([name, *_described(w)] for name, w in found.items()), text_columns=(0, 1, 3, 4)))
+
+
+def _described(w: "Wideband") -> list[str]:
+    return [
+        w.low_snr if w.ebn0_limit_db is None else f"{w.ebn0_limit_db:.4f} dB",
+        "-" if w.slope is None else f"{w.slope:.4g}",
+        f"{w.least_ebn0_db:.4f} dB at SNR {w.least_at_snr_db:.2f} dB, {w.least_at_bits:.4g} bit" if w.turns_back else "-",
+        w.high_snr if w.rate_limit_bits is None else f"saturates at {w.rate_limit_bits:.4f} bit",
+    ]
+
+
+@click.command()
+@click.argument("file", type=Path)
+@click.option("--cells", type=click.IntRange(1), default=1, show_default=True, metavar="K", help="Rings of |y|^2.")
+@json_option
+def gmi(file: Path, cells: int, as_json: bool) -> None:
+    """Estimate any channel's GMI from samples.
+
+    FILE holds a complex Gaussian input x and the output y: as CSV with the columns x_re,x_im,y_re,y_im or
+    complex x,y, or as .npz or .mat. Numbered columns are vectors, and an optional `state` is the CSIR.
+    """
+    from dataclasses import asdict
+
+    from rateplot.general.sample_files import read_samples
+    from rateplot.general.samples import sample_gmi
+
+    samples = read_samples(file)
+    try:
+        found: Any = sample_gmi(*samples, cells=cells)
+    except InputError as error:
+        raise InputError(f"{file}: {error}") from None
+    if as_json:
+        print_json(asdict(found))
+    else:
+        click.echo(
+            f"GMI {found.gmi_bits:.6f} bit, standard error {found.stderr_bits:.2g} "
+            f"({found.samples} samples, {cells} cell{'s' * (cells > 1)})"
+        )
+
+
+COMMANDS: list[click.Command] = [rate, wideband, gmi]
