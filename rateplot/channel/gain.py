@@ -19,7 +19,7 @@ from rateplot.numerics.quadrature import gauss_legendre, order
 
 @dataclass(frozen=True)
 class Profile:
-    """|A| as a rising function of G: scale (g - shift)^exponent / (1 + knee g).
+    """|A| as a rising function of G: scale (g - shift)^exponent, or scale g / (1 + knee g).
 
     Fixed power levels, the truncated policies, waterfilling and Theorem 2's policy all have this form.
     Arrays have a column for each transmitter state.
@@ -31,9 +31,9 @@ class Profile:
     knee: FloatArray | float = 0.0
 
     def amplitude(self, g: FloatArray) -> FloatArray:
-        above = np.maximum(g - self.shift, 0.0) if np.ndim(self.shift) else g
-        amplitude = self.scale * above**self.exponent
-        return amplitude / (1 + self.knee * g) if np.ndim(self.knee) else amplitude
+        if np.ndim(self.knee):
+            return self.scale / (1 / g + self.knee)
+        return self.scale * (np.maximum(g - self.shift, 0.0) if np.ndim(self.shift) else g) ** self.exponent
 
     def gain(self, amplitude: FloatArray) -> FloatArray:
         """The inverse of `amplitude`; infinite past the largest amplitude."""
@@ -98,7 +98,9 @@ class EffectiveGain:
     def variance(self) -> FloatArray:
         if self.scatter is not None:
             return self.scatter
-        spread = (self.amplitude * self.coherence - self.mean[..., None]) ** 2
+        deviation = self.amplitude * self.coherence - self.mean[..., None]
+        # A huge amplitude's rounding would pass for variance, unless it is taken out again.
+        spread = (deviation - np.vecdot(self.share, deviation)[..., None]) ** 2
         if not self.coherent:
             spread += self.amplitude**2 * (1 - self.coherence**2)
         return (self.share * spread).sum(axis=-1)

@@ -51,15 +51,15 @@ def join(pieces: list[Rates]) -> Rates:
 
 def evaluate(model: Model, snr_db: FloatArray, progress: Progress | None = None, *, strict: bool = True) -> Rates:
     """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""
+    # Freeing one large block makes glibc keep its heap, rather than fault in fresh pages for every temporary
+    # array. That halves the time of the larger integrals.
+    np.empty(30 << 20, dtype=np.uint8)
     # Batches bound the memory, and let a slow curve show its progress.
     step = 8 if model.costly and model.rate.integrates else 256
     pieces = []
     for start in range(0, len(snr_db), step):
         power = from_db(snr_db[start : start + step])
-        try:
-            nats, error, parameters = _refine(model, power, strict)
-        except NotConvergedError as cause:
-            raise failure(str(cause), power[cause.row]) from None
+        nats, error, parameters = _refine(model, power, strict)
         pieces.append(Rates(snr_db[start : start + step], nats / NATS_PER_BIT, error / NATS_PER_BIT, parameters))
         if progress:
             progress(len(power))
@@ -69,13 +69,19 @@ def evaluate(model: Model, snr_db: FloatArray, progress: Progress | None = None,
 def _refine(model: Model, power: FloatArray, strict: bool) -> tuple[FloatArray, FloatArray, dict[str, FloatArray]]:
     axes, rows = list(model.axes.values()), np.arange(len(power))
 
-    def objective(level: int, rows: IntArray) -> Objective:
+    def objective(level: int) -> Objective:
         return lambda position, which: model.evaluate(power[rows[which]], position, level)[0].sum(axis=0)
 
-    rough = model.costly and bool(axes)
-    summit = maximize(objective(-rough, rows), axes, len(power), objective(-2, rows) if rough else None)
-    if rough:
-        summit = climb(objective(0, rows), axes, summit.position, spacing=1e-3, names=rows)
+    def search(level: int, start: FloatArray | None = None) -> Summit:
+        try:
+            if start is None:
+                return maximize(objective(level), axes, len(rows), objective(2 * level))
+            return climb(objective(level), axes, start, spacing=1e-3)
+        except NotConvergedError as error:
+            raise failure(str(error), power[rows[error.row]]) from None
+
+    # A costly rate is surveyed and climbed on coarser rules. The last steps are always on accurate ones.
+    summit = search(0, search(-1).position) if model.costly and axes else search(0)
     nats, error, parameters = np.empty(len(power)), np.empty(len(power)), {}
     for level in range(1, model.most_levels + 1):
         (plus, minus), report = model.evaluate(power[rows], summit.position, level)
@@ -96,10 +102,7 @@ def _refine(model: Model, power: FloatArray, strict: bool) -> tuple[FloatArray, 
         if not open_.any():
             return nats, error, parameters
         rows, position = rows[open_], summit.position[open_]
-        if axes:
-            summit = climb(objective(level, rows), axes, position, spacing=1e-3, names=rows)
-        else:
-            summit = Summit(position, value[open_], summit.residual[open_])
+        summit = search(level, position) if axes else Summit(position, value[open_], summit.residual[open_])
     share = error[rows[0]] / max(abs(nats[rows[0]]), 1e-300)
     raise failure(f"the integrals reach a relative accuracy of {share:.0e} only, not {TOLERANCE:.0e}", power[rows[0]])
 

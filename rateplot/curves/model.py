@@ -7,8 +7,9 @@ from scipy.special import expit
 
 from rateplot.channel.antennas import Antennas, Eigenvalues
 from rateplot.channel.discrete import DiscreteFading
+from rateplot.channel.fading import ContinuousFading
 from rateplot.channel.model import Channel
-from rateplot.channel.states import OutputFeedback, Quantized
+from rateplot.channel.states import NoCsir, OutputFeedback, Quantized
 from rateplot.core.arrays import FloatArray, to_db
 from rateplot.core.errors import ComputationError, NotConvergedError
 from rateplot.core.fields import OPTIMAL
@@ -18,9 +19,10 @@ from rateplot.curves.parts import Parts
 from rateplot.curves.rules import receiver_knows_gain
 from rateplot.numerics.quadrature import BATCH
 from rateplot.numerics.search import Axis, ratio_axis, stepped_axis
-from rateplot.power import Pilot
+from rateplot.power import Constant, Pilot, Tci
 from rateplot.rates import Capacity, Gaussian, MutualInformation
 from rateplot.rates.base import Terms
+from rateplot.rates.windows import HEAD_START
 
 
 class Model:
@@ -37,10 +39,14 @@ class Model:
             for key in type(part).model_fields
             if getattr(part, key) == OPTIMAL and part.limits(key)
         }
-        size = self.channel.size(0)
+        size, blind = self.channel.size(0), not self.channel.receiver_sees_fading
+        gaussian = parts.fading.gaussian and isinstance(parts.csir, NoCsir) and isinstance(self.policy, Constant)
+        continuum = blind and isinstance(parts.fading, ContinuousFading) and not isinstance(self.policy, Tci)
+        windows = isinstance(self.rate, MutualInformation) and continuum and not gaussian
+        self._head_start = HEAD_START * windows
         self.costly = size > 2000 or (self.rate.integrates and size > 50) or isinstance(self.policy, Pilot)
         """Whether a search should start on coarser rules."""
-        self.most_levels = 3 if self.costly and isinstance(self.rate, MutualInformation) else 7
+        self.most_levels = 4 if self.costly and isinstance(self.rate, MutualInformation) else 7
 
     def _axis(self, part: Part, key: str) -> Axis:
         fading = self.parts.fading
@@ -82,7 +88,7 @@ class Model:
     def _batch(self, power: FloatArray, position: FloatArray, level: int) -> tuple[FloatArray, dict[str, FloatArray]]:
         """The terms are reduced to their positive and their negative sum."""
         with np.errstate(all="ignore"):
-            setting = Setting(power, level, self._chosen(power, position))
+            setting = Setting(power, level + self._head_start, self._chosen(power, position))
             try:
                 terms = np.array(self._terms(setting))
             except NotConvergedError as error:

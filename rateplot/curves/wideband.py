@@ -24,7 +24,7 @@ class Wideband:
     """What Eb/N0 does as the SNR falls; unknown if the curve is not defined there, or has not settled."""
     ebn0_limit_db: float | None
     slope: float | None
-    """Bits per 3 dB at the limit; negative if the curve starts towards lower Eb/N0."""
+    """Bits per 3 dB at the limit; negative if the curve starts towards lower Eb/N0, and infinite if vertically."""
     turns_back: bool
     """Whether the least Eb/N0 lies at a positive rate."""
     least_ebn0_db: float | None
@@ -87,16 +87,19 @@ def _low_snr(model: Model, points: Rates) -> tuple[str, float | None, float | No
     return "unknown", None, None
 
 
-def _first_two_derivatives(points: Rates, first: float) -> tuple[float, float | None]:
+def _first_two_derivatives(points: Rates, first: float) -> tuple[float, float]:
     """Fits R/P where it has left its limit by enough to measure, and no further."""
     points = points[points.rate_bits > 0]
     power = from_db(points.snr_db)
     yields = points.rate_bits * NATS_PER_BIT / power
-    last = max(3, int(np.argmax(np.abs(yields / first - 1) > 1e-4)))
+    distance = np.abs(yields / first - 1)
+    last = max(3, int(np.argmax(distance > 1e-4)))
+    # If R/P leaves its limit as P^2 or faster, R'' is 0 and the curve starts vertically.
+    if distance[last] > distance[last - 2] * (power[last] / power[last - 2]) ** 1.7:
+        return first, math.inf
     near = slice(last - 3, last + 1)
-    fit = np.polynomial.polynomial.polyfit(power[near] / power[last], yields[near], 2)
-    slope = -(first**2) * power[last] / fit[1] if fit[1] else None
-    return first, None if slope is None else float(f"{slope:.6g}")
+    fit = np.polynomial.polynomial.polyfit(power[near] / power[last], yields[near], 3)
+    return first, float(f"{-(first**2) * power[last] / fit[1]:.5g}")
 
 
 def _high_snr(points: Rates) -> tuple[str, float | None]:

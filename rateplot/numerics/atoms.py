@@ -25,7 +25,9 @@ class Atoms:
         self.probabilities = np.bincount(which, probabilities[possible])
         self.exact = len(self.values) <= _MOST_EXACT
         self._logs = np.log(np.maximum(self.values, 1e-300))
-        steps = np.flatnonzero(np.diff(np.floor(2 * self._logs))) + 1
+        # In the upper tail the pieces are narrow in sqrt(g) too, which the mutual information needs.
+        marks = np.floor(2 * self._logs) + np.floor(64 * np.arcsinh(np.sqrt(self.values) / 4))
+        steps = np.flatnonzero(np.diff(marks)) + 1
         self._breaks = np.union1d(steps, np.arange(0, len(self.values), _MOST_IN_PIECE))
         self._piece = lru_cache(maxsize=20_000)(self._gauss_rule)
 

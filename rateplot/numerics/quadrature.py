@@ -16,7 +16,7 @@ BATCH = 100_000
 """Array elements to work on at a time. More falls out of the processor's cache."""
 
 
-def order(base: float, level: int) -> int:
+def order(base: float, level: float) -> int:
     """The number of nodes at a level of refinement."""
     return max(2, math.ceil(base * 1.5**level))
 
@@ -46,7 +46,7 @@ def _last_coefficients(count: int) -> FloatArray:
 
 
 def integrate(
-    integrand: Integrand, edges: FloatArray, level: int, *, floor: FloatArray | float = 0.0, cost: int = 1
+    integrand: Integrand, edges: FloatArray, level: float, *, floor: FloatArray | float = 0.0, cost: int = 1
 ) -> FloatArray:
     """One integral for each row of rising panel `edges`; panels are halved until they are resolved.
 
@@ -56,7 +56,7 @@ def integrate(
     >>> integrate(lambda x, rows: np.exp(-x), np.array([[0.0, 1.0, 50.0]]), level=0).round(12)
     array([1.])
     """
-    count = max(8, 14 + 3 * level)
+    count = max(8, round(14 + 3 * level))
     tolerance = max(10.0 ** (-11 - 3 * level), 1e-15)
     nodes, weights = gauss_legendre(count)
     widths = np.diff(edges, axis=1)
@@ -64,7 +64,8 @@ def integrate(
     start, width = edges[rows, columns], widths[rows, columns]
     total, size = np.zeros(len(edges)), np.zeros(len(edges)) + floor
     step = max(1, BATCH // (count * cost))
-    most = 40 * len(rows) + 1000
+    # Noise in an integrand would make every panel split for ever.
+    most = 2 * len(rows) + 200
     for depth in range(40):
         if not len(rows):
             break

@@ -81,21 +81,26 @@ def maximize(objective: Objective, axes: Sequence[Axis], count: int, survey: Obj
     grid = np.stack(np.meshgrid(*(axis.grid for axis in axes), indexing="ij"), axis=-1).reshape(-1, len(axes))
     values = (survey or objective)(np.tile(grid, (count, 1)), problems.repeat(len(grid)))
     problem, point = _peaks(values.reshape(count, *shape))
-    summits = climb(lambda x, rows: objective(x, problem[rows]), axes, grid[point], spacing=0.5, names=problem)
-    return summits.best_of(problem)
+    return climb(objective, axes, grid[point], spacing=0.35, problem=problem)
+
+
+def _relative(values: FloatArray, reference: FloatArray) -> FloatArray:
+    with np.errstate(over="ignore"):
+        return np.clip((values - reference) / (np.abs(reference) + 1e-300), -1e200, 1e200)
 
 
 def _peaks(values: FloatArray) -> tuple[IntArray, IntArray]:
-    """The grid points worth a climb: local maxima of a height comparable to the best."""
+    """The grid points worth a climb: local maxima whose peak, between the grid's points, could be the highest."""
     flat = values.reshape(len(values), -1)
-    top = flat.max(axis=1, keepdims=True)
     # Rounding makes a plateau level, and only its first point counts.
-    height = np.nan_to_num(np.round((flat - top) / (np.abs(top) + 1e-300) / (10 * _NOISE)), nan=-np.inf)
-    heights, peak = height.reshape(values.shape), np.ones(values.shape, dtype=bool)
+    height = np.round(_relative(flat, flat.max(axis=1, keepdims=True)) / (10 * _NOISE)).reshape(values.shape)
+    peak, hope = np.ones(values.shape, dtype=bool), height.copy()
     for axis in range(1, values.ndim):
-        rise = np.diff(heights, axis=axis, prepend=-np.inf, append=-np.inf)
-        peak &= (np.delete(rise, -1, axis) > 0) & (np.delete(rise, 0, axis) <= 0)
-    score = np.where(peak.reshape(flat.shape) & (flat >= top - 0.3 * np.abs(top)), height, -np.inf)
+        rise = np.diff(height, axis=axis, prepend=np.nan, append=np.nan)
+        before, after = np.delete(rise, -1, axis), np.delete(rise, 0, axis)
+        peak &= ~(before <= 0) & ~(after > 0)
+        hope += np.fmax(before, -after)
+    score = np.where(peak & (hope >= 0), height, -np.inf).reshape(flat.shape)
     ranked = np.argsort(-score, axis=1, kind="stable")[:, :_PEAKS]
     keep = np.take_along_axis(score, ranked, axis=1) > -np.inf
     keep[:, 0] = True
@@ -103,46 +108,51 @@ def _peaks(values: FloatArray) -> tuple[IntArray, IntArray]:
 
 
 def climb(
-    objective: Objective, axes: Sequence[Axis], start: FloatArray, spacing: float, names: IntArray | None = None
+    objective: Objective, axes: Sequence[Axis], start: FloatArray, spacing: float, problem: IntArray | None = None
 ) -> Summit:
-    """The local maximum near each start. `spacing` is the first stencil's, in grid steps."""
+    """For each problem, the best local maximum near its starts. `spacing` is the first stencil's, in grid steps."""
     free = [index for index, axis in enumerate(axes) if not axis.stepped]
     best = Summit(start.copy(), np.full(len(start), -np.inf), np.zeros(len(start)))
     active = np.arange(len(start))
+    problem = active if problem is None else problem
     if not free:
-        return Summit(start, objective(start, active), best.residual)
+        return Summit(start, objective(start, problem), best.residual)
     low, high = (np.array([axis.grid[end] for axis in axes]) for end in (0, -1))
-    directions, offsets = np.eye(len(axes))[free], _stencil(len(free))
-    widest = np.array([np.diff(axes[index].grid).max() for index in free])
-    centre, width = start.copy(), np.tile(spacing * widest, (len(start), 1))
+    steps = np.array([np.diff(axis.grid).max(initial=1e-9) for axis in axes])
+    directions, offsets = np.diag(steps)[free], _stencil(len(free))
+    centre, width, radius = start.copy(), np.full((len(start), len(free)), spacing), np.full(len(start), 0.7)
     for _ in range(200):
         points = np.clip(centre[:, None] + (offsets * width[:, None]) @ directions, low, high)
-        values = objective(points.reshape(-1, len(axes)), active.repeat(len(offsets))).reshape(len(active), -1)
-        size = np.abs(values[:, 0]) + 1e-300
-        overshot = values[:, 0] < best.value[active] - _NOISE * size
-        top = np.where(values.max(axis=1) > values[:, 0] + _NOISE * size, values.argmax(axis=1), 0)
-        every = np.arange(len(active))
-        higher = ~(values[every, top] <= best.value[active])
+        values = objective(points.reshape(-1, len(axes)), problem[active].repeat(len(offsets))).reshape(len(active), -1)
+        change, size, every = _relative(values, values[:, :1]).clip(-1e6, 1e6), np.abs(values[:, 0]), np.arange(len(active))
+        top = np.where(change.max(axis=1) > _NOISE, change.argmax(axis=1), 0)
+        overshot = values[every, top] < best.value[active] - _NOISE * size
+        stalled = values[:, 0] < best.value[active] - _NOISE * size
+        higher = values[every, top] > best.value[active]
         best.position[active[higher]] = points[every, top][higher]
         best.value[active[higher]] = values[every, top][higher]
 
-        change = np.clip(np.nan_to_num((values - values[:, :1]) / size[:, None]), -1e6, 1e6)
-        step, gain, drop = _newton_step(change, len(free))
-        # Past a bound there is nothing to gain, and nothing at all within a few units of rounding.
+        step, gain, drop = _newton_step(change, width, radius)
         settled = ~overshot & (gain <= _GAIN) & (drop.max(axis=1) <= _DROP)
-        done = settled | (width.max(axis=1) < 1e-13) | ~np.isfinite(values).all(axis=1)
         best.residual[active] = size * np.where(settled, 2 * gain + _NOISE, np.abs(change).max(axis=1))
+        # A climb is given up once a better one of the same problem is next to it, or out of its reach.
+        leader = best.best_of(problem)
+        lead = leader.value[problem[active]] - best.value[active]
+        beside = np.abs((leader.position[problem[active]] - best.position[active]) / steps).max(axis=1) < 0.5
+        beaten = (lead > 0) & (beside | (~overshot & (lead > 30 * size * (gain + drop.max(axis=1)))))
+        going = ~(settled | beaten | (width.max(axis=1) < 1e-13))
 
-        centre = np.where(overshot[:, None], best.position[active], centre + (step * width) @ directions)
-        factor = np.where(overshot[:, None], 0.25, np.clip(np.abs(step), 1 / 20, 2))
+        length = np.abs(step).max(axis=1)
+        radius = np.where(stalled, np.minimum(radius, np.maximum(length, width.max(axis=1))) / 3, np.minimum(2 * radius, 1))
+        centre = np.where(overshot[:, None], best.position[active], centre + step @ directions)
+        wanted = np.where(overshot[:, None], width / 4, np.clip(length[:, None] / 5, width / 30, width))
         # A direction that is already flat keeps its width while a steeper one is being resolved.
         flat = (drop < 1e-3 * _DROP) & (drop < 0.1 * drop.max(axis=1, keepdims=True))
-        width = np.minimum(width * np.where(flat, np.maximum(factor, 1), factor), widest)
-        active, centre, width = active[~done], np.clip(centre, low, high)[~done], width[~done]
+        width = np.where(flat, np.minimum(width * np.where(np.abs(step) > width, 3, 1), 0.35), wanted)
+        active, centre, width, radius = active[going], np.clip(centre, low, high)[going], width[going], radius[going]
         if not len(active):
-            return best
-    row = active[0] if names is None else names[active[0]]
-    raise NotConvergedError("the search for the optimal parameters did not settle", int(row))
+            return leader
+    raise NotConvergedError("the search for the optimal parameters did not settle", int(problem[active[0]]))
 
 
 def _stencil(dimensions: int) -> FloatArray:
@@ -151,16 +161,19 @@ def _stencil(dimensions: int) -> FloatArray:
     return np.concatenate([np.zeros((1, dimensions)), half, -half])
 
 
-def _newton_step(change: FloatArray, dimensions: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The step (in stencil widths) and gain of the quadratic model, and the change along each axis."""
-    ahead, behind = np.split(change[:, 1:], 2, axis=1)
+def _newton_step(change: FloatArray, width: FloatArray, radius: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The quadratic model's step within a trust radius, its gain, and the change along each axis."""
+    dimensions = width.shape[1]
+    ahead, behind = change[:, 1 : 1 + change.shape[1] // 2], change[:, 1 + change.shape[1] // 2 :]
     gradient, bend = (ahead - behind)[:, :dimensions] / 2, ahead + behind
     hessian = bend[:, :dimensions, None] * np.eye(dimensions)
     for k, (i, j) in enumerate(combinations(range(dimensions), 2)):
         hessian[:, i, j] = hessian[:, j, i] = (bend[:, dimensions + k] - bend[:, i] - bend[:, j]) / 2
     curvature, frame = np.linalg.eigh(hessian)
-    slope = np.einsum("ni,nij->nj", gradient, frame)
-    move = slope / np.maximum(np.maximum(-curvature, np.abs(slope) / 2), 10 * _NOISE)
+    slope, frame = np.einsum("ni,nij->nj", gradient, frame), frame * width[..., None]
+    slope[np.abs(slope) < _NOISE] = 0.0
+    farthest = radius[:, None] / np.abs(frame).max(axis=1)
+    move = slope / np.maximum(np.maximum(-curvature, np.abs(slope) / farthest), 1e-300)
     gain = (move * (slope + np.minimum(curvature, 0) * move / 2)).sum(axis=1)
     drop = np.maximum(np.abs(ahead), np.abs(behind))[:, :dimensions]
     return np.einsum("nij,nj->ni", frame, move), np.maximum(gain, change.max(axis=1)), drop
@@ -182,7 +195,10 @@ def _step_through(objective: Objective, axes: Sequence[Axis], count: int) -> Sum
         def inner(x: FloatArray, rows: IntArray, at: FloatArray = steps, of: IntArray = problem) -> FloatArray:
             return objective(np.insert(x, index, at[rows], axis=1), of[rows])
 
-        found = maximize(inner, [*axes[:index], *axes[index + 1 :]], len(steps))
+        try:
+            found = maximize(inner, [*axes[:index], *axes[index + 1 :]], len(steps))
+        except NotConvergedError as error:
+            raise NotConvergedError(str(error), int(problem[error.row])) from None
         if (last - first).max() < len(shares) and not start:
             found.position = np.insert(found.position, index, steps, axis=1)
             return found.best_of(problem)

@@ -16,6 +16,13 @@ def exp_excess(x: FloatArray) -> FloatArray:
     return np.where(np.abs(x) < 0.03, x * x * series, np.expm1(x) - x)
 
 
+def jensen_gap(share: FloatArray, x: FloatArray) -> FloatArray:
+    """log(1 + E x) - E log(1 + x) along the last axis, as a sum of terms that are never negative."""
+    mean = np.vecdot(share, x)[..., None]
+    change = (x - mean) / (1 + mean)
+    return np.vecdot(share, exp_excess(np.where(change > -0.5, np.log1p(change), np.log1p(x) - np.log1p(mean))))
+
+
 def divergence_density(p: FloatArray, q: FloatArray, log_ratio: FloatArray) -> FloatArray:
     """p log(p/q) - p + q, given log(p/q).
 

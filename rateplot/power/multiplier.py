@@ -151,7 +151,9 @@ class BestCsir(Multiplier):
     kind = "best-csir"
 
     def states(self, joint: Joint) -> States:
-        return super().states(joint.revealed())
+        joint = joint.revealed()
+        runs = np.bincount(joint.state[:, 0], minlength=joint.states)
+        return States(joint.flat(joint.weight), joint.flat(joint.gain), None, runs)
 
 
 class Waterfilling(Multiplier):

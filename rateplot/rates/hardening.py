@@ -1,10 +1,10 @@
 """The lower bound that is made for channel hardening."""
 
-import numpy as np
-
 from rateplot.channel.gain import EffectiveGain
 from rateplot.core.setting import Setting
+from rateplot.numerics.special import jensen_gap
 from rateplot.rates.base import Rate, Terms
+from rateplot.rates.forward import forward_gmi
 
 
 class HardeningBound(Rate):
@@ -17,4 +17,6 @@ class HardeningBound(Rate):
     signed = True
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
-        return [gain.mixture(setting.level).informed_rate, -gain.average(np.log1p(gain.variance))]
+        # The same number as the GMI less a Jensen gap, where the terms of order P do not cancel.
+        mixture = gain.mixture(setting.level)
+        return [forward_gmi(gain), -gain.average(jensen_gap(mixture.share, mixture.amplitude**2))]

@@ -6,7 +6,7 @@ from rateplot.channel.fading import Rayleigh
 from rateplot.channel.gain import EffectiveGain
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.setting import Setting
-from rateplot.numerics.special import divergence_density, exp_excess
+from rateplot.numerics.special import divergence_density, jensen_gap
 from rateplot.rates.base import Rate, Terms
 from rateplot.rates.forward import forward_gmi
 from rateplot.rates.output import Output
@@ -40,14 +40,11 @@ class MutualInformation(Rate):
 def _gaussian_terms(gain: EffectiveGain, output: Output) -> Terms:
     """For A ~ CN(m, s): the GMI, plus log(1 + s) - E log(1 + s |U|^2), less Y's divergence from a Gaussian."""
     energy, weight = Rayleigh().rule(np.zeros(1), np.full(1, np.inf), output.level)
-    scatter = gain.variance[..., None]
-    change = scatter * (energy - 1) / (1 + scatter)
-    logs = np.where(change > -0.5, np.log1p(change), np.log1p(scatter * energy) - np.log1p(scatter))
-    jensen_gap = (weight * exp_excess(logs)).sum(axis=-1)
+    gap = jensen_gap(weight, gain.variance[..., None] * energy)
     power = (output.share * output.power).sum(axis=0)
-    output.floor = output.floor + jensen_gap[output.possible]
+    output.floor = output.floor + gap[output.possible]
 
     def integrand(r: FloatArray, rows: IntArray) -> FloatArray:
         return divergence_density(*output.divergence_from(power, r, rows))
 
-    return [forward_gmi(gain), gain.average(jensen_gap), -output.integrate(integrand)]
+    return [forward_gmi(gain), gain.average(gap), -output.integrate(integrand)]

@@ -28,10 +28,13 @@ class Output:
         self.power = self.amplitude**2
         self.variance = 1 + self.power
         self._log_height = np.log(self.share) - np.log1p(self.power)
-        # No rate here is below the GMI, which thus says how well an unlikely state must be integrated.
-        self.floor = divide(forward_gmi(gain)[:, None] / self.possible.shape[1], gain.probability)[self.possible]
+        self.expect_at_least(forward_gmi(gain))
         rarity = np.where(self.share > 0, np.minimum(-np.log(self.share), 600), 0.0)
         self.reach = 42 + 3 * level + rarity.max(axis=0)
+
+    def expect_at_least(self, rate: FloatArray) -> None:
+        """A lower bound on the rate says how well each state, however unlikely, must be integrated."""
+        self.floor = divide(rate[:, None] / self.possible.shape[1], self.gain.probability)[self.possible]
 
     def listed(self, values: FloatArray | float) -> FloatArray:
         shape = (*self.possible.shape, np.shape(values)[-1] if np.ndim(values) else 1)
@@ -77,7 +80,9 @@ class Output:
         energy = posterior * r
         slope, square = a * coherence / v, (a / v) ** 2
         mean_slope = divide((energy * slope).sum(axis=0), total := energy.sum(axis=0))
-        spread = (slope - mean_slope) ** 2 + square * (1 - coherence**2)
+        # The error can be 1e-30, so the mean's own rounding has to be taken out of the deviations.
+        deviation = slope - mean_slope
+        spread = (deviation - divide((energy * deviation).sum(axis=0), total)) ** 2 + square * (1 - coherence**2)
         return Estimate(
             explained=total * mean_slope**2,
             error=(posterior / v + energy * spread).sum(axis=0),

@@ -1,90 +1,137 @@
 """The output given the input, for a gain with many amplitudes.
 
 Given |U| = u, only the amplitudes within a few units of noise of y/u can explain an output y. A continuous
-gain is integrated over just that window, so the cost does not grow with the SNR.
+gain is integrated over just that window, so the cost hardly grows with the SNR.
 """
+
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy.special import i0e
 
 from rateplot.channel.fading import Rayleigh
+from rateplot.channel.gain import Branches
 from rateplot.core.arrays import FloatArray, IntArray, divide
-from rateplot.numerics.quadrature import Integrand, integrate
+from rateplot.numerics.quadrature import Integrand, integrate, order
 from rateplot.numerics.special import divergence_density
 from rateplot.rates.output import Output
+from rateplot.rates.reverse import reverse_worth
 
+HEAD_START = 2
+"""Levels by which a continuous gain's own nodes are finer than the windows: they cost far less."""
+_PANEL_NODES = (24, 12, 14, 18)
 _LATTICE = 3.5
 """Panel edges are rounded to this many units of noise, so that landmarks close together share them."""
-_INPUT = Rayleigh()
+
+
+@dataclass(frozen=True)
+class Components:
+    """Shares and means |A| u, along a first axis, for the outputs `at` of a flat list of outputs."""
+
+    share: FloatArray
+    mean: FloatArray
+    at: IntArray | slice
+
+    def sum(self, values: FloatArray | float, size: int) -> FloatArray:
+        """The share-weighted sum for every output of the list."""
+        sums = np.einsum("kn,kn->n", *np.broadcast_arrays(self.share, values))
+        return sums if isinstance(self.at, slice) else np.bincount(self.at, sums, size)
+
+
+class _Continuum:
+    """The branches on which something is sent. Arrays have the axes (branch, receiver state)."""
+
+    def __init__(self, output: Output, branches: Branches, level: float) -> None:
+        scale, low, high = map(output.listed, (branches.profile.scale, branches.low, branches.high))
+        factor = output.listed(divide(branches.factor, output.gain.probability[..., None])) * (scale > 0)
+        live = ((factor > 0) & (high > low)).any(axis=1)
+        self.factor, self.density, self.level = factor[live], branches.fading.density, level
+        self.profile = branches.profile.map(lambda x: output.listed(x)[live])
+        self.span = branches.fading.span(low[live], high[live], output.level - HEAD_START)
+        self.low, self.high = map(self.density.value, self.span)
+        # The shares must sum to 1 far more exactly than a window's rule would have it.
+        self.mass = self.density.rule(*self.span, 128, graded=False)[1].sum(axis=-1)
+        silent = (output.share * (output.amplitude == 0)).sum(axis=0)
+        total = silent + (self.factor * self.mass).sum(axis=0)
+        self.factor, self.silent = self.factor / total, silent / total
+
+    def amplitudes(self, *fractions: float) -> FloatArray:
+        start, end = self.span
+        return np.concatenate([self.profile.amplitude(self.density.value(start + x * (end - start))) for x in fractions])
+
+    def _rule(self, positions: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Four panels. The first may take all the gains that are lost in the noise, which span many decades."""
+        start, end, graded = positions[0], positions[-1], bool(np.ndim(self.profile.shift))
+        edges = np.minimum(positions, start + np.array([0, 0.75, 0.9, 0.96, 1])[:, None] * (end - start))
+        panels = [
+            self.density.rule(a, b, order(count, self.level), graded and index == 0)
+            for index, ((a, b), count) in enumerate(zip(pairwise(edges), _PANEL_NODES, strict=True))
+        ]
+        g, w = (np.concatenate([x.T for x in arrays]) for arrays in zip(*panels, strict=True))
+        return g, w
+
+    def near(self, y: FloatArray, u: FloatArray, state: IntArray, reach: FloatArray) -> tuple[Components, FloatArray]:
+        """The components within reach of each y, and the share of all the others."""
+        profile, low, high = self.profile[:, state], self.low[:, state], self.high[:, state]
+        marks = np.stack([y - reach, np.maximum(y - 2, 0.5), np.maximum(y, 1.7), np.maximum(y + 2, 3.2), y + reach])[:, None]
+        edges = np.where(marks > 0, np.clip(np.nan_to_num(profile.gain(marks / u)), low, high), low)
+        start, end, factor = edges[0], edges[-1], self.factor[:, state]
+        window = np.nonzero((end > start) & (factor > 0))
+        g, w = self._rule(self.density.position(np.sort(edges[:, *window], axis=0)))
+        rest = self.mass[:, state]
+        rest[window] -= w.sum(axis=0)
+        near = Components(w * factor[window], profile[window].amplitude(g) * u[window[1]], window[1])
+        return near, np.where((start > low) | (end < high), rest * factor, 0.0).sum(axis=0)
 
 
 class Windows:
     """Integrals over |U| and one coordinate of Y. Integral number i is for state i // n and input node i % n."""
 
     def __init__(self, output: Output) -> None:
-        self.output, self.level = output, output.level
-        self.reach = 6 + self.level / 3
-        energy, weight = _INPUT.rule(np.zeros(1), np.full(1, np.inf), self.level, effort=0.7)
+        # Three nested rules grow together, so half a step in each is a large step in accuracy.
+        level = output.level - HEAD_START * bool(output.gain.branches)
+        self.output, self.level = output, min(level, level / 2)
+        energy, weight = Rayleigh().rule(np.zeros(1), np.full(1, np.inf), 0, effort=0.7 * 1.5**self.level)
         self.input, self.input_weight = np.sqrt(energy[0]), weight[0]
-        self.branches = branches = output.gain.branches
-        self.share, self.amplitude = output.share, output.amplitude
-        self.landmarks, self.cost = output.amplitude, len(self.share)
-        if branches is None:
-            return
-        # The silent branches are one atom at 0.
-        self.share = (output.share * (output.amplitude == 0)).sum(axis=0, keepdims=True)
-        self.amplitude = np.zeros_like(self.share)
-        scale, low, high = map(output.listed, (branches.profile.scale, branches.low, branches.high))
-        factor = output.listed(divide(branches.factor, output.gain.probability[..., None])) * (scale > 0)
-        live = ((factor > 0) & (high > low)).any(axis=1)
-        self.factor, fading = factor[live], branches.fading
-        self.low, self.high = map(fading.density.value, fading.span(low[live], high[live], self.level))
-        self.profile = branches.profile.map(lambda x: output.listed(x)[live])
-        self.graded = bool(np.ndim(self.profile.shift))
-        g, w = self._rule(self.low, self.high)
-        self.mass, self.cost = w.sum(axis=-1), 1 + g.shape[0] * g.shape[-1]
-        marks = [self.low, self.high, *np.moveaxis(g[..., g.shape[-1] // 2 :: g.shape[-1] // 10], -1, 0)]
-        self.landmarks = np.concatenate([self.amplitude, *map(self.profile.amplitude, marks[:2])])
-        self.interior = np.concatenate([self.profile.amplitude(mark) for mark in marks[2:]])
+        # What lies outside a window must be small beside the rate, which may itself be tiny.
+        self.reach = np.sqrt(26 + 4 * level - np.log(np.clip(output.floor, 1e-40, 1)))
+        self.share, self.amplitude, self.continuum = output.share, output.amplitude, None
+        if output.gain.branches:
+            self.continuum = _Continuum(output, output.gain.branches, self.level)
+            # The silent branches are one atom at 0.
+            self.share = self.continuum.silent[None]
+            self.amplitude = np.zeros_like(self.share)
 
-    def _rule(self, low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray]:
-        assert self.branches
-        return self.branches.fading.rule(low, high, self.level, effort=0.75, graded=self.graded)
-
-    def components(self, y: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray, FloatArray | float]:
-        """Shares and means |A| u of the components near each y, on a first axis, and the share of the rest."""
-        state, u = rows // len(self.input), self.input[rows % len(self.input), None]
-        share, mean = self.share[:, state, None], self.amplitude[:, state, None] * u
-        if self.branches is None:
-            return share, mean, 0.0
-        profile, low, high = self.profile[:, state, None], self.low[:, state, None], self.high[:, state, None]
-        start, end = (
-            np.where(edge > 0, np.clip(np.nan_to_num(profile.gain(edge / u)), low, high), low)
-            for edge in (y - self.reach, y + self.reach)
-        )
-        g, w = self._rule(start, end)
-        factor = self.factor[:, state, None]
-        rest = np.where((start > low) | (end < high), self.mass[:, state, None] - w.sum(axis=-1), 0.0)
-        near = w * factor[..., None], profile[..., None].amplitude(g) * u[..., None]
-        share, mean = (
-            np.concatenate([np.broadcast_to(atom, (1, *y.shape)), np.moveaxis(x, -1, 0).reshape(-1, *y.shape)])
-            for atom, x in zip((share, mean), near, strict=True)
-        )
-        return share, mean, (rest * factor).sum(axis=0)
+    def components(self, y: FloatArray, rows: IntArray) -> tuple[list[Components], FloatArray | float]:
+        """The components that matter for a flat list of outputs, and the share of the rest."""
+        state, u = rows // len(self.input), self.input[rows % len(self.input)]
+        atoms = Components(self.share[:, state], self.amplitude[:, state] * u, slice(None))
+        if self.continuum is None:
+            return [atoms], 0.0
+        near, rest = self.continuum.near(y, u, state, self.reach[state])
+        return [atoms, near], rest
 
     def integrate(self, integrand: Integrand, lowest: float, more_edges: FloatArray | None = None) -> FloatArray:
-        def scaled(marks: FloatArray) -> FloatArray:
-            return (marks.T[:, None] * self.input[:, None]).reshape(-1, len(marks)) / _LATTICE
+        """The integrand takes flat lists of outputs and of integrals' numbers."""
 
-        marks = scaled(self.landmarks)
-        edges = [np.floor(marks) - 2, np.round(marks), np.ceil(marks) + 2]
-        if self.branches is not None:
-            edges.append(2 * np.round(scaled(self.interior) / 2))
+        def scaled(amplitudes: FloatArray) -> FloatArray:
+            return (amplitudes.T[:, None] * self.input[:, None]).reshape(self.input.size * amplitudes.shape[1], -1) / _LATTICE
+
+        marks, cost, edges = self.amplitude, len(self.share), []
+        if self.continuum:
+            marks, cost = np.vstack([marks, self.continuum.amplitudes(0, 1)]), cost + order(sum(_PANEL_NODES), self.level)
+            edges.append(2 * np.round(scaled(self.continuum.amplitudes(0.5, 0.7, 0.8, 0.9)) / 2))
+        edges += [np.floor(scaled(marks)) - 2, np.round(scaled(marks)), np.ceil(scaled(marks)) + 2]
         if more_edges is not None:
             edges.append(np.round(more_edges / _LATTICE).repeat(len(self.input), axis=0))
-        ordered = np.maximum(np.sort(np.concatenate(edges, axis=1)) * _LATTICE, lowest)
-        floor = divide(self.output.floor[:, None] / len(self.input), self.input_weight).ravel()
-        values = integrate(integrand, ordered, self.level, floor=floor, cost=self.cost)
+        values = integrate(
+            lambda y, rows: integrand(y.ravel(), rows.repeat(y.shape[1])).reshape(y.shape),
+            np.maximum(np.sort(np.concatenate(edges, axis=1)) * _LATTICE, lowest),
+            self.level,
+            floor=divide(self.output.floor[:, None] / len(self.input), self.input_weight).ravel(),
+            cost=2 * cost,
+        )
         return self.output.average(values.reshape(-1, len(self.input)) @ self.input_weight)
 
 
@@ -93,24 +140,30 @@ def information_on_real_gain(output: Output) -> FloatArray:
     windows = Windows(output)
 
     def integrand(y: FloatArray, rows: IntArray) -> FloatArray:
-        share, mean, rest = windows.components(y, rows)
-        exponent = -((y - mean) ** 2)
-        own = np.exp(exponent)
-        density = (share * own).sum(axis=0) + 1e-300
-        each = divergence_density(own, density, exponent - np.log(density))
-        return ((share * each).sum(axis=0) + rest * density) / np.sqrt(np.pi)
+        groups, rest = windows.components(y, rows)
+        exponents = [-((y[group.at] - group.mean) ** 2) for group in groups]
+        terms = [(group, np.exp(exponent), exponent) for group, exponent in zip(groups, exponents, strict=True)]
+        density = sum(group.sum(own, len(y)) for group, own, _ in terms) + np.full(len(y), 1e-300)
+        total, log_density = rest * density, np.log(density)
+        for group, own, exponent in terms:
+            total += group.sum(divergence_density(own, density[group.at], exponent - log_density[group.at]), len(y))
+        return total / np.sqrt(np.pi)
 
     return windows.integrate(integrand, -np.inf)
 
 
 def information_without_phase(output: Output) -> FloatArray:
     """I(U;Y | S_R) for a uniform phase. Only |Y| matters, and given |A U| it has a Rice law."""
+    output.expect_at_least(output.average_over_outputs(reverse_worth))
     windows = Windows(output)
 
     def integrand(y: FloatArray, rows: IntArray) -> FloatArray:
-        share, mean, _ = windows.components(y, rows)
-        given = (share * np.exp(-((y - mean) ** 2)) * i0e(2 * y * mean)).sum(axis=0) + 1e-300
-        log_density = np.maximum(output.posterior(y**2, rows // len(windows.input))[1], -690)
+        given = np.full(len(y), 1e-300)
+        for group in windows.components(y, rows)[0]:
+            given += group.sum(np.exp(-((y[group.at] - group.mean) ** 2)) * i0e(2 * y[group.at] * group.mean), len(y))
+        # The nodes of |U| share most of their panels, and p(y) is the same for all of them.
+        distinct, which = np.unique(rows // len(windows.input) + 1j * y, return_inverse=True)
+        log_density = output.posterior(distinct.imag[:, None] ** 2, distinct.real.astype(int))[1][which, 0].clip(-690)
         return 2 * y * divergence_density(given, np.exp(log_density), np.log(given) - log_density)
 
     end = np.sqrt(45 * output.variance.max(axis=0))
