@@ -153,8 +153,10 @@ def _read_gains(path: Path, column: str, unit: str, version: object) -> Atoms:
     if not found and not column and sum(map(bool, table.names or [1] * table.width)) == 1:
         found = [next((index for index, name in enumerate(table.names) if name), 0)]
     if len(found) != 1:
-        have = f"the columns are {', '.join(map(quoted, table.names[:12]))}" if table.names else (
-            "there is no header, without which a decimal comma looks like a second column"
+        have = (
+            f"the columns are {', '.join(map(quoted, table.names[:12]))}"
+            if table.names
+            else ("there is no header, without which a decimal comma looks like a second column")
         )
         wanted = quoted(column) if column else "'gain' or 'gain_db' (or set `column`)"
         raise InputError(f"{path}: expected one column named {wanted}; {have}")

@@ -158,7 +158,9 @@ class Nakagami(ContinuousFading):
     def log_density(self, g: FloatArray) -> FloatArray:
         m = self.m
         # Stirling's series for m log m - m - log Gamma(m), whose terms cancel for a large m.
-        series = math.log(m / (2 * math.pi)) / 2 - (1 - (1 / 30 - (1 / 105 - 1 / (140 * m * m)) / m**2) / m**2) / (12 * m)
+        series = math.log(m / (2 * math.pi)) / 2 - (1 - (1 / 30 - (1 / 105 - 1 / (140 * m * m)) / m**2) / m**2) / (
+            12 * m
+        )
         constant = series if m > 30 else m * math.log(m) - m - gammaln(m)
         return constant + (m - 1) * np.log(g) - m * (g - 1)
 

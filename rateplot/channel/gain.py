@@ -136,9 +136,13 @@ class EffectiveGain:
         index = group + shape[-1] * np.arange(self.probability.size).reshape(*shape[:2], 1)
         merged = np.zeros(shape)
         merged.flat[index[share > 0]] = amplitude[share > 0]
-        return replace(self, share=np.bincount(index.ravel(), share.ravel(), merged.size).reshape(shape), amplitude=merged)
+        return replace(
+            self, share=np.bincount(index.ravel(), share.ravel(), merged.size).reshape(shape), amplitude=merged
+        )
 
     def _rice_mixture(self, scatter: FloatArray, level: int) -> "EffectiveGain":
+        # High levels are for a kink between the receiver's states; within each, the law stays smooth.
+        level = min(level, 1 + level // 3)
         sigma = np.sqrt(scatter)[..., None] + 1e-30 * self.amplitude + 1e-140
         sight, reach = self.amplitude / sigma, 6.5 + level / 2
         nodes, weights = gauss_legendre(order(28, level))

@@ -77,7 +77,9 @@ class Channel:
 
     @property
     def full_csit(self) -> bool:
-        return isinstance(self.csit, FullCsit) or (isinstance(self.csit, SameAsCsir) and isinstance(self.csir, FullCsir))
+        return isinstance(self.csit, FullCsit) or (
+            isinstance(self.csit, SameAsCsir) and isinstance(self.csir, FullCsir)
+        )
 
     @property
     def continuous_csit(self) -> bool:
@@ -91,7 +93,11 @@ class Channel:
             return 1 << self.csit.bits
         if not self.continuous_csit:
             return 2 if self.feedback else 1
-        return len(self.fading.atoms.values) if isinstance(self.fading, DiscreteFading) and self.fading.atoms.exact else None
+        return (
+            len(self.fading.atoms.values)
+            if isinstance(self.fading, DiscreteFading) and self.fading.atoms.exact
+            else None
+        )
 
     @property
     def noisy_csit(self) -> bool:
@@ -168,7 +174,9 @@ class Channel:
             return EffectiveGain.known(np.sqrt(sight * power), scatter * power)
         return self.joint(setting, Cells.whole(len(power))).with_levels(power[:, None])
 
-    def joint(self, setting: Setting, cells: Cells | None = None, *, shared: bool = False, graded: bool = False) -> Joint:
+    def joint(
+        self, setting: Setting, cells: Cells | None = None, *, shared: bool = False, graded: bool = False
+    ) -> Joint:
         """The joint law. A policy for continuous CSIT passes its own `cells`, cut where it has a kink.
 
         With `shared`, these are the receiver's cells too.
@@ -210,7 +218,9 @@ class Channel:
         """The nodes and weights of all cells along the last axis, and the cell of each."""
         nodes, weights, cells = [], [], []
         for cut, effort in _efforts(edges.shape[-1] - 1):
-            g, w = self.fading.rule(edges[..., :-1][..., cut], edges[..., 1:][..., cut], level, effort=effort, graded=graded)
+            g, w = self.fading.rule(
+                edges[..., :-1][..., cut], edges[..., 1:][..., cut], level, effort=effort, graded=graded
+            )
             nodes.append(g.reshape(*g.shape[:-2], -1))
             weights.append(w.reshape(*w.shape[:-2], -1))
             cells.append(np.arange(cut.start, cut.stop).repeat(g.shape[-1]))

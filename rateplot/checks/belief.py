@@ -95,7 +95,9 @@ class Receiver:
         beliefs = []
         for group in groups:
             count = np.bincount(group)
-            real, imaginary, first, second = (np.bincount(group, x)[None] / count for x in (gains.real, gains.imag, size, size**2))
+            real, imaginary, first, second = (
+                np.bincount(group, x)[None] / count for x in (gains.real, gains.imag, size, size**2)
+            )
             width = 3 * np.bincount(group, (size - first[0, group]) ** 2)[None] / count
             mean = (real + 1j * imaginary) * (aligned or scenario.fading.phase_law != "uniform")
             beliefs.append(Belief(count[None] / len(size), mean, second, "line" if aligned else "ring", width))
@@ -116,8 +118,11 @@ class Receiver:
             sizes = (96, 48) if world.scenario.rate.kind != "gmi" else (1,)
             yield slice(None), [self._cloud(mean, variance, size) for size in sizes]
         elif isinstance(csit, Quantized) and len(levels) and not (self.early or isinstance(csir, EffectiveCsir)):
-            error, flips = world.number(csit, "error"), np.bitwise_count(draw.cell[:, None] ^ np.arange(len(levels)))
-            yield slice(None), [_points(error**flips * (1 - error) ** (csit.bits - flips), draw.h[:, None] * np.sqrt(levels))]
+            error, flips = (world.number(csit, "error"), np.bitwise_count(draw.cell[:, None] ^ np.arange(len(levels))))
+            yield (
+                slice(None),
+                [_points(error**flips * (1 - error) ** (csit.bits - flips), draw.h[:, None] * np.sqrt(levels))],
+            )
         else:
             yield slice(None), [_points(np.ones((1, 1)), draw.gain[:, None])]
 
@@ -127,4 +132,7 @@ class Receiver:
         radius = 3.6 * (index + 0.5) / size
         offsets = radius * np.exp(2j * np.pi * (index * (5**0.5 - 1) / 2 + self.world.random.random()))
         chance = radius * np.exp(-(radius**2))
-        return replace(_points(chance[None] / chance.sum(), mean[:, None] + np.sqrt(variance)[:, None] * offsets), gaussian=(mean, variance))
+        return replace(
+            _points(chance[None] / chance.sum(), mean[:, None] + np.sqrt(variance)[:, None] * offsets),
+            gaussian=(mean, variance),
+        )

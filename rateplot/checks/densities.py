@@ -67,7 +67,11 @@ def pilot_density(world: World, count: int) -> tuple[FloatArray, FloatArray]:
     assert scenario.block
     g, phase = scenario.fading.sample_complex(world.random, count)
     h, pilot, burst = np.sqrt(g) * phase, world.number(world.policy, "pilot"), world.design["power_burst"]
-    x, u, z = np.sqrt(pilot) * np.exp(2j * np.pi * world.random.random(count)), world.normal(count), world.normal(2, count)
+    x, u, z = (
+        np.sqrt(pilot) * np.exp(2j * np.pi * world.random.random(count)),
+        world.normal(count),
+        world.normal(2, count),
+    )
     density, power, share = np.zeros(count), np.zeros(count), 1 / scenario.block.length
     for first, second in (z, -z):
         heard, sent = np.abs(h * x + first), np.abs(h * x)
@@ -90,7 +94,12 @@ def antenna_density(world: World, count: int) -> tuple[FloatArray, FloatArray]:
     if cutoff := world.design.get("power_cutoff"):
         gains, beams = np.linalg.eigh(h.conj().mT @ h)
         precoder = beams * np.sqrt(1 / cutoff - 1 / np.maximum(gains, cutoff))[:, None]
-    model, noise, u, z = guess @ precoder, 1 + error * world.power, world.normal(count, tx, 1), world.normal(count, rx, 1)
+    model, noise, u, z = (
+        guess @ precoder,
+        1 + error * world.power,
+        world.normal(count, tx, 1),
+        world.normal(count, rx, 1),
+    )
     output = np.eye(rx) + model @ model.conj().mT / noise
     y = h @ precoder @ u + np.concatenate([z, -z], axis=2)
     quadratic = ((y.conj() * np.linalg.solve(output, y)).real - np.abs(y - model @ u) ** 2).sum(axis=1).mean(axis=1)

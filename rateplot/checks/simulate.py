@@ -93,7 +93,11 @@ def _experiment(world: World) -> Callable[[int], tuple[FloatArray, ...]]:
         return lambda count: pilot_density(world, count)
     if scenario.several_antennas:
         return lambda count: antenna_density(world, count)
-    stages = [(share, Receiver(world, early)) for share, early in ((scenario.early, True), (1 - scenario.early, False)) if share]
+    stages = [
+        (share, Receiver(world, early))
+        for share, early in ((scenario.early, True), (1 - scenario.early, False))
+        if share
+    ]
 
     def experiment(count: int) -> tuple[FloatArray, ...]:
         densities, power = np.zeros((2, count)), np.zeros(count)
@@ -106,8 +110,15 @@ def _experiment(world: World) -> Callable[[int], tuple[FloatArray, ...]]:
             for group, beliefs in receiver.beliefs(draw):
                 a, x = draw.gain[group], u[group]
                 # Z and -Z together cancel the term of order sqrt(P), which would swamp a rate of order P.
-                densities[:, group] += share / 2 * np.array(
-                    [sum(scalar_density(world, belief, a, x, a * x + noise) for noise in (z[group], -z[group])) for belief in beliefs]
+                densities[:, group] += (
+                    share
+                    / 2
+                    * np.array(
+                        [
+                            sum(scalar_density(world, belief, a, x, a * x + noise) for noise in (z[group], -z[group]))
+                            for belief in beliefs
+                        ]
+                    )
                 )
         return densities[0], power, densities[1]
 

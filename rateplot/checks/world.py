@@ -96,7 +96,11 @@ class World:
             return scales[receiver] * g / (1 + g * levels[receiver]) ** 2
         if cutoff := self.design.get("power_cutoff"):
             csir = self.scenario.csir
-            noise = self.number(csir, "error") if isinstance(csir, Estimate) and not isinstance(policy, Waterfilling) else 0.0
+            noise = (
+                self.number(csir, "error")
+                if isinstance(csir, Estimate) and not isinstance(policy, Waterfilling)
+                else 0.0
+            )
             # The positive root Q of (1 + (g + noise) Q) (1 + noise Q) = g / cutoff.
             excess, linear = np.maximum(g / cutoff - 1, 0), g + 2 * noise + 1e-300
             self.seen("sent", excess > 0)

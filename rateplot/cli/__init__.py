@@ -1,5 +1,6 @@
 """The commands. They import the heavy modules only when they run, so that `--help` is instant."""
 
+import gc
 import os
 import sys
 from typing import Any
@@ -47,6 +48,8 @@ def main() -> None:
     # Our arrays are small and the figures run in parallel, so BLAS threads would only compete.
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
+    # Importing matplotlib and SciPy makes many objects and no garbage, so collecting often only costs time.
+    gc.set_threshold(200_000)
     # We choose our own canvases, and a backend that is not installed would stop matplotlib's import.
     os.environ.pop("MPLBACKEND", None)
     for stream in (sys.stdout, sys.stderr):
@@ -59,3 +62,5 @@ def main() -> None:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         report(f"{error.filename or 'standard output'}: {error.strerror}")
         sys.exit(1)
+    finally:
+        gc.freeze()

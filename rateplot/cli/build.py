@@ -67,7 +67,9 @@ class Job:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         workers = min(self.jobs or cores, len(specs))
         results = self._in_parallel(specs, workers) if workers > 1 else [self._alone(spec) for spec in specs]
-        files = {self.path(spec, f): made[f] for spec, (made, _) in zip(specs, results, strict=True) for f in self.formats}
+        files = {
+            self.path(spec, f): made[f] for spec, (made, _) in zip(specs, results, strict=True) for f in self.formats
+        }
         write_together(files)
         for spec, (_, notes) in zip(specs, results, strict=True):
             for note in notes:

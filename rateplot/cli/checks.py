@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING
 
 import click
 
-from rateplot.cli.common import chosen_curves, curve_option, json_option, numbers_option, print_json, progress, set_option
+from rateplot.cli.common import (
+    chosen_curves,
+    curve_option,
+    json_option,
+    numbers_option,
+    print_json,
+    progress,
+    set_option,
+)
 
 if TYPE_CHECKING:
     from rateplot.spec.figure import Curve
@@ -73,13 +81,17 @@ def simulate(
     with progress("points", len(points)) as advance:
         for curve, snr in points:
             with curve.named_in_errors():
-                found.append({"curve": curve.id, **asdict(check(curve.scenario, curve.scenario.rates(snr), samples, seed))})
+                found.append(
+                    {"curve": curve.id, **asdict(check(curve.scenario, curve.scenario.rates(snr), samples, seed))}
+                )
             advance(1)
     if as_json:
         print_json(found)
     else:
         styles = ("", "g", ".6g", ".6g", ".1e", "+z.1f", ".3f", "")
-        click.echo(aligned(list(found[0]), (list(map(format, row.values(), styles)) for row in found), text_columns=(0, 7)))
+        click.echo(
+            aligned(list(found[0]), (list(map(format, row.values(), styles)) for row in found), text_columns=(0, 7))
+        )
         if any(row["verdict"] == "too few samples" for row in found):
             click.echo("\nToo few samples: the rate rests on events too rare to judge it. Raise --samples, or the SNR.")
     context.exit(any(row["verdict"] == "DISAGREES" for row in found))

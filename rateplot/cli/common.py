@@ -52,7 +52,12 @@ def numbers_option(name: str, meaning: str) -> Callable[[Any], Any]:
 
 
 set_option = click.option(
-    "--set", "params", multiple=True, callback=_settings, metavar="NAME=VALUE", help="Override one of the spec's params."
+    "--set",
+    "params",
+    multiple=True,
+    callback=_settings,
+    metavar="NAME=VALUE",
+    help="Override one of the spec's params.",
 )
 curve_option = click.option("--curve", "ids", multiple=True, metavar="ID", help="Only this curve; may be repeated.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")

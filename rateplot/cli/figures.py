@@ -23,7 +23,9 @@ def _formats(context: click.Context, option: click.Parameter, values: tuple[str,
 
 def _drawing_options(command: Callable[..., None]) -> Callable[..., None]:
     options = (
-        click.option("--out", type=Path, default="figures", show_default=True, metavar="DIR", help="The output folder."),
+        click.option(
+            "--out", type=Path, default="figures", show_default=True, metavar="DIR", help="The output folder."
+        ),
         click.option(
             "--format",
             "formats",
@@ -34,7 +36,9 @@ def _drawing_options(command: Callable[..., None]) -> Callable[..., None]:
             help=f"Any of {', '.join(FORMATS)}.  [default: pdf,png,csv]",
         ),
         set_option,
-        click.option("--jobs", "-j", type=click.IntRange(1), metavar="N", help="Processes to use.  [default: all cores]"),
+        click.option(
+            "--jobs", "-j", type=click.IntRange(1), metavar="N", help="Processes to use.  [default: all cores]"
+        ),
         click.option("--watch", is_flag=True, help="Draw again whenever a spec or its data is saved."),
     )
     for option in reversed(options):
@@ -73,7 +77,11 @@ class _Figures(click.Group):
 
     def get_command(self, context: click.Context, name: str) -> click.Command:
         if name not in (known := catalog()):
-            hint = "; for a file, use `rateplot plot`" if Path(name).suffix else did_you_mean(name, known, listing="there are")
+            hint = (
+                "; for a file, use `rateplot plot`"
+                if Path(name).suffix
+                else did_you_mean(name, known, listing="there are")
+            )
             context.fail(f"there is no figure {quoted(name)}{hint}")
 
         def find() -> list[Path]:

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from rateplot.cli.common import chosen_curves, curve_option, json_option, numbers_option, print_json, progress, set_option
+from rateplot.cli.common import (
+    chosen_curves,
+    curve_option,
+    json_option,
+    numbers_option,
+    print_json,
+    progress,
+    set_option,
+)
 from rateplot.core.errors import ComputationError, InputError
 
 if TYPE_CHECKING:
@@ -77,12 +85,20 @@ def rate(
             scenario = curve.scenario
             with curve.named_in_errors():
                 found[curve.id] = (
-                    scenario.rates(snr_db) if snr_db else scenario.rates_at_bits(bits) if bits else scenario.rates_at_ebn0(ebn0_db)
+                    scenario.rates(snr_db)
+                    if snr_db
+                    else scenario.rates_at_bits(bits)
+                    if bits
+                    else scenario.rates_at_ebn0(ebn0_db)
                 )
             advance(1)
-    asked = f"{'the rate' if bits else 'Eb/N0'} {' or '.join(f'{x:g}' for x in bits or ebn0_db)} {'bit' if bits else 'dB'}"
+    asked = (
+        f"{'the rate' if bits else 'Eb/N0'} {' or '.join(f'{x:g}' for x in bits or ebn0_db)} {'bit' if bits else 'dB'}"
+    )
     if not any(map(len, found.values())):
-        raise ComputationError(f"no solution: {asked} is not reached from -100 to 80 dB of SNR; see `rateplot wideband`")
+        raise ComputationError(
+            f"no solution: {asked} is not reached from -100 to 80 dB of SNR; see `rateplot wideband`"
+        )
     for name in (name for name, rates in found.items() if not len(rates)):
         click.echo(f"{name}: no solution: this curve does not reach {asked}", err=True)
     if as_json:
@@ -107,7 +123,9 @@ def _rate_table(curves: "dict[str, Rates]") -> str:
 
     rows = []
     for row in rows_of(curves):
-        numbers = [format(row[key], style) for key, style in zip(COLUMNS, ("", "z.6f", "z.6f", ".10g", ".1e"), strict=True)]
+        numbers = [
+            format(row[key], style) for key, style in zip(COLUMNS, ("", "z.6f", "z.6f", ".10g", ".1e"), strict=True)
+        ]
         parameters = [f"{key}={value:.6g}" for key, value in row.items() if key not in COLUMNS]
         more = ["(more with --csv)"] * (len(parameters) > _MOST_PARAMETERS_SHOWN)
         rows.append([*numbers, " ".join(parameters[:_MOST_PARAMETERS_SHOWN] + more)])
@@ -145,7 +163,9 @@ def _described(w: "Wideband") -> list[str]:
     return [
         w.low_snr if w.ebn0_limit_db is None else f"{w.ebn0_limit_db:.4f} dB",
         "-" if w.slope is None else f"{w.slope:.4g}",
-        f"{w.least_ebn0_db:.4f} dB at SNR {w.least_at_snr_db:.2f} dB, {w.least_at_bits:.4g} bit" if w.turns_back else "-",
+        f"{w.least_ebn0_db:.4f} dB at SNR {w.least_at_snr_db:.2f} dB, {w.least_at_bits:.4g} bit"
+        if w.turns_back
+        else "-",
         w.high_snr if w.rate_limit_bits is None else f"saturates at {w.rate_limit_bits:.4f} bit",
     ]
 

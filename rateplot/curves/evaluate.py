@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -44,16 +45,16 @@ class Rates:
 
 
 def join(pieces: list[Rates]) -> Rates:
-    columns = [np.concatenate([getattr(piece, name) for piece in pieces]) for name in ("snr_db", "rate_bits", "error_bits")]
+    columns = [
+        np.concatenate([getattr(piece, name) for piece in pieces]) for name in ("snr_db", "rate_bits", "error_bits")
+    ]
     parameters = {name: np.concatenate([piece.parameters[name] for piece in pieces]) for name in pieces[0].parameters}
     return Rates(columns[0], columns[1], columns[2], parameters)
 
 
 def evaluate(model: Model, snr_db: FloatArray, progress: Progress | None = None, *, strict: bool = True) -> Rates:
     """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""
-    # Freeing one large block makes glibc keep its heap, rather than fault in fresh pages for every temporary
-    # array. That halves the time of the larger integrals.
-    np.empty(30 << 20, dtype=np.uint8)
+    _keep_the_heap()
     # Batches bound the memory, and let a slow curve show its progress.
     step = 8 if model.costly and model.rate.integrates else 256
     pieces = []
@@ -64,6 +65,13 @@ def evaluate(model: Model, snr_db: FloatArray, progress: Progress | None = None,
         if progress:
             progress(len(power))
     return join(pieces) if pieces else Rates(snr_db, snr_db, snr_db)
+
+
+@cache
+def _keep_the_heap() -> None:
+    """Freeing one large block makes glibc keep its heap, rather than fault in fresh pages for every temporary
+    array. That halves the time of the larger integrals."""
+    np.empty(30 << 20, dtype=np.uint8)
 
 
 def _refine(model: Model, power: FloatArray, strict: bool) -> tuple[FloatArray, FloatArray, dict[str, FloatArray]]:
@@ -82,13 +90,18 @@ def _refine(model: Model, power: FloatArray, strict: bool) -> tuple[FloatArray, 
 
     # A costly rate is surveyed and climbed on coarser rules. The last steps are always on accurate ones.
     summit = search(0, search(-1).position) if model.costly and axes else search(0)
-    nats, error, parameters = np.empty(len(power)), np.empty(len(power)), {}
+    nats, error = np.empty((2, len(power)))
+    parameters: dict[str, FloatArray] = {}
+    earlier = np.abs(summit.value)
     for level in range(1, model.most_levels + 1):
         (plus, minus), report = model.evaluate(power[rows], summit.position, level)
         value, size = plus + minus, plus - minus
         # A tiny rate is an exponential's value, and inherits the rounding of its large argument.
         rounding = np.finfo(float).eps * size * (200 + 16 * np.abs(np.log(size + 1e-300)))
         change = np.abs(value - summit.value) + summit.residual
+        if model.kinked:
+            # Two levels can then agree by chance, so three must.
+            change, earlier[rows] = np.maximum(change, earlier[rows]), change
         negative = value + change + rounding <= 0
         nats[rows], error[rows] = np.where(negative, 0.0, value), np.where(negative, 0.0, change + rounding)
         for name, column in report.items():

@@ -32,6 +32,8 @@ def solve(model: Model, quantity: str, targets: FloatArray) -> Rates:
     bracket = scan.points.snr_db[left], scan.points.snr_db[left + 1]
     found = find_root(miss, bracket, args=(goals[which],), tolerances={"xatol": 1e-12, "fatol": 1e-13})
     if not found.success.all():
-        raise ComputationError(f"the search for the SNR failed near {bracket[0][~found.success][0]:g} dB; ask by SNR instead")
+        raise ComputationError(
+            f"the search for the SNR failed near {bracket[0][~found.success][0]:g} dB; ask by SNR instead"
+        )
     # A curve can jump over its target, where a threshold passes a gain of a discrete law.
     return evaluate(model, found.x[np.abs(found.f_x) < 1e-6])

@@ -28,7 +28,9 @@ from rateplot.rates.windows import HEAD_START
 class Model:
     def __init__(self, parts: Parts) -> None:
         self.parts, self.policy = parts, parts.working_policy
-        self.channel = Channel(parts.fading, parts.csir, parts.csit, self.policy if hasattr(self.policy, "threshold") else parts.policy)
+        self.channel = Channel(
+            parts.fading, parts.csir, parts.csit, self.policy if hasattr(self.policy, "threshold") else parts.policy
+        )
         if parts.antennas and parts.several_antennas:
             self.channel = replace(self.channel, fading=Eigenvalues(antennas=parts.antennas))
         self.input = parts.input if parts.flash else Gaussian()
@@ -43,10 +45,14 @@ class Model:
         gaussian = parts.fading.gaussian and isinstance(parts.csir, NoCsir) and isinstance(self.policy, Constant)
         continuum = blind and isinstance(parts.fading, ContinuousFading) and not isinstance(self.policy, Tci)
         windows = isinstance(self.rate, MutualInformation) and continuum and not gaussian
+        self._csit_numbers = [key for key in type(parts.csit).model_fields if key != "bits"]
         self._head_start = HEAD_START * windows
         self.costly = size > 2000 or (self.rate.integrates and size > 50) or isinstance(self.policy, Pilot)
         """Whether a search should start on coarser rules."""
         self.most_levels = 4 if self.costly and isinstance(self.rate, MutualInformation) else 7
+        self.kinked = not self.rate.smooth and not blind and isinstance(parts.fading, ContinuousFading)
+        """Whether the rules converge slowly and unevenly."""
+        self.most_levels += 6 * self.kinked
 
     def _axis(self, part: Part, key: str) -> Axis:
         fading = self.parts.fading
@@ -55,10 +61,13 @@ class Model:
             if isinstance(fading, DiscreteFading):
                 jumps = np.unique(fading.atoms.values[:, None] / cells)
                 return stepped_axis(np.append((jumps[1:] + jumps[:-1]) / 2, 2 * jumps[-1]), ragged=True)
-            # The top cell should begin somewhere between the law's bulk and its far tail.
-            top = fading.thresholds()
-            far = np.log(top.value(top.grid[-1:])[0])
-            return Axis(np.linspace(-np.log(len(cells)) - 2.5, far, 14), np.exp)
+            # The rate peaks whenever one of the cells' edges lies well, so the grid is fine. The top cell begins
+            # somewhere between the law's bulk and its far tail.
+            assert isinstance(fading, ContinuousFading)
+            spread = fading.density.width
+            low, high = -np.log(len(cells)) - min(2.5, 1.5 * spread), np.log(fading.density.beyond(-40))
+            spacing = 0.5 if self.channel.noisy_csit and part.bits > 5 else min(0.12, spread / 5)
+            return Axis(np.linspace(low, high, min(int((high - low) / spacing) + 2, 600)), np.exp)
         if isinstance(part, OutputFeedback):
             return Axis(np.linspace(0, 3.2, 9), np.sinh)
         if part.slot == "rate":
@@ -91,6 +100,9 @@ class Model:
             setting = Setting(power, level + self._head_start, self._chosen(power, position))
             try:
                 terms = np.array(self._terms(setting))
+                # The CSIT's numbers are reported even if the policy had no use for them.
+                for key in self._csit_numbers:
+                    setting.number(self.parts.csit, key)
             except NotConvergedError as error:
                 raise failure(str(error), power[error.row]) from None
         if not np.all(finite := np.isfinite(terms).all(axis=0)):

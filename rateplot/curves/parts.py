@@ -37,7 +37,9 @@ class Parts(Record):
         Csit, AnyKind(Csit), Field(default_factory=NoCsit, description="What the transmitter knows; by default none.")
     ]
     power: Annotated[
-        Power | None, AnyKind(Power), Field(description="The power policy; by default constant, or optimal for capacity.")
+        Power | None,
+        AnyKind(Power),
+        Field(description="The power policy; by default constant, or optimal for capacity."),
     ] = None
     input: Annotated[
         Input, AnyKind(Input), Field(default_factory=Gaussian, description="The input's law; by default gaussian.")

@@ -44,7 +44,9 @@ def objection(parts: Parts) -> Objection | None:
 def nearest_choice(parts: Parts, slot: str) -> str:
     """A change of one part, or else of two, that makes the combination work."""
     slots = [slot, *(other for other in _ALTERNATIVES if other != slot)]
-    singles = [(key, value) for key in slots for value in _ALTERNATIVES.get(key, [None]) if getattr(parts, key) or value]
+    singles = [
+        (key, value) for key in slots for value in _ALTERNATIVES.get(key, [None]) if getattr(parts, key) or value
+    ]
     pairs = ([a, b] for index, a in enumerate(singles) for b in singles[index:] if a[0] != b[0])
     current = {key: value for key in Parts.model_fields if (value := getattr(parts, key)) is not None}
     for changes in (*([change] for change in singles), *pairs):
@@ -73,7 +75,7 @@ def _states(parts: Parts, channel: Channel) -> Found:
     if isinstance(csir, Estimate) and not isinstance(parts.fading, Rayleigh):
         yield "csir", "an estimated CSIR is built for Rayleigh fading, where its error is Gaussian"
     if isinstance(csir, Estimate) and not isinstance(csit, NoCsit | SameAsCsir):
-        yield "csit", "with an estimated CSIR, only a transmitter that knows that estimate, or nothing, is built"
+        yield ("csit", "with an estimated CSIR, only a transmitter that knows that estimate, or nothing, is built")
     if isinstance(csir, Indicator) and csir.threshold is None and not isinstance(parts.policy, Truncated):
         yield "csir", "the indicator needs a `threshold`, since the power policy has none to share"
     if isinstance(csir, EffectiveCsir) and isinstance(csit, SameAsCsir):
@@ -88,7 +90,10 @@ def _output_feedback(parts: Parts, channel: Channel) -> Found:
     if not isinstance(parts.csir, FullCsir):
         yield "csir", "the pilot scheme is built for a receiver that knows H"
     if not isinstance(parts.rate, MutualInformation) or parts.flash:
-        yield "rate", "the pilot scheme has its own input, and its rate is a mutual information, not a capacity or GMI"
+        yield (
+            "rate",
+            "the pilot scheme has its own input, and its rate is a mutual information, not a capacity or GMI",
+        )
     if not parts.block or parts.block.length < 2 or parts.block.delay not in (None, 1):
         yield "block", "the pilot scheme needs a `block` of length 2 or more, and its delay is 1"
 
@@ -99,7 +104,7 @@ def _antennas(parts: Parts, channel: Channel) -> Found:
     if not isinstance(parts.fading, Rayleigh):
         yield "fading", "several antennas are built for i.i.d. Rayleigh fading"
     if parts.block or parts.flash:
-        yield "block" if parts.block else "input", "several antennas are built for Gaussian inputs without blocks"
+        yield ("block" if parts.block else "input", "several antennas are built for Gaussian inputs without blocks")
     if isinstance(parts.csir, Estimate):
         if not isinstance(parts.rate, ForwardGmi) or not isinstance(parts.csit, NoCsit):
             yield "rate", "with several antennas and an estimated CSIR, only the GMI without CSIT is built"
@@ -122,7 +127,7 @@ def _policies(parts: Parts, channel: Channel) -> Found:
         count = f"{states} state{'s' * (states != 1)}" if states else "a continuum of states"
         yield "power", f"there are {len(policy.ratios)} ratios, but the transmitter has {count}"
     if isinstance(policy, Waterfilling) and channel.phase == "uniform" and states != 1:
-        yield "power", "nobody knows the phase, so the estimated gain is 0 and waterfilling on it means nothing"
+        yield ("power", "nobody knows the phase, so the estimated gain is 0 and waterfilling on it means nothing")
     if isinstance(policy, BestCsir) and isinstance(parts.csir, Estimate) and channel.feedback:
         yield "power", "the best-CSIR levels are not built for a transmitter that sees only an estimate"
     if isinstance(parts.working_policy, Optimal) and not isinstance(parts.rate, Capacity):
@@ -131,7 +136,7 @@ def _policies(parts: Parts, channel: Channel) -> Found:
         values = value if isinstance(value, tuple) else (value,)
         uses_p_hat = any(isinstance(item, Expression) and item.uses("P_hat") for item in values)
         if uses_p_hat and (part is not parts.rate or not isinstance(policy, Truncated) or parts.early == 1):
-            yield part.slot, f"{key} uses P_hat, which exists only in a rate's threshold under a truncated policy"
+            yield (part.slot, f"{key} uses P_hat, which exists only in a rate's threshold under a truncated policy")
 
 
 def _rates(parts: Parts, channel: Channel) -> Found:
@@ -143,17 +148,20 @@ def _rates(parts: Parts, channel: Channel) -> Found:
     knows_gain = receiver_knows_gain(parts)
     if isinstance(rate, Capacity):
         if not (channel.receiver_knows_gain or (parts.early == 1 and channel.receiver_knows_fading)):
-            yield "rate", "the capacity is known only where the receiver knows the effective gain H sqrt(P(S_T))"
+            yield ("rate", "the capacity is known only where the receiver knows the effective gain H sqrt(P(S_T))")
         best = isinstance(parts.policy, Optimal | BestCsir) or channel.transmitter_states == 1 or parts.early == 1
         if not best and not (isinstance(policy, Waterfilling) and channel.full_csit and not parts.early):
-            yield "rate", f"a capacity needs the optimal powers, and the policy {parts.policy.kind} gives only a rate"
+            yield ("rate", f"a capacity needs the optimal powers, and the policy {parts.policy.kind} gives only a rate")
         if isinstance(policy, Truncated) and channel.transmitter_states == 1:
             yield "rate", "a truncated policy may fall silent, so it gives only a rate"
     elif parts.block and parts.block.length > 1 and not isinstance(rate, ForwardGmi):
         if not knows_gain or not rate.tight or parts.flash:
-            yield "rate", f"a receiver can learn the gain within a block, and {rate.kind} is not built for that"
+            yield ("rate", f"a receiver can learn the gain within a block, and {rate.kind} is not built for that")
     if isinstance(rate, TwoCellGmi) and not _has_one_gain_when_on(parts, channel):
-        yield "rate", "gmi-k2 assumes the one gain that the channel has when it is on, and here it has many (see gmi-cells)"
+        yield (
+            "rate",
+            "gmi-k2 assumes the one gain that the channel has when it is on, and here it has many (see gmi-cells)",
+        )
     if isinstance(rate, MutualInformation) and not knows_gain:
         blind = isinstance(parts.csir, NoCsir) and isinstance(policy, Constant)
         if channel.phase == "partial" and not blind:
@@ -189,9 +197,12 @@ def _searches(parts: Parts, channel: Channel) -> Found:
     policy, csit, fading = parts.working_policy, parts.csit, parts.fading
     searched = sum(value == OPTIMAL for _, key, value in parts.numbers() if key != "model")
     if searched + len(policy.axes(channel, parts.early)) > MOST_SEARCHED:
-        yield "power", f"at most {MOST_SEARCHED} parameters can be searched at once; give one of them a number"
+        yield ("power", f"at most {MOST_SEARCHED} parameters can be searched at once; give one of them a number")
     if isinstance(csit, Quantized) and csit.step == OPTIMAL and csit.bits > 1:
         if isinstance(fading, DiscreteFading) and len(fading.atoms.values) << csit.bits > EXHAUSTIVE:
-            yield "csit", f"the best step for a discrete law is built while gains times cells is at most {EXHAUSTIVE}"
+            yield ("csit", f"the best step for a discrete law is built while gains times cells is at most {EXHAUSTIVE}")
         if isinstance(policy, ManyLevels) and csit.bits > 4:
-            yield "csit", "the GMI's best step and levels together are built for at most 4 bits; give the step a number"
+            yield (
+                "csit",
+                "the GMI's best step and levels together are built for at most 4 bits; give the step a number",
+            )

@@ -28,7 +28,11 @@ class Scan:
             return [evaluate(self.model, snr_db, strict=False)]
         except (RangeError, ComputationError) as error:
             if len(snr_db) > 1:
-                return [piece for part in np.array_split(snr_db, min(len(snr_db), 8)) for piece in self._where_possible(part)]
+                return [
+                    piece
+                    for part in np.array_split(snr_db, min(len(snr_db), 8))
+                    for piece in self._where_possible(part)
+                ]
             self.errors.append(error)
             return []
 

@@ -39,7 +39,9 @@ class View:
     def values(self, fractions: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The inverse of `fractions`."""
         (left, right), (bottom, top), (across, up) = self.x, self.y, fractions.T
-        return left + across * (right - left), bottom * (top / bottom) ** up if self.log else bottom + up * (top - bottom)
+        return left + across * (right - left), bottom * (top / bottom) ** up if self.log else bottom + up * (
+            top - bottom
+        )
 
 
 def first_points(model: Model, low: float, high: float, progress: Progress | None = None) -> Rates:
@@ -53,9 +55,7 @@ def trace(model: Model, points: Rates, views: Sequence[View], progress: Progress
         steps = np.diff(points.snr_db)
         pieces = np.max([_pieces(view.fractions(*view.coordinates(points))) for view in views], axis=0)
         pieces[steps < _LEAST_STEP_DB] = 1
-        more = [
-            points.snr_db[i] + steps[i] * np.arange(1, pieces[i]) / pieces[i] for i in np.flatnonzero(pieces > 1)
-        ]
+        more = [points.snr_db[i] + steps[i] * np.arange(1, pieces[i]) / pieces[i] for i in np.flatnonzero(pieces > 1)]
         if not more:
             return points[~np.isnan(points.rate_bits)]
         points = join([points, evaluate(model, np.concatenate(more).round(9), progress, strict=False)])

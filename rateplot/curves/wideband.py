@@ -4,6 +4,7 @@ With R(P) in nats, Eb/N0 tends to log 2 / R'(0), and the wideband slope is 2 R'(
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
@@ -11,9 +12,11 @@ import numpy as np
 
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db, to_db
 from rateplot.core.errors import RateplotError
-from rateplot.curves.evaluate import SNR_RANGE_DB, Rates, evaluate
+from rateplot.curves.evaluate import SNR_RANGE_DB, Rates, evaluate, join
 from rateplot.curves.model import Model
 from rateplot.curves.scan import Scan
+
+_DEEP = np.arange(-400.0, SNR_RANGE_DB[0], 2.5)
 
 
 @dataclass(frozen=True)
@@ -67,43 +70,53 @@ def _low_snr(model: Model, points: Rates) -> tuple[str, float | None, float | No
     """The trend, R'(0) and the slope."""
     if not len(points) or points.snr_db[0] > -50:
         return "unknown", None, None
-    while len(end := _decades(points, points.snr_db[0])) == 3:
-        yields = end.rate_bits * NATS_PER_BIT / from_db(end.snr_db)
+    found = _extrapolated(points)
+    # A very rare state can take over far below the usual range, so a limit must hold down there too.
+    with suppress(RateplotError):
+        if found[0] == "unknown" or (found[1] and abs(_yields(evaluate(model, _DEEP[:1]))[0] / found[1] - 1) > 1e-4):
+            return _extrapolated(join([evaluate(model, _DEEP), points]))
+    return found
+
+
+def _yields(points: Rates) -> FloatArray:
+    """R / P."""
+    return points.rate_bits * NATS_PER_BIT / from_db(points.snr_db)
+
+
+def _extrapolated(points: Rates) -> tuple[str, float | None, float | None]:
+    if len(end := _decades(points, points.snr_db[0])) == 3:
+        yields = _yields(end)
         if yields[0] < 0.9 * yields[1] < 0.81 * yields[2] or yields[0] == 0:
             return "rises without bound", None, None
         first, ratio = _limit(yields, 100 * yields[0] * (end.error_bits[0] / end.rate_bits[0]))
         if first is not None and abs(first / yields[0] - 1) < 1e-3:
             # A correction that shrinks more slowly than P has an infinite second derivative.
-            return ("converges", *((first, 0.0) if ratio > 0.13 else _first_two_derivatives(points, first)))
+            return "converges", first, 0.0 if ratio > 0.13 else _slope(points, first)
         if first is None and 1 < yields[0] / yields[1] < 1.5 and 0 < ratio < 1.1:
             return "falls without bound", None, None
-        # Rare bursts of high power delay the linear regime, so look below the usual range.
-        if end.snr_db[0] < -400:
-            break
-        try:
-            points = evaluate(model, end.snr_db[0] + np.arange(-50, 21, 2.5))
-        except RateplotError:
-            break
     return "unknown", None, None
 
 
-def _first_two_derivatives(points: Rates, first: float) -> tuple[float, float]:
+def _slope(points: Rates, first: float) -> float:
     """Fits R/P where it has left its limit by enough to measure, and no further."""
     points = points[points.rate_bits > 0]
-    power = from_db(points.snr_db)
-    yields = points.rate_bits * NATS_PER_BIT / power
+    power, yields = from_db(points.snr_db), _yields(points)
     distance = np.abs(yields / first - 1)
     last = max(3, int(np.argmax(distance > 1e-4)))
     # If R/P leaves its limit as P^2 or faster, R'' is 0 and the curve starts vertically.
     if distance[last] > distance[last - 2] * (power[last] / power[last - 2]) ** 1.7:
-        return first, math.inf
+        return math.inf
     near = slice(last - 3, last + 1)
     fit = np.polynomial.polynomial.polyfit(power[near] / power[last], yields[near], 3)
-    return first, float(f"{-(first**2) * power[last] / fit[1]:.5g}")
+    return float(f"{-(first**2) * power[last] / fit[1]:.5g}")
 
 
 def _high_snr(points: Rates) -> tuple[str, float | None]:
-    if not len(points) or points.snr_db[-1] < SNR_RANGE_DB[1] - 30 or len(end := _decades(points, points.snr_db[-1])) < 3:
+    if (
+        not len(points)
+        or points.snr_db[-1] < SNR_RANGE_DB[1] - 30
+        or len(end := _decades(points, points.snr_db[-1])) < 3
+    ):
         return "unknown", None
     limit, _ = _limit(end.rate_bits, 100 * end.error_bits[0])
     if limit is not None:

@@ -21,7 +21,7 @@ def objection_to_gaussian(u: ComplexArray) -> str | None:
             return "its mean is not zero"
         if abs((column**2).mean()) > 3 * limit:
             return "it is real, or its real and imaginary parts differ in power or are correlated"
-        if (distance := _distance_from_uniform(-np.expm1(-np.abs(column) ** 2))) > limit:
+        if (distance := _distance_from_uniform(-np.expm1(-(np.abs(column) ** 2)))) > limit:
             return f"its power |x|^2 is not exponential (Kolmogorov distance {distance:.3f}, limit {limit:.3f})"
         if (distance := _distance_from_uniform(np.angle(column) / (2 * np.pi) % 1)) > limit:
             return f"its phase is not uniform (Kolmogorov distance {distance:.3f}, limit {limit:.3f})"

@@ -29,7 +29,9 @@ class Samples(NamedTuple):
 def read_samples(path: Path) -> Samples:
     if path.suffix.lower() in (".npz", ".mat", ".npy"):
         return _from_arrays(path)
-    table = open_table(path, lambda names: {found["signal"] for found in map(_COLUMN.fullmatch, names) if found} == {"x", "y"})
+    table = open_table(
+        path, lambda names: {found["signal"] for found in map(_COLUMN.fullmatch, names) if found} == {"x", "y"}
+    )
     layout = _layout(path, table.names)
     if table.names.count("state") > 1:
         raise InputError(f"{path}: there are two columns named 'state'")
@@ -58,10 +60,16 @@ def _layout(path: Path, names: list[str]) -> list[list[list[int]]]:
         raise InputError(f"{path}: expected {_EXPECTED}; {have}")
     for entry in entries.values():
         if entry.keys() not in ({"whole"}, {"re", "im"}):
-            cause = "is given both whole and in parts" if "whole" in entry else "lacks its other part, real or imaginary"
+            cause = (
+                "is given both whole and in parts" if "whole" in entry else "lacks its other part, real or imaginary"
+            )
             raise InputError(f"{path}: the column {quoted(names[min(entry.values())])} {cause}")
     return [
-        [[entries[key][part] for part in ("whole", "re", "im") if part in entries[key]] for key in sorted(entries) if key[0] == signal]
+        [
+            [entries[key][part] for part in ("whole", "re", "im") if part in entries[key]]
+            for key in sorted(entries)
+            if key[0] == signal
+        ]
         for signal in "xy"
     ]
 

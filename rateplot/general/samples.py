@@ -53,8 +53,10 @@ def sample_gmi(x: ArrayLike, y: ArrayLike, state: ArrayLike | None = None, *, ce
         raise InputError("the input x is zero throughout")
     groups = _states(state, count)
     if sum(len(rows) for _, rows in groups if isinstance(rows, np.ndarray) and len(rows) < least) > 0.05 * count:
-        raise InputError(f"the {len(groups)} states have too few samples each (at least {least}); group the states' values")
-    density, random = np.zeros(count), np.random.default_rng(0)
+        raise InputError(
+            f"the {len(groups)} states have too few samples each (at least {least}); group the states' values"
+        )
+    density = np.zeros(count)
     for name, rows in groups:
         # A state that is too rare to fit a model to, or in which nothing is sent, carries no information.
         if len(part := inputs[rows]) >= least and part.any():
@@ -64,7 +66,7 @@ def sample_gmi(x: ArrayLike, y: ArrayLike, state: ArrayLike | None = None, *, ce
                     f"the input x is not circularly symmetric complex Gaussian{name}: {objection}. The GMI's formula "
                     "is an achievable rate only for such an input"
                 )
-            density[rows] = _cross_fitted(u, outputs[rows], int(cells), random)
+            density[rows] = _cross_fitted(u, outputs[rows], int(cells))
     bits = density / NATS_PER_BIT
     return SampleGmi(max(float(bits.mean()), 0.0), float(bits.std(ddof=1) / np.sqrt(count)), count, int(cells))
 
@@ -73,7 +75,9 @@ def _samples(values: ArrayLike, name: str) -> ComplexArray:
     array = finite_array(values, name)
     array = array[:, None] if array.ndim == 1 else array
     if array.ndim != 2 or not 1 <= array.shape[1] <= MAX_DIMENSIONS:
-        raise InputError(f"{name} needs a row for each sample and at most {MAX_DIMENSIONS} columns, not the shape {array.shape}")
+        raise InputError(
+            f"{name} needs a row for each sample and at most {MAX_DIMENSIONS} columns, not the shape {array.shape}"
+        )
     largest = np.abs(array).max(initial=0)
     return array if largest == 0 or 1e-50 < largest < 1e50 else array / largest
 
@@ -89,7 +93,10 @@ def _states(state: ArrayLike | None, count: int) -> list[tuple[str, slice | IntA
     if len(names) > count / 20:
         raise InputError(f"the state takes {len(names)} values in {count} samples; group them into a few states")
     ranked = np.argsort(which.astype(np.min_scalar_type(len(names))), kind="stable")
-    return [(f" in state {quoted(name)}", rows) for name, rows in zip(names, np.split(ranked, sizes.cumsum()[:-1]), strict=True)]
+    return [
+        (f" in state {quoted(name)}", rows)
+        for name, rows in zip(names, np.split(ranked, sizes.cumsum()[:-1]), strict=True)
+    ]
 
 
 def _whitener(samples: ComplexArray) -> ComplexArray:
@@ -101,9 +108,9 @@ def _whitener(samples: ComplexArray) -> ComplexArray:
     return scale[:, None] * vectors[:, kept] / np.sqrt(values[kept])
 
 
-def _cross_fitted(u: ComplexArray, y: ComplexArray, cells: int, random: np.random.Generator) -> FloatArray:
+def _cross_fitted(u: ComplexArray, y: ComplexArray, cells: int) -> FloatArray:
     # One of each pair of neighbours goes to each half, which no periodic frame structure can bias.
-    flips = random.integers(2, size=(len(u) + 1) // 2, dtype=np.uint8)
+    flips = np.random.default_rng(0).integers(2, size=(len(u) + 1) // 2, dtype=np.uint8)
     half = np.stack([flips, 1 - flips], axis=1).ravel()[: len(u)].astype(bool)
     energy, density = (y.real**2 + y.imag**2).sum(axis=1), np.zeros(len(u))
     least = _LEAST_PER_DIMENSION * (u.shape[1] + y.shape[1])

@@ -44,9 +44,11 @@ def shannon_capacity(
     >>> round(found.capacity_bits, 9), found.strategies.tolist()
     (1.0, [[0, 1], [1, 0]])
     """
-    law, p = probabilities(channel, "channel", axis=-1), probabilities(state_probabilities, "state_probabilities")
+    law, p = (probabilities(channel, "channel", axis=-1), probabilities(state_probabilities, "state_probabilities"))
     if law.ndim != 3 or p.shape != law.shape[1:2]:
-        raise InputError(f"channel needs the axes (x, s, y), and a probability for each s; not {law.shape} and {p.shape}")
+        raise InputError(
+            f"channel needs the axes (x, s, y), and a probability for each s; not {law.shape} and {p.shape}"
+        )
     if not 1e-12 <= tolerance < np.inf:
         raise InputError("tolerance must be at least 1e-12 bits")
     joint = (law[..., None] * (p[:, None] * _receiver(csir, len(p)))[:, None]).reshape(len(law), len(p), -1)
@@ -118,8 +120,13 @@ def _barrier(rows: FloatArray, entropy: FloatArray, gap: float) -> FloatArray:
         for _ in range(60):
             output = p @ rows
             divergence = -entropy - rows @ np.log(output)
-            gradient, scaled = p * (divergence - p @ divergence) + mu * (1 - size * p), p[:, None] * rows / np.sqrt(output)
-            free, along = np.linalg.solve(scaled @ scaled.T + max(mu, 1e-16) * np.eye(size), np.stack([gradient, p], axis=1)).T
+            gradient, scaled = (
+                p * (divergence - p @ divergence) + mu * (1 - size * p),
+                p[:, None] * rows / np.sqrt(output),
+            )
+            free, along = np.linalg.solve(
+                scaled @ scaled.T + max(mu, 1e-16) * np.eye(size), np.stack([gradient, p], axis=1)
+            ).T
             step = free - along * (p @ free) / (p @ along)
             length, start = min(1.0, 0.95 / max(-step.min(), 1e-300)), objective(p)
             while objective(p * (1 + length * step)) < start - 1e-14 and length > 1e-8:

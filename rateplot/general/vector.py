@@ -45,9 +45,11 @@ def vector_gmi(
     >>> round(vector_gmi([0.5, 0.5], [[[1.0]], [[-1.0]]], [[3.0]]).gmi_bits, 9)
     2.0
     """
-    p, mean = probabilities(state_probabilities, "state_probabilities"), finite_array(channel_mean, "channel_mean")
+    p, mean = (probabilities(state_probabilities, "state_probabilities"), finite_array(channel_mean, "channel_mean"))
     if p.ndim > 2 or mean.ndim != p.ndim + 2 or not mean.size:
-        raise InputError("state_probabilities must have the axes (s_T) or (s_T, s_R), and channel_mean those and (N, M)")
+        raise InputError(
+            "state_probabilities must have the axes (s_T) or (s_T, s_R), and channel_mean those and (N, M)"
+        )
     n, m = mean.shape[-2:]
     mean = broadcast(mean, (*p.shape, n, m), "channel_mean")
     inputs = _covariance(input_covariance, (len(p), m, m), "input_covariance")
@@ -131,7 +133,9 @@ class _Alignment:
             nats, gradient = self.rate(unitaries)
             if nats - before <= 1e-13 * nats:
                 return nats, unitaries
-        raise ComputationError("the search for the unitary matrices did not settle; merge similar states, or lower the SNR")
+        raise ComputationError(
+            "the search for the unitary matrices did not settle; merge similar states, or lower the SNR"
+        )
 
     def loss(self, x: FloatArray, base: ComplexArray, scale: float) -> tuple[float, FloatArray]:
         turn, inverse = _cayley(x.reshape(base.shape))

@@ -82,7 +82,7 @@ def integrate(
         total += np.bincount(rows[~split], area[~split], len(edges))
         size += np.bincount(rows[~split], bulk[~split], len(edges))
         start, width = start[split], width[split] / 2
-        rows, start, width = np.tile(rows[split], 2), np.concatenate([start, start + width]), np.tile(width, 2)
+        rows, start, width = (np.tile(rows[split], 2), np.concatenate([start, start + width]), np.tile(width, 2))
     return total
 
 

@@ -21,7 +21,7 @@ _GAIN = 1e-12
 _DROP = 1e-6
 """...and the value differs by less than this across the stencil, so that the quadratic model holds."""
 _NOISE = 1e-14
-_PEAKS = 3
+_PEAKS = 12
 EXHAUSTIVE = 4096
 """The most positions of a stepped axis that may be tried one by one."""
 
@@ -121,35 +121,45 @@ def climb(
     steps = np.array([np.diff(axis.grid).max(initial=1e-9) for axis in axes])
     directions, offsets = np.diag(steps)[free], _stencil(len(free))
     centre, width, radius = start.copy(), np.full((len(start), len(free)), spacing), np.full(len(start), 0.7)
+    expected, stride = best.value.copy(), np.zeros(len(start))
     for _ in range(200):
         points = np.clip(centre[:, None] + (offsets * width[:, None]) @ directions, low, high)
         values = objective(points.reshape(-1, len(axes)), problem[active].repeat(len(offsets))).reshape(len(active), -1)
-        change, size, every = _relative(values, values[:, :1]).clip(-1e6, 1e6), np.abs(values[:, 0]), np.arange(len(active))
+        change, size, every = (
+            _relative(values, values[:, :1]).clip(-1e6, 1e6),
+            np.abs(values[:, 0]),
+            np.arange(len(active)),
+        )
         top = np.where(change.max(axis=1) > _NOISE, change.argmax(axis=1), 0)
         overshot = values[every, top] < best.value[active] - _NOISE * size
-        stalled = values[:, 0] < best.value[active] - _NOISE * size
+        stalled = (values[:, 0] < expected) & (stride > 0)
         higher = values[every, top] > best.value[active]
         best.position[active[higher]] = points[every, top][higher]
         best.value[active[higher]] = values[every, top][higher]
 
         step, gain, drop = _newton_step(change, width, radius)
         settled = ~overshot & (gain <= _GAIN) & (drop.max(axis=1) <= _DROP)
-        best.residual[active] = size * np.where(settled, 2 * gain + _NOISE, np.abs(change).max(axis=1))
+        # At a kink the model understates the gain, but the stencil has then shrunk until it bounds it.
+        best.residual[active] = size * (2 * gain + _NOISE + np.where(drop < 1e-10, drop, 0.0).max(axis=1))
         # A climb is given up once a better one of the same problem is next to it, or out of its reach.
         leader = best.best_of(problem)
         lead = leader.value[problem[active]] - best.value[active]
         beside = np.abs((leader.position[problem[active]] - best.position[active]) / steps).max(axis=1) < 0.5
         beaten = (lead > 0) & (beside | (~overshot & (lead > 30 * size * (gain + drop.max(axis=1)))))
-        going = ~(settled | beaten | (width.max(axis=1) < 1e-13))
+        going = ~(settled | beaten)
 
-        length = np.abs(step).max(axis=1)
-        radius = np.where(stalled, np.minimum(radius, np.maximum(length, width.max(axis=1))) / 3, np.minimum(2 * radius, 1))
+        # The trust radius follows how well the last step kept its promise.
+        radius = np.where(stalled, np.minimum(radius, stride) / 4, np.minimum(np.maximum(radius, 2 * stride), 1))
+        stride = np.where(overshot, 0.0, np.abs(step).max(axis=1))
         centre = np.where(overshot[:, None], best.position[active], centre + step @ directions)
-        wanted = np.where(overshot[:, None], width / 4, np.clip(length[:, None] / 5, width / 30, width))
+        wanted = np.clip(np.where(overshot, radius, stride)[:, None] / 5, width / 30, width)
         # A direction that is already flat keeps its width while a steeper one is being resolved.
         flat = (drop < 1e-3 * _DROP) & (drop < 0.1 * drop.max(axis=1, keepdims=True))
         width = np.where(flat, np.minimum(width * np.where(np.abs(step) > width, 3, 1), 0.35), wanted)
-        active, centre, width, radius = active[going], np.clip(centre, low, high)[going], width[going], radius[going]
+        expected = np.where(overshot, -np.inf, values[:, 0] + 0.1 * gain * size)[going]
+        active, centre, width, radius, stride = (
+            x[going] for x in (active, centre.clip(low, high), width, radius, stride)
+        )
         if not len(active):
             return leader
     raise NotConvergedError("the search for the optimal parameters did not settle", int(problem[active[0]]))
@@ -161,7 +171,9 @@ def _stencil(dimensions: int) -> FloatArray:
     return np.concatenate([np.zeros((1, dimensions)), half, -half])
 
 
-def _newton_step(change: FloatArray, width: FloatArray, radius: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+def _newton_step(
+    change: FloatArray, width: FloatArray, radius: FloatArray
+) -> tuple[FloatArray, FloatArray, FloatArray]:
     """The quadratic model's step within a trust radius, its gain, and the change along each axis."""
     dimensions = width.shape[1]
     ahead, behind = change[:, 1 : 1 + change.shape[1] // 2], change[:, 1 + change.shape[1] // 2 :]

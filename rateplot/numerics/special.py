@@ -12,8 +12,11 @@ def exp_excess(x: FloatArray) -> FloatArray:
     >>> exp_excess(np.array([1e-10]))
     array([5.e-21])
     """
-    series = 1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720 + x * (1 / 5040 + x / 40320)))))
-    return np.where(np.abs(x) < 0.03, x * x * series, np.expm1(x) - x)
+    series = x / 40320
+    for factorial in (5040, 720, 120, 24, 6, 2):
+        series += 1 / factorial
+        series *= x
+    return np.where(np.abs(x) < 0.03, series * x, np.expm1(x) - x)
 
 
 def jensen_gap(share: FloatArray, x: FloatArray) -> FloatArray:
@@ -28,9 +31,10 @@ def divergence_density(p: FloatArray, q: FloatArray, log_ratio: FloatArray) -> F
 
     It integrates to D(p||q) like p log(p/q), but is never negative, so nothing cancels when p is near q.
     """
-    far = log_ratio < -1
-    near = p * exp_excess(np.where(far, 0.0, -log_ratio))
-    return np.where(far, q + p * (np.maximum(log_ratio, -1e300) - 1), near)
+    density = np.asarray(p * (np.maximum(log_ratio, -1e300) - 1) + q)
+    near = np.broadcast_to(np.abs(log_ratio) < 0.3, density.shape)
+    density[near] = np.broadcast_to(p, near.shape)[near] * exp_excess(-np.broadcast_to(log_ratio, near.shape)[near])
+    return density
 
 
 def softmax(logs: FloatArray) -> tuple[FloatArray, FloatArray]:

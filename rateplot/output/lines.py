@@ -47,4 +47,7 @@ def lines_in(drawing: Drawing, view: View, *, inset: bool = False) -> list[Line]
 def axis_labels(drawing: Drawing) -> tuple[str, str]:
     axes = drawing.spec.page.axes
     usual = "$E_b/N_0$ [dB]" if axes.x.quantity == "ebn0_db" else "SNR $P$ [dB]"
-    return usual if axes.x.label is None else axes.x.label, "Rate [bits/use]" if axes.y.label is None else axes.y.label
+    return (
+        usual if axes.x.label is None else axes.x.label,
+        "Rate [bits/use]" if axes.y.label is None else axes.y.label,
+    )

@@ -71,7 +71,7 @@ def on_page(drawing: Drawing) -> Iterator[Picture]:
 
 def render(drawing: Drawing, formats: Sequence[str]) -> tuple[dict[str, bytes], list[str]]:
     """The pictures in each format, from one layout, and any warnings for the user."""
-    files, title = {}, drawing.spec.title or None
+    files, title = {}, drawing.spec.title or drawing.spec.name
     metadata: dict[str, dict[str, Any]] = {
         "pdf": {"CreationDate": None, "Creator": "rateplot", "Producer": None, "Title": title},
         "svg": {"Date": None, "Creator": "rateplot", "Title": title},

@@ -70,7 +70,9 @@ def pgfplots(drawing: Drawing, picture: Picture) -> str:
             "axis background/.style={fill=white}, major tick length=2bp",
             f"tick label style={{fill=white, inner sep=0.5bp, outer sep=1bp, {_font(INSET_SCALE * page.font_size)}}}",
         ]
-        body = [command for line in lines_in(drawing, drawing.inset, inset=True) for command in _plots(line, drawing.inset)]
+        body = [
+            command for line in lines_in(drawing, drawing.inset, inset=True) for command in _plots(line, drawing.inset)
+        ]
         text += _axis(picture.inset, drawing.inset, options, body)
     return "\n".join([*text, r"\end{tikzpicture}%", r"\rateplotend", ""])
 
@@ -101,7 +103,10 @@ def _axis(axes: Axes, view: View, options: list[str], body: list[str]) -> list[s
 def _pen(look: Look) -> str:
     steps = zip(("on", "off") * 3, DASH_PATTERNS[look.line], strict=False)
     dashes = " ".join(f"{state} {length * look.width:.3g}bp" for state, length in steps)
-    return f"color={_color(look.color)}, line width={look.width:g}bp, line join=round" + f", dash pattern={dashes}" * bool(dashes)
+    return (
+        f"color={_color(look.color)}, line width={look.width:g}bp, line join=round"
+        + f", dash pattern={dashes}" * bool(dashes)
+    )
 
 
 def _mark(look: Look) -> str:
@@ -110,7 +115,9 @@ def _mark(look: Look) -> str:
     mark, scale = _MARKS[look.marker]
     fill = _color(look.color) if look.filled else "white"
     options = f"solid, line width=0.7bp, fill={fill}, rotate={_TURNS.get(look.marker, 0)}"
-    return f"mark={mark}, mark size={scale * MARKER_SIZE / 2:.3g}bp, mark options={{{options}}}" + ", only marks" * (look.line == "none")
+    return f"mark={mark}, mark size={scale * MARKER_SIZE / 2:.3g}bp, mark options={{{options}}}" + ", only marks" * (
+        look.line == "none"
+    )
 
 
 def _coordinates(x: FloatArray, y: FloatArray) -> str:
@@ -129,14 +136,18 @@ def _plots(line: Line, view: View) -> list[str]:
     inside = (np.abs(view.fractions(*line.marks) - 0.5) <= 0.5).all(axis=1)
     if line.look.marker != "none" and inside.any():
         marks = _coordinates(line.marks[0][inside], line.marks[1][inside])
-        commands.append(rf"\addplot[color={_color(line.look.color)}, {_mark(line.look)}, only marks, forget plot] {marks}")
+        commands.append(
+            rf"\addplot[color={_color(line.look.color)}, {_mark(line.look)}, only marks, forget plot] {marks}"
+        )
     return commands
 
 
 def _legend_options(picture: Picture, font_size: float) -> str:
     """TeX's fonts make the box a little different in size, so it hangs on the corner that faces outwards."""
     assert picture.legend
-    left, bottom, width, height = picture.legend.get_window_extent().transformed(picture.axes.transAxes.inverted()).bounds
+    left, bottom, width, height = (
+        picture.legend.get_window_extent().transformed(picture.axes.transAxes.inverted()).bounds
+    )
     east, north = left + width / 2 > 0.5, bottom + height / 2 > 0.5 or not picture.legend_box
     corner = f"{'north' if north else 'south'} {'east' if east else 'west'}"
     image = f"(0bp,0bp) ({1.45 * font_size:.3g}bp,0bp) ({2.9 * font_size:.3g}bp,0bp)"

@@ -132,7 +132,9 @@ def draw_extras(picture: Picture, drawing: Drawing, *, below: bool = False) -> N
         sizes = _legend_sizes(axes, labelled)
         for columns, (width, height) in sizes.items() if place != "below" else ():
             corners = list(map(anchor, CORNERS))
-            box = space.room_for(width, height, corners, _GAP) if place == "auto" else box_at(place, width, height, _GAP)
+            box = (
+                space.room_for(width, height, corners, _GAP) if place == "auto" else box_at(place, width, height, _GAP)
+            )
             if box and (place != "auto" or not region or _inset_box(picture, drawing, space.with_box(box))):
                 picture.legend_box, picture.columns, space = box, columns, space.with_box(box)
                 corner = box.left, box.bottom
@@ -160,7 +162,10 @@ def _em(axes: Axes) -> FloatArray:
 
 def _legend_sizes(axes: Axes, lines: list[Line]) -> dict[int, tuple[float, float]]:
     """The legend's size for each number of columns. Measuring the labels is far cheaper than trying legends."""
-    texts = [Text(text=as_mathtext(line.label), fontsize=LEGEND_SCALE * _font_size(axes), figure=axes.figure) for line in lines]
+    texts = [
+        Text(text=as_mathtext(line.label), fontsize=LEGEND_SCALE * _font_size(axes), figure=axes.figure)
+        for line in lines
+    ]
     labels = np.array([text.get_window_extent().size for text in texts]) / axes.bbox.size
     across, up = LEGEND_SCALE * _em(axes)
     widths = labels[:, 0] + across * (_LEGEND["handlelength"] + _LEGEND["handletextpad"] + _LEGEND["columnspacing"])
@@ -198,12 +203,22 @@ def _label_margins(picture: Picture, drawing: Drawing) -> tuple[float, float, fl
         max(len(f"{tick:g}") for tick in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(*span).round(9))
         for span in (drawing.inset.x, drawing.inset.y)
     )
-    return (0.5 + 0.5 * max(y_digits, 4 * drawing.view.log)) * em_across, 1.5 * em_up, 0.22 * x_digits * em_across, 0.4 * em_up
+    return (
+        (0.5 + 0.5 * max(y_digits, 4 * drawing.view.log)) * em_across,
+        1.5 * em_up,
+        0.22 * x_digits * em_across,
+        0.4 * em_up,
+    )
 
 
 def _inset_frame(picture: Picture, drawing: Drawing, outer: Box) -> Box:
     left, below, right, above = _label_margins(picture, drawing)
-    return Box(outer.left + left, outer.bottom + below, max(outer.width - left - right, 0.1), max(outer.height - below - above, 0.1))
+    return Box(
+        outer.left + left,
+        outer.bottom + below,
+        max(outer.width - left - right, 0.1),
+        max(outer.height - below - above, 0.1),
+    )
 
 
 def _inset_box(picture: Picture, drawing: Drawing, space: Space) -> Box | None:
@@ -230,7 +245,10 @@ def _inset(picture: Picture, drawing: Drawing, region: Box, box: Box) -> None:
     style: dict[str, Any] = {"transform": axes.transAxes, "color": REGION_COLOR, "linewidth": 0.5}
     axes.add_patch(Rectangle(region[:2], *region[2:], fill=False, zorder=3, **style))
     # The shortest line between the two frames, ending where the inset has no tick label if it can.
-    starts, ends = (np.array([(b.left + i * b.width, b.bottom + j * b.height) for i in (0, 1) for j in (0, 1)]) for b in (region, box))
+    starts, ends = (
+        np.array([(b.left + i * b.width, b.bottom + j * b.height) for i in (0, 1) for j in (0, 1)])
+        for b in (region, box)
+    )
     distance = np.linalg.norm(starts[:, None] - ends, axis=-1) + np.array([0.15, 0.05, 0.05, 0.0])
     start, end = np.unravel_index(distance.argmin(), distance.shape)
     picture.pointer = tuple(starts[start]), tuple(ends[end])

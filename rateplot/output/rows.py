@@ -41,6 +41,8 @@ def aligned(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_column
     table = [header, *rows]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     return "\n".join(
-        "  ".join(cell.ljust(widths[i]) if i in text_columns else cell.rjust(widths[i]) for i, cell in enumerate(row)).rstrip()
+        "  ".join(
+            cell.ljust(widths[i]) if i in text_columns else cell.rjust(widths[i]) for i, cell in enumerate(row)
+        ).rstrip()
         for row in table
     )

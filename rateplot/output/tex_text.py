@@ -47,7 +47,9 @@ def _math(formula: str) -> str:
 def _symbol(character: str) -> str:
     if character in _SYMBOLS:
         return f"\\{_SYMBOLS[character]} "
-    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) (?:LETTER )?(?:LUNATE )?([A-Z]+)( SYMBOL)?", unicodedata.name(character, ""))
+    greek = re.fullmatch(
+        r"GREEK (SMALL|CAPITAL) (?:LETTER )?(?:LUNATE )?([A-Z]+)( SYMBOL)?", unicodedata.name(character, "")
+    )
     name = greek[2].lower().replace("lamda", "lambda") if greek else ""
     if greek and greek[1] == "SMALL" and name in _GREEK:
         return f"\\{name} "

@@ -42,8 +42,10 @@ class _Problem:
         return float(self.receiver @ np.log1p(m**2 / noise)), m, noise, deviation
 
     def solve(self, power: float) -> FloatArray | None:
+        from scipy.linalg import cho_factor, cho_solve
+
         p, root = self.transmitter, np.sqrt(self.transmitter)
-        x, damping = np.full(len(p), np.sqrt(power / p.sum())), 0.0
+        x, damping = np.full(len(p), np.sqrt(power / p.sum())), 0.1
         rate, m, noise, deviation = self.moments(x)
         if rate == 0:
             return x
@@ -53,23 +55,31 @@ class _Problem:
             # Halves of the gradient and the Hessian, in forms that do not cancel at low SNR.
             loss = w * m**2 / (total * noise)
             gradient = (w * m / total) @ self.mu - loss @ d_noise
-            a, b, c = (y * np.sqrt(k)[:, None] for y, k in ((self.mu, w / noise), (d_noise, 2 * w / noise**2), (d_total, 2 * w / total**2)))
+            a, b, c = (
+                y * np.sqrt(k)[:, None]
+                for y, k in ((self.mu, w / noise), (d_noise, 2 * w / noise**2), (d_total, 2 * w / total**2))
+            )
             hessian = a.T @ a + b.T @ b - c.T @ c - np.diag(loss @ self.b)
             multiplier, normal = gradient @ x / power, root * x / np.sqrt(power)
             slope = gradient / root - multiplier * root * x
             stiffness = multiplier * np.eye(len(p)) - hessian / np.outer(root, root)
+            # On the sphere's tangent plane. Unless this is positive definite, a step could lead to a saddle.
+            across = stiffness @ normal
+            stiffness += np.outer(normal, (normal @ across + multiplier) * normal - across) - np.outer(across, normal)
             for _ in range(60):
-                system = np.block([[stiffness + damping * multiplier * np.eye(len(p)), normal[:, None]], [normal, 0.0]])
-                step = np.linalg.solve(system, np.append(slope, 0.0))[:-1]
-                trial = np.abs(x + step / root)
-                trial *= np.sqrt(power / (p @ trial**2))
-                found = self.moments(trial)
-                if slope @ step >= -1e-20 * rate and found[0] >= rate * (1 - 1e-14):
-                    break
-                damping = max(4 * damping, 0.1)
+                try:
+                    factor = cho_factor(stiffness + (damping + 1e-13) * multiplier * np.eye(len(p)), check_finite=False)
+                    step = cho_solve(factor, slope, check_finite=False)
+                    trial = np.abs(x + step / root)
+                    trial *= np.sqrt(power / (p @ trial**2))
+                    if (found := self.moments(trial))[0] >= rate * (1 - 1e-14):
+                        break
+                except np.linalg.LinAlgError:
+                    pass
+                damping = max(3 * damping, 1e-10)
             else:
                 return None
-            if slope @ step * (1 + damping) <= 1e-14 * rate:
+            if slope @ step <= 1e-14 * rate and damping < 1e-6:
                 return trial
-            x, (rate, m, noise, deviation), damping = trial, found, damping / 8 * (damping > 0.01)
+            x, (rate, m, noise, deviation), damping = trial, found, damping / 10
         return None

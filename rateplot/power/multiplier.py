@@ -55,6 +55,7 @@ def share_power(states: States, power: FloatArray, start: FloatArray | None = No
     probability = states.sum(states.weight)
     levels = np.broadcast_to(power[:, None], probability.shape) if start is None else start
     useful = states.weight * states.gain
+    linear = states.noise is None and len(states.runs) == useful.shape[1]
     for _ in range(200):
         each = levels.repeat(states.runs, axis=1)
         if states.noise is None:
@@ -71,18 +72,20 @@ def share_power(states: States, power: FloatArray, start: FloatArray | None = No
         previous, (levels, water) = levels, _pour(probability, height - slope * levels, slope, power)
         levels = np.where(able.any(axis=1, keepdims=True), levels, power[:, None])
         moving = able & (np.abs(levels - previous) > 1e-7 * levels + 1e-14 * height / slope)
-        if not moving.any():
+        if linear or not moving.any():
             return levels, np.where(able.any(axis=1), 1 / water, 0.0)
     raise NotConvergedError("the power levels did not settle", int(moving.any(axis=1).argmax()))
 
 
-def _pour(probability: FloatArray, floor: FloatArray, slope: FloatArray, power: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _pour(
+    probability: FloatArray, floor: FloatArray, slope: FloatArray, power: FloatArray
+) -> tuple[FloatArray, FloatArray]:
     """Levels (water - floor)^+ / slope of mean `power`, and the water level."""
     width = np.where(np.isfinite(floor), probability / slope, 0.0)
-    ranked, rows = np.argsort(floor, axis=1), np.arange(len(floor))
-    floors, widths = (np.take_along_axis(x, ranked, 1) for x in (floor, width))
-    surface = np.cumsum(widths, axis=1)
-    filled = np.cumsum(np.diff(floors, axis=1, prepend=floors[:, :1]) * np.roll(surface, 1, axis=1), axis=1)
+    rows = np.arange(len(floor))
+    ranked = rows[:, None], floor.argsort(axis=1)
+    floors, surface, filled = floor[ranked], width[ranked].cumsum(axis=1), np.zeros_like(floor)
+    filled[:, 1:] = ((floors[:, 1:] - floors[:, :-1]) * surface[:, :-1]).cumsum(axis=1)
     last = np.maximum((filled < power[:, None]).sum(axis=1) - 1, 0)
     # Measure from the highest wet floor: at low SNR the water is far shallower than the floors are high.
     base, depth = floors[rows, last], (power - filled[rows, last]) / surface[rows, last]

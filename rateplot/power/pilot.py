@@ -40,7 +40,9 @@ class Pilot(Power):
         g, w = _rule(channel, pilot, threshold, setting.level)
         snr = g * pilot[:, None]
         passing = w * marcum_q(np.sqrt(2 * snr), np.sqrt(2) * threshold[:, None])
-        burst = setting.report["power_burst"] = divide(np.maximum(energy - pilot, 0) / (length - 1), passing.sum(axis=1))
+        burst = setting.report["power_burst"] = divide(
+            np.maximum(energy - pilot, 0) / (length - 1), passing.sum(axis=1)
+        )
         return [
             np.vecdot(w, phase_only_information(snr, setting.level)) / length,
             np.vecdot(passing, np.log1p(g * burst[:, None])) * (1 - 1 / length),
@@ -52,6 +54,6 @@ def _rule(channel: Channel, pilot: FloatArray, threshold: FloatArray, level: int
     cells = Cells.whole(len(pilot))
     if level > 1 and isinstance(channel.fading, ContinuousFading):
         centre, width = threshold * np.sqrt(pilot) / (1 + pilot), 6 / np.sqrt(1 + pilot)
-        cells, level = Cells.cut_at(np.maximum(centre[:, None] + np.outer(width, [-1, 0, 1]), 0) ** 2), level - 1
+        cells, level = (Cells.cut_at(np.maximum(centre[:, None] + np.outer(width, [-1, 0, 1]), 0) ** 2), level - 1)
     g, w = channel.fading.rule(cells.edges[:, :-1], cells.edges[:, 1:], level)
     return g.reshape(len(pilot), -1), w.reshape(len(pilot), -1)

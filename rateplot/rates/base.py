@@ -21,5 +21,10 @@ class Rate(Part):
     integrates: ClassVar[bool] = False
     """Whether it takes an integral over the output."""
 
+    @property
+    def smooth(self) -> bool:
+        """Whether it is a smooth function of the receiver's state, so that Gauss rules converge fast."""
+        return True
+
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         raise NotImplementedError

@@ -53,9 +53,11 @@ class CellGmi(Rate):
         Numbers(Number(0, varies=True), least=0, most=1000),
         Field(description="The K - 1 values of |Y|^2 between the rings. They may use P and P_hat."),
     ]
-    model: Annotated[str, Choice("optimal", "lmmse"), Field(description="How each ring's model is fitted.")] = (
-        "optimal"
-    )
+    model: Annotated[str, Choice("optimal", "lmmse"), Field(description="How each ring's model is fitted.")] = "optimal"
+
+    @property
+    def smooth(self) -> bool:
+        return self.model == "lmmse"
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         output, worth = Output(gain, setting.level), lmmse_worth if self.model == "lmmse" else optimal_worth

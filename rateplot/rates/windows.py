@@ -58,7 +58,9 @@ class _Continuum:
 
     def amplitudes(self, *fractions: float) -> FloatArray:
         start, end = self.span
-        return np.concatenate([self.profile.amplitude(self.density.value(start + x * (end - start))) for x in fractions])
+        return np.concatenate(
+            [self.profile.amplitude(self.density.value(start + x * (end - start))) for x in fractions]
+        )
 
     def _rule(self, positions: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Four panels. The first may take all the gains that are lost in the noise, which span many decades."""
@@ -74,7 +76,9 @@ class _Continuum:
     def near(self, y: FloatArray, u: FloatArray, state: IntArray, reach: FloatArray) -> tuple[Components, FloatArray]:
         """The components within reach of each y, and the share of all the others."""
         profile, low, high = self.profile[:, state], self.low[:, state], self.high[:, state]
-        marks = np.stack([y - reach, np.maximum(y - 2, 0.5), np.maximum(y, 1.7), np.maximum(y + 2, 3.2), y + reach])[:, None]
+        marks = np.stack([y - reach, np.maximum(y - 2, 0.5), np.maximum(y, 1.7), np.maximum(y + 2, 3.2), y + reach])[
+            :, None
+        ]
         edges = np.where(marks > 0, np.clip(np.nan_to_num(profile.gain(marks / u)), low, high), low)
         start, end, factor = edges[0], edges[-1], self.factor[:, state]
         window = np.nonzero((end > start) & (factor > 0))
@@ -116,11 +120,16 @@ class Windows:
         """The integrand takes flat lists of outputs and of integrals' numbers."""
 
         def scaled(amplitudes: FloatArray) -> FloatArray:
-            return (amplitudes.T[:, None] * self.input[:, None]).reshape(self.input.size * amplitudes.shape[1], -1) / _LATTICE
+            return (amplitudes.T[:, None] * self.input[:, None]).reshape(
+                self.input.size * amplitudes.shape[1], -1
+            ) / _LATTICE
 
         marks, cost, edges = self.amplitude, len(self.share), []
         if self.continuum:
-            marks, cost = np.vstack([marks, self.continuum.amplitudes(0, 1)]), cost + order(sum(_PANEL_NODES), self.level)
+            marks, cost = (
+                np.vstack([marks, self.continuum.amplitudes(0, 1)]),
+                cost + order(sum(_PANEL_NODES), self.level),
+            )
             edges.append(2 * np.round(scaled(self.continuum.amplitudes(0.5, 0.7, 0.8, 0.9)) / 2))
         edges += [np.floor(scaled(marks)) - 2, np.round(scaled(marks)), np.ceil(scaled(marks)) + 2]
         if more_edges is not None:

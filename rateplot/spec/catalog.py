@@ -17,7 +17,9 @@ def specs_in(folder: Path) -> dict[str, Path]:
     except OSError:
         return {}
     # Editors leave hidden lock files and backups beside a spec.
-    return {f.stem: f for f in files if f.suffix.lower() in (".yaml", ".yml") and not f.name.startswith((".", "~", "#"))}
+    return {
+        f.stem: f for f in files if f.suffix.lower() in (".yaml", ".yml") and not f.name.startswith((".", "~", "#"))
+    }
 
 
 def catalog() -> dict[str, Path]:

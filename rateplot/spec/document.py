@@ -26,6 +26,7 @@ MAX_VALUES = 120_000
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _INVISIBLE = str.maketrans(dict.fromkeys("\xa0\u202f\u2009\u3000\x85\u2028\u2029", " ") | {"\u200b": None})
 _CONTROL = re.compile("[^\t\n -~\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_TOO_DEEP = f"this is nested deeper than the limit of {MAX_DEPTH} levels"
 _QUOTES = "a backslash in double quotes starts an escape; put LaTeX in single quotes, as in '$\\alpha$'"
 
 
@@ -79,6 +80,8 @@ def _syntax_problem(error: yaml.YAMLError, lines: list[str]) -> tuple[Place, str
     line = lines[place.line]
     if re.match(r" *\t", line):
         return Place(place.line, line.index("\t")), "YAML does not allow a tab in the indentation; use spaces"
+    if "nesting depth" in problem:
+        return place, _TOO_DEEP
     if "escape" in problem or "hexdecimal" in problem or "hexadecimal" in problem:
         return place, _QUOTES
     hint = "; check the indentation"
@@ -139,16 +142,20 @@ class _Builder:
     def count(self, values: int, depth: int, place: Place) -> None:
         self.values += values
         if depth > MAX_DEPTH:
-            raise self.source.fail(place, f"this is nested deeper than the limit of {MAX_DEPTH} levels")
+            raise self.source.fail(place, _TOO_DEEP)
         if self.values > MAX_VALUES:
-            raise self.source.fail(place, f"with its aliases expanded, the spec passes the limit of {MAX_VALUES} values")
+            raise self.source.fail(
+                place, f"with its aliases expanded, the spec passes the limit of {MAX_VALUES} values"
+            )
 
     def alias(self, name: str, place: Place) -> Node:
         self.aliases += 1
         if self.aliases > MAX_ALIASES:
             raise self.source.fail(place, f"the spec has more than the limit of {MAX_ALIASES} aliases")
         if name not in self.anchors:
-            raise self.source.fail(place, f"the alias {quoted(name)} has no anchor; put text that starts with * in quotes")
+            raise self.source.fail(
+                place, f"the alias {quoted(name)} has no anchor; put text that starts with * in quotes"
+            )
         if (node := self.anchors[name]) is None:
             raise self.source.fail(place, f"the alias {quoted(name)} is recursive, so it passes the limit on nesting")
         return node
@@ -216,4 +223,8 @@ def _gap(left: Node, right: Node) -> int:
 
 
 def _is_decimal(whole: object, fraction: object) -> bool:
-    return bool(re.fullmatch(r"[-+−]?\d+,\d+([eE][-+]?\d+)?", f"{whole},{fraction}")) if isinstance(whole, str) and isinstance(fraction, str) else False
+    return (
+        bool(re.fullmatch(r"[-+−]?\d+,\d+([eE][-+]?\d+)?", f"{whole},{fraction}"))
+        if isinstance(whole, str) and isinstance(fraction, str)
+        else False
+    )

@@ -71,7 +71,9 @@ class Spec:
     def curve(self, id: str) -> Curve:
         curves = {curve.id: curve for curve in self.curves}
         if id not in curves:
-            raise InputError(f"{self.files[0]}: there is no curve {quoted(id)}{did_you_mean(id, curves, listing='it has')}")
+            raise InputError(
+                f"{self.files[0]}: there is no curve {quoted(id)}{did_you_mean(id, curves, listing='it has')}"
+            )
         return curves[id]
 
     def compute(self) -> dict[str, Rates]:
@@ -100,7 +102,9 @@ def _window(spec: Spec, curves: list[Rates]) -> View:
     """The axes' ranges, fitted to the first points where the spec leaves them open."""
     x_axis, y_axis = spec.page.axes.x, spec.page.axes.y
     lines = [(getattr(r, x_axis.quantity)[r.rate_bits > 0], r.rate_bits[r.rate_bits > 0]) for r in curves]
-    lines = [line for line in (*lines, *((data.x, data.y) for data in spec.data)) if len(line[0])] or [(np.zeros(1), np.ones(1))]
+    lines = [line for line in (*lines, *((data.x, data.y) for data in spec.data)) if len(line[0])] or [
+        (np.zeros(1), np.ones(1))
+    ]
     x, y = (np.concatenate(column) for column in zip(*lines, strict=True))
     if not (x_range := x_axis.range):
         left, right = x.min(), x.max()
@@ -112,10 +116,14 @@ def _window(spec: Spec, curves: list[Rates]) -> View:
             right = min(x[seen].max(), max(left + 20, *ends))
         x_range = _rounded(left, right) if right > left else (left - 1, left + 1)
     if not (y_range := y_axis.range):
-        crossings = [np.interp(x_range[1], a[i : i + 2], b[i : i + 2]) for a, b in lines for i in np.flatnonzero((a[:-1] <= x_range[1]) & (a[1:] > x_range[1]))]
+        crossings = [
+            np.interp(x_range[1], a[i : i + 2], b[i : i + 2])
+            for a, b in lines
+            for i in np.flatnonzero((a[:-1] <= x_range[1]) & (a[1:] > x_range[1]))
+        ]
         inside = np.append(y[(x >= x_range[0]) & (x <= x_range[1]) & (y > 0)], crossings)
         inside = inside if len(inside) else np.ones(1)
-        decades = 10.0 ** math.floor(math.log10(inside.min()) - 1e-9), 10.0 ** math.ceil(math.log10(inside.max()))
+        decades = (10.0 ** math.floor(math.log10(inside.min()) - 1e-9), 10.0 ** math.ceil(math.log10(inside.max())))
         y_range = decades if y_axis.scale == "log" else _rounded(0, 1.02 * inside.max())
     return View(x_axis.quantity, x_range, y_range, y_axis.scale == "log")
 

@@ -153,7 +153,7 @@ class YAxis(Record):
 class Axes(Record):
     """The window and the labels."""
 
-    x: Annotated[XAxis, Field(default_factory=XAxis, description="The horizontal axis.")]
+    x: Annotated[XAxis, Field(default_factory=XAxis, description="Eb/N0 or SNR, in dB.")]
     y: Annotated[YAxis, Field(default_factory=YAxis, description="The vertical axis.")]
 
 
@@ -204,7 +204,7 @@ class Page(Record):
     ] = None
     defaults: Annotated[dict[str, Any] | None, Field(description="Keys for every curve that lacks them.")] = None
     snr_db: Snrs = None
-    axes: Annotated[Axes, Field(default_factory=Axes, description="The window and the labels.")]
+    axes: Annotated[Axes, Field(default_factory=Axes, description="Ranges, scales and labels.")]
     inset: Annotated[Inset | None, Field(description="A magnified region.")] = None
     size: Annotated[Size, Field(default_factory=Size, description="The page's width and height.")]
     font_size: Annotated[float, Number(4, 30), Field(description="Of the axes' labels, in points.")] = 8.0

@@ -16,7 +16,9 @@ def segments(label: str) -> list[str]:
 
 def as_mathtext(label: str) -> str:
     parts = segments(label)
-    return "".join((f"${part}$" if part.strip() else "") if i % 2 else part.replace("$", r"\$") for i, part in enumerate(parts))
+    return "".join(
+        (f"${part}$" if part.strip() else "") if i % 2 else part.replace("$", r"\$") for i, part in enumerate(parts)
+    )
 
 
 @cache

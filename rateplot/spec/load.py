@@ -71,12 +71,17 @@ class _Loader:
         if not isinstance(root.value, dict):
             raise self.source.fail(root.place, "a spec is a mapping with at least the key `curves`")
         if (version := root.get("version")) and str(version.value).isdecimal() and float(str(version.value)) > VERSION:
-            raise self.source.fail(version.place, f"this rateplot reads spec version {VERSION}; upgrade it to read this file")
+            raise self.source.fail(
+                version.place, f"this rateplot reads spec version {VERSION}; upgrade it to read this file"
+            )
         self.note_case_twins(root)
         self.read_params(root.get("params"), overrides)
         # These are validated entry by entry, so that one fault does not hide the others.
         apart = {"params": None, "defaults": None, "data": None, "curves": []}
-        keys = {key: apart[word(key)] if word(key) in apart else filled(node, self.params, self.source) for key, node in root.value.items()}
+        keys = {
+            key: apart[word(key)] if word(key) in apart else filled(node, self.params, self.source)
+            for key, node in root.value.items()
+        }
         page = self.validate(Page, keys, root, self.params)
         curves = list(self.curves(root, page))
         data = list(self.data(root.get("data"), page))
@@ -119,7 +124,9 @@ class _Loader:
             if source.problems:
                 raise source.error()
 
-    def validate(self, model: type[R], value: Any, node: Node, params: Mapping[str, Any], *, keyed: bool = False) -> R | None:
+    def validate(
+        self, model: type[R], value: Any, node: Node, params: Mapping[str, Any], *, keyed: bool = False
+    ) -> R | None:
         try:
             return model.model_validate(value, context={"params": params, "folder": self.path.parent})
         except ValidationError as error:
@@ -156,7 +163,7 @@ class _Loader:
                 if not loop[name]:
                     self.source.note(values.place, "this list is empty, so it gives no curve")
             members = math.prod(map(len, loop.values()))
-            count, size = count + max(members, 1), size + members * sum(map(self.weight, (inherited | own).values()))
+            count, size = (count + max(members, 1), size + members * sum(map(self.weight, (inherited | own).values())))
             if count > MAX_CURVES:
                 raise self.source.fail(item.place, f"the spec has more than the limit of {MAX_CURVES} curves")
             if size > 2 * MAX_VALUES:
@@ -198,7 +205,15 @@ class _Loader:
             if scenario is None or page is None:
                 continue
             snr_db = entry.snr_db or page.snr_db or DEFAULT_SWEEP
-            curve = Curve(name, label, scenario, snr_db, entry.style, tuple(map(as_text, loop.values())), self.source.where(node.place))
+            curve = Curve(
+                name,
+                label,
+                scenario,
+                snr_db,
+                entry.style,
+                tuple(map(as_text, loop.values())),
+                self.source.where(node.place),
+            )
             points += 0 if curve.grid is None else len(curve.grid)
             if points > MAX_ALL_POINTS:
                 raise self.source.fail(node.place, f"the curves have more than the limit of {MAX_ALL_POINTS} points")

@@ -23,4 +23,9 @@ def json_schema() -> dict[str, Any]:
     }
     for key, shape in shapes.items():
         page["properties"][key] = shape | {"description": page["properties"][key]["description"]}
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **page, "title": "rateplot spec", "$defs": definitions}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **page,
+        "title": "rateplot spec",
+        "$defs": definitions,
+    }

@@ -1,0 +1,38 @@
+# Every target sets up its own environment in .venv. `make figures RATEPLOT_ARGS="--format svg"` passes options on.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: figures test lint bench docs clean
+
+figures: $(VENV)/installed
+	$(BIN)/python -m rateplot all $(RATEPLOT_ARGS)
+
+test: $(VENV)/installed-dev
+	$(BIN)/python -m pytest -q -n auto
+
+lint: $(VENV)/installed-dev
+	$(BIN)/python -m ruff check .
+	$(BIN)/python -m ruff format --check .
+	$(BIN)/python -m mypy
+
+bench: $(VENV)/installed-dev
+	$(BIN)/python -m tests.benchmarks $(BENCH)
+
+docs: $(VENV)/installed
+	$(BIN)/python -m rateplot plot docs/examples/*.yaml --out docs/examples --format png,csv
+	$(BIN)/python docs/combinations.py > docs/combinations.md
+
+clean:
+	rm -rf $(VENV) .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(VENV)/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rateplot needs Python 3.11 or later; try make PYTHON=python3.12")'
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) --editable .
+	touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed
+	$(INSTALL) --editable '.[dev]'
+	touch $@

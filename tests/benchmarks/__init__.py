@@ -1,0 +1,1 @@
+"""Benchmarks. Each result is a ratio of medians, measured side by side in one run."""

@@ -1,0 +1,177 @@
+"""`make bench` runs every benchmark, and `make bench BENCH="startup scaling"` some of them."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+import tracemalloc
+import warnings
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
+
+import mpmath
+import numpy as np
+import yaml
+
+import rateplot
+from rateplot.spec.catalog import BUILT_IN, specs_in
+
+from . import scalar
+
+HERE = Path(__file__).resolve().parent
+SPECS = {name: rateplot.load_spec(path) for name, path in sorted(specs_in(BUILT_IN).items())}
+
+
+def seconds(task):
+    start = time.perf_counter()
+    task()
+    return time.perf_counter() - start
+
+
+def side_by_side(*tasks, rounds=5):
+    """Median seconds of each task. They take turns, so that a slow spell of the machine hits all alike."""
+    return [median(times) for times in zip(*([seconds(task) for task in tasks] for _ in range(rounds)), strict=True)]
+
+
+def process(*arguments):
+    return partial(subprocess.run, [sys.executable, *map(str, arguments)], check=True, capture_output=True)
+
+
+def command(*arguments):
+    return process("-m", "rateplot", *arguments)
+
+
+def show(name, first, second, target="", unit="s"):
+    print(f"{name:<62}{first:>9.3g} {unit} /{second:>9.3g} {unit} = {first / second:>7.2f}  {target}", flush=True)
+
+
+def drawing():
+    command("all", "--out", ".")()
+    for name, spec in SPECS.items():
+        axes, inset = spec.page.axes, spec.page.inset
+        windows = [(axes.x.range, axes.y.range), *([(inset.x, inset.y)] if inset else [])]
+        labels = {curve.id: curve.label for curve in spec.curves}
+        Path(f"{name}.json").write_text(json.dumps({"windows": windows, "scale": axes.y.scale, "labels": labels}))
+    show(
+        "rateplot all / plain matplotlib",
+        *side_by_side(command("all"), process(HERE / "plain.py", ".", *SPECS)),
+        "at most 1.5",
+    )
+    times = {
+        name: side_by_side(command("fig", name), process(HERE / "plain.py", ".", name), rounds=3) for name in SPECS
+    }
+    slowest, worst = (max(times, key=lambda name: times[name][0]), max(times, key=lambda name: np.divide(*times[name])))
+    for name, role in {worst: "worst ratio", slowest: "slowest"}.items():
+        both = side_by_side(command("fig", name), process(HERE / "plain.py", ".", name), rounds=7)
+        show(f"rateplot fig {name} ({role}) / plain matplotlib", *both, "at most 2")
+
+
+def computing():
+    """The baseline is timed at three of each curve's points, and must agree with us there."""
+    ours, theirs, miss = {}, {}, 0.0
+    for name, spec in SPECS.items():
+        (ours[name],), theirs[name] = side_by_side(spec.compute, rounds=3), 0.0
+        for curve, points in zip(spec.curves, spec.compute().values(), strict=True):
+            for index in (np.array([1, 3, 5]) * len(points)) // 6:
+                start = time.perf_counter()
+                with warnings.catch_warnings(action="ignore"):
+                    nats = scalar.rate(curve.scenario, 10 ** (float(points.snr_db[index]) / 10))
+                theirs[name] += (time.perf_counter() - start) * len(points) / 3
+                miss = max(
+                    miss, abs(max(nats, 0) / np.log(2) - points.rate_bits[index]) / (points.rate_bits[index] or 1)
+                )
+    show("scalar baseline / all curves on one core", sum(theirs.values()), sum(ours.values()), "at least 50")
+    show("  the same without rf9", sum(theirs.values()) - theirs["rf9"], sum(ours.values()) - ours["rf9"])
+    print(f"  the two differ by at most {miss:.0e} of the rate")
+
+
+def startup():
+    show(
+        "rateplot --help / import click",
+        *side_by_side(command("--help"), process("-c", "import click"), rounds=21),
+        "at most 2.5",
+    )
+
+
+def scaling():
+    scenarios = [curve.scenario for name in ("oof2", "rf4") for curve in SPECS[name].curves]
+
+    def task(points):
+        return lambda: [len(scenario.rates(np.linspace(-20, 30, points))) for scenario in scenarios]
+
+    def peak(points):
+        Path("many.yaml").write_text(
+            (BUILT_IN / "oof4.yaml").read_text().replace("to: 30}", f"to: 30, points: {points}}}")
+        )
+        child = subprocess.Popen(
+            [sys.executable, "-m", "rateplot", "plot", "many.yaml", "--format", "csv"], stdout=subprocess.DEVNULL
+        )
+        return os.wait4(child.pid, 0)[2].ru_maxrss / 1024
+
+    def arrays(points):
+        tracemalloc.start()
+        task(points)()
+        size = tracemalloc.get_traced_memory()[1] / 2**20
+        tracemalloc.stop()
+        return size
+
+    show("10,000 / 1,000 SNR points: time", *side_by_side(task(10_000), task(1000)), "at most 11")
+    show("10,000 / 1,000 SNR points: peak memory of the command", peak(10_000), peak(1000), "at most 2", "MB")
+    show("10,000 / 1,000 SNR points: peak memory of the arrays", arrays(10_000), arrays(1000), "at most 2", "MB")
+
+
+def waterfilling():
+    try:
+        from pyphysim.comm.waterfilling import doWF
+    except ImportError:
+        print("pyphysim is not installed, so its waterfilling is left out")
+        return
+    gains, scenario = -np.log1p(-(np.arange(10_000) + 0.5) / 10_000), SPECS["rf1"].curve("full-csit").scenario
+    for snr_db in (-10, 10):
+        power = 10 ** (snr_db / 10)
+        exact = float(
+            mpmath.e1(mpmath.findroot(lambda x, p=power: mpmath.exp(-x) / x - mpmath.e1(x) - p, (1e-3, 5), "anderson"))
+            / mpmath.log(2)
+        )
+        theirs, ours = partial(doWF, gains, power * len(gains)), partial(scenario.rates, snr_db)
+        show(f"pyphysim's doWF on 10,000 quantiles / ours, at {snr_db} dB", *side_by_side(theirs, ours))
+        errors = np.log2(1 + gains * theirs()[0]).mean() / exact - 1, ours().rate_bits[0] / exact - 1
+        print(f"  relative errors against the closed form: {abs(errors[0]):.0e} and {abs(errors[1]):.0e}")
+
+
+def curves():
+    random = np.random.default_rng(0)
+    np.savetxt("gains.csv", 10 * np.log10(random.exponential(size=10**6)), "%.6f", header="gain_db")
+    cases = yaml.safe_load((HERE / "curves.yaml").read_text())
+    print(
+        f"{'reading a million measured gains':<62}{seconds(lambda: rateplot.Scenario(**cases['measured gains, TCI with the best threshold'])):>9.3g} s"
+    )
+    for name, parts in cases.items():
+        took = seconds(partial(rateplot.Scenario(**parts).rates, np.linspace(-20, 25, 50)))
+        print(f"{'50 points: ' + name:<62}{took:>9.3g} s  {'' if took <= 10 else 'above 10 s'}", flush=True)
+
+
+def samples():
+    x, z = np.random.default_rng(0).normal(size=(2, 10**6, 2))
+    np.savetxt("rows.csv", np.hstack([x, x + z]), "%.6f", ",")
+    rows = Path("rows.csv").read_text()
+    for count in (1, 10):
+        Path(f"{count}.csv").write_text("x_re,x_im,y_re,y_im\n" + rows * count)
+        np.savez(f"{count}.npz", x=np.tile(x.view(complex), (count, 1)), y=np.tile((x + z).view(complex), (count, 1)))
+    for suffix in ("csv", "npz"):
+        both = side_by_side(*(command("gmi", f"{count}.{suffix}", "--cells", 16) for count in (10, 1)), rounds=3)
+        show(f"rateplot gmi, ten million / a million samples, .{suffix}", *both, "about 10")
+
+
+BENCHMARKS = {task.__name__: task for task in (drawing, computing, startup, scaling, waterfilling, curves, samples)}
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        for name in sys.argv[1:] or BENCHMARKS:
+            BENCHMARKS[name]()

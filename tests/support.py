@@ -1,0 +1,64 @@
+"""Helpers that several test files share."""
+
+import csv
+import io
+import subprocess
+import sys
+from functools import cache
+from pathlib import Path
+
+import yaml
+from click.testing import CliRunner
+
+import rateplot
+from rateplot.cli import cli
+from rateplot.spec.figure import compute_drawing
+
+ROOT = Path(__file__).resolve().parent.parent
+DATA = ROOT / "tests" / "data"
+FIGURES = [f"oof{n}" for n in range(1, 5)] + [f"rf{n}" for n in range(1, 10)]
+EXAMPLES = sorted((ROOT / "docs" / "examples").glob("*.yaml"))
+COMMAND = [sys.executable, "-m", "rateplot"]
+AWGN = "fading: none, csir: full, rate: capacity"
+
+
+def scenario(text, **more):
+    """A scenario from the inside of a YAML mapping."""
+    return rateplot.Scenario(**yaml.safe_load("{" + text + "}") | more)
+
+
+def bits(text, snr_db, **more):
+    return scenario(text, **more).rates(snr_db).rate_bits
+
+
+@cache
+def figure(name):
+    return rateplot.load_spec(ROOT / "specs" / f"{name}.yaml")
+
+
+@cache
+def drawing(name):
+    return compute_drawing(figure(name))
+
+
+def run(*arguments, status=0):
+    """Runs a command in this process. An exception that would have been a traceback fails the test."""
+    result = CliRunner().invoke(cli, [str(argument) for argument in arguments], catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def run_process(*arguments, **options):
+    options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE} | options
+    return subprocess.run([*COMMAND, *map(str, arguments)], text=True, timeout=120, **options)
+
+
+def write(name, content):
+    path = Path(name)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+def rows(source):
+    return list(csv.DictReader(io.StringIO(source.read_text("utf-8") if isinstance(source, Path) else source)))

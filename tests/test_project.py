@@ -1,0 +1,85 @@
+"""The layers, the public surface and the docs."""
+
+import ast
+import doctest
+import re
+import runpy
+import shlex
+
+import pytest
+from support import FIGURES, ROOT, run, write
+
+import rateplot
+from rateplot.curves.parts import Parts
+
+LAYERS = ["core", "numerics", "general", "channel", "rates", "power", "curves", "spec", "checks", "output", "cli"]
+SOURCES = sorted(path for path in (ROOT / "rateplot").rglob("*.py") if path.parent.name != "rateplot")
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def imports(path):
+    nodes = (node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom))
+    return {node.module for node in nodes if node.module.startswith("rateplot.")}
+
+
+def test_imports_point_down_only():
+    for path in SOURCES:
+        assert all(LAYERS.index(module.split(".")[1]) <= LAYERS.index(path.parent.name) for module in imports(path)), (
+            path
+        )
+
+
+def test_the_simulation_uses_no_quadrature_or_rate_formula():
+    for name in ("simulate", "world", "belief", "densities"):
+        path = ROOT / "rateplot" / "checks" / f"{name}.py"
+        assert not any(module.startswith(("rateplot.numerics", "rateplot.rates.")) for module in imports(path))
+        assert not re.search(r"\.(rule|terms|joint|stages)\(", path.read_text())
+
+
+def test_no_code_knows_a_figure():
+    for path in SOURCES:
+        constants = {node.value for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.Constant)}
+        assert not constants & set(FIGURES), path
+
+
+def test_the_public_names_exist_and_are_documented():
+    text = (ROOT / "docs" / "api.md").read_text()
+    for name in rateplot.__all__:
+        assert getattr(rateplot, name).__doc__ and f"`{name}" in text
+
+
+def test_every_built_in_kind_is_in_the_spec_reference():
+    text = (ROOT / "docs" / "spec.md").read_text()
+    families = [reader.family for field in Parts.model_fields.values() for reader in field.metadata]
+    kinds = {
+        kind for family in families for kind, part in family.kinds.items() if part.__module__.startswith("rateplot.")
+    }
+    assert len(kinds) > 25 and all(f"`{kind}`" in text for kind in kinds)
+
+
+def test_the_table_of_combinations_is_current():
+    assert (
+        runpy.run_path(ROOT / "docs" / "combinations.py")["page"]() == (ROOT / "docs" / "combinations.md").read_text()
+    )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_and_links_of_a_page(page, folder):
+    """A block that starts with `# name` is saved as that file, and one marked `console` is run."""
+    text = page.read_text()
+    for link in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
+        assert link.startswith("http") or (page.parent / link).exists(), link
+    checker, names = doctest.OutputChecker(), {}
+    for language, block in re.findall(r"```(\w*)\n(.*?)```", text, re.DOTALL):
+        if named := re.match(r"# (\S+\.(?:yaml|csv))\n", block):
+            write(named[1], block)
+        elif language == "pycon":
+            test = doctest.DocTestParser().get_doctest(block, names, page.name, None, 0)
+            assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test, clear_globs=False).failed == 0
+            names = test.globs
+        elif language == "console":
+            for command, shown in re.findall(r"\$ rateplot (.*)\n((?:[^$].*\n)*)", block):
+                output = run(*shlex.split(command), status=2 * (": error: " in shown)).output
+                assert checker.check_output(shown or "...", output, doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE), (
+                    output
+                )

@@ -1,0 +1,59 @@
+"""Rates from a separate scalar implementation, reached through specs."""
+
+import numpy as np
+import pytest
+import yaml
+from support import DATA, EXAMPLES, FIGURES, ROOT, figure, rows, run, write
+
+import rateplot
+
+REFERENCE = rows(DATA / "figures.csv")
+GROUPS = yaml.safe_load((DATA / "scenarios.yaml").read_text())
+
+
+def test_the_specs_have_exactly_the_82_curves():
+    expected = {(row["figure"], row["curve"]) for row in REFERENCE}
+    assert len(expected) == 82
+    assert {(name, curve.id) for name in FIGURES for curve in figure(name).curves} == expected
+
+
+@pytest.mark.parametrize("name", FIGURES)
+def test_figure(name):
+    for curve in figure(name).curves:
+        mine = [row for row in REFERENCE if (row["figure"], row["curve"]) == (name, curve.id)]
+        found = curve.scenario.rates([float(row["snr_db"]) for row in mine]).rate_bits
+        np.testing.assert_allclose(found, [float(row["rate_bits"]) for row in mine], rtol=1e-9, err_msg=curve.id)
+
+
+@pytest.mark.parametrize(
+    "case", [pytest.param(case, id=f"{group}-{n}") for group, cases in GROUPS.items() for n, case in enumerate(cases)]
+)
+def test_scenario(case, folder):
+    write("mine.yaml", yaml.safe_dump({"snr_db": case["snr_db"], "curves": [case["curve"]]}))
+    run("plot", "mine.yaml", "--format", "csv")
+    found = rows(folder / "figures" / "mine.csv")
+    np.testing.assert_allclose([float(row["rate_bits"]) for row in found], case["rate_bits"], rtol=1e-9)
+    assert all(float(row["error_bits"]) <= 1e-9 * float(row["rate_bits"]) for row in found)
+
+
+@pytest.mark.parametrize(
+    "spec, table",
+    [(ROOT / "specs" / f"{name}.yaml", ROOT / "figures" / f"{name}.csv") for name in FIGURES]
+    + [(path, path.with_suffix(".csv")) for path in EXAMPLES],
+    ids=lambda path: path.name,
+)
+def test_committed_csv_agrees_with_the_code_and_the_spec(spec, table):
+    """Numerically, since the last digits, and so perhaps the traced SNRs, differ between machines."""
+    spec, stored = rateplot.load_spec(spec), rows(table)
+    assert list(dict.fromkeys(row["curve"] for row in stored)) == [curve.id for curve in spec.curves]
+    for name, fresh in spec.compute().items():
+        snr, ebn0, rate = np.array(
+            [[float(row[key]) for key in ("snr_db", "ebn0_db", "rate_bits")] for row in stored if row["curve"] == name]
+        ).T
+        stale = f"{table.name}, {name}: run `make figures docs` and commit the result"
+        np.testing.assert_allclose(snr[[0, -1]], fresh.snr_db[[0, -1]], atol=1e-6, err_msg=stale)
+        assert abs(len(snr) - len(fresh)) <= 0.2 * len(snr), stale
+        if len(snr) != len(fresh) or np.abs(snr - fresh.snr_db).max() > 1e-12:
+            fresh = spec.curve(name).scenario.rates(snr)
+        np.testing.assert_allclose(rate, fresh.rate_bits, rtol=2e-9, err_msg=stale)
+        np.testing.assert_allclose(ebn0, fresh.ebn0_db, atol=1e-7, err_msg=stale)

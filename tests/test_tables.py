@@ -1,0 +1,114 @@
+"""CSV files as people save them: overlaid points and measured gains."""
+
+import numpy as np
+import pytest
+from support import AWGN, bits, scenario, write
+
+import rateplot
+
+pytestmark = pytest.mark.usefixtures("folder")
+POINTS = "ebn0_db,rate_bits\n-1.5,0.25\n2.125,1.5\n"
+
+
+def overlay(content):
+    write("data/my code.csv", content)
+    (data,) = rateplot.load_spec(write("data/s.yaml", f"data: my code.csv\ncurves: [{{{AWGN}}}]")).data
+    return data
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(POINTS.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be")),
+        *(POINTS.replace(",", mark) for mark in (";", "\t", " , ", "  ", "|")),
+        *(POINTS.replace("\n", end) for end in ("\r\n", "\n\n", ",\n", "\n,\n")),
+        POINTS.replace(",", ";").replace(".", ","),
+        "sep=;\n" + POINTS.replace(",", ";"),
+        ("Résultats, run 3\n\n" + POINTS).encode("cp1252"),
+        "# " + POINTS,
+        POINTS.upper(),
+        POINTS.replace("-", "−"),
+        POINTS.replace("ebn0_db,rate_bits", '"Eb/N0 (dB)","Rate [bits]"'),
+        'ebn0_db,rate_bits\n"-1,5","0,25"\n"2,125","1,5"\n',
+        "code,rate,EbN0\nLDPC,0.25,-1.5\npolar,1.5,2.125\n",
+        f"snr_db,rate\n{-1.5 + 10 * np.log10(0.25)},0.25\n{2.125 + 10 * np.log10(1.5)},1.5",
+    ],
+)
+def test_points_as_people_save_them(content):
+    data = overlay(content)
+    np.testing.assert_allclose([data.x, data.y], [[-1.5, 2.125], [0.25, 1.5]])
+    assert data.label == "my code"
+
+
+@pytest.mark.parametrize(
+    "content, cause",
+    [
+        (POINTS + "3,abc\n", "code.csv:4: in column 'rate_bits', 'abc'"),
+        (POINTS + "\n3,nan\n", "code.csv:5:"),
+        (POINTS + "3\n", "code.csv:4: expected 2 columns"),
+        (POINTS + "3,-1\n", "code.csv:4: the rate -1"),
+        (POINTS.replace(".", ","), "code.csv:2: .*decimal commas"),
+        ("ebn0_db;rate\n1,234;2\n", "decimals or thousands"),
+        (POINTS.replace("rate_bits", "rate_bts"), "no column 'rate_bits'.*did you mean 'rate_bts'"),
+        ("1,2\n3,4\n", "no header"),
+        ("ebn0_db,rate_bits\n", "no rows"),
+        (b"PK\x03\x04", "workbook"),
+    ],
+)
+def test_a_bad_table_names_the_line_and_the_cause(content, cause):
+    with pytest.raises(rateplot.InputError, match=cause):
+        overlay(content)
+
+
+GAINS = np.array([0.5, 2.25, 0.125, 2.25])
+
+
+def lines(values):
+    return "".join(f"{value!r}\n" for value in values.tolist())
+
+
+@pytest.mark.parametrize(
+    "content, options",
+    [
+        (lines(GAINS), {}),
+        ("gain\n" + lines(7 * GAINS).replace(".", ","), {}),
+        ("Drive test\nRx level (dBm)\n" + lines(10 * np.log10(GAINS) - 90), {}),
+        (lines(10 * np.log10(GAINS)), {"unit": "dB"}),
+        ("t;G\n" + "".join(f"12:0{n};{g}\n" for n, g in enumerate(GAINS)), {}),
+        ("a,b\n" + "".join(f"{n},{g}\n" for n, g in enumerate(GAINS)), {"column": "B"}),
+    ],
+)
+def test_measured_gains(content, options):
+    found = bits(
+        "csir: full, rate: capacity", 10, fading={"kind": "measured", "file": write("g.csv", content), **options}
+    )
+    assert found == pytest.approx(np.log2(1 + 10 * GAINS / GAINS.mean()).mean(), rel=1e-13)
+
+
+@pytest.mark.parametrize(
+    "content, cause",
+    [
+        ("gain\n1\n-3\n", "g.csv:3: .*unit: db"),
+        ("0\n0\n", "largest gain"),
+        ("a,b\n1,2\n", "set `column`"),
+        ("0,5\n1,5\n", "decimal comma"),
+    ],
+)
+def test_bad_gains(content, cause):
+    with pytest.raises(rateplot.InputError, match=cause):
+        scenario("csir: full, rate: capacity", fading={"kind": "measured", "file": write("g.csv", content)})
+
+
+def test_many_gains_give_the_exact_sums():
+    g = np.sort(np.random.default_rng(0).exponential(size=50_000))
+    fading, g = {"kind": "measured", "file": write("g.csv", "gain\n" + lines(g))}, g / g.mean()
+    share = np.arange(len(g), 0, -1) / len(g)
+    inverse = np.cumsum(1 / g[::-1])[::-1] / len(g)
+
+    best = bits("csir: indicator, csit: full, power: {kind: tci, threshold: optimal}, rate: gmi", 10, fading=fading)
+    assert best == pytest.approx((share * np.log2(1 + 10 / inverse)).max(), rel=1e-11)
+
+    water = ((10 + inverse) / share)[np.argmax((10 + inverse) / share > 1 / g)]
+    assert bits("csir: full, csit: full, rate: capacity", 10, fading=fading) == pytest.approx(
+        np.log2(np.maximum(g * water, 1)).mean(), rel=1e-11
+    )
