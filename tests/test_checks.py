@@ -94,7 +94,8 @@ MORE = [
     "fading: rayleigh, csir: full, csit: {kind: quantized, step: 0.4, bits: 3, error: 0.05}, power: optimal, rate: gmi",
     "fading: rayleigh, csir: none, csit: full, power: optimal, rate: gmi, block: {length: 4, delay: 1}",
     "fading: {kind: lognormal, sigma_db: 4}, csir: full, csit: full, rate: capacity, block: {length: 4, delay: 3}",
-    "fading: on-off, csir: full, csit: {kind: output, threshold: 2}, power: {kind: pilot, pilot: P}, rate: mi, block: {length: 5}",
+    "fading: on-off, csir: full, csit: {kind: output, threshold: 2}, power: {kind: pilot, pilot: P}, "
+    "rate: mi, block: {length: 5}",
 ]
 
 

@@ -205,7 +205,8 @@ PAIRS = [
         "fading: on-off, csir: none, rate: mi",
     ),
     (
-        "fading: {kind: discrete, gains: [0, 1, 1.000000000001], probabilities: [0.5, 0.25, 0.25]}, csir: none, rate: mi",
+        "fading: {kind: discrete, gains: [0, 1, 1.000000000001], probabilities: [0.5, 0.25, 0.25]}, "
+        "csir: none, rate: mi",
         "fading: on-off, csir: none, rate: mi",
     ),
     (
@@ -225,7 +226,8 @@ PAIRS = [
         "fading: rayleigh, csir: full, rate: capacity",
     ),
     (
-        "fading: rayleigh, csir: full, rate: gmi, power: optimal, csit: {kind: quantized, step: 0.5, bits: 2, error: 1.0e-30}",
+        "fading: rayleigh, csir: full, rate: gmi, power: optimal, "
+        "csit: {kind: quantized, step: 0.5, bits: 2, error: 1.0e-30}",
         "fading: rayleigh, csir: full, rate: capacity, csit: {kind: quantized, step: 0.5, bits: 2}",
     ),
     ("fading: rayleigh, antennas: {tx: 1, rx: 1}, " + FULL, "fading: rayleigh, " + FULL),

@@ -165,7 +165,8 @@ def test_params_loops_and_defaults():
 params: {base: 0.1, errors: [base, 2 * base], name: tci, t: P^-0.4}
 defaults: {fading: rayleigh, csir: none, csit: full, rate: gmi}
 curves:
-  - {id: 'e{{e}}-{{n}}', label: '$10^{{{n}}}$', for: {e: errors, n: [1, 2]}, csir: {kind: estimate, error: e / n}, csit: none}
+  - {id: 'e{{e}}-{{n}}', label: '$10^{{{n}}}$', for: {e: errors, n: [1, 2]},
+     csir: {kind: estimate, error: e / n}, csit: none}
   - {label: '{{name}}, t = {{t}}', power: {kind: name, threshold: 2 * t}}
 """
     curves = load(text, base="1e-2").curves

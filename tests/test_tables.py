@@ -45,6 +45,7 @@ def test_points_as_people_save_them(content):
     [
         (POINTS + "3,abc\n", "code.csv:4: in column 'rate_bits', 'abc'"),
         (POINTS + "\n3,nan\n", "code.csv:5:"),
+        (POINTS + "#DIV/0!,1\n", "code.csv:4: .*#DIV/0!"),
         (POINTS + "3\n", "code.csv:4: expected 2 columns"),
         (POINTS + "3,-1\n", "code.csv:4: the rate -1"),
         (POINTS.replace(".", ","), "code.csv:2: .*decimal commas"),
@@ -90,6 +91,7 @@ def test_measured_gains(content, options):
     [
         ("gain\n1\n-3\n", "g.csv:3: .*unit: db"),
         ("0\n0\n", "largest gain"),
+        ("#N/A\n1\n2\n", "g.csv:1: .*#N/A"),
         ("a,b\n1,2\n", "set `column`"),
         ("0,5\n1,5\n", "decimal comma"),
     ],

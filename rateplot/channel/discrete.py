@@ -24,7 +24,7 @@ class DiscreteFading(Fading):
 
     @property
     def phase_law(self) -> Phase:
-        return getattr(self, "phase", "fixed")  # type: ignore[return-value]
+        return getattr(self, "phase", "fixed")
 
     def size(self, level: int) -> int:
         return self.atoms.size(level)
@@ -150,7 +150,7 @@ def _read_gains(path: Path, column: str, unit: str, version: object) -> Atoms:
     known = [column] if column else [stem + end for stem in ("gain", "g", "gains") for end in ("", "_db", "_linear")]
     table = open_table(path, lambda names: any(name in known for name in names))
     found = [index for index, name in enumerate(table.names) if name in known]
-    if not found and not column and sum(map(bool, table.names or [1] * table.width)) == 1:
+    if not found and not column and (sum(map(bool, table.names)) or table.width) == 1:
         found = [next((index for index, name in enumerate(table.names) if name), 0)]
     if len(found) != 1:
         have = (

@@ -79,6 +79,8 @@ class EffectiveGain:
     scatter: FloatArray | None = None
     """The variance of a Gaussian gain, whose mean is the one amplitude."""
     branches: Branches | None = None
+    location: FloatArray | None = None
+    """The gain that each receiver state stands for, if the receiver sees one."""
 
     @classmethod
     def known(cls, amplitude: FloatArray, scatter: FloatArray | None = None) -> "EffectiveGain":
@@ -141,8 +143,6 @@ class EffectiveGain:
         )
 
     def _rice_mixture(self, scatter: FloatArray, level: int) -> "EffectiveGain":
-        # High levels are for a kink between the receiver's states; within each, the law stays smooth.
-        level = min(level, 1 + level // 3)
         sigma = np.sqrt(scatter)[..., None] + 1e-30 * self.amplitude + 1e-140
         sight, reach = self.amplitude / sigma, 6.5 + level / 2
         nodes, weights = gauss_legendre(order(28, level))

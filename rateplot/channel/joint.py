@@ -24,6 +24,7 @@ class Joint:
     """Var[H|S_R] with an estimated CSIR; one value for each power."""
     branches: tuple[Branches, IntArray] | None = None
     """The branches, still without a profile, and the transmitter's state on each."""
+    location: FloatArray | None = None
 
     def flat(self, values: FloatArray | IntArray) -> FloatArray:
         return np.broadcast_to(values, self.weight.shape).reshape(len(self.weight), -1)
@@ -32,14 +33,19 @@ class Joint:
         """Sums over the components that share a transmitter state: (power, receiver state, that state)."""
         rows = self.weight.shape[:2]
         index = self.states * np.arange(np.prod(rows)).reshape(*rows, 1) + self.state
-        sums = np.bincount(self.flat(index).ravel(), self.flat(values).ravel(), np.prod(rows) * self.states)  # type: ignore[arg-type]
+        sums = np.bincount(self.flat(index).ravel(), self.flat(values).ravel(), np.prod(rows) * self.states)
         return sums.reshape(*rows, self.states)
 
     @cached_property
     def state_probability(self) -> FloatArray:
         index = self.states * np.arange(len(self.weight))[:, None, None] + self.state
-        sums = np.bincount(self.flat(index).ravel(), self.weight.ravel(), len(self.weight) * self.states)  # type: ignore[arg-type]
+        sums = np.bincount(self.flat(index).ravel(), self.weight.ravel(), len(self.weight) * self.states)
         return sums.reshape(-1, self.states)
+
+    @property
+    def runs(self) -> IntArray:
+        """How many receiver states go with each transmitter state, if the receiver knows that one."""
+        return np.bincount(np.broadcast_to(self.state[:, 0], self.weight.shape[1]), minlength=self.states)
 
     def revealed(self) -> "Joint":
         """The law for a receiver that knows H and S_T, with its states sorted by the transmitter's."""
@@ -70,4 +76,4 @@ class Joint:
             branches = replace(pieces, profile=profile[:, state[None]])
         share = divide(self.weight, probability[..., None])
         amplitude = np.where(share > 0, amplitude, 0.0)
-        return EffectiveGain(probability, share, amplitude, self.coherence, None, branches)
+        return EffectiveGain(probability, share, amplitude, self.coherence, None, branches, self.location)

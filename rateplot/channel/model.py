@@ -201,18 +201,25 @@ class Channel:
 
     def _seen(self, setting: Setting, cells: Cells, graded: bool) -> Joint:
         """The joint law when each node is a state of the receiver."""
-        g, w, cell = self._nodes(cells.edges, setting.level, graded)
+        if setting.cuts is None:
+            g, w, cell = self._nodes(cells.edges, setting.level, graded)
+        else:
+            edges = np.clip(
+                Cells.cut_at(setting.cuts).edges[:, None], cells.edges[:, :-1, None], cells.edges[:, 1:, None]
+            )
+            g, w = self.fading.rule(edges[..., :-1], edges[..., 1:], setting.level)
+            g, w, cell = g.reshape(len(g), -1), w.reshape(len(w), -1), np.arange(cells.count).repeat(g[0, 0].size)
         if isinstance(self.csir, Estimate):
             error = setting.number(self.csir, "error")
-            gain = (1 - error)[:, None, None] * g[..., None]
-            return Joint(w[..., None], gain, cell[:, None], cells.count, 1.0, None if self.csir.error == 0 else error)
+            gain, scatter = (1 - error)[:, None, None] * g[..., None], None if self.csir.error == 0 else error
+            return Joint(w[..., None], gain, cell[:, None], cells.count, scatter=scatter, location=g)
         if cells.error is None:
             return Joint(w[..., None], g[..., None], cell[:, None], cells.count)
         weight = cells.likelihood[..., cell] * w[:, None]
         if isinstance(self.csir, EffectiveCsir):
             state = np.arange(cells.count).repeat(len(cell))
             return Joint(weight.reshape(len(w), -1, 1), np.tile(g, cells.count)[..., None], state[:, None], cells.count)
-        return Joint(weight.swapaxes(1, 2), g[..., None], np.arange(cells.count)[None], cells.count)
+        return Joint(weight.swapaxes(1, 2), g[..., None], np.arange(cells.count)[None], cells.count, location=g)
 
     def _nodes(self, edges: FloatArray, level: int, graded: bool) -> tuple[FloatArray, FloatArray, IntArray]:
         """The nodes and weights of all cells along the last axis, and the cell of each."""

@@ -22,6 +22,9 @@ from rateplot.output.rows import csv_text
 from rateplot.spec.figure import Drawing, Spec, compute_drawing
 from rateplot.spec.load import load_spec, param_names
 
+_FORK = sys.platform == "linux"
+_DRAWING_MODULES = ("rateplot.output.page", "matplotlib.backends.backend_pdf")
+
 Result = tuple[dict[str, bytes], list[str]]
 """A figure's files by format, and its warnings."""
 
@@ -64,9 +67,13 @@ class Job:
         return self.out / f"{spec.name}.{format}"
 
     def build(self, specs: list[Spec]) -> None:
-        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        workers = min(self.jobs or cores, len(specs))
-        results = self._in_parallel(specs, workers) if workers > 1 else [self._alone(spec) for spec in specs]
+        workers = self.jobs or _cores()
+        if workers > 1 and len(specs) > 1:
+            results = self._in_parallel(specs, min(workers, len(specs)))
+        elif workers > 1 and _FORK and self.formats != ["csv"] and _DRAWING_MODULES[0] not in sys.modules:
+            results = [self._while_importing(spec) for spec in specs]
+        else:
+            results = [self._files(_compute_with_progress(spec)) for spec in specs]
         files = {
             self.path(spec, f): made[f] for spec, (made, _) in zip(specs, results, strict=True) for f in self.formats
         }
@@ -76,15 +83,17 @@ class Job:
                 click.echo(f"{spec.files[0]}: warning: {note}", err=True)
         click.echo("\n".join(map(click.format_filename, files)))
 
-    def _alone(self, spec: Spec) -> Result:
-        points = sum(45 if curve.grid is None else len(curve.grid) for curve in spec.curves)
-        with progress(spec.name, points) as advance:
-            return self._files(compute_drawing(spec, advance))
+    def _while_importing(self, spec: Spec) -> Result:
+        """Computes on a second core while this one loads matplotlib, which takes about as long."""
+        with _pool(1) as pool:
+            future = pool.submit(_compute_with_progress, spec)
+            _import_drawing_modules()
+            drawing = future.result()
+        return self._files(drawing)
 
     def _in_parallel(self, specs: list[Spec], workers: int) -> list[Result]:
-        if self.formats != ["csv"]:
-            # Forked workers inherit the import.
-            import_module("rateplot.output.page")
+        if _FORK and self.formats != ["csv"]:
+            _import_drawing_modules()
         with _pool(workers) as pool, progress("figures", len(specs)) as advance:
             futures = {spec.name: pool.submit(self._make, spec) for spec in sorted(specs, key=_effort, reverse=True)}
             for future in as_completed(futures.values()):
@@ -105,6 +114,21 @@ class Job:
         return files, notes
 
 
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _import_drawing_modules() -> None:
+    for name in _DRAWING_MODULES:
+        import_module(name)
+
+
+def _compute_with_progress(spec: Spec) -> Drawing:
+    points = sum(45 if curve.grid is None else len(curve.grid) for curve in spec.curves)
+    with progress(spec.name, points) as advance:
+        return compute_drawing(spec, advance)
+
+
 def _effort(spec: Spec) -> float:
     """A guess, good enough to start the longest figures first."""
     models = [Model(curve.scenario) for curve in spec.curves]
@@ -113,7 +137,7 @@ def _effort(spec: Spec) -> float:
 
 @contextmanager
 def _pool(workers: int) -> Iterator[Executor]:
-    context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
+    context = multiprocessing.get_context("fork" if _FORK else "spawn")
     # Ctrl-C reaches the whole process group; the parent alone should answer it.
     pool = ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
     try:

@@ -26,7 +26,14 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "min": lambda *values: reduce(np.minimum, values),
     "max": lambda *values: reduce(np.maximum, values),
 }
-_OPERATIONS = _FUNCTIONS | {"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power}
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    **_FUNCTIONS,
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+}
 RESERVED = (*VARIABLES, *_FUNCTIONS, "optimal")
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
@@ -86,7 +93,8 @@ def _evaluate(tree: Tree, variables: Mapping[str, FloatArray]) -> Any:
 
 
 def _leaves(tree: Tree) -> list[Tree]:
-    leaves, pending = [], [tree]
+    leaves: list[Tree] = []
+    pending = [tree]
     while pending:
         if isinstance(item := pending.pop(), tuple):
             pending += item[1:]

@@ -11,7 +11,6 @@ import numpy as np
 from pydantic import ValidationInfo
 from pydantic_core import core_schema
 
-from rateplot.core.arrays import BoolArray, FloatArray
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.core.expression import Expression, parse
 
@@ -83,7 +82,7 @@ class Number(Reader):
             raise InputError(f"must be a whole number, not {number:g}")
         return round(number) if self.whole else number
 
-    def allows(self, value: float | FloatArray) -> BoolArray | bool:
+    def allows(self, value: Any) -> Any:
         above = value > 0 if self.positive else value >= self.low
         return above & (value <= self.high) & (abs(value) < math.inf)
 

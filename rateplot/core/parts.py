@@ -21,14 +21,14 @@ class Record(BaseModel):
         try:
             super().__init__(**values)
         except ValidationError as error:
-            lines = [f"{dotted(path)}: {cause}" if path else cause for path, cause in causes(error)]
+            lines = [f"{dotted(path)}: {cause}" if path else str(cause) for path, cause in causes(error)]
             raise InputError("\n".join(lines)) from None
 
     # Tells pydantic that validation need not go through `__init__`, which would lose the context.
     __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
 
     @classmethod
-    def keys(cls) -> list[str]:
+    def spec_keys(cls) -> list[str]:
         return [field.alias or name for name, field in cls.model_fields.items()]
 
     @model_validator(mode="wrap")
@@ -37,12 +37,12 @@ class Record(BaseModel):
         if isinstance(value, cls):
             return value
         if not isinstance(value, Mapping):
-            raise InputError(f"expected a mapping with keys from: {', '.join(cls.keys())}; not {describe(value)}")
-        known = {word(key): key for key in cls.keys()}
+            raise InputError(f"expected a mapping with keys from: {', '.join(cls.spec_keys())}; not {describe(value)}")
+        known = {word(key): key for key in cls.spec_keys()}
         try:
             return handler({known.get(word(key), str(key)): item for key, item in value.items()})
         except ValidationError as error:
-            raise _explained(error, cls.keys()) from None
+            raise _explained(error, cls.spec_keys()) from None
 
 
 def _explained(error: ValidationError, keys: list[str]) -> ValidationError:
@@ -51,14 +51,15 @@ def _explained(error: ValidationError, keys: list[str]) -> ValidationError:
     found = error.errors()
     unknown = {e["loc"]: did_you_mean(str(e["loc"][0]), keys) for e in found if e["type"] == "extra_forbidden"}
     for item in found:
-        path, cause = item["loc"], item.get("ctx", {}).get("error")
+        path: KeyPath = item["loc"]
+        cause = item.get("ctx", {}).get("error")
         if item["type"] == "extra_forbidden":
             choices = f"; the keys are: {', '.join(keys)}" if keys else "; this takes no parameters"
-            cause = UnknownKeyError(f"unknown key {quoted(path[0])}{unknown[path] or choices}")
+            cause = UnknownKeyError(f"unknown key {quoted(path[-1])}{unknown[path] or choices}")
         elif item["type"] == "missing":
             if any(f"'{path[0]}'" in hint for hint in unknown.values()):
                 continue
-            path, cause = (), InputError(f"the key '{path[0]}' is missing")
+            cause, path = InputError(f"the key '{path[0]}' is missing"), path[:0]
         elif cause is None:
             expected = {"string_type": "text", "list_type": "a list", "dict_type": "a mapping"}.get(item["type"])
             cause = InputError(f"expected {expected}, not {describe(item['input'])}" if expected else item["msg"])

@@ -26,6 +26,8 @@ class Setting:
     chosen: Mapping[str, FloatArray] = field(default_factory=dict)
     report: dict[str, FloatArray] = field(default_factory=dict)
     """Every parameter that varies with SNR, by its CSV column."""
+    cuts: FloatArray | None = None
+    """Gains, rising in each row, at which the rate has a kink as a function of the receiver's state."""
 
     def number(self, part: Part, key: str) -> FloatArray:
         """A part's number in each row, be it a constant, an expression or `optimal`."""

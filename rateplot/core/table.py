@@ -17,6 +17,8 @@ from rateplot.core.text import read_text
 MAX_BYTES = 4 << 30
 _HEAD_LINES = 50
 _CHUNK = 1 << 22
+_FAULT = re.compile(r'\s*"?(?:#[A-Z/0]+[!?]|#N/?[AVD]\b|#{3,}\s*[,;]|(?i:n/?a)\s*$)')
+"""What a spreadsheet leaves in place of a number. It is a bad value, not a comment or a header."""
 _SPACES = " "
 _AS_TYPED = str.maketrans({"−": "-", "–": "-", "\xa0": None, "\u202f": None, "\u200b": None, " ": None})
 
@@ -86,7 +88,7 @@ class Table:
     def _rows(self, chunk: str, first: int) -> Iterator[tuple[int, list[str]]]:
         for line, text in enumerate(chunk.split("\n"), first):
             cells = _split(text, self.delimiter)
-            if any(cells) and not text.lstrip().startswith(("#", "%")) and not self._is_header(cells):
+            if any(cells) and not _is_comment(text) and not self._is_header(cells):
                 yield line, cells
 
     def _is_header(self, cells: list[str]) -> bool:
@@ -206,10 +208,14 @@ def _delimiters(header: str, row: str) -> list[str]:
     return both or ([_SPACES, ";"] if len(re.split(r"(?<![-+]) +(?![-+] )", row)) > 1 else [";"])
 
 
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith(("#", "%")) and not _FAULT.match(line)
+
+
 def _is_numeric(line: str) -> bool:
     """Whether a line is a row of data: at least half of its cells are numbers."""
     cells = [cell for cell in re.split(r"[,;\t|\"']+", line) if cell.strip()]
     cells = cells[0].split() if len(cells) == 1 else cells
-    numbers = sum(_number(cell.translate(_AS_TYPED), complex) is not None for cell in cells)
+    numbers = sum(_number(cell.translate(_AS_TYPED), complex) is not None or bool(_FAULT.match(cell)) for cell in cells)
     enough = 2 * numbers > len(cells) or (2 * numbers == len(cells) > 0 and bool(re.search(r"[,;\t|]", line)))
-    return enough and not line.lstrip().startswith(("#", "%"))
+    return enough and not _is_comment(line)

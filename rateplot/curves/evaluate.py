@@ -56,14 +56,13 @@ def evaluate(model: Model, snr_db: FloatArray, progress: Progress | None = None,
     """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""
     _keep_the_heap()
     # Batches bound the memory, and let a slow curve show its progress.
-    step = 8 if model.costly and model.rate.integrates else 256
-    pieces = []
+    step, pieces = 5 if model.slow else 256, []
     for start in range(0, len(snr_db), step):
-        power = from_db(snr_db[start : start + step])
-        nats, error, parameters = _refine(model, power, strict)
-        pieces.append(Rates(snr_db[start : start + step], nats / NATS_PER_BIT, error / NATS_PER_BIT, parameters))
+        batch = snr_db[start : start + step]
+        nats, error, parameters = _refine(model, from_db(batch), strict)
+        pieces.append(Rates(batch, nats / NATS_PER_BIT, error / NATS_PER_BIT, parameters))
         if progress:
-            progress(len(power))
+            progress(len(batch))
     return join(pieces) if pieces else Rates(snr_db, snr_db, snr_db)
 
 
@@ -92,16 +91,12 @@ def _refine(model: Model, power: FloatArray, strict: bool) -> tuple[FloatArray, 
     summit = search(0, search(-1).position) if model.costly and axes else search(0)
     nats, error = np.empty((2, len(power)))
     parameters: dict[str, FloatArray] = {}
-    earlier = np.abs(summit.value)
     for level in range(1, model.most_levels + 1):
         (plus, minus), report = model.evaluate(power[rows], summit.position, level)
         value, size = plus + minus, plus - minus
         # A tiny rate is an exponential's value, and inherits the rounding of its large argument.
         rounding = np.finfo(float).eps * size * (200 + 16 * np.abs(np.log(size + 1e-300)))
         change = np.abs(value - summit.value) + summit.residual
-        if model.kinked:
-            # Two levels can then agree by chance, so three must.
-            change, earlier[rows] = np.maximum(change, earlier[rows]), change
         negative = value + change + rounding <= 0
         nats[rows], error[rows] = np.where(negative, 0.0, value), np.where(negative, 0.0, change + rounding)
         for name, column in report.items():

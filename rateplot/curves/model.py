@@ -9,7 +9,7 @@ from rateplot.channel.antennas import Antennas, Eigenvalues
 from rateplot.channel.discrete import DiscreteFading
 from rateplot.channel.fading import ContinuousFading
 from rateplot.channel.model import Channel
-from rateplot.channel.states import NoCsir, OutputFeedback, Quantized
+from rateplot.channel.states import OutputFeedback, Quantized
 from rateplot.core.arrays import FloatArray, to_db
 from rateplot.core.errors import ComputationError, NotConvergedError
 from rateplot.core.fields import OPTIMAL
@@ -19,10 +19,9 @@ from rateplot.curves.parts import Parts
 from rateplot.curves.rules import receiver_knows_gain
 from rateplot.numerics.quadrature import BATCH
 from rateplot.numerics.search import Axis, ratio_axis, stepped_axis
-from rateplot.power import Constant, Pilot, Tci
+from rateplot.power import Pilot
 from rateplot.rates import Capacity, Gaussian, MutualInformation
 from rateplot.rates.base import Terms
-from rateplot.rates.windows import HEAD_START
 
 
 class Model:
@@ -41,18 +40,13 @@ class Model:
             for key in type(part).model_fields
             if getattr(part, key) == OPTIMAL and part.limits(key)
         }
-        size, blind = self.channel.size(0), not self.channel.receiver_sees_fading
-        gaussian = parts.fading.gaussian and isinstance(parts.csir, NoCsir) and isinstance(self.policy, Constant)
-        continuum = blind and isinstance(parts.fading, ContinuousFading) and not isinstance(self.policy, Tci)
-        windows = isinstance(self.rate, MutualInformation) and continuum and not gaussian
         self._csit_numbers = [key for key in type(parts.csit).model_fields if key != "bits"]
-        self._head_start = HEAD_START * windows
-        self.costly = size > 2000 or (self.rate.integrates and size > 50) or isinstance(self.policy, Pilot)
+        size = self.channel.size(0)
+        self.slow = size > 2000 or (self.rate.integrates and size > 50)
+        """Whether a single point can take long enough to notice."""
+        self.costly = self.slow or isinstance(self.policy, Pilot)
         """Whether a search should start on coarser rules."""
-        self.most_levels = 4 if self.costly and isinstance(self.rate, MutualInformation) else 7
-        self.kinked = not self.rate.smooth and not blind and isinstance(parts.fading, ContinuousFading)
-        """Whether the rules converge slowly and unevenly."""
-        self.most_levels += 6 * self.kinked
+        self.most_levels = 4 if self.slow and isinstance(self.rate, MutualInformation) else 7
 
     def _axis(self, part: Part, key: str) -> Axis:
         fading = self.parts.fading
@@ -97,7 +91,7 @@ class Model:
     def _batch(self, power: FloatArray, position: FloatArray, level: int) -> tuple[FloatArray, dict[str, FloatArray]]:
         """The terms are reduced to their positive and their negative sum."""
         with np.errstate(all="ignore"):
-            setting = Setting(power, level + self._head_start, self._chosen(power, position))
+            setting = Setting(power, level, self._chosen(power, position))
             try:
                 terms = np.array(self._terms(setting))
                 # The CSIT's numbers are reported even if the policy had no use for them.
@@ -116,6 +110,12 @@ class Model:
         if parts.antennas and parts.several_antennas:
             return self._eigenmode_terms(parts.antennas, setting)
         stages = self.policy.stages(self.channel, parts.early, setting, setting.power)
+        # The second round has nodes crowded around the first one's cuts, and so finds the kinks exactly.
+        for _ in range(2 * isinstance(parts.fading, ContinuousFading)):
+            setting.cuts = self.rate.kinks(stages[-1].gain, setting)
+            if setting.cuts is None:
+                break
+            stages = self.policy.stages(self.channel, parts.early, setting, setting.power)
         return [fraction * term for fraction, gain in stages for term in self.input.terms(self.rate, gain, setting)]
 
     def _eigenmode_terms(self, antennas: Antennas, setting: Setting) -> Terms:

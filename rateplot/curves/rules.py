@@ -154,9 +154,9 @@ def _rates(parts: Parts, channel: Channel) -> Found:
             yield ("rate", f"a capacity needs the optimal powers, and the policy {parts.policy.kind} gives only a rate")
         if isinstance(policy, Truncated) and channel.transmitter_states == 1:
             yield "rate", "a truncated policy may fall silent, so it gives only a rate"
-    elif parts.block and parts.block.length > 1 and not isinstance(rate, ForwardGmi):
-        if not knows_gain or not rate.tight or parts.flash:
-            yield ("rate", f"a receiver can learn the gain within a block, and {rate.kind} is not built for that")
+    in_blocks = parts.block and parts.block.length > 1 and not isinstance(rate, Capacity | ForwardGmi)
+    if in_blocks and (not knows_gain or not rate.tight or parts.flash):
+        yield "rate", f"a receiver can learn the gain within a block, and {rate.kind} is not built for that"
     if isinstance(rate, TwoCellGmi) and not _has_one_gain_when_on(parts, channel):
         yield (
             "rate",

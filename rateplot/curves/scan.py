@@ -14,7 +14,7 @@ class Scan:
 
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.step = 5.0 if model.costly and model.rate.integrates else 2.5
+        self.step = 5.0 if model.slow else 2.5
         grid = np.arange(SNR_RANGE_DB[0], SNR_RANGE_DB[1] + 1, self.step)
         self.errors: list[RangeError | ComputationError] = []
         pieces = self._where_possible(grid)

@@ -16,6 +16,8 @@ from rateplot.curves.evaluate import SNR_RANGE_DB, Rates, evaluate, join
 from rateplot.curves.model import Model
 from rateplot.curves.scan import Scan
 
+LowSnr = Literal["converges", "falls without bound", "rises without bound", "unknown"]
+HighSnr = Literal["saturates", "grows", "unknown"]
 _DEEP = np.arange(-400.0, SNR_RANGE_DB[0], 2.5)
 
 
@@ -23,7 +25,7 @@ _DEEP = np.arange(-400.0, SNR_RANGE_DB[0], 2.5)
 class Wideband:
     """A value is None where it does not exist."""
 
-    low_snr: Literal["converges", "falls without bound", "rises without bound", "unknown"]
+    low_snr: LowSnr
     """What Eb/N0 does as the SNR falls; unknown if the curve is not defined there, or has not settled."""
     ebn0_limit_db: float | None
     slope: float | None
@@ -33,7 +35,7 @@ class Wideband:
     least_ebn0_db: float | None
     least_at_snr_db: float | None
     least_at_bits: float | None
-    high_snr: Literal["saturates", "grows", "unknown"]
+    high_snr: HighSnr
     rate_limit_bits: float | None
 
 
@@ -47,8 +49,8 @@ def wideband(model: Model) -> Wideband:
     best = int(points.ebn0_db.argmin())
     lowest = float(points.ebn0_db[best])
     turns = trend != "falls without bound" and 0 < best < len(points) - 1 and (limit is None or lowest < limit - 1e-8)
-    where = (float(points.snr_db[best]), float(points.rate_bits[best])) if turns else (None, None)
-    return Wideband(trend, limit, slope, turns, lowest if turns else limit, *where, *_high_snr(grid))  # type: ignore[arg-type]
+    snr_db, bits = (float(points.snr_db[best]), float(points.rate_bits[best])) if turns else (None, None)
+    return Wideband(trend, limit, slope, turns, lowest if turns else limit, snr_db, bits, *_high_snr(grid))
 
 
 def _decades(points: Rates, end: float) -> Rates:
@@ -66,7 +68,7 @@ def _limit(values: FloatArray, noise: float) -> tuple[float | None, float]:
     return (float(values[0] + near * ratio / (1 - ratio)) if abs(ratio) < 0.7 else None), ratio
 
 
-def _low_snr(model: Model, points: Rates) -> tuple[str, float | None, float | None]:
+def _low_snr(model: Model, points: Rates) -> tuple[LowSnr, float | None, float | None]:
     """The trend, R'(0) and the slope."""
     if not len(points) or points.snr_db[0] > -50:
         return "unknown", None, None
@@ -83,7 +85,7 @@ def _yields(points: Rates) -> FloatArray:
     return points.rate_bits * NATS_PER_BIT / from_db(points.snr_db)
 
 
-def _extrapolated(points: Rates) -> tuple[str, float | None, float | None]:
+def _extrapolated(points: Rates) -> tuple[LowSnr, float | None, float | None]:
     if len(end := _decades(points, points.snr_db[0])) == 3:
         yields = _yields(end)
         if yields[0] < 0.9 * yields[1] < 0.81 * yields[2] or yields[0] == 0:
@@ -111,7 +113,7 @@ def _slope(points: Rates, first: float) -> float:
     return float(f"{-(first**2) * power[last] / fit[1]:.5g}")
 
 
-def _high_snr(points: Rates) -> tuple[str, float | None]:
+def _high_snr(points: Rates) -> tuple[HighSnr, float | None]:
     if (
         not len(points)
         or points.snr_db[-1] < SNR_RANGE_DB[1] - 30

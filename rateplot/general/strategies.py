@@ -58,8 +58,9 @@ def shannon_capacity(
     digits = sum(np.log10(len(inputs)) for inputs in choices)
     if digits > np.log10(min(MAX_STRATEGIES, MAX_ENTRIES / joint.shape[-1])) + 1e-9:
         raise InputError(
-            f"there are too many strategies: about 10^{digits:.1f}, with {joint.shape[-1]} outputs each. The limits are "
-            f"{MAX_STRATEGIES} strategies and {MAX_ENTRIES} strategies times outputs; merge states or inputs"
+            f"there are too many strategies: about 10^{digits:.1f}, with {joint.shape[-1]} outputs each. "
+            f"The limits are {MAX_STRATEGIES} strategies and {MAX_ENTRIES} strategies times outputs; "
+            "merge states or inputs"
         )
     rows = np.zeros((1, joint.shape[-1]))
     for s, inputs in enumerate(choices):

@@ -63,7 +63,8 @@ class Atoms:
         # Lanczos's recurrence gives the Jacobi matrix, whose eigenvalues are the nodes (Golub and Welsch).
         z = (x - x[0]) / (x[-1] - x[0])
         before, vector = np.zeros_like(z), np.sqrt(mass / mass.sum())
-        diagonal, beside = [], [0.0]
+        diagonal: list[float] = []
+        beside = [0.0]
         while len(diagonal) < count and (not diagonal or beside[-1] > 1e-8):
             following = z * vector - beside[-1] * before
             diagonal.append(following @ vector)

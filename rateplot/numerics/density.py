@@ -35,7 +35,8 @@ class Density:
         self._log_heavy_above = -np.logaddexp.accumulate(heavy[::-1])[::-1]
 
     def _scan(self) -> tuple[FloatArray, FloatArray]:
-        s = np.linspace(*self.position(np.array([self.low, self.high])), 6001)
+        start, end = self.position(np.array([self.low, self.high]))
+        s = np.linspace(start, end, 6001)
         g = np.clip(self.value(s), self.low, self.high)
         with np.errstate(all="ignore"):
             log_mass = self._log_density(g) + np.log(g * self.width * np.cosh(s) * (s[1] - s[0]))

@@ -29,7 +29,7 @@ def gauss_legendre(count: int) -> tuple[FloatArray, FloatArray]:
         nodes, weights = gauss_legendre(96)
         return (np.arange(panels)[:, None] + nodes).ravel() / panels, np.tile(weights / panels, panels)
     # NumPy's outer weights are good to 1e-13 only: polish the rule in extended precision.
-    x = legendre.leggauss(count)[0].astype(np.longdouble)
+    x: FloatArray = legendre.leggauss(count)[0].astype(np.longdouble)
     for _ in range(2):
         before, value = np.ones_like(x), x
         for k in range(2, count + 1):

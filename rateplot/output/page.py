@@ -20,7 +20,7 @@ PNG_DPI = 300
 _ASPECT = 0.82
 
 
-def journal_style(font_size: float) -> dict[str, Any]:
+def journal_style(font_size: float) -> dict[Any, Any]:
     """Every rcParam, so that a user's matplotlibrc changes nothing. The fonts ship with matplotlib."""
     style = {key: value for key, value in matplotlib.rcParamsDefault.items() if not key.startswith("backend")}
     ticks = {"direction": "in", "major.size": 2.5, "major.width": 0.5, "major.pad": 3}

@@ -16,8 +16,12 @@ _HEAD = r"""% Written by rateplot. Compile this file as it is, or \input it into
 \expandafter\ifx\csname @nodocument\endcsname\relax
   \def\rateplotbegin{}\def\rateplotend{}%
 \else
-  \def\rateplotbegin{\documentclass{standalone}\usepackage[T1]{fontenc}\usepackage{amsmath,amssymb,mathptmx}
-    \usepackage{pgfplots}\begin{document}}\def\rateplotend{\end{document}}%
+  % Times, as in the PDF, if this TeX has the recommended fonts.
+  \def\rateplotbegin{\documentclass{article}\usepackage[T1]{fontenc}\usepackage{amsmath,amssymb,pgfplots}
+    \pgfplotsset{compat=1.16}
+    \IfFileExists{txfonts.sty}{\usepackage{mathptmx}}{\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}}
+    \usepackage[papersize={PAGE},margin=0bp]{geometry}\pagestyle{empty}\begin{document}\noindent}%
+  \def\rateplotend{\end{document}}%
 \fi
 \rateplotbegin
 \begin{tikzpicture}
@@ -38,15 +42,18 @@ _TURNS = {"diamond": 45, "triangle-down": 180}
 
 
 def pgfplots(drawing: Drawing, picture: Picture) -> str:
-    page, size = drawing.spec.page, picture.axes.figure.bbox.size / picture.axes.figure.dpi * 72
+    page, size = drawing.spec.page, np.asarray(picture.axes.figure.bbox.size) / picture.axes.figure.dpi * 72
     left, bottom, width, height = np.array(picture.axes.get_position().bounds) * np.tile(size, 2)
 
     def at(x: float, y: float) -> str:
         return f"({left + x * width:.2f}bp,{bottom + y * height:.2f}bp)"
 
     colors = dict.fromkeys([GRID_COLOR, REGION_COLOR, *(line.look.color for line in picture.lines)])
-    text = [_HEAD, *(rf"\definecolor{{{_color(color)}}}{{HTML}}{{{color[1:].upper()}}}" for color in colors)]
-    text.append(rf"\useasboundingbox (0,0) rectangle ({size[0]:.2f}bp,{size[1]:.2f}bp);")
+    text = [
+        _HEAD.replace("PAGE", f"{size[0]:.2f}bp,{size[1]:.2f}bp"),
+        *(rf"\definecolor{{{_color(color)}}}{{HTML}}{{{color[1:].upper()}}}" for color in colors),
+    ]
+    text.append(rf"\useasboundingbox (0,0) rectangle ({size[0] - 0.1:.2f}bp,{size[1] - 0.1:.2f}bp);")
     x_label, y_label = map(tex_label, axis_labels(drawing))
     options = [
         f"at={{{at(0, 0)}}}, width={width:.2f}bp, height={height:.2f}bp",
@@ -57,9 +64,9 @@ def pgfplots(drawing: Drawing, picture: Picture) -> str:
     if drawing.inset and picture.pointer:
         (x0, x1), (y0, y1) = drawing.inset.x, drawing.inset.y
         pen = f"{_color(REGION_COLOR)}, line width"
-        body.append(rf"\draw[{pen}=0.5bp] (axis cs:{x0:.9g},{y0:.9g}) rectangle (axis cs:{x1:.9g},{y1:.9g});")
+        body.append(rf"\draw[{pen}=0.4bp] (axis cs:{x0:.9g},{y0:.9g}) rectangle (axis cs:{x1:.9g},{y1:.9g});")
         start, end = (f"(rel axis cs:{x:.4f},{y:.4f})" for x, y in picture.pointer)
-        body.append(rf"\draw[{pen}=0.35bp] {start} -- {end};")
+        body.append(rf"\draw[{pen}=0.4bp] {start} -- {end};")
     if picture.legend:
         options.append(_legend_options(picture, LEGEND_SCALE * page.font_size))
         body += _legend_entries([line for line in picture.lines if line.label], picture.columns)
@@ -91,7 +98,7 @@ def _axis(axes: Axes, view: View, options: list[str], body: list[str]) -> list[s
         f"scale only axis, anchor=south west, ymode={'log' if view.log else 'normal'}, scaled ticks=false",
         f"xmin={view.x[0]:.9g}, xmax={view.x[1]:.9g}, ymin={view.y[0]:.9g}, ymax={view.y[1]:.9g}",
         f"grid=major, grid style={{{_color(GRID_COLOR)}, line width=0.4bp}}, axis line style={{line width=0.5bp}}",
-        "tick pos=left, tick style={black, line width=0.5bp}, unbounded coords=jump, filter discard warning=false",
+        "tick pos=left, tick style={black, line width=0.5bp}, minor tick style={draw=none}",
     ]
     for name, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
         ticks = ",".join(f"{tick:.9g}" for tick in axis.get_majorticklocs())
@@ -154,7 +161,8 @@ def _legend_options(picture: Picture, font_size: float) -> str:
     return (
         f"legend columns={picture.columns}, legend cell align=left,\n"
         f"  legend style={{at={{({left + east * width:.4f},{bottom + north * height:.4f})}}, anchor={corner}, "
-        f"draw=black!31, line width=0.4bp, inner sep=1.5bp, nodes={{inner xsep=2bp, inner ysep=0.6bp}}, {_font(font_size)}}},\n"
+        f"draw=black!31, line width=0.4bp, inner sep=1.5bp, "
+        f"nodes={{inner xsep=2bp, inner ysep=0.6bp}}, {_font(font_size)}}},\n"
         rf"  legend image code/.code={{\draw[mark repeat=2, mark phase=2, #1] plot coordinates {{{image}}};}}"
     )
 

@@ -37,6 +37,7 @@ _MARKERS = {
 }
 _MARKER_SCALE = {"square": 0.88, "diamond": 0.8, "star": 1.45, "pentagon": 1.1, "triangle": 1.1, "triangle-down": 1.1}
 _LEGEND = {"borderpad": 0.35, "labelspacing": 0.22, "handlelength": 2.9, "handletextpad": 0.45, "columnspacing": 0.9}
+_STEPS = [1, 2, 5, 10]
 _GAP = 0.018
 _INSET_SIZES = (0.4, 0.36, 0.32, 0.28, 0.24)
 LEGEND_SCALE, INSET_SCALE = 0.875, 0.8
@@ -98,7 +99,7 @@ def _plot(axes: Axes, view: View, lines: list[Line], ticks: tuple[int, int]) -> 
         log = view.log and axis is axes.yaxis
         if log and high < 10 * low:
             axis.set_major_formatter("{x:.3g}")
-        locator = LogLocator(numticks=most + 2) if log and high >= 10 * low else MaxNLocator(most, steps=[1, 2, 5, 10])
+        locator = LogLocator(numticks=most + 2) if log and high >= 10 * low else MaxNLocator(most, steps=_STEPS)
         values = np.asarray(locator.tick_values(low, high))
         slack = 1e-9 * (values if log else high - low)
         axis.set_major_locator(FixedLocator(values[(values >= low - slack) & (values <= high + slack)].tolist()))
@@ -109,9 +110,11 @@ def _plot(axes: Axes, view: View, lines: list[Line], ticks: tuple[int, int]) -> 
     axes.set_axisbelow(True)
     for line in lines:
         style = _style(line.look)
-        axes.add_line(Line2D(line.x, line.y, gid=line.id, label=as_mathtext(line.label), **style | {"marker": "none"}))
-        if line.look.marker != "none":
-            axes.add_line(Line2D(*line.marks, zorder=2.1, **style | {"linestyle": "none"}))
+        marker, style["marker"] = style["marker"], "none"
+        axes.add_line(Line2D(line.x, line.y, gid=line.id, label=as_mathtext(line.label), **style))
+        if marker != "none":
+            style |= {"marker": marker, "linestyle": "none", "zorder": 2.1}
+            axes.add_line(Line2D(*line.marks, **style))
 
 
 def draw_extras(picture: Picture, drawing: Drawing, *, below: bool = False) -> None:
@@ -157,7 +160,7 @@ def _font_size(axes: Axes) -> float:
 
 def _em(axes: Axes) -> FloatArray:
     """The font size, as a share of the axes' width and of their height."""
-    return _font_size(axes) * axes.figure.dpi / 72 / axes.bbox.size
+    return _font_size(axes) * axes.figure.dpi / 72 / np.asarray(axes.bbox.size)
 
 
 def _legend_sizes(axes: Axes, lines: list[Line]) -> dict[int, tuple[float, float]]:
@@ -200,7 +203,7 @@ def _label_margins(picture: Picture, drawing: Drawing) -> tuple[float, float, fl
     assert drawing.inset
     em_across, em_up = INSET_SCALE * _em(picture.axes)
     x_digits, y_digits = (
-        max(len(f"{tick:g}") for tick in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(*span).round(9))
+        max(len(f"{tick:g}") for tick in np.round(MaxNLocator(4, steps=_STEPS).tick_values(*span), 9))
         for span in (drawing.inset.x, drawing.inset.y)
     )
     return (
@@ -242,7 +245,7 @@ def _inset(picture: Picture, drawing: Drawing, region: Box, box: Box) -> None:
     picture.inset.tick_params(axis="x", pad=3)
     for label in (*picture.inset.get_xticklabels(), *picture.inset.get_yticklabels()):
         label.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 0.3})
-    style: dict[str, Any] = {"transform": axes.transAxes, "color": REGION_COLOR, "linewidth": 0.5}
+    style: dict[str, Any] = {"transform": axes.transAxes, "color": REGION_COLOR, "linewidth": 0.4}
     axes.add_patch(Rectangle(region[:2], *region[2:], fill=False, zorder=3, **style))
     # The shortest line between the two frames, ending where the inset has no tick label if it can.
     starts, ends = (
@@ -252,4 +255,4 @@ def _inset(picture: Picture, drawing: Drawing, region: Box, box: Box) -> None:
     distance = np.linalg.norm(starts[:, None] - ends, axis=-1) + np.array([0.15, 0.05, 0.05, 0.0])
     start, end = np.unravel_index(distance.argmin(), distance.shape)
     picture.pointer = tuple(starts[start]), tuple(ends[end])
-    axes.add_line(Line2D(*zip(*picture.pointer, strict=True), zorder=1.8, **style | {"linewidth": 0.35}))
+    axes.add_line(Line2D(*zip(*picture.pointer, strict=True), zorder=1.8, **style))

@@ -67,7 +67,7 @@ def _text(character: str) -> str:
         return _SPECIAL.get(character, character)
     if symbol := _symbol(character):
         return f"${symbol}$"
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if character in _LATIN or (ord(character) < 0x17F and base.isascii() and marks and marks[0] in _ACCENTS):
         return character
     return f"[U+{ord(character):04X}]"

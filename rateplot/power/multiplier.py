@@ -101,8 +101,7 @@ class Multiplier(Power):
     def states(self, joint: Joint) -> States:
         unit = joint.with_levels(np.ones((len(joint.weight), joint.states)))
         noise = unit.variance if unit.variance.any() else None
-        state = np.broadcast_to(joint.state[:, 0], unit.mean.shape[1:])
-        return States(unit.probability, unit.mean**2, noise, np.bincount(state, minlength=joint.states))
+        return States(unit.probability, unit.mean**2, noise, joint.runs)
 
     def node_states(self, joint: Joint) -> States:
         weight = joint.flat(joint.weight)
@@ -155,8 +154,7 @@ class BestCsir(Multiplier):
 
     def states(self, joint: Joint) -> States:
         joint = joint.revealed()
-        runs = np.bincount(joint.state[:, 0], minlength=joint.states)
-        return States(joint.flat(joint.weight), joint.flat(joint.gain), None, runs)
+        return States(joint.flat(joint.weight), joint.flat(joint.gain), None, joint.runs)
 
 
 class Waterfilling(Multiplier):

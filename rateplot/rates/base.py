@@ -21,10 +21,9 @@ class Rate(Part):
     integrates: ClassVar[bool] = False
     """Whether it takes an integral over the output."""
 
-    @property
-    def smooth(self) -> bool:
-        """Whether it is a smooth function of the receiver's state, so that Gauss rules converge fast."""
-        return True
+    def kinks(self, gain: EffectiveGain, setting: Setting) -> FloatArray | None:
+        """The gains at which the rate is not smooth in the receiver's state, so that panels can end there."""
+        return None
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         raise NotImplementedError

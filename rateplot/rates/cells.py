@@ -1,6 +1,7 @@
 """GMIs with an AWGN model of its own in each ring of |Y|^2 (Kramer 2023, Lemma 1)."""
 
-from itertools import pairwise
+from collections.abc import Iterable, Iterator
+from itertools import pairwise, zip_longest
 from typing import Annotated
 
 import numpy as np
@@ -8,7 +9,7 @@ from pydantic import Field
 from scipy.special import gammainc
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import FloatArray, divide
+from rateplot.core.arrays import NEGLIGIBLE, FloatArray, divide
 from rateplot.core.fields import Choice, Number, Numbers, Varying
 from rateplot.core.setting import Setting
 from rateplot.rates.base import Rate, Terms
@@ -55,23 +56,37 @@ class CellGmi(Rate):
     ]
     model: Annotated[str, Choice("optimal", "lmmse"), Field(description="How each ring's model is fitted.")] = "optimal"
 
-    @property
-    def smooth(self) -> bool:
-        return self.model == "lmmse"
-
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         output, worth = Output(gain, setting.level), lmmse_worth if self.model == "lmmse" else optimal_worth
+        return [
+            output.average(np.where(chance > NEGLIGIBLE, chance * worth(estimate), 0.0)[:, 0])
+            for chance, estimate in self._rings(output, setting)
+        ]
+
+    def kinks(self, gain: EffectiveGain, setting: Setting) -> FloatArray | None:
+        """Where a ring's error passes 1, by interpolation between neighbouring receiver states."""
+        if self.model == "lmmse" or gain.location is None:
+            return None
+        output, found = Output(gain, setting.level), [[np.inf] for _ in setting.power]
+        row, place = np.nonzero(output.possible)[0], gain.location[output.possible]
+        for _, estimate in self._rings(output, setting):
+            excess = (estimate.surplus - estimate.explained)[:, 0]
+            for i in np.flatnonzero((excess[:-1] * excess[1:] < 0) & (row[:-1] == row[1:])):
+                found[row[i]].append(place[i] + (place[i + 1] - place[i]) * excess[i] / (excess[i] - excess[i + 1]))
+        cuts = np.sort(np.array(list(zip_longest(*found, fillvalue=np.inf))).T)[:, :-1]
+        return cuts if cuts.size else None
+
+    def _rings(self, output: Output, setting: Setting) -> Iterator[tuple[FloatArray, Estimate]]:
+        """Each ring's probability, and the best linear estimate of U in it."""
         rows, v = np.arange(output.share.shape[1]), output.variance[..., None]
         # Edges that depend on the power may cross; the rings are those of the sorted edges.
-        inner = output.listed(np.sort(setting.numbers(self, "edges"))[:, None]) if self.edges else []
-        terms = []
+        inner: Iterable[FloatArray] = (
+            output.listed(np.sort(setting.numbers(self, "edges"))[:, None]) if self.edges else []
+        )
         for low, high in pairwise([np.zeros(len(rows)), *inner, np.full(len(rows), np.inf)]):
             width = (high - low)[:, None] / v
             inside = -np.expm1(-width)
             mass = output.share[..., None] * np.exp(-low[:, None] / v) * inside
             energy = low[:, None] + v * divide(gammainc(2, width), inside)
-            total = mass.sum(axis=0)
-            posterior = divide(mass, total)
-            rate = np.where(posterior.any(axis=0), total * worth(output.estimate(posterior, energy, rows)), 0.0)
-            terms.append(output.average(rate[:, 0]))
-        return terms
+            chance = mass.sum(axis=0)
+            yield chance, output.estimate(divide(mass, chance), energy, rows)

@@ -48,8 +48,8 @@ def _density(near: BoolArray, p: FloatArray, one: FloatArray, zero: FloatArray, 
 
 def pair_terms(output: Output) -> Terms:
     ranked = np.argsort(output.share, axis=0)
-    (p, _), (a1, a0) = (np.take_along_axis(x, ranked, 0) for x in (output.share, output.amplitude))
-    a1 = np.where(p > 0, a1, a0)
+    p, a0 = output.share.min(axis=0), np.take_along_axis(output.amplitude, ranked, 0)[1]
+    a1: FloatArray = np.where(p > 0, np.take_along_axis(output.amplitude, ranked, 0)[0], a0)
     d, v0, v1 = a1 - a0, 1 + a0**2, 1 + a1**2
     near, excess = np.abs(d) < _FAR, d * (a1 + a0)
     log_spread = np.where(v1 > v0 / 2, np.log1p(excess / v0), np.log(v1 / v0))

@@ -18,8 +18,6 @@ from rateplot.numerics.special import divergence_density
 from rateplot.rates.output import Output
 from rateplot.rates.reverse import reverse_worth
 
-HEAD_START = 2
-"""Levels by which a continuous gain's own nodes are finer than the windows: they cost far less."""
 _PANEL_NODES = (24, 12, 14, 18)
 _LATTICE = 3.5
 """Panel edges are rounded to this many units of noise, so that landmarks close together share them."""
@@ -48,7 +46,7 @@ class _Continuum:
         live = ((factor > 0) & (high > low)).any(axis=1)
         self.factor, self.density, self.level = factor[live], branches.fading.density, level
         self.profile = branches.profile.map(lambda x: output.listed(x)[live])
-        self.span = branches.fading.span(low[live], high[live], output.level - HEAD_START)
+        self.span = branches.fading.span(low[live], high[live], output.level)
         self.low, self.high = map(self.density.value, self.span)
         # The shares must sum to 1 far more exactly than a window's rule would have it.
         self.mass = self.density.rule(*self.span, 128, graded=False)[1].sum(axis=-1)
@@ -82,7 +80,7 @@ class _Continuum:
         edges = np.where(marks > 0, np.clip(np.nan_to_num(profile.gain(marks / u)), low, high), low)
         start, end, factor = edges[0], edges[-1], self.factor[:, state]
         window = np.nonzero((end > start) & (factor > 0))
-        g, w = self._rule(self.density.position(np.sort(edges[:, *window], axis=0)))
+        g, w = self._rule(self.density.position(np.sort(edges[:, window[0], window[1]], axis=0)))
         rest = self.mass[:, state]
         rest[window] -= w.sum(axis=0)
         near = Components(w * factor[window], profile[window].amplitude(g) * u[window[1]], window[1])
@@ -94,12 +92,11 @@ class Windows:
 
     def __init__(self, output: Output) -> None:
         # Three nested rules grow together, so half a step in each is a large step in accuracy.
-        level = output.level - HEAD_START * bool(output.gain.branches)
-        self.output, self.level = output, min(level, level / 2)
+        self.output, self.level = output, min(output.level, output.level / 2)
         energy, weight = Rayleigh().rule(np.zeros(1), np.full(1, np.inf), 0, effort=0.7 * 1.5**self.level)
         self.input, self.input_weight = np.sqrt(energy[0]), weight[0]
         # What lies outside a window must be small beside the rate, which may itself be tiny.
-        self.reach = np.sqrt(26 + 4 * level - np.log(np.clip(output.floor, 1e-40, 1)))
+        self.reach = np.sqrt(26 + 4 * output.level - np.log(np.clip(output.floor, 1e-40, 1)))
         self.share, self.amplitude, self.continuum = output.share, output.amplitude, None
         if output.gain.branches:
             self.continuum = _Continuum(output, output.gain.branches, self.level)

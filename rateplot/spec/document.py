@@ -118,7 +118,7 @@ class _Builder:
         start, end = event.start_mark, event.end_mark
         place = Place(start.line, start.column, end.column - start.column if end.line == start.line else 1)
         if isinstance(event, yaml.AliasEvent):
-            node = self.alias(event.anchor, place)
+            node = self.alias(str(event.anchor), place)
             self.count(node.size, depth + node.height, place)
             return node
         self.count(1, depth, place)

@@ -77,7 +77,7 @@ class _Loader:
         self.note_case_twins(root)
         self.read_params(root.get("params"), overrides)
         # These are validated entry by entry, so that one fault does not hide the others.
-        apart = {"params": None, "defaults": None, "data": None, "curves": []}
+        apart: dict[str, Any] = {"params": None, "defaults": None, "data": None, "curves": []}
         keys = {
             key: apart[word(key)] if word(key) in apart else filled(node, self.params, self.source)
             for key, node in root.value.items()
@@ -167,13 +167,13 @@ class _Loader:
             if count > MAX_CURVES:
                 raise self.source.fail(item.place, f"the spec has more than the limit of {MAX_CURVES} curves")
             if size > 2 * MAX_VALUES:
-                cause = f"the curves together pass the limit of {2 * MAX_VALUES} values; put a shared snr_db at the top level"
+                cause = f"the curves pass the limit of {2 * MAX_VALUES} values; put a shared snr_db at the top"
                 raise self.source.fail(item.place, cause)
             if isinstance(item.value, dict):
                 families.append((number, node, loop))
         for number, node, loop in families:
-            for values in itertools.product(*loop.values()):
-                yield number, node, dict(zip(loop, values, strict=True))
+            for member in itertools.product(*loop.values()):
+                yield number, node, dict(zip(loop, member, strict=True))
 
     def weight(self, node: Node) -> int:
         """How many values a node stands for, counting the lists that it names."""
@@ -189,7 +189,7 @@ class _Loader:
             params = self.params | loop
             keys = filled(node, params, self.source)
             entry = self.validate(CurveEntry, keys, node, params)
-            parts = {key: value for key, value in keys.items() if word(key) in Scenario.keys()}  # noqa: SIM118
+            parts = {key: value for key, value in keys.items() if word(key) in Scenario.spec_keys()}
             scenario = self.validate(Scenario, parts, node, params, keyed=True)
             name = next((value for key, value in keys.items() if word(key) == "id" and isinstance(value, str)), "")
             name = " ".join(name.split()) or "-".join(["curve", str(number), *map(as_text, loop.values())])

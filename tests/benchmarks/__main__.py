@@ -14,13 +14,13 @@ from statistics import median
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
-import mpmath
 import numpy as np
 import yaml
 
 import rateplot
 from rateplot.spec.catalog import BUILT_IN, specs_in
 
+from .. import oracles
 from . import scalar
 
 HERE = Path(__file__).resolve().parent
@@ -74,6 +74,7 @@ def drawing():
 def computing():
     """The baseline is timed at three of each curve's points, and must agree with us there."""
     ours, theirs, miss = {}, {}, 0.0
+    os.sched_setaffinity(0, {min(every := os.sched_getaffinity(0))})
     for name, spec in SPECS.items():
         (ours[name],), theirs[name] = side_by_side(spec.compute, rounds=3), 0.0
         for curve, points in zip(spec.curves, spec.compute().values(), strict=True):
@@ -85,6 +86,7 @@ def computing():
                 miss = max(
                     miss, abs(max(nats, 0) / np.log(2) - points.rate_bits[index]) / (points.rate_bits[index] or 1)
                 )
+    os.sched_setaffinity(0, every)
     show("scalar baseline / all curves on one core", sum(theirs.values()), sum(ours.values()), "at least 50")
     show("  the same without rf9", sum(theirs.values()) - theirs["rf9"], sum(ours.values()) - ours["rf9"])
     print(f"  the two differ by at most {miss:.0e} of the rate")
@@ -108,10 +110,11 @@ def scaling():
         Path("many.yaml").write_text(
             (BUILT_IN / "oof4.yaml").read_text().replace("to: 30}", f"to: 30, points: {points}}}")
         )
-        child = subprocess.Popen(
-            [sys.executable, "-m", "rateplot", "plot", "many.yaml", "--format", "csv"], stdout=subprocess.DEVNULL
-        )
-        return os.wait4(child.pid, 0)[2].ru_maxrss / 1024
+        # The child's own high-water mark; `ru_maxrss` would count this process, from before the exec.
+        code = "import atexit, rateplot.cli as c; "
+        code += "atexit.register(lambda: print(open('/proc/self/status').read())); c.main()"
+        status = process("-c", code, "plot", "many.yaml", "--format", "csv")().stdout.decode()
+        return int(status.split("VmHWM:")[1].split()[0]) / 1024
 
     def arrays(points):
         tracemalloc.start()
@@ -134,12 +137,9 @@ def waterfilling():
     gains, scenario = -np.log1p(-(np.arange(10_000) + 0.5) / 10_000), SPECS["rf1"].curve("full-csit").scenario
     for snr_db in (-10, 10):
         power = 10 ** (snr_db / 10)
-        exact = float(
-            mpmath.e1(mpmath.findroot(lambda x, p=power: mpmath.exp(-x) / x - mpmath.e1(x) - p, (1e-3, 5), "anderson"))
-            / mpmath.log(2)
-        )
+        exact = float(oracles.waterfilling(oracles.power(snr_db))) / np.log(2)
         theirs, ours = partial(doWF, gains, power * len(gains)), partial(scenario.rates, snr_db)
-        show(f"pyphysim's doWF on 10,000 quantiles / ours, at {snr_db} dB", *side_by_side(theirs, ours))
+        show(f"pyphysim's doWF on 10,000 quantiles / ours, at {snr_db} dB", *side_by_side(theirs, ours, rounds=3))
         errors = np.log2(1 + gains * theirs()[0]).mean() / exact - 1, ours().rate_bits[0] / exact - 1
         print(f"  relative errors against the closed form: {abs(errors[0]):.0e} and {abs(errors[1]):.0e}")
 
@@ -148,9 +148,8 @@ def curves():
     random = np.random.default_rng(0)
     np.savetxt("gains.csv", 10 * np.log10(random.exponential(size=10**6)), "%.6f", header="gain_db")
     cases = yaml.safe_load((HERE / "curves.yaml").read_text())
-    print(
-        f"{'reading a million measured gains':<62}{seconds(lambda: rateplot.Scenario(**cases['measured gains, TCI with the best threshold'])):>9.3g} s"
-    )
+    took = seconds(lambda: rateplot.Scenario(**cases["measured gains, no CSI, mi"]))
+    print(f"{'reading a million measured gains':<62}{took:>9.3g} s")
     for name, parts in cases.items():
         took = seconds(partial(rateplot.Scenario(**parts).rates, np.linspace(-20, 25, 50)))
         print(f"{'50 points: ' + name:<62}{took:>9.3g} s  {'' if took <= 10 else 'above 10 s'}", flush=True)

@@ -5,6 +5,7 @@ one-dimensional integrals wherever the paper or the two-amplitude identity allow
 give 1e-9. Rates are in nats.
 """
 
+from itertools import pairwise
 from math import exp, expm1, inf, log, log1p, sqrt
 
 import numpy as np
@@ -16,11 +17,7 @@ from rateplot.core.expression import Expression
 
 
 def integral(function, *edges):
-    return sum(
-        quad(function, a, b, epsabs=0, epsrel=1e-9, limit=200)[0]
-        for a, b in zip(edges, edges[1:], strict=False)
-        if b > a
-    )
+    return sum(quad(function, a, b, epsabs=0, epsrel=1e-9, limit=200)[0] for a, b in pairwise(edges) if b > a)
 
 
 def rayleigh(function, low=0.0, high=inf):
