@@ -134,6 +134,29 @@ def test_every_curve_holds_its_accuracy_over_the_whole_range(name):
         assert np.all((found.error_bits >= 0) & (found.error_bits <= 1e-9 * found.rate_bits)), curve.id
 
 
+@pytest.mark.parametrize("snr", [-100, -70, -40])
+def test_a_rare_gain_with_several_values(snr):
+    """Two of the three gains nearly coincide, so the general path must meet the two-valued oracle."""
+    fading = {"kind": "discrete", "gains": [0, 1, 1 + 1e-14], "probabilities": [1 - 2**-19, 2**-20, 2**-20]}
+    found = scenario("csir: none, rate: mi", fading=fading).rates(snr)
+    true = o.mutual_information(HALF**19, o.power(snr) * 2**19) / mp.log(2)
+    assert abs(found.rate_bits[0] - true) <= found.error_bits[0] <= 1e-9 * true
+
+
+@pytest.mark.parametrize(
+    "text, snrs",
+    [
+        ("fading: {kind: nakagami, m: 50}, csir: none", (-70, 80)),
+        (CSIT + "csir: none, power: waterfilling", (-100, -60)),
+        (CSIT + "csir: none, power: {kind: tcp, threshold: 9}", (-100, -60, 80)),
+        (CSIT + "csir: none, power: {kind: tmmse, threshold: 0, beta: 1/P}", (-100, 80)),
+    ],
+)
+def test_continuous_gains_reach_the_ends_of_their_stated_range(text, snrs):
+    mi, rgmi = (bits(text, snrs, rate=rate) for rate in ("mi", "rgmi"))
+    assert np.all((rgmi > 0) & (rgmi <= mi * (1 + 2e-9)) & (mi < bits(text, snrs, rate="mi", csir="effective")))
+
+
 def test_the_error_is_no_constant():
     found = scenario("fading: rayleigh, csir: full, rate: capacity").rates(np.arange(-50, 50, 10))
     assert len(set(found.error_bits / found.rate_bits)) == 10
@@ -178,6 +201,15 @@ def test_the_best_threshold_spans_its_whole_range():
     assert edge.parameters["power_threshold"].tolist() == [0, 0]
     tiny = scenario(CSIT + "csir: none, power: {kind: tci, threshold: optimal}, rate: gmi").rates(80)
     assert 0 < tiny.parameters["power_threshold"][0] < 1e-6
+
+
+def test_the_pilot_search_sees_differences_of_order_p():
+    text = "fading: {kind: nakagami, m: 0.5}, csir: full, block: {length: 2}, rate: mi"
+    best, even = (
+        bits(text, -85, csit={"kind": "output", "threshold": threshold}, power={"kind": "pilot", "pilot": pilot})
+        for threshold, pilot in (("optimal", "optimal"), (0, "P"))
+    )
+    assert best >= even
 
 
 def test_a_large_pilot():

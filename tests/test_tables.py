@@ -101,6 +101,17 @@ def test_bad_gains(content, cause):
         scenario("csir: full, rate: capacity", fading={"kind": "measured", "file": write("g.csv", content)})
 
 
+def test_many_gains_have_the_information_of_their_law():
+    """Quantiles of a smooth law, so that only the law's far tail is missing."""
+    g = 1 - np.log1p(-(np.arange(20_000) + 0.5) / 20_000)
+    fading = {"kind": "measured", "file": write("g.csv", lines(np.append(g, np.zeros(round(20_000 * (np.e - 1))))))}
+    text = "fading: rayleigh, csir: none, csit: full, power: {kind: tcp, threshold: 1}, rate: mi"
+    # TCP puts all its power on the gains above 1, whose mean is 2.
+    assert bits("csir: none, rate: mi", 10 + 10 * np.log10(2), fading=fading) == pytest.approx(bits(text, 10), rel=1e-4)
+    with pytest.raises(rateplot.ComputationError, match="at SNR 60 dB.*too many"):
+        bits("csir: none, rate: mi", 60, fading=fading)
+
+
 def test_many_gains_give_the_exact_sums():
     g = np.sort(np.random.default_rng(0).exponential(size=50_000))
     fading, g = {"kind": "measured", "file": write("g.csv", "gain\n" + lines(g))}, g / g.mean()

@@ -102,7 +102,7 @@ class ContinuousFading(Fading):
     def rule(
         self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, graded: bool = False
     ) -> tuple[FloatArray, FloatArray]:
-        count = math.ceil(effort * self.size(level))
+        count = max(1, round(effort * self.size(level)))
         return self.density.rule(*self.span(low, high, level), count, graded)
 
     def inverse_moment(self, threshold: FloatArray, level: int) -> FloatArray:

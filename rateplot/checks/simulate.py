@@ -77,11 +77,13 @@ def simulate(scenario: Scenario, point: Rates, samples: int, seed: int) -> Check
     stderr = float(np.hypot(rate.stderr, rate.value - coarse.value if coarse.sums[0] else 0.0))
     miss = max(rate.value, 0.0) if computed == 0 else rate.value - computed
     distance = miss / (stderr + 1e-12 * computed + 1e-300) if stderr or not miss else float(np.copysign(np.inf, miss))
-    overspent = abs(power.value - 1) > LIMIT * power.stderr + 1e-9 and power.value > 0 and not power.rests_on_few
+    # A truncated policy that can never transmit rightly spends less than P.
+    surplus = power.value - 1 if design.get("power_p_hat") == 0 else abs(power.value - 1)
+    misspent = surplus > LIMIT * power.stderr + 1e-9 and power.value > 0 and not power.rests_on_few
     verdict: Literal["agrees", "too few samples", "DISAGREES"] = "agrees"
     if computed and (stderr > 0.1 * computed or rate.rests_on_few or not stderr):
         verdict = "too few samples"
-    elif not abs(distance) <= LIMIT or overspent:
+    elif not abs(distance) <= LIMIT or misspent:
         verdict = "too few samples" if min(world.events.values(), default=_ENOUGH) < _ENOUGH else "DISAGREES"
     return Check(snr_db, computed, rate.value, stderr, distance, power.value, verdict)
 

@@ -15,6 +15,8 @@ SNR_RANGE_DB = (-100.0, 80.0)
 TOLERANCE = 1e-9
 """Every rate's estimated error is below this share of it."""
 
+_MOST_LEVELS = 7
+
 Progress = Callable[[int], object]
 """Is told how many more points are done."""
 
@@ -91,7 +93,8 @@ def _refine(model: Model, power: FloatArray, strict: bool) -> tuple[FloatArray, 
     summit = search(0, search(-1).position) if model.costly and axes else search(0)
     nats, error = np.empty((2, len(power)))
     parameters: dict[str, FloatArray] = {}
-    for level in range(1, model.most_levels + 1):
+    history: list[FloatArray] = []
+    for level in range(1, _MOST_LEVELS + 1):
         (plus, minus), report = model.evaluate(power[rows], summit.position, level)
         value, size = plus + minus, plus - minus
         # A tiny rate is an exponential's value, and inherits the rounding of its large argument.
@@ -110,6 +113,11 @@ def _refine(model: Model, power: FloatArray, strict: bool) -> tuple[FloatArray, 
         if not open_.any():
             return nats, error, parameters
         rows, position = rows[open_], summit.position[open_]
+        # Once the error has stopped falling it is noise, and finer rules would only take longer to fail.
+        history.append(error.copy())
+        if model.slow and level > 3 and np.any(stuck := error[rows] > history[-4][rows] / 10):
+            rows = rows[stuck]
+            break
         summit = search(level, position) if axes else Summit(position, value[open_], summit.residual[open_])
     share = error[rows[0]] / max(abs(nats[rows[0]]), 1e-300)
     raise failure(f"the integrals reach a relative accuracy of {share:.0e} only, not {TOLERANCE:.0e}", power[rows[0]])

@@ -20,7 +20,7 @@ from rateplot.curves.rules import receiver_knows_gain
 from rateplot.numerics.quadrature import BATCH
 from rateplot.numerics.search import Axis, ratio_axis, stepped_axis
 from rateplot.power import Pilot
-from rateplot.rates import Capacity, Gaussian, MutualInformation
+from rateplot.rates import Capacity, Gaussian
 from rateplot.rates.base import Terms
 
 
@@ -46,7 +46,6 @@ class Model:
         """Whether a single point can take long enough to notice."""
         self.costly = self.slow or isinstance(self.policy, Pilot)
         """Whether a search should start on coarser rules."""
-        self.most_levels = 4 if self.slow and isinstance(self.rate, MutualInformation) else 7
 
     def _axis(self, part: Part, key: str) -> Axis:
         fading = self.parts.fading

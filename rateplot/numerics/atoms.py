@@ -57,20 +57,27 @@ class Atoms:
         return np.concatenate([self._piece(a, b, count) for a, b in pairwise(edges)], axis=1)
 
     def _gauss_rule(self, start: int, end: int, count: int) -> FloatArray:
-        values, mass, x = self.values[start:end], self.probabilities[start:end], self._logs[start:end]
-        if end - start <= count or x[0] == x[-1]:
+        values, mass, logs = (x[start:end] for x in (self.values, self.probabilities, self._logs))
+        if end - start <= count:
             return np.stack([values, mass])
-        # Lanczos's recurrence gives the Jacobi matrix, whose eigenvalues are the nodes (Golub and Welsch).
-        z = (x - x[0]) / (x[-1] - x[0])
-        before, vector = np.zeros_like(z), np.sqrt(mass / mass.sum())
-        diagonal: list[float] = []
-        beside = [0.0]
-        while len(diagonal) < count and (not diagonal or beside[-1] > 1e-8):
-            following = z * vector - beside[-1] * before
-            diagonal.append(following @ vector)
-            following -= diagonal[-1] * vector
-            beside.append(float(np.sqrt(following @ following)))
-            before, vector = vector, following / max(beside[-1], 1e-8)
-        roots, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside[1:-1], -1))
-        nodes = np.clip(np.exp(x[0] + roots * (x[-1] - x[0])), values[0], values[-1])
-        return np.stack([nodes, mass.sum() * vectors[0] ** 2])
+        nodes, weights = gauss_rule(logs, mass, count)
+        return np.stack([np.clip(np.exp(nodes), values[0], values[-1]), weights])
+
+
+def gauss_rule(x: FloatArray, mass: FloatArray, count: int) -> tuple[FloatArray, FloatArray]:
+    """At most `count` nodes and weights with the same first 2 count moments as the masses at rising x."""
+    if len(x) <= count:
+        return x, mass
+    # Lanczos's recurrence gives the Jacobi matrix, whose eigenvalues are the nodes (Golub and Welsch).
+    z = (x - x[0]) / (x[-1] - x[0] or 1.0)
+    before, vector = np.zeros_like(z), np.sqrt(mass / mass.sum())
+    diagonal: list[float] = []
+    beside = [0.0]
+    while len(diagonal) < count and (not diagonal or beside[-1] > 1e-8):
+        following = z * vector - beside[-1] * before
+        diagonal.append(following @ vector)
+        following -= diagonal[-1] * vector
+        beside.append(float(np.sqrt(following @ following)))
+        before, vector = vector, following / max(beside[-1], 1e-8)
+    roots, vectors = np.linalg.eigh(np.diag(diagonal) + np.diag(beside[1:-1], -1))
+    return x[0] + roots * (x[-1] - x[0]), mass.sum() * vectors[0] ** 2

@@ -46,7 +46,9 @@ class States:
         )
 
 
-def share_power(states: States, power: FloatArray, start: FloatArray | None = None) -> tuple[FloatArray, FloatArray]:
+def share_power(
+    states: States, power: FloatArray, start: FloatArray | None, tolerance: float
+) -> tuple[FloatArray, FloatArray]:
     """The optimal level of each state, and the multiplier.
 
     Newton's method: the reciprocal of a state's marginal rate is nearly linear in its level, and with its
@@ -71,7 +73,7 @@ def share_power(states: States, power: FloatArray, start: FloatArray | None = No
         slope = np.where(able, height * (states.sum(marginal * bend) / rise), 1.0)
         previous, (levels, water) = levels, _pour(probability, height - slope * levels, slope, power)
         levels = np.where(able.any(axis=1, keepdims=True), levels, power[:, None])
-        moving = able & (np.abs(levels - previous) > 1e-7 * levels + 1e-14 * height / slope)
+        moving = able & (np.abs(levels - previous) > tolerance * levels + 1e-14 * height / slope)
         if linear or not moving.any():
             return levels, np.where(able.any(axis=1), 1 / water, 0.0)
     raise NotConvergedError("the power levels did not settle", int(moving.any(axis=1).argmax()))
@@ -114,8 +116,11 @@ class Multiplier(Power):
         blind = channel.without_csit()
         before = self.states(blind.joint(setting)) if early else None
 
+        # The last step's square is what remains. A search on coarse rules can do with less.
+        tolerance = 1e-7 if setting.level >= 0 else 3e-3
+
         def solve(states: States, start: FloatArray | None = None) -> tuple[FloatArray, FloatArray]:
-            return share_power(states.after(before, early) if before else states, power, start)
+            return share_power(states.after(before, early) if before else states, power, start, tolerance)
 
         if not channel.continuous_csit:
             joint = channel.joint(setting)

@@ -56,4 +56,5 @@ def _rule(channel: Channel, pilot: FloatArray, threshold: FloatArray, level: int
         centre, width = threshold * np.sqrt(pilot) / (1 + pilot), 6 / np.sqrt(1 + pilot)
         cells, level = (Cells.cut_at(np.maximum(centre[:, None] + np.outer(width, [-1, 0, 1]), 0) ** 2), level - 1)
     g, w = channel.fading.rule(cells.edges[:, :-1], cells.edges[:, 1:], level)
-    return g.reshape(len(pilot), -1), w.reshape(len(pilot), -1)
+    # With a mass of exactly 1, a coarse rule's error is the same in both terms, and cannot mislead the search.
+    return g.reshape(len(pilot), -1), w.reshape(len(pilot), -1) / w.sum(axis=(1, 2))[:, None]

@@ -11,7 +11,7 @@ from rateplot.rates.base import Rate, Terms
 from rateplot.rates.forward import forward_gmi
 from rateplot.rates.output import Output
 from rateplot.rates.pair import pair_terms
-from rateplot.rates.windows import information_on_real_gain, information_without_phase
+from rateplot.rates.windows import information_without_phase, real_mixture_terms
 
 
 class MutualInformation(Rate):
@@ -34,7 +34,7 @@ class MutualInformation(Rate):
             return [gain.informed_rate]
         if len(output.share) == 2:
             return pair_terms(output)
-        return [gain.informed_rate, output.information_on_gain(), -information_on_real_gain(output)]
+        return real_mixture_terms(output)
 
 
 def _gaussian_terms(gain: EffectiveGain, output: Output) -> Terms:

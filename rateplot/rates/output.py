@@ -63,16 +63,12 @@ class Output:
         density = (self.share[:, rows, None] / own * np.exp(-r / own)).sum(axis=0)
         return density, np.exp(-r / variance) / variance, log_ratio
 
-    def information_on_gain(self) -> FloatArray:
-        """I(|A|; Y | S_R)."""
-
-        def integrand(r: FloatArray, rows: IntArray) -> FloatArray:
-            log_density = self.posterior(r, rows)[1]
-            log_own = -r / self.variance[:, rows, None] - np.log1p(self.power[:, rows, None])
-            each = divergence_density(np.exp(log_own), np.exp(log_density), log_own - log_density)
-            return (self.share[:, rows, None] * each).sum(axis=0)
-
-        return self.integrate(integrand)
+    def information_density(self, r: FloatArray, rows: IntArray) -> FloatArray:
+        """Integrates to I(|A|; Y | S_R)."""
+        log_density = self.posterior(r, rows)[1]
+        log_own = -r / self.variance[:, rows, None] - np.log1p(self.power[:, rows, None])
+        each = divergence_density(np.exp(log_own), np.exp(log_density), log_own - log_density)
+        return (self.share[:, rows, None] * each).sum(axis=0)
 
     def estimate(self, posterior: FloatArray, r: FloatArray, rows: IntArray) -> "Estimate":
         """The best linear estimate of U, where each component has a probability and a mean energy r."""

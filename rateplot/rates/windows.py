@@ -13,11 +13,15 @@ from scipy.special import i0e
 from rateplot.channel.fading import Rayleigh
 from rateplot.channel.gain import Branches
 from rateplot.core.arrays import FloatArray, IntArray, divide
+from rateplot.core.errors import NotConvergedError
+from rateplot.numerics.atoms import gauss_rule
 from rateplot.numerics.quadrature import Integrand, integrate, order
 from rateplot.numerics.special import divergence_density
+from rateplot.rates.base import Terms
 from rateplot.rates.output import Output
 from rateplot.rates.reverse import reverse_worth
 
+_MOST_ATOMS = 300
 _PANEL_NODES = (24, 12, 14, 18)
 _LATTICE = 3.5
 """Panel edges are rounded to this many units of noise, so that landmarks close together share them."""
@@ -87,6 +91,21 @@ class _Continuum:
         return near, np.where((start > low) | (end < high), rest * factor, 0.0).sum(axis=0)
 
 
+def _thinned(output: Output, count: int) -> FloatArray:
+    """Shares and amplitudes, with those that the noise cannot tell apart replaced by their Gauss rule."""
+    rules = []
+    for state, (share, amplitude) in enumerate(zip(output.share.T, output.amplitude.T, strict=True)):
+        share, amplitude = share[share > 0], amplitude[share > 0]
+        ends = np.flatnonzero(np.diff(np.ceil(2 * amplitude))) + 1
+        if len(ends) > _MOST_ATOMS:
+            row = int(np.nonzero(output.possible)[0][state])
+            raise NotConvergedError("the receiver can tell too many of the law's gains apart", row)
+        bins = zip(np.split(amplitude, ends), np.split(share, ends), strict=True)
+        rules.append(np.hstack([gauss_rule(a, p, count)[::-1] for a, p in bins]))
+    longest = max(rule.shape[1] for rule in rules)
+    return np.stack([np.pad(rule, ((0, 0), (0, longest - rule.shape[1]))) for rule in rules], axis=-1)
+
+
 class Windows:
     """Integrals over |U| and one coordinate of Y. Integral number i is for state i // n and input node i % n."""
 
@@ -103,6 +122,8 @@ class Windows:
             # The silent branches are one atom at 0.
             self.share = self.continuum.silent[None]
             self.amplitude = np.zeros_like(self.share)
+        elif len(self.share) > _MOST_ATOMS:
+            self.share, self.amplitude = _thinned(output, order(6, self.level))
 
     def components(self, y: FloatArray, rows: IntArray) -> tuple[list[Components], FloatArray | float]:
         """The components that matter for a flat list of outputs, and the share of the rest."""
@@ -141,11 +162,22 @@ class Windows:
         return self.output.average(values.reshape(-1, len(self.input)) @ self.input_weight)
 
 
-def information_on_real_gain(output: Output) -> FloatArray:
-    """I(A;Y | U, S_R) for a real A. Only the part of Y along U matters: A |U| plus noise of variance 1/2."""
-    windows = Windows(output)
+def real_mixture_terms(output: Output) -> Terms:
+    """E log(1 + A^2) + I(A;Y) - I(A;Y|U) for a real A. Given U, only A |U| plus noise of variance 1/2 matters.
 
-    def integrand(y: FloatArray, rows: IntArray) -> FloatArray:
+    For a weak gain that is seldom on, those terms cancel. There we use D(Y|U) - D(Y) instead, where each D is
+    a divergence from noise alone.
+    """
+    windows, received = Windows(output), output.share * output.power
+    seldom = (output.share * output.amplitude).sum(axis=0) ** 2 < 0.03 * received.sum(axis=0)
+    weak = seldom & ((received * output.power).sum(axis=0) < 16 * received.sum(axis=0))
+
+    def without_input(r: FloatArray, rows: IntArray) -> FloatArray:
+        values, near = output.information_density(r, rows), weak[rows]
+        values[near] = -divergence_density(*output.divergence_from(np.zeros(len(weak)), r[near], rows[near]))
+        return values
+
+    def given_input(y: FloatArray, rows: IntArray) -> FloatArray:
         groups, rest = windows.components(y, rows)
         exponents = [-((y[group.at] - group.mean) ** 2) for group in groups]
         terms = [(group, np.exp(exponent), exponent) for group, exponent in zip(groups, exponents, strict=True)]
@@ -153,9 +185,15 @@ def information_on_real_gain(output: Output) -> FloatArray:
         total, log_density = rest * density, np.log(density)
         for group, own, exponent in terms:
             total += group.sum(divergence_density(own, density[group.at], exponent - log_density[group.at]), len(y))
+        if (near := weak[rows // len(windows.input)]).any():
+            ratios = (np.expm1(np.minimum(group.mean * (2 * y[group.at] - group.mean), 600)) for group in groups)
+            excess = sum(group.sum(ratio, len(y)) for group, ratio in zip(groups, ratios, strict=True)) - rest
+            log_ratio = np.where(np.abs(excess) < 0.5, np.log1p(excess), log_density + y**2)
+            total = np.where(near, -divergence_density(density, np.exp(-(y**2)), log_ratio), total)
         return total / np.sqrt(np.pi)
 
-    return windows.integrate(integrand, -np.inf)
+    informed = np.where(weak, 0.0, (output.share * np.log1p(output.power)).sum(axis=0))
+    return [output.average(informed), output.integrate(without_input), -windows.integrate(given_input, -np.inf)]
 
 
 def information_without_phase(output: Output) -> FloatArray:
