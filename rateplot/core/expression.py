@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -52,6 +52,10 @@ class Expression:
     def __call__(self, variables: Mapping[str, FloatArray]) -> FloatArray:
         with np.errstate(all="ignore"):
             return _evaluate(self.tree, variables)
+
+    @cached_property
+    def terms(self) -> int:
+        return len(_leaves(self.tree))
 
     def uses(self, variable: str) -> bool:
         return variable in _leaves(self.tree)

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self, TypeAlias
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
 
 from rateplot.core.errors import InputError, did_you_mean, quoted
-from rateplot.core.fields import TEMPLATE, Number, Numbers, Reader, describe, params_of, word
+from rateplot.core.fields import TEMPLATE, FieldError, Number, Numbers, Reader, describe, params_of, word
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 
@@ -115,6 +115,7 @@ class AnyKind(Reader):
         if isinstance(value, self.family):
             return value
         kinds, slot = self.family.kinds, self.family.slot
+        where = ["kind"] * isinstance(value, Mapping)
         if isinstance(value, Mapping):
             settings = {key: item for key, item in value.items() if word(key) != "kind"}
             if len(settings) == len(value):
@@ -129,7 +130,7 @@ class AnyKind(Reader):
         kind = "none" if value is None or word(value) in ("null", "~") else word(value)
         if kind not in kinds:
             hint = did_you_mean(_MEANT.get(kind, kind), kinds, listing="the kinds are")
-            raise InputError(f"unknown kind of {slot} {quoted(value)}{hint}")
+            raise FieldError(f"unknown kind of {slot} {quoted(value)}{hint}", *where)
         return kinds[kind].model_validate(settings, context=info.context)
 
     def schema(self, handler: Any) -> dict[str, Any]:

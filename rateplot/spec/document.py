@@ -21,7 +21,8 @@ MAX_BYTES = 1 << 20
 MAX_DEPTH = 20
 MAX_ALIASES = 1000
 MAX_VALUES = 120_000
-"""Counting what aliases stand for."""
+"""Counting what aliases stand for. Long text and each {{name}} count for more, as they cost more."""
+MAX_KEYS = 200
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _INVISIBLE = str.maketrans(dict.fromkeys("\xa0\u202f\u2009\u3000\x85\u2028\u2029", " ") | {"\u200b": None})
@@ -121,17 +122,20 @@ class _Builder:
             node = self.alias(str(event.anchor), place)
             self.count(node.size, depth + node.height, place)
             return node
-        self.count(1, depth, place)
+        text = getattr(event, "value", "")
+        self.count(size := 1 + len(text) // 16 + 10 * text.count("{{"), depth, place)
         if event.tag not in (None, "!") and not re.search(r":(str|int|float|map|seq)$", event.tag):
             self.source.note(place, f"the YAML tag {quoted(event.tag)} has no meaning in a spec")
         if event.anchor:
             self.anchors[event.anchor] = None
         if isinstance(event, yaml.ScalarEvent):
-            node = Node(self.text(event, place), place)
+            node = Node(self.text(event, place), place, None, size)
         else:
             children = []
             while not isinstance(child := next(self.events), yaml.CollectionEndEvent):
                 children.append(self.node(child, depth + 1))
+                if len(children) > 2 * MAX_KEYS and isinstance(event, yaml.MappingStartEvent):
+                    raise self.source.fail(children[-1].place, f"this is more than the limit of {MAX_KEYS} keys")
             build = self.mapping if isinstance(event, yaml.MappingStartEvent) else self.sequence
             size, height = 1 + sum(c.size for c in children), 1 + max((c.height for c in children), default=0)
             node = Node(build(children), place, None, size, height)
@@ -203,7 +207,8 @@ class _Builder:
                 for other in node.value if isinstance(node.value, list) else [node]:
                     if not isinstance(other.value, dict):
                         raise self.source.fail(key.place, "only mappings can be merged with <<")
-                    merged = other.value | merged
+                    if len(merged := other.value | merged) > MAX_KEYS:
+                        raise self.source.fail(key.place, f"this merges more than the limit of {MAX_KEYS} keys")
             elif key.value in own:
                 self.source.note(key.place, twice(key.value, own[key.value].key_place, key.place))
             else:

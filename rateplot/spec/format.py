@@ -214,6 +214,11 @@ class Page(Record):
     data: Annotated[list[Any] | None, Field(description="Your own points, from CSV files.")] = None
     curves: Annotated[list[Any], Field(description="The curves, in the legend's order.")]
 
+    @field_validator("title", mode="before")
+    @classmethod
+    def _empty_title(cls, value: Any) -> Any:
+        return "" if value is None else value
+
     @field_validator("size", mode="before")
     @classmethod
     def _size_as_pair(cls, value: Any) -> Any:

@@ -23,7 +23,7 @@ from rateplot.spec.document import MAX_BYTES, MAX_VALUES, Node, parse_document, 
 from rateplot.spec.figure import DEFAULT_SWEEP, Curve, Spec
 from rateplot.spec.format import MAX_ALL_POINTS, MAX_CURVES, VERSION, CurveEntry, DataEntry, Page, Sweep
 from rateplot.spec.labels import math_problem
-from rateplot.spec.params import as_text, check_name, filled, read_value
+from rateplot.spec.params import as_text, check_name, filled, read_value, weight
 from rateplot.spec.source import Source
 
 R = TypeVar("R", bound=Record)
@@ -163,7 +163,10 @@ class _Loader:
                 if not loop[name]:
                     self.source.note(values.place, "this list is empty, so it gives no curve")
             members = math.prod(map(len, loop.values()))
-            count, size = (count + max(members, 1), size + members * sum(map(self.weight, (inherited | own).values())))
+            count, size = (
+                count + max(members, 1),
+                size + members * weight(node, self.params | {name: v[:1] for name, v in loop.items()}),
+            )
             if count > MAX_CURVES:
                 raise self.source.fail(item.place, f"the spec has more than the limit of {MAX_CURVES} curves")
             if size > 2 * MAX_VALUES:
@@ -174,13 +177,6 @@ class _Loader:
         for number, node, loop in families:
             for member in itertools.product(*loop.values()):
                 yield number, node, dict(zip(loop, member, strict=True))
-
-    def weight(self, node: Node) -> int:
-        """How many values a node stands for, counting the lists that it names."""
-        if isinstance(node.value, dict):
-            return sum(map(self.weight, node.value.values()))
-        named = self.params.get(node.value) if isinstance(node.value, str) else None
-        return len(named) if isinstance(named, list) else node.size
 
     def curves(self, root: Node, page: Page | None) -> Iterator[Curve]:
         ids: dict[str, Node] = {}

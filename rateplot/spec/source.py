@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from rateplot.core.errors import InputError
 
-_MOST_SHOWN = 100
+_MOST_PROBLEMS = 250
 _LINE_WIDTH = 120
 
 
@@ -27,6 +27,8 @@ class Source:
 
     def note(self, place: Place, cause: str) -> None:
         self.problems[place, cause] = None
+        if len(self.problems) >= _MOST_PROBLEMS:
+            raise InputError(f"{self.error()}; checking stops at that limit")
 
     def fail(self, place: Place, cause: str) -> InputError:
         """The error for a problem after which nothing more can be checked."""
@@ -35,7 +37,7 @@ class Source:
 
     def error(self) -> InputError:
         problems, lines = sorted(self.problems), self.text.split("\n")
-        blocks = [self._block(place, cause, lines) for place, cause in problems[:_MOST_SHOWN]]
+        blocks = [self._block(place, cause, lines) for place, cause in problems]
         if len(problems) > 1:
             blocks.append(f"{len(problems)} errors in {self.name}")
         return InputError("\n".join(blocks))
