@@ -50,6 +50,7 @@ CSIR if their phase is fixed.
 Beyond the tables:
 
 - `tcp`, `tmf`, `tci` and `tmmse` need full CSIT, and `levels` needs finitely many states.
+- If the receiver does not know a quantized CSIT, `mi` takes up to 2 bits, and `rgmi` and `gmi-kinf` up to 4 noisy ones.
 - `input: flash` goes with `mi`.
 - `block` goes with `capacity` and `gmi`, and with `mi` and `rgmi` where the receiver knows the gain.
 - `csit: output` goes with `power: pilot`, `csir: full`, `rate: mi` and a `block`, for any fading law.

@@ -261,3 +261,9 @@ def test_large_arrays_have_the_right_first_moments(tx, rx):
     rho = 1e-8 / tx
     found = bits("fading: rayleigh, csir: full, rate: capacity", -80, antennas={"tx": tx, "rx": rx})
     assert found * np.log(2) == pytest.approx(tx * rx * rho * (1 - (tx + rx) * rho / 2), rel=2e-12, abs=0)
+
+
+def test_a_phase_that_only_the_csit_undoes_is_unknown_before_it_arrives():
+    fading = {"kind": "discrete", "gains": [1], "probabilities": [1], "phase": "uniform"}
+    found = bits("csir: none, csit: full, rate: gmi, block: {length: 4, delay: 1}", 0, fading=fading)
+    assert found == pytest.approx(0.75)

@@ -12,7 +12,7 @@ snr_db: {from: -32, to: 12}
 axes:
   x: {range: [-10, 4]}
   y: {range: [0, 1.6]}
-inset: {x: [-2.2, -1.8], y: [0.5, 0.58]}
+inset: {x: [-2.2, -1.8], y: [0.47, 0.55]}
 curves:
   - {id: no-csit, label: No CSIT}
   - {id: full-csit, label: Full CSIT, csit: full}

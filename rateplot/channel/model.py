@@ -110,7 +110,7 @@ class Channel:
             return True
         if isinstance(csir, Estimate | Flipped):
             return csir.error == 0 or (csir.error == 1 and isinstance(csir, Flipped))
-        if not isinstance(self.fading, DiscreteFading) or self.phase != "fixed":
+        if not isinstance(self.fading, DiscreteFading) or self.fading.phase_law != "fixed":
             return False
         values, cut = self.fading.atoms.values, self._indicator_threshold
         return len(values) == 1 or (len(values) == 2 and isinstance(cut, float) and values[0] < cut <= values[1])

@@ -138,8 +138,9 @@ def _effort(spec: Spec) -> float:
 @contextmanager
 def _pool(workers: int) -> Iterator[Executor]:
     context = multiprocessing.get_context("fork" if _FORK else "spawn")
-    # Ctrl-C reaches the whole process group; the parent alone should answer it.
-    pool = ProcessPoolExecutor(workers, context, signal.signal, (signal.SIGINT, signal.SIG_IGN))
+    pool = ProcessPoolExecutor(workers, context, _start_worker)
+    # Being killed should end the workers as Ctrl-C does, or they would wait for work for ever.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         yield pool
     except BaseException as error:
@@ -149,7 +150,14 @@ def _pool(workers: int) -> Iterator[Executor]:
             raise ComputationError("a worker process was killed, perhaps for lack of memory; try --jobs 1") from None
         raise
     finally:
+        signal.signal(signal.SIGTERM, previous)
         pool.shutdown()
+
+
+def _start_worker() -> None:
+    # Ctrl-C reaches the whole process group; the parent alone should answer it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def watch_and_build(find: Callable[[], list[Path]], job: Job) -> None:

@@ -97,7 +97,7 @@ class _Figures(click.Group):
         return click.command(name, help=text, short_help=title)(_drawing_options(run))
 
 
-@click.group(cls=_Figures, subcommand_metavar="NAME [OPTIONS]")
+@click.group(cls=_Figures, options_metavar="", subcommand_metavar="NAME [OPTIONS]")
 def fig() -> None:
     """Draw one figure by its name.
 

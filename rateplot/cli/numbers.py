@@ -62,8 +62,9 @@ def rate(
     as_json: bool,
     **parts: str | None,
 ) -> None:
-    """Print rates, for a figure, a spec file, or a scenario given by options.
+    """Print rates without drawing them.
 
+    TARGET is a figure's name or a spec file; or else describe a scenario by options.
     Give one of --snr-db, --ebn0-db and --bits. Where a curve turns back, every solution is printed.
 
     \b

@@ -16,6 +16,7 @@ TOLERANCE = 1e-9
 """Every rate's estimated error is below this share of it."""
 
 _MOST_LEVELS = 7
+_TOO_CLOSE = f"the rate is a small difference of large terms, and cannot be found to {TOLERANCE:.0e} of itself"
 
 Progress = Callable[[int], object]
 """Is told how many more points are done."""
@@ -76,7 +77,7 @@ def _keep_the_heap() -> None:
 
 
 def _refine(model: Model, power: FloatArray, strict: bool) -> tuple[FloatArray, FloatArray, dict[str, FloatArray]]:
-    axes, rows = list(model.axes.values()), np.arange(len(power))
+    axes, rows = model.axes, np.arange(len(power))
 
     def objective(level: int) -> Objective:
         return lambda position, which: model.evaluate(power[rows[which]], position, level)[0].sum(axis=0)
@@ -121,6 +122,3 @@ def _refine(model: Model, power: FloatArray, strict: bool) -> tuple[FloatArray, 
         summit = search(level, position) if axes else Summit(position, value[open_], summit.residual[open_])
     share = error[rows[0]] / max(abs(nats[rows[0]]), 1e-300)
     raise failure(f"the integrals reach a relative accuracy of {share:.0e} only, not {TOLERANCE:.0e}", power[rows[0]])
-
-
-_TOO_CLOSE = f"the rate is a small difference of large terms, and cannot be found to {TOLERANCE:.0e} of itself"

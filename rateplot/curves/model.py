@@ -3,22 +3,16 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import expit
 
 from rateplot.channel.antennas import Antennas, Eigenvalues
-from rateplot.channel.discrete import DiscreteFading
 from rateplot.channel.fading import ContinuousFading
-from rateplot.channel.model import Channel
-from rateplot.channel.states import OutputFeedback, Quantized
 from rateplot.core.arrays import FloatArray, to_db
 from rateplot.core.errors import ComputationError, NotConvergedError
-from rateplot.core.fields import OPTIMAL
-from rateplot.core.parts import Part
 from rateplot.core.setting import Setting
+from rateplot.curves.design import SearchSpace
 from rateplot.curves.parts import Parts
 from rateplot.curves.rules import receiver_knows_gain
 from rateplot.numerics.quadrature import BATCH
-from rateplot.numerics.search import Axis, ratio_axis, stepped_axis
 from rateplot.power import Pilot
 from rateplot.rates import Capacity, Gaussian
 from rateplot.rates.base import Terms
@@ -26,20 +20,13 @@ from rateplot.rates.base import Terms
 
 class Model:
     def __init__(self, parts: Parts) -> None:
-        self.parts, self.policy = parts, parts.working_policy
-        self.channel = Channel(
-            parts.fading, parts.csir, parts.csit, self.policy if hasattr(self.policy, "threshold") else parts.policy
-        )
+        self.parts, self.policy, self.channel = parts, parts.working_policy, parts.channel
         if parts.antennas and parts.several_antennas:
             self.channel = replace(self.channel, fading=Eigenvalues(antennas=parts.antennas))
         self.input = parts.input if parts.flash else Gaussian()
         self.rate = Capacity() if parts.rate.tight and receiver_knows_gain(parts) else parts.rate
-        self.axes = self.policy.axes(self.channel, parts.early) | {
-            f"{part.slot}_{key}": self._axis(part, key)
-            for part in (parts.csir, parts.csit, self.policy, self.input, self.rate)
-            for key in type(part).model_fields
-            if getattr(part, key) == OPTIMAL and part.limits(key)
-        }
+        self.space = SearchSpace(parts)
+        self.axes = list(self.space.axes.values())
         self._csit_numbers = [key for key in type(parts.csit).model_fields if key != "bits"]
         size = self.channel.size(0)
         self.slow = size > 2000 or (self.rate.integrates and size > 50)
@@ -47,50 +34,16 @@ class Model:
         self.costly = self.slow or isinstance(self.policy, Pilot)
         """Whether a search should start on coarser rules."""
 
-    def _axis(self, part: Part, key: str) -> Axis:
-        fading = self.parts.fading
-        if isinstance(part, Quantized) and part.bits > 1:
-            cells = np.arange(1, 1 << part.bits)
-            if isinstance(fading, DiscreteFading):
-                jumps = np.unique(fading.atoms.values[:, None] / cells)
-                return stepped_axis(np.append((jumps[1:] + jumps[:-1]) / 2, 2 * jumps[-1]), ragged=True)
-            # The rate peaks whenever one of the cells' edges lies well, so the grid is fine. The top cell begins
-            # somewhere between the law's bulk and its far tail.
-            assert isinstance(fading, ContinuousFading)
-            spread = fading.density.width
-            low, high = -np.log(len(cells)) - min(2.5, 1.5 * spread), np.log(fading.density.beyond(-40))
-            spacing = 0.5 if self.channel.noisy_csit and part.bits > 5 else min(0.12, spread / 5)
-            return Axis(np.linspace(low, high, min(int((high - low) / spacing) + 2, 600)), np.exp)
-        if isinstance(part, OutputFeedback):
-            return Axis(np.linspace(0, 3.2, 9), np.sinh)
-        if part.slot == "rate":
-            return Axis(np.linspace(0, 7.5, 16), np.sinh)
-        if key in ("threshold", "step"):
-            return fading.thresholds()
-        return ratio_axis(11 if key == "pilot" else 17)
-
-    def _chosen(self, power: FloatArray, position: FloatArray) -> dict[str, FloatArray]:
-        chosen = {name: axis.value(x) for (name, axis), x in zip(self.axes.items(), position.T, strict=True)}
-        if "power_beta" in chosen:
-            chosen["power_beta"] = np.exp(np.clip(chosen["power_beta"], -46, 46)) / power
-        if "input_duty" in chosen:
-            chosen["input_duty"] = np.maximum(expit(chosen["input_duty"]), 1e-20)
-        if "power_pilot" in chosen and self.parts.block:
-            length = self.parts.block.length
-            chosen["power_pilot"] = length * power * expit(chosen["power_pilot"] - np.log(length - 1))
-        return chosen
-
     def evaluate(self, power: FloatArray, position: FloatArray, level: int) -> tuple[FloatArray, dict[str, FloatArray]]:
-        """The rate's terms, on a first axis, and the parameters, at a position of the search for each power."""
+        """The sums of the rate's positive and negative terms, and the parameters, at a position for each power."""
         step = max(1, BATCH // 2 // self.channel.size(level))
         batches = [self._batch(power[i : i + step], position[i : i + step], level) for i in range(0, len(power), step)]
         report = {name: np.concatenate([batch[1][name] for batch in batches]) for name in batches[0][1]}
         return np.concatenate([batch[0] for batch in batches], axis=1), report
 
     def _batch(self, power: FloatArray, position: FloatArray, level: int) -> tuple[FloatArray, dict[str, FloatArray]]:
-        """The terms are reduced to their positive and their negative sum."""
         with np.errstate(all="ignore"):
-            setting = Setting(power, level, self._chosen(power, position))
+            setting = Setting(power, level, self.space.values(power, position))
             try:
                 terms = np.array(self._terms(setting))
                 # The CSIT's numbers are reported even if the policy had no use for them.

@@ -20,6 +20,7 @@ from rateplot.channel.states import (
 )
 from rateplot.core.expression import Expression
 from rateplot.core.fields import OPTIMAL
+from rateplot.curves.design import open_parameters
 from rateplot.curves.parts import Parts
 from rateplot.numerics.search import EXHAUSTIVE
 from rateplot.power import BestCsir, Constant, Levels, Optimal, Pilot, Tci, Truncated, Waterfilling
@@ -75,7 +76,7 @@ def _states(parts: Parts, channel: Channel) -> Found:
     if isinstance(csir, Estimate) and not isinstance(parts.fading, Rayleigh):
         yield "csir", "an estimated CSIR is built for Rayleigh fading, where its error is Gaussian"
     if isinstance(csir, Estimate) and not isinstance(csit, NoCsit | SameAsCsir):
-        yield ("csit", "with an estimated CSIR, only a transmitter that knows that estimate, or nothing, is built")
+        yield "csit", "with an estimated CSIR, only a transmitter that knows that estimate, or nothing, is built"
     if isinstance(csir, Indicator) and csir.threshold is None and not isinstance(parts.policy, Truncated):
         yield "csir", "the indicator needs a `threshold`, since the power policy has none to share"
     if isinstance(csir, EffectiveCsir) and isinstance(csit, SameAsCsir):
@@ -90,10 +91,7 @@ def _output_feedback(parts: Parts, channel: Channel) -> Found:
     if not isinstance(parts.csir, FullCsir):
         yield "csir", "the pilot scheme is built for a receiver that knows H"
     if not isinstance(parts.rate, MutualInformation) or parts.flash:
-        yield (
-            "rate",
-            "the pilot scheme has its own input, and its rate is a mutual information, not a capacity or GMI",
-        )
+        yield "rate", "the pilot scheme has its own input, and its rate is a mutual information, not a capacity or GMI"
     if not parts.block or parts.block.length < 2 or parts.block.delay not in (None, 1):
         yield "block", "the pilot scheme needs a `block` of length 2 or more, and its delay is 1"
 
@@ -127,7 +125,7 @@ def _policies(parts: Parts, channel: Channel) -> Found:
         count = f"{states} state{'s' * (states != 1)}" if states else "a continuum of states"
         yield "power", f"there are {len(policy.ratios)} ratios, but the transmitter has {count}"
     if isinstance(policy, Waterfilling) and channel.phase == "uniform" and states != 1:
-        yield ("power", "nobody knows the phase, so the estimated gain is 0 and waterfilling on it means nothing")
+        yield "power", "nobody knows the phase, so the estimated gain is 0 and waterfilling on it means nothing"
     if isinstance(policy, BestCsir) and isinstance(parts.csir, Estimate) and channel.feedback:
         yield "power", "the best-CSIR levels are not built for a transmitter that sees only an estimate"
     if isinstance(parts.working_policy, Optimal) and not isinstance(parts.rate, Capacity):
@@ -136,7 +134,7 @@ def _policies(parts: Parts, channel: Channel) -> Found:
         values = value if isinstance(value, tuple) else (value,)
         uses_p_hat = any(isinstance(item, Expression) and item.uses("P_hat") for item in values)
         if uses_p_hat and (part is not parts.rate or not isinstance(policy, Truncated) or parts.early == 1):
-            yield (part.slot, f"{key} uses P_hat, which exists only in a rate's threshold under a truncated policy")
+            yield part.slot, f"{key} uses P_hat, which exists only in a rate's threshold under a truncated policy"
 
 
 def _rates(parts: Parts, channel: Channel) -> Found:
@@ -148,30 +146,25 @@ def _rates(parts: Parts, channel: Channel) -> Found:
     knows_gain = receiver_knows_gain(parts)
     if isinstance(rate, Capacity):
         if not (channel.receiver_knows_gain or (parts.early == 1 and channel.receiver_knows_fading)):
-            yield ("rate", "the capacity is known only where the receiver knows the effective gain H sqrt(P(S_T))")
+            yield "rate", "the capacity is known only where the receiver knows the effective gain H sqrt(P(S_T))"
         best = isinstance(parts.policy, Optimal | BestCsir) or channel.transmitter_states == 1 or parts.early == 1
         if not best and not (isinstance(policy, Waterfilling) and channel.full_csit and not parts.early):
-            yield ("rate", f"a capacity needs the optimal powers, and the policy {parts.policy.kind} gives only a rate")
+            yield "rate", f"a capacity needs the optimal powers, and the policy {parts.policy.kind} gives only a rate"
         if isinstance(policy, Truncated) and channel.transmitter_states == 1:
             yield "rate", "a truncated policy may fall silent, so it gives only a rate"
     in_blocks = parts.block and parts.block.length > 1 and not isinstance(rate, Capacity | ForwardGmi)
     if in_blocks and (not knows_gain or not rate.tight or parts.flash):
         yield "rate", f"a receiver can learn the gain within a block, and {rate.kind} is not built for that"
     if isinstance(rate, TwoCellGmi) and not _has_one_gain_when_on(parts, channel):
-        yield (
-            "rate",
-            "gmi-k2 assumes the one gain that the channel has when it is on, and here it has many (see gmi-cells)",
-        )
+        yield "rate", "gmi-k2 assumes one gain when the channel is on, and here there are many (see gmi-cells)"
     if isinstance(rate, MutualInformation) and not knows_gain:
         blind = isinstance(parts.csir, NoCsir) and isinstance(policy, Constant)
         if channel.phase == "partial" and not blind:
             yield "rate", "with a partly known phase, mi is built only for no CSIR and a constant power"
-    hidden = isinstance(parts.csit, Quantized) and channel.noisy_csit and not isinstance(policy, Constant)
-    if rate.integrates and not knows_gain and hidden and (channel.transmitter_states or 0) > 4:
-        yield "rate", f"{rate.kind} is built for at most 2 bits of noisy CSIT that the receiver does not know"
-    unseen = isinstance(parts.csit, Quantized) and not channel.receiver_sees_fading and not isinstance(policy, Constant)
-    if isinstance(rate, MutualInformation) and unseen and (channel.transmitter_states or 0) > 4:
-        yield "rate", "mi is built for at most 2 bits of CSIT that the receiver does not know"
+    if rate.integrates and isinstance(parts.csit, Quantized) and not knows_gain and not isinstance(policy, Constant):
+        most = 2 if isinstance(rate, MutualInformation) else 4 if channel.noisy_csit else 8
+        if parts.csit.bits > most:
+            yield "rate", f"{rate.kind} is built for at most {most} bits of CSIT that the receiver does not know"
 
 
 def receiver_knows_gain(parts: Parts) -> bool:
@@ -195,14 +188,10 @@ def _has_one_gain_when_on(parts: Parts, channel: Channel) -> bool:
 
 def _searches(parts: Parts, channel: Channel) -> Found:
     policy, csit, fading = parts.working_policy, parts.csit, parts.fading
-    searched = sum(value == OPTIMAL for _, key, value in parts.numbers() if key != "model")
-    if searched + len(policy.axes(channel, parts.early)) > MOST_SEARCHED:
-        yield ("power", f"at most {MOST_SEARCHED} parameters can be searched at once; give one of them a number")
+    if len(open_parameters(parts)) + len(policy.axes(channel, parts.early)) > MOST_SEARCHED:
+        yield "power", f"at most {MOST_SEARCHED} parameters can be searched at once; give one of them a number"
     if isinstance(csit, Quantized) and csit.step == OPTIMAL and csit.bits > 1:
         if isinstance(fading, DiscreteFading) and len(fading.atoms.values) << csit.bits > EXHAUSTIVE:
-            yield ("csit", f"the best step for a discrete law is built while gains times cells is at most {EXHAUSTIVE}")
+            yield "csit", f"the best step for a discrete law is built while gains times cells is at most {EXHAUSTIVE}"
         if isinstance(policy, ManyLevels) and csit.bits > 4:
-            yield (
-                "csit",
-                "the GMI's best step and levels together are built for at most 4 bits; give the step a number",
-            )
+            yield "csit", "the GMI's best step and levels together are built for at most 4 bits; fix the step"
