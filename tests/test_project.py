@@ -10,6 +10,7 @@ import pytest
 from support import FIGURES, ROOT, run, write
 
 import rateplot
+from rateplot.channel.fading import Fading
 from rateplot.curves.parts import Parts
 
 LAYERS = ["core", "numerics", "general", "channel", "rates", "power", "curves", "spec", "checks", "output", "cli"]
@@ -64,8 +65,10 @@ def test_the_table_of_combinations_is_current():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_the_examples_and_links_of_a_page(page, folder):
+def test_the_examples_and_links_of_a_page(page, folder, monkeypatch):
     """A block that starts with `# name` is saved as that file, and one marked `console` is run."""
+    # An example adds a fading law, which other tests should not see.
+    monkeypatch.setattr(Fading, "kinds", dict(Fading.kinds))
     text = page.read_text()
     for link in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
         assert link.startswith("http") or (page.parent / link).exists(), link
