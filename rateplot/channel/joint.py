@@ -74,6 +74,9 @@ class Joint:
         if self.branches and profile.exponent:
             pieces, state = self.branches
             branches = replace(pieces, profile=profile[:, state[None]])
-        share = divide(self.weight, probability[..., None])
-        amplitude = np.where(share > 0, amplitude, 0.0)
+        if self.weight.shape[-1] == 1:
+            share, amplitude = (np.broadcast_to(x, self.weight.shape) for x in (1.0, amplitude))
+        else:
+            share = divide(self.weight, probability[..., None])
+            amplitude = np.where(share > 0, amplitude, 0.0)
         return EffectiveGain(probability, share, amplitude, self.coherence, None, branches, self.location)

@@ -22,6 +22,7 @@ from rateplot.rates.output import Output
 from rateplot.rates.reverse import reverse_worth
 
 _MOST_ATOMS = 300
+_COVERED = 10.0
 _PANEL_NODES = (24, 12, 14, 18)
 _LATTICE = 3.5
 """Panel edges are rounded to this many units of noise, so that landmarks close together share them."""
@@ -57,6 +58,15 @@ class _Continuum:
         silent = (output.share * (output.amplitude == 0)).sum(axis=0)
         total = silent + (self.factor * self.mass).sum(axis=0)
         self.factor, self.silent = self.factor / total, silent / total
+        # While the noise covers all amplitudes, as it does for most nodes of |U|, one small rule will do.
+        self.largest = np.where(output.floor > 1e-7, output.amplitude.max(axis=0), np.inf)
+        sending = (self.factor * self.mass).sum(axis=0)
+        self.whole = np.zeros((2, order(22, level), len(silent)))
+        for state, (share, amplitude) in enumerate(zip(output.share.T, output.amplitude.T, strict=True)):
+            ranked = np.argsort(amplitude)
+            sent = ranked[(amplitude[ranked] > 0) & (share[ranked] > 0)]
+            nodes, weights = gauss_rule(amplitude[sent], share[sent], self.whole.shape[1])
+            self.whole[:, : len(nodes), state] = weights * divide(sending[state], weights.sum()), nodes
 
     def amplitudes(self, *fractions: float) -> FloatArray:
         start, end = self.span
@@ -75,8 +85,14 @@ class _Continuum:
         g, w = (np.concatenate([x.T for x in arrays]) for arrays in zip(*panels, strict=True))
         return g, w
 
-    def near(self, y: FloatArray, u: FloatArray, state: IntArray, reach: FloatArray) -> tuple[Components, FloatArray]:
+    def near(
+        self, y: FloatArray, u: FloatArray, state: IntArray, reach: FloatArray
+    ) -> tuple[list[Components], FloatArray]:
         """The components within reach of each y, and the share of all the others."""
+        covered = self.largest[state] * u < _COVERED
+        share, amplitude = self.whole[:, :, state[covered]]
+        whole, apart = Components(share, amplitude * u[covered], np.flatnonzero(covered)), np.flatnonzero(~covered)
+        others, (y, u, state, reach) = np.zeros(len(y)), (x[apart] for x in (y, u, state, reach))
         profile, low, high = self.profile[:, state], self.low[:, state], self.high[:, state]
         marks = np.stack([y - reach, np.maximum(y - 2, 0.5), np.maximum(y, 1.7), np.maximum(y + 2, 3.2), y + reach])[
             :, None
@@ -87,8 +103,9 @@ class _Continuum:
         g, w = self._rule(self.density.position(np.sort(edges[:, window[0], window[1]], axis=0)))
         rest = self.mass[:, state]
         rest[window] -= w.sum(axis=0)
-        near = Components(w * factor[window], profile[window].amplitude(g) * u[window[1]], window[1])
-        return near, np.where((start > low) | (end < high), rest * factor, 0.0).sum(axis=0)
+        near = Components(w * factor[window], profile[window].amplitude(g) * u[window[1]], apart[window[1]])
+        others[apart] = np.where((start > low) | (end < high), rest * factor, 0.0).sum(axis=0)
+        return [whole, near], others
 
 
 def _thinned(output: Output, count: int) -> FloatArray:
@@ -132,7 +149,7 @@ class Windows:
         if self.continuum is None:
             return [atoms], 0.0
         near, rest = self.continuum.near(y, u, state, self.reach[state])
-        return [atoms, near], rest
+        return [atoms, *near], rest
 
     def integrate(self, integrand: Integrand, lowest: float, more_edges: FloatArray | None = None) -> FloatArray:
         """The integrand takes flat lists of outputs and of integrals' numbers."""
