@@ -53,6 +53,20 @@ def test_wideband_shapes():
     assert scenario("fading: on-off, csir: none, rate: mi").wideband().slope == math.inf
 
 
+@pytest.mark.parametrize(
+    "text, trend",
+    [
+        ("fading: {kind: lognormal, sigma_db: 6}, csit: {kind: quantized, step: optimal}", "falls without bound"),
+        ("fading: {kind: lognormal, sigma_db: 6}, csit: full", "falls without bound"),
+        ("fading: rayleigh, csit: {kind: quantized, step: 24}", "converges"),
+        # The limit is -1.59 dB, but it is approached too slowly to be seen.
+        ("fading: on-off, csir: none, rate: mi, input: {kind: flash, duty: optimal}", "unknown"),
+    ],
+)
+def test_slow_trends_are_not_mistaken(text, trend):
+    assert scenario("csir: full, rate: capacity, " + text).wideband().low_snr == trend
+
+
 def test_wideband_without_any_csi():
     blind = scenario("fading: rayleigh, csir: none, rate: mi")
     found = blind.wideband()

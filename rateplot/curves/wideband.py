@@ -10,11 +10,14 @@ from typing import Literal
 
 import numpy as np
 
+from rateplot.channel.fading import ContinuousFading
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db, to_db
 from rateplot.core.errors import RateplotError
+from rateplot.curves.design import open_parameters
 from rateplot.curves.evaluate import SNR_RANGE_DB, Rates, evaluate, join
 from rateplot.curves.model import Model
 from rateplot.curves.scan import Scan
+from rateplot.rates import Flash
 
 LowSnr = Literal["converges", "falls without bound", "rises without bound", "unknown"]
 HighSnr = Literal["saturates", "grows", "unknown"]
@@ -73,11 +76,23 @@ def _low_snr(model: Model, points: Rates) -> tuple[LowSnr, float | None, float |
     if not len(points) or points.snr_db[0] > -50:
         return "unknown", None, None
     found = _extrapolated(points)
-    # A very rare state can take over far below the usual range, so a limit must hold down there too.
+    # A very rare state can take over far below the usual range, so the finding must hold down there too.
+    # A search's range ends before that.
     with suppress(RateplotError):
-        if found[0] == "unknown" or (found[1] and abs(_yields(evaluate(model, _DEEP[:1]))[0] / found[1] - 1) > 1e-4):
-            return _extrapolated(join([evaluate(model, _DEEP), points]))
-    return found
+        if not open_parameters(model.parts) and found[0] != "rises without bound":
+            deepest = _yields(evaluate(model, _DEEP[:1]))[0]
+            if found[1] is None or abs(deepest / found[1] - 1) > 1e-4:
+                found = _extrapolated(join([evaluate(model, _DEEP), points]))
+    # A slow approach to a limit looks the same as a slow fall.
+    return ("unknown", None, None) if found[0] == "falls without bound" and not _can_fall(model) else found
+
+
+def _can_fall(model: Model) -> bool:
+    """R/P can grow without bound only if the transmitter can wait for ever larger gains."""
+    parts = model.parts
+    unbounded = isinstance(parts.fading, ContinuousFading) and parts.fading.support[1] == math.inf
+    ever_rarer_flashes = isinstance(parts.input, Flash) and not isinstance(parts.input.duty, float)
+    return unbounded and parts.channel.transmitter_states != 1 and not ever_rarer_flashes
 
 
 def _yields(points: Rates) -> FloatArray:
@@ -94,7 +109,7 @@ def _extrapolated(points: Rates) -> tuple[LowSnr, float | None, float | None]:
         if first is not None and abs(first / yields[0] - 1) < 1e-3:
             # A correction that shrinks more slowly than P has an infinite second derivative.
             return "converges", first, 0.0 if ratio > 0.13 else _slope(points, first)
-        if first is None and 1 < yields[0] / yields[1] < 1.5 and 0 < ratio < 1.1:
+        if first is None and 1 < yields[0] / yields[1] < 5 and ratio > 0:
             return "falls without bound", None, None
     return "unknown", None, None
 
