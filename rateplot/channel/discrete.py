@@ -13,6 +13,7 @@ from rateplot.core.arrays import FloatArray, from_db
 from rateplot.core.errors import InputError, quoted
 from rateplot.core.fields import Choice, FieldError, Number, Numbers
 from rateplot.core.table import column_name, open_table
+from rateplot.core.text import file_version
 from rateplot.numerics.atoms import Atoms
 from rateplot.numerics.search import Axis, stepped_axis
 
@@ -136,12 +137,8 @@ class Measured(DiscreteFading):
 
     @property
     def atoms(self) -> Atoms:
-        try:
-            status = Path(self.file).stat()
-            version = status.st_ino, status.st_mtime_ns, status.st_size
-        except (OSError, ValueError):
-            version = None
-        return _read_gains(Path(self.file), column_name(self.column), self.unit, version)
+        path = Path(self.file)
+        return _read_gains(path, column_name(self.column), self.unit, file_version(path))
 
 
 @lru_cache(maxsize=4)

@@ -19,6 +19,11 @@ from rateplot.numerics.search import Axis
 Phase: TypeAlias = Literal["fixed", "uniform", "partial"]
 
 
+def _depth(level: int) -> int:
+    """How far into a density's tails to go. It grows with the level, so that refinement sees the cuts' error."""
+    return 34 + 6 * level
+
+
 class Fading(Part):
     slot = "fading"
 
@@ -96,8 +101,7 @@ class ContinuousFading(Fading):
         return order(64, level)
 
     def span(self, low: FloatArray, high: FloatArray, level: int) -> tuple[FloatArray, FloatArray]:
-        # The cuts recede with the level, so that refinement sees the error that they make.
-        return self.density.span(low, high, depth=34 + 6 * level)
+        return self.density.span(low, high, _depth(level))
 
     def rule(
         self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, graded: bool = False
@@ -107,7 +111,7 @@ class ContinuousFading(Fading):
 
     def inverse_moment(self, threshold: FloatArray, level: int) -> FloatArray:
         tiny = 1e-100
-        low, depth = np.maximum(threshold, tiny), 34 + 6 * level
+        low, depth = np.maximum(threshold, tiny), _depth(level)
         span = self.density.span(low, np.full_like(low, np.inf), depth, depth + np.maximum(-np.log(low), 0))
         g, w = self.density.rule(*span, self.size(level), graded=False)
         moment = (w / g).sum(axis=-1)

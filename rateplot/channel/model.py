@@ -24,6 +24,7 @@ from rateplot.channel.states import (
     SameAsCsir,
 )
 from rateplot.core.arrays import FloatArray, IntArray
+from rateplot.core.fields import OPTIMAL
 from rateplot.core.parts import Part
 from rateplot.core.setting import Setting
 
@@ -141,7 +142,8 @@ class Channel:
         """Whether the receiver knows just when a truncated policy transmits."""
         if not isinstance(self.csir, Indicator) or not hasattr(self.policy, "threshold"):
             return False
-        return self.csir.threshold is None or "optimal" != self.csir.threshold == self.policy.threshold  # type: ignore[union-attr]
+        own = self.csir.threshold
+        return own is None or (own != OPTIMAL and own == self.policy.threshold)  # type: ignore[union-attr]
 
     def without_csit(self) -> "Channel":
         return replace(self, csit=NoCsit())

@@ -63,4 +63,5 @@ def main() -> None:
         report(f"{error.filename or 'standard output'}: {error.strerror}")
         sys.exit(1)
     finally:
+        # The process is ending, so spare it the last collection over all those objects.
         gc.freeze()

@@ -16,6 +16,7 @@ import click
 
 from rateplot.cli.common import progress, report
 from rateplot.core.errors import ComputationError, InputError, RateplotError, quoted
+from rateplot.core.text import file_version
 from rateplot.curves.model import Model
 from rateplot.output.files import write_together
 from rateplot.output.rows import csv_text
@@ -48,8 +49,8 @@ class Job:
                 errors.append(str(error))
         if errors:
             raise InputError("\n".join(errors))
-        for name in self.params.keys() - set().union(*names):
-            raise InputError(f"none of the specs has a param {quoted(name)} to set")
+        if unknown := self.params.keys() - set().union(*names):
+            raise InputError(f"none of the specs has a param {quoted(min(unknown))} to set")
         self._protect(specs)
         return specs
 
@@ -105,7 +106,8 @@ class Job:
         return self._files(compute_drawing(spec))
 
     def _files(self, drawing: Drawing) -> Result:
-        files, notes = {"csv": csv_text(drawing.rates).encode()}, list[str]()
+        files = {"csv": csv_text(drawing.rates).encode()} if "csv" in self.formats else {}
+        notes: list[str] = []
         if pictures := [format for format in self.formats if format != "csv"]:
             from rateplot.output.page import render
 
@@ -184,11 +186,4 @@ def watch_and_build(find: Callable[[], list[Path]], job: Job) -> None:
 
 
 def _versions(files: tuple[Path, ...]) -> list[object]:
-    def version(file: Path) -> object:
-        try:
-            status = file.stat()
-        except OSError:
-            return None
-        return status.st_mtime_ns, status.st_ctime_ns, status.st_size
-
-    return [version(file) for file in files]
+    return [file_version(file) for file in files]

@@ -50,7 +50,10 @@ def _draw(find: Callable[[], list[Path]], *, watch: bool, **options: Any) -> Non
     from rateplot.cli.build import Job, watch_and_build
 
     job = Job(**options)
-    watch_and_build(find, job) if watch else job.build(job.load(find()))
+    if watch:
+        watch_and_build(find, job)
+    else:
+        job.build(job.load(find()))
 
 
 def title_of(path: Path) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
@@ -188,7 +188,7 @@ def gmi(file: Path, cells: int, as_json: bool) -> None:
 
     samples = read_samples(file)
     try:
-        found: Any = sample_gmi(*samples, cells=cells)
+        found = sample_gmi(*samples, cells=cells)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     if as_json:

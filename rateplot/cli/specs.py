@@ -37,7 +37,8 @@ def init(names: tuple[str, ...]) -> None:
     from rateplot.output.files import write_together
 
     known, present = specs_in(BUILT_IN), specs_in(LOCAL)
-    for name in set(names) - known.keys():
+    if unknown := set(names) - known.keys():
+        name = min(unknown)
         raise InputError(f"there is no built-in spec {quoted(name)}{did_you_mean(name, known, listing='there are')}")
     for name in dict.fromkeys(names or known):
         target = present.get(name, LOCAL / known[name].name)

@@ -219,3 +219,8 @@ def _is_numeric(line: str) -> bool:
     numbers = sum(_number(cell.translate(_AS_TYPED), complex) is not None or bool(_FAULT.match(cell)) for cell in cells)
     enough = 2 * numbers > len(cells) or (2 * numbers == len(cells) > 0 and bool(re.search(r"[,;\t|]", line)))
     return enough and not _is_comment(line)
+
+
+def describe_header(names: Sequence[str]) -> str:
+    """For an error about a missing column."""
+    return f"it has {', '.join(map(quoted, names[:12]))}" if names else "it has no header"

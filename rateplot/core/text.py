@@ -32,6 +32,15 @@ def read_text(path: Path, limit: int) -> str:
     return _decode(b"".join(chunks), path)
 
 
+def file_version(path: Path) -> object:
+    """A value that changes whenever the file is saved or replaced; None if there is no such file."""
+    try:
+        status = path.stat()
+    except (OSError, ValueError):
+        return None
+    return status.st_ino, status.st_mtime_ns, status.st_ctime_ns, status.st_size
+
+
 def _too_large(path: Path, limit: int) -> InputError:
     return InputError(f"{path}: the file is larger than the limit of {limit / 2**20:g} MiB")
 

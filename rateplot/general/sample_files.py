@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rateplot.core.errors import InputError, quoted
-from rateplot.core.table import column_name, open_table
+from rateplot.core.table import column_name, describe_header, open_table
 from rateplot.general.arguments import finite_array
 
 _PART = "re|real|im|imag|i|q"
@@ -56,8 +56,7 @@ def _layout(path: Path, names: list[str]) -> list[list[list[int]]]:
             if entry.setdefault(part, index) != index:
                 raise InputError(f"{path}: the columns {quoted(names[entry[part]])} and {quoted(name)} mean the same")
     if {signal for signal, _ in entries} != {"x", "y"}:
-        have = f"it has {', '.join(map(quoted, names[:12]))}" if names else "it has no header"
-        raise InputError(f"{path}: expected {_EXPECTED}; {have}")
+        raise InputError(f"{path}: expected {_EXPECTED}; {describe_header(names)}")
     for entry in entries.values():
         if entry.keys() not in ({"whole"}, {"re", "im"}):
             cause = (

@@ -17,7 +17,6 @@ from rateplot.output.picture import Picture, draw_curves, draw_extras
 from rateplot.spec.figure import Drawing
 
 PNG_DPI = 300
-_ASPECT = 0.82
 
 
 def journal_style(font_size: float) -> dict[Any, Any]:
@@ -41,7 +40,7 @@ def journal_style(font_size: float) -> dict[Any, Any]:
 def on_page(drawing: Drawing) -> Iterator[Picture]:
     page = drawing.spec.page
     with matplotlib.rc_context(journal_style(page.font_size)):
-        width, height = page.size.width, page.size.height or _ASPECT * page.size.width
+        width, height = page.size.inches
         figure = Figure((width, height), dpi=PNG_DPI)
         renderer = FigureCanvasAgg(figure).get_renderer()  # type: ignore[no-untyped-call]
         picture = draw_curves(figure.add_axes((0.15, 0.15, 0.8, 0.8)), drawing)

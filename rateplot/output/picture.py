@@ -134,10 +134,7 @@ def draw_extras(picture: Picture, drawing: Drawing, *, below: bool = False) -> N
     if labelled := [line for line in picture.lines if line.label and place != "none"]:
         sizes = _legend_sizes(axes, labelled)
         for columns, (width, height) in sizes.items() if place != "below" else ():
-            corners = list(map(anchor, CORNERS))
-            box = (
-                space.room_for(width, height, corners, _GAP) if place == "auto" else box_at(place, width, height, _GAP)
-            )
+            box = _placed(space, place, width, height)
             if box and (place != "auto" or not region or _inset_box(picture, drawing, space.with_box(box))):
                 picture.legend_box, picture.columns, space = box, columns, space.with_box(box)
                 corner = box.left, box.bottom
@@ -224,14 +221,19 @@ def _inset_frame(picture: Picture, drawing: Drawing, outer: Box) -> Box:
     )
 
 
+def _placed(space: Space, place: str, width: float, height: float) -> Box | None:
+    """A box at the named place, or with auto wherever there is room for it."""
+    if place == "auto":
+        return space.room_for(width, height, [anchor(corner) for corner in CORNERS], _GAP)
+    return box_at(place, width, height, _GAP)
+
+
 def _inset_box(picture: Picture, drawing: Drawing, space: Space) -> Box | None:
     assert drawing.spec.page.inset
     left, below, right, above = _label_margins(picture, drawing)
     place = drawing.spec.page.inset.place
     for size in _INSET_SIZES:
-        outer = size + left + right, size + below + above
-        corners = list(map(anchor, CORNERS))
-        if box := space.room_for(*outer, corners, _GAP) if place == "auto" else box_at(place, *outer, _GAP):
+        if box := _placed(space, place, size + left + right, size + below + above):
             return _inset_frame(picture, drawing, box)
     return None
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray, to_db
 from rateplot.core.errors import InputError, did_you_mean, quoted
-from rateplot.core.table import column_name, open_table
+from rateplot.core.table import column_name, describe_header, open_table
 from rateplot.spec.format import MAX_POINTS, DataEntry, Style
 
 _MAX_BYTES = 16 << 20
@@ -36,7 +36,7 @@ def read_data(entry: DataEntry, path: Path, quantity: str) -> Data:
     for key, wanted in (("x", xs), ("y", ys)):
         name = next((name for name in wanted if name in table.names), None)
         if name is None:
-            have = f"it has {', '.join(map(quoted, table.names[:12]))}" if table.names else "it has no header"
+            have = describe_header(table.names)
             hint = did_you_mean(wanted[0], table.names) or f"; rename one, or name it with `{key}`"
             raise InputError(f"{path}: there is no column {quoted(wanted[0])}: {have}{hint}")
         if table.names.count(name) > 1:

@@ -18,6 +18,7 @@ MAX_CURVES = 200
 MAX_POINTS = 100_000
 MAX_ALL_POINTS = 1_000_000
 MAX_TEXT = 300
+_ASPECT = 0.82
 
 DASHES = ("solid", "dashed", "dotted", "dash-dot", "long-dash", "dash-dot-dot", "none")
 MARKERS = ("circle", "square", "triangle", "diamond", "triangle-down", "pentagon", "cross", "plus", "star", "none")
@@ -169,7 +170,11 @@ class Size(Record):
     """The page, in inches unless mm, cm or pt follows."""
 
     width: Annotated[float, _Length(), Field(description="By default 3.5 in, one column.")] = 3.5
-    height: Annotated[float | None, _Length(), Field(description="By default 0.82 of the width.")] = None
+    height: Annotated[float | None, _Length(), Field(description=f"By default {_ASPECT} of the width.")] = None
+
+    @property
+    def inches(self) -> tuple[float, float]:
+        return self.width, self.height or _ASPECT * self.width
 
 
 class DataEntry(Record):
@@ -229,6 +234,6 @@ class Page(Record):
     def _is_consistent(self) -> Self:
         if self.inset and self.axes.y.scale == "log" and self.inset.y[0] < 1e-300:
             raise FieldError("a log scale must start above 0", "inset", "y")
-        if min(self.size.width, self.size.height or 0.82 * self.size.width) * 72 < 11 * self.font_size:
+        if min(self.size.inches) * 72 < 11 * self.font_size:
             raise FieldError("this font leaves no room for the axes; make it smaller, or the size larger", "font_size")
         return self

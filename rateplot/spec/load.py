@@ -109,7 +109,8 @@ class _Loader:
 
     def read_params(self, node: Node | None, overrides: Mapping[str, object]) -> None:
         declared = self.mapping(node, "`params`")
-        for name in overrides.keys() - declared.keys():
+        if unknown := overrides.keys() - declared.keys():
+            name = min(unknown)
             hint = did_you_mean(name, declared, listing="its params are") or "; it has no params"
             raise InputError(f"{self.path}: there is no param {quoted(name)} to set{hint}")
         for name, value in declared.items():
