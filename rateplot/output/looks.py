@@ -1,7 +1,7 @@
 """How each curve looks. The look follows from what the curve is, so that it is the same in every figure.
 
-Colours are from Okabe and Ito's palette for colour-blind readers. No two curves of a figure share dashes
-and marker, so colour is never the only difference.
+Most colours are from Okabe and Ito's palette for colour-blind readers. No two curves of a figure share
+dashes and marker, so colour is never the only difference.
 """
 
 from dataclasses import dataclass, replace
