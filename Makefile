@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: figures test lint bench docs clean
+.PHONY: figures test lint bench refute docs clean
 
 figures: $(VENV)/installed
 	$(BIN)/python -m rateplot all $(RATEPLOT_ARGS)
@@ -19,6 +19,9 @@ lint: $(VENV)/installed-dev
 
 bench: $(VENV)/installed-dev
 	$(BIN)/python -m tests.benchmarks $(BENCH)
+
+refute: $(VENV)/installed-dev
+	$(BIN)/python tests/refute.py $(SEEDS)
 
 docs: $(VENV)/installed
 	$(BIN)/python -m rateplot plot docs/examples/*.yaml --out docs/examples --format png,csv

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from rateplot.channel.fading import ContinuousFading
     from rateplot.core.errors import ComputationError, InputError, RateplotError
-    from rateplot.curves.evaluate import Rates
+    from rateplot.curves.points import Rates
     from rateplot.curves.scenario import Scenario
     from rateplot.curves.wideband import Wideband
     from rateplot.general.samples import SampleGmi, sample_gmi
@@ -45,7 +45,7 @@ __all__ = [
 _MODULES = {
     "channel.fading": ["ContinuousFading"],
     "core.errors": ["ComputationError", "InputError", "RateplotError"],
-    "curves.evaluate": ["Rates"],
+    "curves.points": ["Rates"],
     "curves.scenario": ["Scenario"],
     "curves.wideband": ["Wideband"],
     "general.samples": ["SampleGmi", "sample_gmi"],

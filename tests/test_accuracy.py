@@ -8,8 +8,6 @@ from oracles import HALF
 from support import FIGURES, bits, figure, scenario
 
 import rateplot
-from rateplot.curves.evaluate import evaluate
-from rateplot.curves.model import Model
 
 WIDE, FEW = (-100, -61, -20, 3, 37, 80), (-100, -7, 80)
 BLIND = "fading: on-off, csir: none, "
@@ -223,11 +221,3 @@ def test_a_large_pilot():
 def test_beyond_the_range_is_refused(snr):
     with pytest.raises(rateplot.InputError, match="-100 to 80 dB|finite number"):
         bits("fading: none, csir: full, rate: capacity", snr)
-
-
-def test_a_point_that_cannot_reach_its_accuracy_is_an_error():
-    model = Model(scenario("fading: rayleigh, csir: full, rate: capacity"))
-    exact = model.evaluate
-    model.evaluate = lambda power, position, level: (exact(power, position, level)[0] * (1 + 1e-6 * level), {})
-    with pytest.raises(rateplot.ComputationError, match="at SNR 12 dB.*accuracy.*leave this SNR out"):
-        evaluate(model, np.array([12.0]))

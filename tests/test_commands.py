@@ -14,6 +14,9 @@ import pytest
 from support import AWGN, COMMAND, FIGURES, ROOT, rows, run, run_process, write
 
 import rateplot
+from rateplot.cli.build import Job
+from rateplot.cli.workers import Memory
+from rateplot.curves.evaluate import Task
 
 pytestmark = pytest.mark.usefixtures("folder")
 SPEC = "title: Mine\nparams: {snr: 0}\nsnr_db: [snr]\ncurves: [{id: 'at-{{snr}}', " + AWGN + "}]\n"
@@ -126,11 +129,11 @@ def test_progress_on_a_terminal_and_ctrl_c_in_the_pool():
         command, stderr=theirs, start_new_session=True, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)
     )
     shown = b""
-    while b"33%" not in shown:
+    while not re.search(rb" [1-9]\d+ points", shown):
         shown += os.read(ours, 1000)
     os.killpg(process.pid, signal.SIGINT)
     assert process.wait(60) == 130
-    shown = os.read(ours, 10_000)
+    shown = os.read(ours, 100_000)
     os.close(ours), os.close(theirs)
     assert b"interrupted" in shown and b"Traceback" not in shown
     assert not Path("figures").exists()
@@ -151,6 +154,55 @@ def test_watch_survives_a_broken_edit():
     finally:
         process.kill()
         process.wait()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["plot slow.yaml --format csv", "rate slow.yaml --bits 0.1", "wideband slow.yaml", "simulate slow.yaml --snr-db 0"],
+)
+def test_progress_shows_within_one_curve(arguments):
+    write(
+        "slow.yaml",
+        "snr_db: {from: 0, to: 9, points: 9000}\ncurves: [{fading: {kind: nakagami, m: 2}, csir: none, rate: mi}]",
+    )
+    ours, theirs = pty.openpty()
+    process = subprocess.Popen([*COMMAND, *arguments.split()], stderr=theirs, stdout=theirs, start_new_session=True)
+    os.close(theirs)
+    shown = b""
+    while len(set(re.findall(rb" (\d\d?)%", shown))) < 3:
+        shown += os.read(ours, 1000)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.wait(), os.close(ours)
+
+
+def test_one_figure_gives_the_same_file_on_any_number_of_cores():
+    for jobs in (1, 3):
+        assert run_process("fig", "rf9", "--format", "csv", "--jobs", jobs, "--out", jobs).returncode == 0
+    assert files("1") == files("3")
+
+
+def test_watch_computes_only_what_changed(monkeypatch):
+    computed, real = [], Task.run
+    monkeypatch.setattr(Task, "run", lambda task: computed.append(task.parts.fading.kind) or real(task))
+    job, memory = Job(Path("figures"), ["csv"], {}, 1, None), Memory()
+
+    def build(label, k, gains):
+        computed.clear()
+        if gains:
+            write("gains.csv", gains)
+        curves = (
+            f"[{{fading: {{kind: rice, k: {k}}}, label: {label}}}, {{fading: {{kind: measured, file: gains.csv}}}}]"
+        )
+        text = "defaults: {csir: full, rate: capacity}\naxes: {x: {range: [-2, 9]}, y: {range: [0, 4]}}\n"
+        text += f"curves: {curves}"
+        job.build(job.load([write("a.yaml", text)]), memory)
+        return set(computed)
+
+    assert build("Old", 1, "1\n2\n") == {"rice", "measured"}
+    before = files()
+    assert build("New", 1, None) == set() and files() == before
+    assert build("New", 2, None) == {"rice"}
+    assert build("New", 2, "1\n20\n") == {"measured"}
 
 
 def test_rate_for_a_scenario_in_each_format():

@@ -2,12 +2,10 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from rateplot.core.errors import NotConvergedError
+from rateplot.integrals.phase_only import phase_only_information
 from rateplot.numerics.atoms import Atoms
 from rateplot.numerics.quadrature import gauss_legendre, integrate, integrate_outwards
-from rateplot.numerics.search import Axis, maximize, stepped_axis
 from rateplot.numerics.special import divergence_density, exp_excess, marcum_q
-from rateplot.rates.phase_only import phase_only_information
 
 
 @pytest.mark.parametrize("a, b", [(0, 3), (1, 2), (18.5, 1e-4), (30, 1e-5), (2, 14), (30, 42), (5, 0)])
@@ -44,34 +42,6 @@ def test_integrals_adapt_each_for_itself():
     np.testing.assert_allclose(
         integrate_outwards(lambda x, rows: np.exp(-x / scales[rows, None]), 45 * scales, 1), scales, rtol=1e-13
     )
-
-
-LINE = Axis(np.linspace(-5, 5, 11), lambda x: x)
-
-
-@pytest.mark.parametrize(
-    "function, axes, best",
-    [
-        # The higher peak lies between grid points, and looks the lower on the grid.
-        (lambda x: np.maximum(1 - (x[0] + 3) ** 2, 1.1 - (x[0] - 2.5) ** 2), [LINE], 1.1),
-        (lambda x: 20 - np.log1p(1e8 * (x[0] - 1e-3) ** 2), [LINE], 20),
-        (lambda x: 2 - np.abs(x[0] - 0.3), [LINE], 2),
-        (lambda x: 2 - np.exp(7 * (x[0] - 1)), [LINE], 2),
-        (lambda x: 5 - (1 - x[0]) ** 2 - 10 * (x[1] - x[0] ** 2 + 0.37) ** 2, [LINE, LINE], 5),
-        (lambda x: 3 - (x[0] - x[1] - 0.2) ** 2 - (x[1] + x[2]) ** 2 - (x[2] - 0.7) ** 2, [LINE] * 3, 3),
-        (lambda x: 2 - ((x[0] - 70_001) / 1e3) ** 2 - (x[1] - 0.4) ** 2, [stepped_axis(np.arange(100_000.0)), LINE], 2),
-    ],
-)
-def test_the_search_finds_the_global_maximum(function, axes, best):
-    found = maximize(lambda x, rows: function(x.T), axes, 2)
-    assert np.all(best - found.value <= found.residual + 1e-15)
-    assert np.all(found.residual < 1e-10)
-
-
-def test_a_search_that_cannot_settle_raises():
-    calls = iter(range(1, 10**6))
-    with pytest.raises(NotConvergedError, match="did not settle"):
-        maximize(lambda x, rows: np.random.default_rng(next(calls)).random(len(x)) + next(calls), [LINE], 1)
 
 
 def test_many_atoms_are_summed_exactly():

@@ -13,7 +13,20 @@ import rateplot
 from rateplot.channel.fading import Fading
 from rateplot.curves.parts import Parts
 
-LAYERS = ["core", "numerics", "general", "channel", "rates", "power", "curves", "spec", "checks", "output", "cli"]
+LAYERS = [
+    "core",
+    "numerics",
+    "general",
+    "channel",
+    "integrals",
+    "rates",
+    "power",
+    "curves",
+    "spec",
+    "checks",
+    "output",
+    "cli",
+]
 SOURCES = sorted(path for path in (ROOT / "rateplot").rglob("*.py") if path.parent.name != "rateplot")
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -25,9 +38,10 @@ def imports(path):
 
 def test_imports_point_down_only():
     for path in SOURCES:
-        assert all(LAYERS.index(module.split(".")[1]) <= LAYERS.index(path.parent.name) for module in imports(path)), (
-            path
-        )
+        assert all(
+            LAYERS.index(module.split(".")[1]) <= LAYERS.index(path.relative_to(ROOT).parts[1])
+            for module in imports(path)
+        ), path
 
 
 def test_the_simulation_uses_no_quadrature_or_rate_formula():
@@ -51,7 +65,9 @@ def test_the_public_names_exist_and_are_documented():
 
 def test_every_built_in_kind_is_in_the_spec_reference():
     text = (ROOT / "docs" / "spec.md").read_text()
-    families = [reader.family for field in Parts.model_fields.values() for reader in field.metadata]
+    families = [
+        reader.family for field in Parts.model_fields.values() for reader in field.metadata if hasattr(reader, "family")
+    ]
     kinds = {
         kind for family in families for kind, part in family.kinds.items() if part.__module__.startswith("rateplot.")
     }

@@ -1,6 +1,7 @@
 """Fading laws with finitely many gains, from none at all to a million measured ones."""
 
 import math
+from collections.abc import Hashable
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, Self
@@ -9,13 +10,14 @@ import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from rateplot.channel.fading import Fading, Phase
+from rateplot.channel.thresholds import step_of_atoms, threshold_of_atoms
 from rateplot.core.arrays import FloatArray, from_db
 from rateplot.core.errors import InputError, quoted
 from rateplot.core.fields import Choice, FieldError, Number, Numbers
 from rateplot.core.table import column_name, open_table
 from rateplot.core.text import file_version
 from rateplot.numerics.atoms import Atoms
-from rateplot.numerics.search import Axis, stepped_axis
+from rateplot.numerics.search import Axis
 
 
 class DiscreteFading(Fading):
@@ -39,9 +41,11 @@ class DiscreteFading(Fading):
         g, w = self.rule(threshold, np.full_like(threshold, np.inf), level)
         return np.where(w > 0, w / g, 0.0).sum(axis=-1)
 
-    def thresholds(self) -> Axis:
-        values = self.atoms.values
-        return stepped_axis(np.concatenate([[0.0], (values[1:] + values[:-1]) / 2]))
+    def threshold_axis(self, power: float, *, to_the_end: bool) -> Axis:
+        return threshold_of_atoms(self.atoms)
+
+    def step_axis(self, power: float, cells: int, *, levels_adapt: bool) -> Axis:
+        return step_of_atoms(self.atoms, cells)
 
     def sample(self, random: np.random.Generator, count: int) -> FloatArray:
         return random.choice(self.atoms.values, count, p=self.atoms.probabilities)
@@ -136,9 +140,12 @@ class Measured(DiscreteFading):
         return self
 
     @property
+    def version(self) -> Hashable:
+        return file_version(Path(self.file))
+
+    @property
     def atoms(self) -> Atoms:
-        path = Path(self.file)
-        return _read_gains(path, column_name(self.column), self.unit, file_version(path))
+        return _read_gains(Path(self.file), column_name(self.column), self.unit, self.version)
 
 
 @lru_cache(maxsize=4)

@@ -1,6 +1,7 @@
 """Fading laws: the distribution of G = |H|^2, scaled to E[G] = 1, and what is known of the phase of H."""
 
 import math
+from collections.abc import Hashable
 from functools import lru_cache
 from typing import Annotated, ClassVar, Literal, Self, TypeAlias
 
@@ -8,6 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 from scipy.special import gammaln, i0e, i1e
 
+from rateplot.channel.thresholds import step_of_density, threshold_of_density
 from rateplot.core.arrays import ComplexArray, FloatArray, divide
 from rateplot.core.errors import InputError
 from rateplot.core.fields import Number
@@ -26,6 +28,7 @@ def _depth(level: int) -> int:
 
 class Fading(Part):
     slot = "fading"
+    is_continuous: ClassVar[bool] = False
 
     @property
     def phase_law(self) -> Phase:
@@ -35,6 +38,11 @@ class Fading(Part):
     @property
     def gaussian(self) -> tuple[float, float] | None:
         """|E H|^2 and Var H, if H is complex Gaussian."""
+        return None
+
+    @property
+    def version(self) -> Hashable:
+        """Changes whenever the law does although its parameters do not, as when its file is saved."""
         return None
 
     def coherence(self, g: FloatArray) -> FloatArray | float:
@@ -55,8 +63,12 @@ class Fading(Part):
         """E[1/G; G >= threshold], which may be infinite."""
         raise NotImplementedError
 
-    def thresholds(self) -> Axis:
-        """Where to look for the best threshold on G."""
+    def threshold_axis(self, power: float, *, to_the_end: bool) -> Axis:
+        """Where to look for the best threshold on G; `to_the_end` if one that no gain reaches may be the best."""
+        raise NotImplementedError
+
+    def step_axis(self, power: float, cells: int, *, levels_adapt: bool) -> Axis:
+        """Where to look for the best step of a uniform quantizer."""
         raise NotImplementedError
 
     def sample(self, random: np.random.Generator, count: int) -> FloatArray:
@@ -75,6 +87,7 @@ class ContinuousFading(Fading):
     Define `log_density`, for a law with E[G] = 1, and `sample` if it is to be simulated.
     """
 
+    is_continuous = True
     support: ClassVar[tuple[float, float]] = (0.0, math.inf)
 
     def log_density(self, g: FloatArray) -> FloatArray:
@@ -124,12 +137,11 @@ class ContinuousFading(Fading):
         a, log_ratio = (near - nearer) / -math.log(tiny), np.log(np.minimum(threshold / tiny, 1))
         return moment - np.exp(near) * (log_ratio if abs(a) < 1e-13 else np.expm1(a * log_ratio) / a)
 
-    def thresholds(self) -> Axis:
-        density = self.density
-        ends = np.array([max(1e-15, density.value(self.span(np.zeros(1), np.ones(1), 1)[0])[0]), density.beyond(-45)])
-        start, end = density.position(ends)
-        lowest = density.value(np.array([start]))[0]
-        return Axis(np.linspace(start, end, 16), lambda s: np.where(s > start, density.value(s) - lowest, 0.0))
+    def threshold_axis(self, power: float, *, to_the_end: bool) -> Axis:
+        return threshold_of_density(self.density, power, to_the_end=to_the_end)
+
+    def step_axis(self, power: float, cells: int, *, levels_adapt: bool) -> Axis:
+        return step_of_density(self.density, power, cells, levels_adapt=levels_adapt)
 
 
 @lru_cache(maxsize=64)

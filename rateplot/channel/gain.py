@@ -114,7 +114,17 @@ class EffectiveGain:
     @property
     def informed_rate(self) -> FloatArray:
         """E log(1 + |A|^2) of a mixture: the rate of a receiver that is told A."""
-        return self.average((self.share * np.log1p(self.amplitude**2)).sum(axis=-1))
+        rates = np.log1p(self.amplitude**2)
+        return self.average(rates[..., 0] if rates.shape[-1] == 1 else np.vecdot(self.share, rates))
+
+    @property
+    def forward_gmi(self) -> FloatArray:
+        """E log(1 + |E[A|S_R]|^2 / (1 + Var[A|S_R])), by Kramer (2023), Theorem 1.
+
+        >>> EffectiveGain.known(np.ones(1)).forward_gmi.round(4)
+        array([0.6931])
+        """
+        return self.average(np.log1p(self.mean**2 / (1 + self.variance)))
 
     def scaled(self, factor: FloatArray) -> "EffectiveGain":
         """The gain when each row's amplitudes are multiplied by a factor."""

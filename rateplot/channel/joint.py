@@ -42,7 +42,7 @@ class Joint:
         sums = np.bincount(self.flat(index).ravel(), self.weight.ravel(), len(self.weight) * self.states)
         return sums.reshape(-1, self.states)
 
-    @property
+    @cached_property
     def runs(self) -> IntArray:
         """How many receiver states go with each transmitter state, if the receiver knows that one."""
         return np.bincount(np.broadcast_to(self.state[:, 0], self.weight.shape[1]), minlength=self.states)
@@ -62,7 +62,7 @@ class Joint:
         return replace(self.with_profile(Profile(np.sqrt(levels))), scatter=scatter)
 
     def with_profile(self, profile: Profile) -> EffectiveGain:
-        return self._with_amplitude(profile[:, self.state].amplitude(self.gain), profile)
+        return self._with_amplitude(profile.map(lambda x: x.take(self.state, axis=1)).amplitude(self.gain), profile)
 
     def with_powers(self, powers: FloatArray, profile: Profile) -> EffectiveGain:
         """The effective gain for a power at each node, which `profile` describes between the nodes."""
@@ -70,11 +70,12 @@ class Joint:
         return replace(self._with_amplitude(np.sqrt(self.gain * powers), profile), scatter=scatter)
 
     def _with_amplitude(self, amplitude: FloatArray, profile: Profile) -> EffectiveGain:
-        probability, branches = self.weight.sum(axis=-1), None
+        is_known = self.weight.shape[-1] == 1
+        probability, branches = self.weight[..., 0] if is_known else self.weight.sum(axis=-1), None
         if self.branches and profile.exponent:
             pieces, state = self.branches
             branches = replace(pieces, profile=profile[:, state[None]])
-        if self.weight.shape[-1] == 1:
+        if is_known:
             share, amplitude = (np.broadcast_to(x, self.weight.shape) for x in (1.0, amplitude))
         else:
             share = divide(self.weight, probability[..., None])

@@ -53,10 +53,10 @@ class Cells:
     @cached_property
     def likelihood(self) -> FloatArray:
         """Pr[state | cell], with the axes (power, state, cell)."""
-        index, bits = np.arange(self.count), (self.count - 1).bit_length()
+        bits = (self.count - 1).bit_length()
         error = np.zeros((len(self.edges), 1)) if self.error is None else self.error[:, None]
         flips = np.arange(bits + 1)
-        return (error**flips * (1 - error) ** (bits - flips))[:, np.bitwise_count(index[:, None] ^ index)]
+        return (error**flips * (1 - error) ** (bits - flips)).take(_flips_between(self.count), axis=1)
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,8 @@ class Channel:
         """About how many nodes the joint law has for each power."""
         cells = 1 << self.csit.bits if isinstance(self.csit, Quantized) else 2
         efforts = sum(effort * (cut.stop - cut.start) for cut, effort in _efforts(cells))
-        return int(self.fading.size(level) * efforts * (cells if self.noisy_csit else 1)) + cells
+        copies = (cells if self.noisy_csit else 1) * (2 if isinstance(self.csir, Indicator) and cells > 2 else 1)
+        return int(self.fading.size(level) * efforts * copies) + cells
 
     def receiver_cells(self, setting: Setting) -> Cells:
         if isinstance(self.csir, Indicator):
@@ -217,7 +218,8 @@ class Channel:
             return Joint(w[..., None], gain, cell[:, None], cells.count, scatter=scatter, location=g)
         if cells.error is None:
             return Joint(w[..., None], g[..., None], cell[:, None], cells.count)
-        weight = cells.likelihood[..., cell] * w[:, None]
+        weight = cells.likelihood.take(cell, axis=2)
+        weight *= w[:, None]
         if isinstance(self.csir, EffectiveCsir):
             state = np.arange(cells.count).repeat(len(cell))
             return Joint(weight.reshape(len(w), -1, 1), np.tile(g, cells.count)[..., None], state[:, None], cells.count)
@@ -251,6 +253,12 @@ def _efforts(cells: int) -> list[tuple[slice, float]]:
     """Runs of cells, and the share of a whole rule's nodes that each cell needs: inner cells are narrow."""
     if cells <= 2:
         return [(slice(0, cells), 1.0)]
-    runs = [(0, 1, 1.0), (1, 4, 1 / 5), (4, 16, 1 / 10), (16, cells, 1 / 22)]
+    runs = [(0, 1, 1.0), (1, 4, 1 / 5), (4, 16, 1 / 10), (16, 64, 1 / 22), (64, cells, 1 / 30)]
     inner = [(slice(a, min(b, cells - 1)), effort) for a, b, effort in runs if a < cells - 1]
     return [*inner, (slice(cells - 1, cells), 1.0)]
+
+
+@cache
+def _flips_between(cells: int) -> IntArray:
+    index = np.arange(cells)
+    return np.bitwise_count(index[:, None] ^ index).astype(np.intp)

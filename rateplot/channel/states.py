@@ -1,11 +1,15 @@
 """What the receiver (CSIR) and the transmitter (CSIT) know of the fading."""
 
-from typing import Annotated
+import math
+from collections.abc import Sequence
+from typing import Annotated, Any
 
 from pydantic import Field
 
+from rateplot.channel.ranges import GainThreshold, Nesting, Range, Site, spaced
 from rateplot.core.fields import Design, Number, Varying
 from rateplot.core.parts import Part
+from rateplot.numerics.search import Axis, SmoothAxis
 
 Probability = Annotated[Varying, Number(0, 1, varies=True)]
 Threshold = Annotated[Design, Number(0, design=True)]
@@ -38,7 +42,10 @@ class Indicator(Csir):
 
     kind = "indicator"
     threshold: Annotated[
-        Design | None, Number(0, design=True), Field(description="t; by default the power policy's threshold.")
+        Design | None,
+        Number(0, design=True),
+        GainThreshold(Nesting.RECEIVER_CELLS),
+        Field(description="t; by default the power policy's threshold."),
     ] = None
 
 
@@ -78,17 +85,41 @@ class SameAsCsir(Csit):
     kind = "csir"
 
 
+class _Step(Range):
+    nesting = Nesting.TRANSMITTER_CELLS
+
+    def axis(self, part: "Quantized", site: Site) -> Axis:
+        if part.bits == 1:
+            return site.fading.threshold_axis(site.power, to_the_end=True)
+        return site.fading.step_axis(site.power, 1 << part.bits, levels_adapt=site.levels_adapt)
+
+    def cuts(self, part: "Quantized") -> Sequence[int]:
+        return range(1, 1 << part.bits)
+
+
 class Quantized(Csit):
     """G through a uniform quantizer, whose bits (natural binary) may flip independently."""
 
     kind = "quantized"
-    step: Annotated[Design, Number(0, design=True), Field(description="The width of a cell of G.")]
+    step: Annotated[Design, Number(0, design=True), _Step(), Field(description="The width of a cell of G.")]
     bits: Annotated[int, Number(1, 8, whole=True), Field(description="There are 2^bits cells.")] = 1
     error: Annotated[Probability, Field(description="The probability that a bit flips.")] = 0.0
+
+
+class _Amplitude(Range):
+    """In units of the noise. A block's first symbol may be strong, but a useful threshold is one that it can miss."""
+
+    nesting = Nesting.TRANSMITTER_CELLS
+    _HIGHEST = 1e9
+
+    def axis(self, part: Any, site: Site) -> Axis:
+        landmarks = [0.0, 0.1, *map(math.sinh, spaced(0.4, 2.5, 0.3))]
+        ends = (0.0, self._HIGHEST)
+        return SmoothAxis(math.asinh, math.sinh, ends=ends, reach=ends, landmarks=landmarks)
 
 
 class OutputFeedback(Csit):
     """One bit about a block's first output: 1(|Y_1| >= threshold). It goes with the pilot policy."""
 
     kind = "output"
-    threshold: Annotated[Threshold, Field(description="The threshold on the amplitude |Y_1|.")]
+    threshold: Annotated[Threshold, _Amplitude(), Field(description="The threshold on the amplitude |Y_1|.")]

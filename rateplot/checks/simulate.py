@@ -1,5 +1,6 @@
 """Checking a computed rate by Monte Carlo, with no quadrature or rate formula in common."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
@@ -10,7 +11,7 @@ from rateplot.checks.belief import Receiver
 from rateplot.checks.densities import antenna_density, pilot_density, scalar_density
 from rateplot.checks.world import World
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db
-from rateplot.curves.evaluate import Rates
+from rateplot.curves.points import Rates
 from rateplot.curves.scenario import Scenario
 from rateplot.power import Pilot
 
@@ -58,8 +59,11 @@ class _Mean:
         return bool(self.sums[2] ** 2 < 20 * self.sums[3])
 
 
-def simulate(scenario: Scenario, point: Rates, samples: int, seed: int) -> Check:
-    """Checks the one point in `point`."""
+def simulate(
+    scenario: Scenario, point: Rates, samples: int, seed: int, advance: Callable[[int], None] | None = None
+) -> Check:
+    """Checks the one point in `point`. `advance` is told how many more of the samples are done."""
+    asked = samples
     snr_db, computed = float(point.snr_db[0]), float(point.rate_bits[0])
     design = {name: float(column[0]) for name, column in point.parameters.items()}
     world = World(scenario, float(from_db(snr_db)), design, np.random.default_rng(seed))
@@ -74,8 +78,12 @@ def simulate(scenario: Scenario, point: Rates, samples: int, seed: int) -> Check
         for start in range(0, samples, batch):
             for mean, values in zip((rate, power, coarse), experiment(min(batch, samples - start)), strict=False):
                 mean.add(values / (world.power if mean is power else NATS_PER_BIT))
-    stderr = float(np.hypot(rate.stderr, rate.value - coarse.value if coarse.sums[0] else 0.0))
+            if advance:
+                advance(min(batch, samples - start) * asked // samples)
+    coarseness = rate.value - coarse.value if coarse.sums[0] else 0.0
+    stderr = math.hypot(rate.stderr, coarseness)
     miss = max(rate.value, 0.0) if computed == 0 else rate.value - computed
+    miss = math.copysign(max(abs(miss) - float(point.error_bits[0]), 0.0), miss)
     distance = miss / (stderr + 1e-12 * computed + 1e-300) if stderr or not miss else float(np.copysign(np.inf, miss))
     # A truncated policy that can never transmit rightly spends less than P.
     surplus = power.value - 1 if design.get("power_p_hat") == 0 else abs(power.value - 1)

@@ -13,6 +13,7 @@ from rateplot.cli.common import (
     print_json,
     progress,
     set_option,
+    tolerance_option,
 )
 
 if TYPE_CHECKING:
@@ -34,7 +35,7 @@ def verify(context: click.Context, file: Path | None, as_json: bool) -> None:
     from rateplot.output.rows import aligned
 
     claims, findings = paper.read_claims(file or paper.CLAIMS), []
-    with progress("claims", len(claims)) as advance:
+    with progress("claims", len(claims), "claims") as advance:
         for claim in claims:
             findings.append(paper.verify(claim))
             advance(1)
@@ -54,6 +55,7 @@ def verify(context: click.Context, file: Path | None, as_json: bool) -> None:
 @click.option("--samples", type=click.IntRange(100), default=200_000, show_default=True, help="For each point.")
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Of the random numbers.")
 @set_option
+@tolerance_option
 @json_option
 @click.pass_context
 def simulate(
@@ -64,6 +66,7 @@ def simulate(
     samples: int,
     seed: int,
     params: dict[str, str],
+    tolerance: float | None,
     as_json: bool,
 ) -> None:
     """Check a figure's rates by Monte Carlo.
@@ -76,15 +79,14 @@ def simulate(
     from rateplot.checks.simulate import simulate as check
     from rateplot.output.rows import aligned
 
-    points = [(curve, snr) for curve in chosen_curves(target, params, ids) for snr in snr_db or _usual_snrs(curve)]
+    curves = chosen_curves(target, params, ids, tolerance)
+    points = [(curve, snr) for curve in curves for snr in snr_db or _usual_snrs(curve)]
     found = []
-    with progress("points", len(points)) as advance:
+    with progress("simulating", len(points) * samples, "samples") as advance:
         for curve, snr in points:
             with curve.named_in_errors():
-                found.append(
-                    {"curve": curve.id, **asdict(check(curve.scenario, curve.scenario.rates(snr), samples, seed))}
-                )
-            advance(1)
+                verdict = check(curve.scenario, curve.scenario.rates(snr), samples, seed, advance)
+            found.append({"curve": curve.id, **asdict(verdict)})
     if as_json:
         print_json(found)
     else:

@@ -4,14 +4,17 @@ import math
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from rateplot.core.errors import InputError, quoted
 
 if TYPE_CHECKING:
+    from rateplot.curves.evaluate import Evaluator
     from rateplot.spec.figure import Curve
+
+T = TypeVar("T")
 
 
 def report(error: object) -> None:
@@ -63,20 +66,74 @@ curve_option = click.option("--curve", "ids", multiple=True, metavar="ID", help=
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
-def chosen_curves(target: str, params: dict[str, str], ids: Sequence[str]) -> "list[Curve]":
+def _tolerance(context: click.Context, option: click.Parameter, value: str | None) -> float | None:
+    if value is None:
+        return None
+    from rateplot.curves.tolerance import checked_tolerance
+
+    try:
+        return checked_tolerance(value)
+    except InputError as error:
+        raise click.BadParameter(str(error).removeprefix("tolerance: ")) from None
+
+
+tolerance_option = click.option(
+    "--tolerance",
+    callback=_tolerance,
+    metavar="NUMBER",
+    help="The relative error to reach, from 1e-9 to 1e-3.  [default: the spec's, or 1e-9]",
+)
+jobs_option = click.option(
+    "--jobs", "-j", type=click.IntRange(1), metavar="N", help="Processes to use.  [default: all cores]"
+)
+
+
+def chosen_curves(target: str, params: dict[str, str], ids: Sequence[str], tolerance: float | None) -> "list[Curve]":
     from rateplot.spec.load import load_spec
 
-    spec = load_spec(target, params)
+    spec = load_spec(target, params, tolerance=tolerance)
     return [spec.curve(name) for name in dict.fromkeys(ids)] or list(spec.curves)
 
 
+def ask_each(curves: "list[Curve]", question: "Callable[[Evaluator], T]", points: int, jobs: int | None) -> list[T]:
+    """Each curve's answer, computed on all cores. `points` is a guess at how many one answer takes."""
+    from rateplot.cli.workers import processes_for, workers
+    from rateplot.curves.evaluate import Evaluator
+    from rateplot.curves.model import Model
+
+    count = processes_for(points * sum(Model(curve.scenario).work for curve in curves), jobs)
+    with progress("curves", points * len(curves)) as advance, workers(count, advance) as pool:
+
+        def answer(curve: "Curve") -> T:
+            with curve.named_in_errors():
+                return question(Evaluator(curve.scenario, pool.run))
+
+        return list(pool.each(answer, curves))
+
+
 @contextmanager
-def progress(label: str, length: int) -> Iterator[Callable[[int], None]]:
-    """A bar on standard error, if that is a terminal."""
-    hidden = not (sys.stderr and sys.stderr.isatty())
-    with click.progressbar(length=length, label=label, file=sys.stderr, hidden=hidden, show_eta=False) as bar:
-        # The length may be a guess, so the bar fills only at the end.
-        yield lambda steps: bar.update(max(0, min(steps, length - 1 - bar.pos)))
+def progress(label: str, length: int, unit: str = "points") -> Iterator[Callable[[int], None]]:
+    """A bar on standard error, if that is a terminal. Any thread may advance it."""
+    from threading import Lock
+
+    hidden, lock, done = not (sys.stderr and sys.stderr.isatty()), Lock(), 0
+
+    def advance(steps: int) -> None:
+        nonlocal done
+        with lock:
+            done += steps
+            # The length may be a guess, so the bar fills only at the end, while the count goes on.
+            bar.update(max(0, min(steps, length - 1 - bar.pos)), done)
+            bar.render_progress()
+
+    def count(_: object) -> str:
+        return f"{done} {unit}"
+
+    bar: Any = click.progressbar(
+        length=length, label=label, file=sys.stderr, hidden=hidden, show_eta=False, width=24, item_show_func=count
+    )
+    with bar:
+        yield advance
         bar.update(length - bar.pos)
 
 

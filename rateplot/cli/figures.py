@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from rateplot.cli.common import set_option
+from rateplot.cli.common import jobs_option, set_option, tolerance_option
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.spec.catalog import BUILT_IN, catalog, locate
 
@@ -36,9 +36,8 @@ def _drawing_options(command: Callable[..., None]) -> Callable[..., None]:
             help=f"Any of {', '.join(FORMATS)}.  [default: pdf,png,csv]",
         ),
         set_option,
-        click.option(
-            "--jobs", "-j", type=click.IntRange(1), metavar="N", help="Processes to use.  [default: all cores]"
-        ),
+        tolerance_option,
+        jobs_option,
         click.option("--watch", is_flag=True, help="Draw again whenever a spec or its data is saved."),
     )
     for option in reversed(options):
@@ -47,7 +46,8 @@ def _drawing_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _draw(find: Callable[[], list[Path]], *, watch: bool, **options: Any) -> None:
-    from rateplot.cli.build import Job, watch_and_build
+    from rateplot.cli.build import Job
+    from rateplot.cli.watch import watch_and_build
 
     job = Job(**options)
     if watch:

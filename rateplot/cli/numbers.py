@@ -1,24 +1,27 @@
 """The commands that answer without a picture: rate, wideband and gmi."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from rateplot.cli.common import (
+    ask_each,
     chosen_curves,
     curve_option,
+    jobs_option,
     json_option,
     numbers_option,
     print_json,
-    progress,
     set_option,
+    tolerance_option,
 )
 from rateplot.core.errors import ComputationError, InputError
 
 if TYPE_CHECKING:
-    from rateplot.curves.evaluate import Rates
+    from rateplot.curves.points import Rates
     from rateplot.curves.wideband import Wideband
     from rateplot.spec.figure import Curve
 
@@ -33,6 +36,7 @@ _PARTS = {
     "antennas": "Such as '{tx: 2, rx: 2}'.",
 }
 _MOST_PARAMETERS_SHOWN = 10
+_POINTS_OF_A_SCAN = 80
 
 
 def _part_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -48,6 +52,8 @@ def _part_options(command: Callable[..., None]) -> Callable[..., None]:
 @numbers_option("--bits", "The rate in bits per channel use.")
 @curve_option
 @set_option
+@tolerance_option
+@jobs_option
 @_part_options
 @click.option("--csv", "as_csv", is_flag=True, help="Print CSV, as in a figure's file.")
 @json_option
@@ -58,6 +64,8 @@ def rate(
     bits: list[float],
     ids: tuple[str, ...],
     params: dict[str, str],
+    tolerance: float | None,
+    jobs: int | None,
     as_csv: bool,
     as_json: bool,
     **parts: str | None,
@@ -71,6 +79,7 @@ def rate(
       rateplot rate rf5 --curve tci-mi --ebn0-db -2
       rateplot rate --fading rayleigh --csir full --csit full --rate capacity --snr-db 10
     """
+    from rateplot.curves.questions import at_bits, at_ebn0, at_snr
     from rateplot.output.rows import csv_text, rows_of
 
     given = {name: text for name, text in parts.items() if text is not None}
@@ -80,19 +89,13 @@ def rate(
         raise click.UsageError("give --csv or --json, not both")
     if (target is None) == (not given) or (given and (ids or params)):
         raise click.UsageError("give either a figure or spec file, or a scenario by --fading, --csir and --rate")
-    curves, found = chosen_curves(target, params, ids) if target is not None else [_curve_from(given)], {}
-    with progress("curves", len(curves)) as advance:
-        for curve in curves:
-            scenario = curve.scenario
-            with curve.named_in_errors():
-                found[curve.id] = (
-                    scenario.rates(snr_db)
-                    if snr_db
-                    else scenario.rates_at_bits(bits)
-                    if bits
-                    else scenario.rates_at_ebn0(ebn0_db)
-                )
-            advance(1)
+    curves = [_curve_from(given, tolerance)] if target is None else chosen_curves(target, params, ids, tolerance)
+    if snr_db:
+        answers = ask_each(curves, partial(at_snr, snr_db=snr_db), len(snr_db), jobs)
+    else:
+        question = partial(at_bits, bits=bits) if bits else partial(at_ebn0, ebn0_db=ebn0_db)
+        answers = ask_each(curves, question, _POINTS_OF_A_SCAN, jobs)
+    found = {curve.id: answer for curve, answer in zip(curves, answers, strict=True)}
     asked = (
         f"{'the rate' if bits else 'Eb/N0'} {' or '.join(f'{x:g}' for x in bits or ebn0_db)} {'bit' if bits else 'dB'}"
     )
@@ -108,7 +111,7 @@ def rate(
         click.echo(csv_text(found) if as_csv else _rate_table(found), nl=not as_csv)
 
 
-def _curve_from(options: dict[str, str]) -> "Curve":
+def _curve_from(options: dict[str, str], tolerance: float | None) -> "Curve":
     from rateplot.curves.scenario import Scenario
     from rateplot.spec.figure import Curve
     from rateplot.spec.load import typed_value
@@ -116,7 +119,7 @@ def _curve_from(options: dict[str, str]) -> "Curve":
     if missing := [f"--{name}" for name in ("fading", "csir", "rate") if name not in options]:
         raise click.UsageError(f"a scenario also needs {' and '.join(missing)}")
     scenario = Scenario(**{name: typed_value(text, f"--{name}").plain() for name, text in options.items()})
-    return Curve(scenario.rate.kind, "", scenario)
+    return Curve(scenario.rate.kind, "", scenario.with_tolerance(tolerance))
 
 
 def _rate_table(curves: "dict[str, Rates]") -> str:
@@ -137,22 +140,24 @@ def _rate_table(curves: "dict[str, Rates]") -> str:
 @click.argument("target")
 @curve_option
 @set_option
+@tolerance_option
+@jobs_option
 @json_option
-def wideband(target: str, ids: tuple[str, ...], params: dict[str, str], as_json: bool) -> None:
+def wideband(
+    target: str, ids: tuple[str, ...], params: dict[str, str], tolerance: float | None, jobs: int | None, as_json: bool
+) -> None:
     """Print each curve's limits at low and high SNR.
 
     TARGET is a figure's name or a spec file. The slope is in bits per 3 dB.
     """
     from dataclasses import asdict
 
+    from rateplot.curves.wideband import wideband as limits_of
     from rateplot.output.rows import aligned
 
-    curves, found = chosen_curves(target, params, ids), {}
-    with progress("curves", len(curves)) as advance:
-        for curve in curves:
-            with curve.named_in_errors():
-                found[curve.id] = curve.scenario.wideband()
-            advance(1)
+    curves = chosen_curves(target, params, ids, tolerance)
+    answers = ask_each(curves, limits_of, _POINTS_OF_A_SCAN, jobs)
+    found = {curve.id: answer for curve, answer in zip(curves, answers, strict=True)}
     if as_json:
         print_json([{"curve": name, **asdict(limits)} for name, limits in found.items()])
     else:

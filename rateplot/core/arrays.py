@@ -11,6 +11,8 @@ FloatArray: TypeAlias = NDArray[Any]
 ComplexArray: TypeAlias = NDArray[Any]
 IntArray: TypeAlias = NDArray[np.integer[Any]]
 BoolArray: TypeAlias = NDArray[np.bool_]
+Terms: TypeAlias = list[FloatArray]
+"""Arrays that sum to a rate in nats. They are kept apart so that cancellation shows in the error."""
 
 NATS_PER_BIT = math.log(2)
 NEGLIGIBLE = 1e-250

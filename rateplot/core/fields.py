@@ -25,8 +25,8 @@ def word(text: object) -> str:
     return re.sub(r"[\s_‐-―−]+", "-", str(text).strip().lower())
 
 
-def params_of(info: ValidationInfo) -> Mapping[str, Any]:
-    return (info.context or {}).get("params", {})
+def params_of(info: ValidationInfo | None) -> Mapping[str, Any]:
+    return info.context.get("params", {}) if info and info.context else {}
 
 
 class Reader:
@@ -58,7 +58,7 @@ class Number(Reader):
     design: bool = False
     """It may depend on P, or be `optimal`."""
 
-    def read(self, value: Any, info: ValidationInfo) -> Design:
+    def read(self, value: Any, info: ValidationInfo | None) -> Design:
         params = params_of(info)
         if isinstance(value, str):
             value = params.get(value.strip(), value)

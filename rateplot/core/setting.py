@@ -16,6 +16,10 @@ class RangeError(InputError):
     """An expression leaves its range at some SNR."""
 
 
+class TrialRangeError(RangeError):
+    """The expression uses P_hat, so that another design may keep it in its range."""
+
+
 @dataclass
 class Setting:
     """One evaluation: a row for each power, with the design parameters that the search is trying."""
@@ -50,7 +54,7 @@ class Setting:
         if limits and not np.all(allowed := limits.allows(column)):
             row = int(np.argmin(allowed))
             outcome = "undefined" if np.isnan(column[row]) else f"{column[row]:.6g}"
-            raise RangeError(
+            raise (TrialRangeError if value.uses("P_hat") else RangeError)(
                 f"{part.slot}.{key} = {quoted(value.text)} is {outcome} at SNR {to_db(self.power[row]):.6g} dB, "
                 f"but must be {limits.limits}; narrow snr_db, or bound the expression with min or max"
             )

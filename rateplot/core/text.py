@@ -1,6 +1,7 @@
 """Reading a user's text file, whichever program saved it."""
 
 import codecs
+from collections.abc import Hashable
 from pathlib import Path
 
 from rateplot.core.errors import InputError
@@ -32,7 +33,7 @@ def read_text(path: Path, limit: int) -> str:
     return _decode(b"".join(chunks), path)
 
 
-def file_version(path: Path) -> object:
+def file_version(path: Path) -> Hashable:
     """A value that changes whenever the file is saved or replaced; None if there is no such file."""
     try:
         status = path.stat()

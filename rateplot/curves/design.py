@@ -1,67 +1,76 @@
 """The design parameters that a scenario leaves to the search, and where to look for each."""
 
-import numpy as np
-from scipy.special import expit
+from collections.abc import Iterator
+from dataclasses import dataclass
 
-from rateplot.channel.discrete import DiscreteFading
-from rateplot.channel.fading import ContinuousFading
-from rateplot.channel.states import OutputFeedback, Quantized
+import numpy as np
+
+from rateplot.channel.ranges import Range, Site
 from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import OPTIMAL
 from rateplot.core.parts import Part
+from rateplot.core.setting import Setting
 from rateplot.curves.parts import Parts
-from rateplot.numerics.search import Axis, ratio_axis, stepped_axis
+from rateplot.numerics.search import Axis, Problem
 
 
-def open_parameters(parts: Parts) -> list[tuple[Part, str]]:
+@dataclass(frozen=True)
+class Parameter:
+    part: Part
+    key: str
+    range: Range
+
+    @property
+    def name(self) -> str:
+        return f"{self.part.slot}_{self.key}"
+
+    @property
+    def cuts(self) -> FloatArray:
+        return np.array(self.range.cuts(self.part), dtype=float)
+
+
+def _searchable(parts: Parts) -> Iterator[Parameter]:
+    for part in (parts.csir, parts.csit, parts.working_policy, parts.input, parts.rate):
+        for key, field in type(part).model_fields.items():
+            for note in field.metadata:
+                if isinstance(note, Range) and getattr(part, key) is not None:
+                    yield Parameter(part, key, note)
+
+
+def open_parameters(parts: Parts) -> list[Parameter]:
     """Those that are marked `optimal`, and have no closed form."""
-    return [
-        (part, key)
-        for part in (parts.csir, parts.csit, parts.working_policy, parts.input, parts.rate)
-        for key in type(part).model_fields
-        if getattr(part, key) == OPTIMAL and part.limits(key)
-    ]
+    return [parameter for parameter in _searchable(parts) if getattr(parameter.part, parameter.key) == OPTIMAL]
 
 
 class SearchSpace:
+    """The parameters to search for, from the outermost search to the innermost."""
+
     def __init__(self, parts: Parts) -> None:
-        self.parts = parts
-        self.axes = parts.working_policy.axes(parts.channel, parts.early) | {
-            f"{part.slot}_{key}": self._axis(part, key) for part, key in open_parameters(parts)
-        }
+        self.parts, policy, marked = parts, parts.working_policy, open_parameters(parts)
+        unknowns = [Parameter(policy, key, span) for key, span in policy.unknowns(parts.channel, parts.early).items()]
+        self.parameters = sorted(marked + unknowns, key=lambda parameter: parameter.range.nesting)
+        self._given_cuts = [given for given in _searchable(parts) if given not in marked and len(given.cuts)]
 
-    def _axis(self, part: Part, key: str) -> Axis:
-        if isinstance(part, Quantized) and part.bits > 1:
-            return self._steps(part)
-        if isinstance(part, OutputFeedback):
-            return Axis(np.linspace(0, 3.2, 9), np.sinh)
-        if part.slot == "rate":
-            return Axis(np.linspace(0, 7.5, 16), np.sinh)
-        if key in ("threshold", "step"):
-            return self.parts.fading.thresholds()
-        return ratio_axis(11 if key == "pilot" else 17)
+    def __len__(self) -> int:
+        return len(self.parameters)
 
-    def _steps(self, quantizer: Quantized) -> Axis:
-        """The rate peaks whenever one of the cells' edges lies well, so this grid is fine."""
-        fading, cells = self.parts.fading, np.arange(1, 1 << quantizer.bits)
-        if isinstance(fading, DiscreteFading):
-            jumps = np.unique(fading.atoms.values[:, None] / cells)
-            return stepped_axis(np.append((jumps[1:] + jumps[:-1]) / 2, 2 * jumps[-1]), ragged=True)
-        assert isinstance(fading, ContinuousFading)
-        # The top cell begins somewhere between the law's bulk and its far tail.
-        spread = fading.density.width
-        low, high = -np.log(len(cells)) - min(2.5, 1.5 * spread), np.log(fading.density.beyond(-40))
-        spacing = 0.5 if self.parts.channel.noisy_csit and quantizer.bits > 5 else min(0.12, spread / 5)
-        return Axis(np.linspace(low, high, min(int((high - low) / spacing) + 2, 600)), np.exp)
+    def named(self, points: FloatArray) -> dict[str, FloatArray]:
+        return {parameter.name: column for parameter, column in zip(self.parameters, points.T, strict=True)}
 
-    def values(self, power: FloatArray, position: FloatArray) -> dict[str, FloatArray]:
-        """The parameters at a position for each power. Three axes are log ratios, to scales that follow P."""
-        chosen = {name: axis.value(x) for (name, axis), x in zip(self.axes.items(), position.T, strict=True)}
-        if "power_beta" in chosen:
-            chosen["power_beta"] = np.exp(np.clip(chosen["power_beta"], -46, 46)) / power
-        if "input_duty" in chosen:
-            chosen["input_duty"] = np.maximum(expit(chosen["input_duty"]), 1e-20)
-        if "power_pilot" in chosen and self.parts.block:
-            length = self.parts.block.length
-            chosen["power_pilot"] = length * power * expit(chosen["power_pilot"] - np.log(length - 1))
-        return chosen
+    def axes(self, power: float) -> list[Axis]:
+        parts = self.parts
+        site = Site(power, parts.fading, parts.block.length if parts.block else 1, parts.policy.adapts)
+        return [parameter.range.axis(parameter.part, site) for parameter in self.parameters]
+
+    def problem(self, power: float, resolution: float) -> Problem:
+        axes, multiples = self.axes(power), [parameter.cuts.tolist() for parameter in self.parameters]
+        setting = Setting(np.array([power]))
+        given = [cut for p in self._given_cuts for cut in (setting.number(p.part, p.key) * p.cuts).tolist()]
+
+        def next_axis(outer: tuple[float, ...]) -> tuple[Axis, list[float]]:
+            """The kinks are where one of this parameter's cuts meets one that is already placed."""
+            own = multiples[len(outer)]
+            placed = [value * k for value, ks in zip(outer, multiples, strict=False) for k in ks] if own else []
+            return axes[len(outer)], [cut / k for k in own for cut in given + placed]
+
+        return Problem(len(axes), next_axis, resolution)

@@ -1,21 +1,28 @@
 """A scenario made ready to compute: its rate as a function of the power and the design parameters."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from rateplot.channel.antennas import Antennas, Eigenvalues
 from rateplot.channel.fading import ContinuousFading
-from rateplot.core.arrays import FloatArray, to_db
+from rateplot.core.arrays import FloatArray, Terms, to_db
 from rateplot.core.errors import ComputationError, NotConvergedError
-from rateplot.core.setting import Setting
+from rateplot.core.setting import Setting, TrialRangeError
 from rateplot.curves.design import SearchSpace
 from rateplot.curves.parts import Parts
 from rateplot.curves.rules import receiver_knows_gain
 from rateplot.numerics.quadrature import BATCH
 from rateplot.power import Pilot
 from rateplot.rates import Capacity, Gaussian
-from rateplot.rates.base import Terms
+
+_SLOW = 3000
+_REFINING_TRIALS = 8
+_COARSE_SHARE = 1 / 4
+"""What a costly search saves by coarse rules and by its neighbours' results."""
+_OVERHEAD = 200
+"""The search's own work for a trial, in array elements."""
 
 
 class Model:
@@ -26,24 +33,50 @@ class Model:
         self.input = parts.input if parts.flash else Gaussian()
         self.rate = Capacity() if parts.rate.tight and receiver_knows_gain(parts) else parts.rate
         self.space = SearchSpace(parts)
-        self.axes = list(self.space.axes.values())
         self._csit_numbers = [key for key in type(parts.csit).model_fields if key != "bits"]
-        size = self.channel.size(0)
-        self.slow = size > 2000 or (self.rate.integrates and size > 50)
+        self.trial_work = self.channel.size(0) * (self.rate.work(self.channel) + self.input.work + self.policy.work)
+        """Roughly how many array elements one evaluation takes."""
+        self.slow = self.trial_work > _SLOW
         """Whether a single point can take long enough to notice."""
         self.costly = self.slow or isinstance(self.policy, Pilot)
         """Whether a search should start on coarser rules."""
 
-    def evaluate(self, power: FloatArray, position: FloatArray, level: int) -> tuple[FloatArray, dict[str, FloatArray]]:
-        """The sums of the rate's positive and negative terms, and the parameters, at a position for each power."""
-        step = max(1, BATCH // 2 // self.channel.size(level))
-        batches = [self._batch(power[i : i + step], position[i : i + step], level) for i in range(0, len(power), step)]
-        report = {name: np.concatenate([batch[1][name] for batch in batches]) for name in batches[0][1]}
-        return np.concatenate([batch[0] for batch in batches], axis=1), report
+    @property
+    def work(self) -> float:
+        """Roughly how many array elements one point takes."""
+        trials = math.prod(len(axis.landmarks) + _REFINING_TRIALS for axis in self.space.axes(1.0))
+        return (_OVERHEAD + self.trial_work) * (2 + trials * (_COARSE_SHARE if self.costly else 1))
 
-    def _batch(self, power: FloatArray, position: FloatArray, level: int) -> tuple[FloatArray, dict[str, FloatArray]]:
+    def evaluate(self, power: FloatArray, design: FloatArray, level: int) -> tuple[FloatArray, dict[str, FloatArray]]:
+        """The sums of the rate's positive and negative terms, and the parameters, for a design at each power."""
+        batches = [self._batch(power[rows], design[rows], level) for rows in self._batches(len(power), level)]
+        sums = np.concatenate([batch[0] for batch in batches], axis=1)
+        if not np.all(finite := np.isfinite(sums).all(axis=0)):
+            raise failure("the rate is beyond the range of floating-point numbers", power[finite.argmin()])
+        return sums, {name: np.concatenate([batch[1][name] for batch in batches]) for name in batches[0][1]}
+
+    def attempt(self, power: FloatArray, design: FloatArray, level: int) -> FloatArray:
+        """The rates of a search's trials; NaN for those that cannot be computed."""
+        rates = np.concatenate([self._attempt(power[i], design[i], level) for i in self._batches(len(power), level)])
+        return np.where(np.isfinite(rates), rates, np.nan)
+
+    def _attempt(self, power: FloatArray, design: FloatArray, level: int) -> FloatArray:
+        try:
+            with np.errstate(invalid="ignore"):
+                return self._batch(power, design, level)[0].sum(axis=0)
+        except (ComputationError, TrialRangeError):
+            if len(power) == 1:
+                return np.full(1, np.nan)
+        halves = np.array_split(np.arange(len(power)), 2)
+        return np.concatenate([self._attempt(power[half], design[half], level) for half in halves])
+
+    def _batches(self, count: int, level: int) -> list[slice]:
+        step = max(1, BATCH // 2 // self.channel.size(level))
+        return [slice(start, start + step) for start in range(0, count, step)]
+
+    def _batch(self, power: FloatArray, design: FloatArray, level: int) -> tuple[FloatArray, dict[str, FloatArray]]:
         with np.errstate(all="ignore"):
-            setting = Setting(power, level, self.space.values(power, position))
+            setting = Setting(power, level, self.space.named(design))
             try:
                 terms = np.array(self._terms(setting))
                 # The CSIT's numbers are reported even if the policy had no use for them.
@@ -51,8 +84,6 @@ class Model:
                     setting.number(self.parts.csit, key)
             except NotConvergedError as error:
                 raise failure(str(error), power[error.row]) from None
-        if not np.all(finite := np.isfinite(terms).all(axis=0)):
-            raise failure("the rate is beyond the range of floating-point numbers", power[finite.argmin()])
         return np.stack([np.maximum(terms, 0).sum(axis=0), np.minimum(terms, 0).sum(axis=0)]), setting.report
 
     def _terms(self, setting: Setting) -> Terms:
@@ -83,7 +114,6 @@ class Model:
         return [antennas.modes * term for term in self.rate.terms(gain, setting)]
 
 
-def failure(cause: str, power: float) -> ComputationError:
-    return ComputationError(
-        f"at SNR {to_db(power):.6g} dB, {cause}; leave this SNR out of snr_db, or choose less extreme parameters"
-    )
+def failure(cause: str, power: float, remedy: str = "") -> ComputationError:
+    remedy = remedy or "choose less extreme parameters"
+    return ComputationError(f"at SNR {to_db(power):.6g} dB, {cause}; {remedy}, or leave this SNR out of snr_db")

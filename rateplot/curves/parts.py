@@ -10,6 +10,7 @@ from rateplot.channel.model import Channel
 from rateplot.channel.states import Csir, Csit, NoCsit
 from rateplot.core.fields import FieldError, Number
 from rateplot.core.parts import AnyKind, Part, Record
+from rateplot.curves.tolerance import FINEST, Tolerance
 from rateplot.power import Constant, Optimal, Power
 from rateplot.rates import Capacity, Flash, Gaussian, Input, Rate
 
@@ -46,6 +47,7 @@ class Parts(Record):
     ]
     block: Annotated[Block | None, Field(description="Block fading, with a delay of the CSIT.")] = None
     antennas: Annotated[Antennas | None, Field(description="Several antennas, with i.i.d. Rayleigh fading.")] = None
+    tolerance: Tolerance = FINEST
 
     @property
     def policy(self) -> Power:

@@ -20,14 +20,15 @@ from rateplot.channel.states import (
 )
 from rateplot.core.expression import Expression
 from rateplot.core.fields import OPTIMAL
-from rateplot.curves.design import open_parameters
+from rateplot.curves.design import SearchSpace
 from rateplot.curves.parts import Parts
-from rateplot.numerics.search import EXHAUSTIVE
 from rateplot.power import BestCsir, Constant, Levels, Optimal, Pilot, Tci, Truncated, Waterfilling
 from rateplot.power.optimal import ManyLevels
 from rateplot.rates import Capacity, ForwardGmi, MutualInformation, TwoCellGmi
 
 MOST_SEARCHED = 3
+EXHAUSTIVE = 4096
+"""The most steps of a quantizer that are tried one by one."""
 
 
 class Objection(NamedTuple):
@@ -188,7 +189,7 @@ def _has_one_gain_when_on(parts: Parts, channel: Channel) -> bool:
 
 def _searches(parts: Parts, channel: Channel) -> Found:
     policy, csit, fading = parts.working_policy, parts.csit, parts.fading
-    if len(open_parameters(parts)) + len(policy.axes(channel, parts.early)) > MOST_SEARCHED:
+    if len(SearchSpace(parts)) > MOST_SEARCHED:
         yield "power", f"at most {MOST_SEARCHED} parameters can be searched at once; give one of them a number"
     if isinstance(csit, Quantized) and csit.step == OPTIMAL and csit.bits > 1:
         if isinstance(fading, DiscreteFading) and len(fading.atoms.values) << csit.bits > EXHAUSTIVE:

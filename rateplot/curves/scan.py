@@ -5,16 +5,16 @@ import numpy as np
 from rateplot.core.arrays import FloatArray, IntArray, to_db
 from rateplot.core.errors import ComputationError
 from rateplot.core.setting import RangeError
-from rateplot.curves.evaluate import SNR_RANGE_DB, Rates, evaluate, join
-from rateplot.curves.model import Model
+from rateplot.curves.evaluate import Evaluator
+from rateplot.curves.points import SNR_RANGE_DB, Rates, join
 
 
 class Scan:
     """Points in rising SNR. Where an expression leaves its range, or accuracy fails, the scan ends."""
 
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self.step = 5.0 if model.slow else 2.5
+    def __init__(self, rates: Evaluator) -> None:
+        self.rates = rates
+        self.step = 5.0 if rates.model.slow else 2.5
         grid = np.arange(SNR_RANGE_DB[0], SNR_RANGE_DB[1] + 1, self.step)
         self.errors: list[RangeError | ComputationError] = []
         pieces = self._where_possible(grid)
@@ -25,7 +25,7 @@ class Scan:
 
     def _where_possible(self, snr_db: FloatArray) -> list[Rates]:
         try:
-            return [evaluate(self.model, snr_db, strict=False)]
+            return [self.rates(snr_db, strict=False)]
         except (RangeError, ComputationError) as error:
             if len(snr_db) > 1:
                 return [
@@ -59,7 +59,7 @@ class Scan:
             snr = self.points.snr_db
             before, after = snr[turns - 1], snr[turns + 1]
             trials = before[:, None] + (after - before)[:, None] * np.array([0.11, 0.23, 0.35, 0.46, 0.57, 0.69, 0.85])
-            self.add(evaluate(self.model, trials.ravel(), strict=False))
+            self.add(self.rates(trials.ravel(), strict=False))
 
     def decibels(self, quantity: str, points: Rates | None = None) -> FloatArray:
         points = self.points if points is None else points

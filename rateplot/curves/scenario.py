@@ -2,18 +2,16 @@
 
 from typing import Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
-from rateplot.core.arrays import FloatArray
-from rateplot.core.errors import InputError
 from rateplot.core.fields import FieldError
-from rateplot.curves.evaluate import SNR_RANGE_DB, Rates, evaluate
-from rateplot.curves.inverse import solve
-from rateplot.curves.model import Model
+from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.parts import Parts
+from rateplot.curves.points import Rates
+from rateplot.curves.questions import at_bits, at_ebn0, at_snr
 from rateplot.curves.rules import nearest_choice, objection
+from rateplot.curves.tolerance import checked_tolerance
 from rateplot.curves.wideband import Wideband, wideband
 
 
@@ -33,34 +31,22 @@ class Scenario(Parts):
             raise FieldError(f"{found.reason}; it would work with {nearest_choice(self, found.slot)}", found.slot)
         return self
 
-    def rates(self, snr_db: ArrayLike) -> Rates:
+    def rates(self, snr_db: ArrayLike, *, tolerance: float | None = None) -> Rates:
         """The rates at a number or a list of SNRs in dB, from -100 to 80."""
-        snr, (low, high) = _numbers(snr_db, "snr_db"), SNR_RANGE_DB
-        if np.any(outside := (snr < low) | (snr > high)):
-            raise InputError(f"SNR {snr[outside][0]:g} dB is outside the supported range, {low:g} to {high:g} dB")
-        return evaluate(Model(self), snr)
+        return at_snr(Evaluator(self.with_tolerance(tolerance)), snr_db)
 
-    def rates_at_ebn0(self, ebn0_db: ArrayLike) -> Rates:
+    def rates_at_ebn0(self, ebn0_db: ArrayLike, *, tolerance: float | None = None) -> Rates:
         """Every point with one of these Eb/N0 values: none, one, or several where the curve turns back."""
-        return solve(Model(self), "ebn0_db", _numbers(ebn0_db, "ebn0_db"))
+        return at_ebn0(Evaluator(self.with_tolerance(tolerance)), ebn0_db)
 
-    def rates_at_bits(self, bits: ArrayLike) -> Rates:
+    def rates_at_bits(self, bits: ArrayLike, *, tolerance: float | None = None) -> Rates:
         """Every point with one of these rates."""
-        targets = _numbers(bits, "bits")
-        if np.any(targets <= 0):
-            raise InputError(f"a rate to look for must be above 0, not {targets.min():g}")
-        return solve(Model(self), "rate_bits", targets)
+        return at_bits(Evaluator(self.with_tolerance(tolerance)), bits)
 
-    def wideband(self) -> Wideband:
+    def wideband(self, *, tolerance: float | None = None) -> Wideband:
         """The limits at low and high SNR, and the least Eb/N0."""
-        return wideband(Model(self))
+        return wideband(Evaluator(self.with_tolerance(tolerance)))
 
-
-def _numbers(values: ArrayLike, name: str) -> FloatArray:
-    try:
-        array = np.array(values, dtype=float, ndmin=1)
-    except (TypeError, ValueError):
-        array = np.full(1, np.nan)
-    if array.ndim > 1 or not np.isfinite(array).all():
-        raise InputError(f"{name} must be a finite number, or a flat list of them")
-    return array
+    def with_tolerance(self, tolerance: float | None) -> Self:
+        """This scenario, to be computed to another relative error; None keeps its own."""
+        return self if tolerance is None else self.model_copy(update={"tolerance": checked_tolerance(tolerance)})

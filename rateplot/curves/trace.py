@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.curves.evaluate import Progress, Rates, evaluate, join
-from rateplot.curves.model import Model
+from rateplot.curves.evaluate import Evaluator
+from rateplot.curves.points import Rates, join
 
 TOLERANCE = 1e-3
 """How far the drawn line may be from the curve, as a share of the axes' size."""
@@ -44,12 +44,12 @@ class View:
         )
 
 
-def first_points(model: Model, low: float, high: float, progress: Progress | None = None) -> Rates:
+def first_points(rates: Evaluator, low: float, high: float) -> Rates:
     grid = np.linspace(low, high, max(9, 1 + math.ceil((high - low) / _FIRST_STEP_DB)))
-    return evaluate(model, np.clip(grid.round(6), low, high), progress, strict=False)
+    return rates(np.clip(grid.round(6), low, high), strict=False)
 
 
-def trace(model: Model, points: Rates, views: Sequence[View], progress: Progress | None = None) -> Rates:
+def trace(rates: Evaluator, points: Rates, views: Sequence[View]) -> Rates:
     """Adds points until the line through them is within `TOLERANCE` of the curve in every view."""
     while True:
         steps = np.diff(points.snr_db)
@@ -58,7 +58,7 @@ def trace(model: Model, points: Rates, views: Sequence[View], progress: Progress
         more = [points.snr_db[i] + steps[i] * np.arange(1, pieces[i]) / pieces[i] for i in np.flatnonzero(pieces > 1)]
         if not more:
             return points[~np.isnan(points.rate_bits)]
-        points = join([points, evaluate(model, np.concatenate(more).round(9), progress, strict=False)])
+        points = join([points, rates(np.concatenate(more).round(9), strict=False)])
         points = points[np.argsort(points.snr_db)]
 
 

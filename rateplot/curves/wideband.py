@@ -14,8 +14,9 @@ from rateplot.channel.fading import ContinuousFading
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db, to_db
 from rateplot.core.errors import RateplotError
 from rateplot.curves.design import open_parameters
-from rateplot.curves.evaluate import SNR_RANGE_DB, Rates, evaluate, join
-from rateplot.curves.model import Model
+from rateplot.curves.evaluate import Evaluator
+from rateplot.curves.parts import Parts
+from rateplot.curves.points import SNR_RANGE_DB, Rates, join
 from rateplot.curves.scan import Scan
 from rateplot.rates import Flash
 
@@ -42,10 +43,10 @@ class Wideband:
     rate_limit_bits: float | None
 
 
-def wideband(model: Model) -> Wideband:
-    scan = Scan(model)
+def wideband(rates: Evaluator) -> Wideband:
+    scan = Scan(rates)
     grid = scan.points
-    trend, first, slope = _low_snr(model, grid)
+    trend, first, slope = _low_snr(rates, grid)
     limit = float(to_db(NATS_PER_BIT / first)) if first else None
     scan.add_turning_points("ebn0_db")
     points = scan.points
@@ -71,7 +72,7 @@ def _limit(values: FloatArray, noise: float) -> tuple[float | None, float]:
     return (float(values[0] + near * ratio / (1 - ratio)) if abs(ratio) < 0.7 else None), ratio
 
 
-def _low_snr(model: Model, points: Rates) -> tuple[LowSnr, float | None, float | None]:
+def _low_snr(rates: Evaluator, points: Rates) -> tuple[LowSnr, float | None, float | None]:
     """The trend, R'(0) and the slope."""
     if not len(points) or points.snr_db[0] > -50:
         return "unknown", None, None
@@ -79,17 +80,16 @@ def _low_snr(model: Model, points: Rates) -> tuple[LowSnr, float | None, float |
     # A very rare state can take over far below the usual range, so the finding must hold down there too.
     # A search's range ends before that.
     with suppress(RateplotError):
-        if not open_parameters(model.parts) and found[0] != "rises without bound":
-            deepest = _yields(evaluate(model, _DEEP[:1]))[0]
+        if not open_parameters(rates.parts) and found[0] != "rises without bound":
+            deepest = _yields(rates(_DEEP[:1]))[0]
             if found[1] is None or abs(deepest / found[1] - 1) > 1e-4:
-                found = _extrapolated(join([evaluate(model, _DEEP), points]))
+                found = _extrapolated(join([rates(_DEEP), points]))
     # A slow approach to a limit looks the same as a slow fall.
-    return ("unknown", None, None) if found[0] == "falls without bound" and not _can_fall(model) else found
+    return ("unknown", None, None) if found[0] == "falls without bound" and not _can_fall(rates.parts) else found
 
 
-def _can_fall(model: Model) -> bool:
+def _can_fall(parts: Parts) -> bool:
     """R/P can grow without bound only if the transmitter can wait for ever larger gains."""
-    parts = model.parts
     unbounded = isinstance(parts.fading, ContinuousFading) and parts.fading.support[1] == math.inf
     ever_rarer_flashes = isinstance(parts.input, Flash) and not isinstance(parts.input.duty, float)
     return unbounded and parts.channel.transmitter_states != 1 and not ever_rarer_flashes

@@ -72,6 +72,10 @@ class Density:
         mass = np.exp(self._log_density(g)) * g * np.cosh(s) * (self.width * length * weights)
         return g, np.where(mass > NEGLIGIBLE, mass, 0.0)
 
-    def beyond(self, log_probability: float) -> float:
+    def beyond(self, log_probability: FloatArray | float) -> FloatArray:
         """Roughly the value that is exceeded with a given probability."""
-        return float(self.value(np.asarray(np.interp(-log_probability, self._log_above, self._s))))
+        return self.value(np.interp(-np.asarray(log_probability), self._log_above, self._s))
+
+    def below(self, log_probability: FloatArray | float) -> FloatArray:
+        """Roughly the value that is not reached with a given probability."""
+        return self.value(np.interp(np.asarray(log_probability), self._log_below, self._s))

@@ -4,7 +4,7 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from rateplot.curves.evaluate import Rates
+from rateplot.curves.points import Rates
 
 COLUMNS = ("curve", "snr_db", "ebn0_db", "rate_bits", "error_bits")
 Row = dict[str, str | float | None]

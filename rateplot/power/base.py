@@ -1,16 +1,16 @@
 """What a power policy is."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.model import Channel
+from rateplot.channel.ranges import Range
 from rateplot.core.arrays import FloatArray
 from rateplot.core.parts import Part
 from rateplot.core.setting import Setting
-from rateplot.numerics.search import Axis
 from rateplot.rates import Rate
 
 
@@ -23,20 +23,24 @@ class Stage(NamedTuple):
 
 class Power(Part):
     slot = "power"
+    adapts: ClassVar[bool] = True
+    """Whether it fits its powers to the transmitter's states, whatever those stand for."""
+    work: ClassVar[float] = 0
+    """Roughly how many array elements it adds for each node of the fading law."""
 
     def suited_to(self, channel: Channel, rate: Rate, *, flash: bool) -> "Power":
         """The policy that does this one's work for a given channel and rate."""
         return self
 
-    def axes(self, channel: Channel, early: float) -> dict[str, Axis]:
+    def unknowns(self, channel: Channel, early: float) -> dict[str, Range]:
         """What the search must choose besides the parameters that are marked `optimal`."""
         return {}
 
     def stages(self, channel: Channel, early: float, setting: Setting, power: FloatArray) -> list[Stage]:
         """Spends `power` on average, when a fraction `early` of each block has no CSIT."""
         before = after = power
-        if "early" in setting.chosen:
-            before, after = (power * share for share in split(setting.chosen["early"], early, 1 - early))
+        if "power_early_ratio" in setting.chosen:
+            before, after = (power * share for share in split(setting.chosen["power_early_ratio"], early, 1 - early))
             setting.report["power_early"] = before
         stages = [Stage(early, channel.without_csit().at_constant_power(setting, before))] if early else []
         if early < 1:

@@ -2,84 +2,162 @@
 
 In the amplitudes x = sqrt(levels), a receiver state has the mean gain m = sum(mu x) and the received power
 t = 1 + sum(b x^2), and gives log t - log(t - m^2). We climb by Newton's method on the sphere of inputs that
-spend P, with Levenberg's damping.
+spend P, with Levenberg's damping. The rate is not concave, so there are several starts.
 """
+
+from dataclasses import dataclass, fields
+from typing import Self
 
 import numpy as np
 
 from rateplot.channel.joint import Joint
-from rateplot.core.arrays import FloatArray, divide
+from rateplot.core.arrays import BoolArray, FloatArray, IntArray, divide
 from rateplot.core.errors import NotConvergedError
+
+_NEVER = 1e-40
+"""A transmitter state that is rarer than this gets no power."""
+_ROUNDING = 1e-14
+_FIRST_DAMPING, _LEAST_DAMPING = 0.1, 1e-13
+_UNDAMPED = 1e-6
+"""With less damping than this, a step's promise is Newton's own, and so tells what is left to gain."""
+_MOST_STEPS = 600
+_WHISPER = 0.02
+"""No start leaves a state quite silent, which could be a saddle point."""
+_FEW_RECEIVER_STATES = 4
+"""Up to this many, the transmitter may do best by serving one of them alone."""
 
 
 def best_levels(joint: Joint, power: FloatArray) -> FloatArray:
-    magnitude = np.sqrt(joint.gain) * joint.coherence
-    weight, first, second = (joint.by_state(joint.weight * x) for x in (1.0, magnitude, joint.gain))
-    levels = np.zeros((len(power), joint.states))
-    for row, (w, m, b) in enumerate(zip(weight, first, second, strict=True)):
-        seen, sent = w.sum(axis=1) > 0, w.sum(axis=0) > 1e-40
-        amplitudes = _Problem(*(x[seen][:, sent] for x in (w, m, b))).solve(power[row])
-        if amplitudes is None:
-            raise NotConvergedError("the power levels did not settle", row)
-        levels[row, sent] = amplitudes**2
-    return levels
+    problem = _Problem.of(joint, power)
+    starts = problem.starts()
+    rows = np.tile(np.arange(len(power)), len(starts))
+    try:
+        amplitudes, rates = _climb(problem[rows], np.concatenate(starts))
+    except NotConvergedError as error:
+        raise NotConvergedError(str(error), int(rows[error.row])) from None
+    best = rates.reshape(len(starts), -1).argmax(axis=0)
+    return amplitudes.reshape(len(starts), len(power), -1)[best, np.arange(len(power))] ** 2
 
 
+@dataclass(frozen=True)
 class _Problem:
-    """Arrays have the axes (receiver state, transmitter state)."""
+    """Arrays have the axes (problem, receiver state, transmitter state), or some of them."""
 
-    def __init__(self, weight: FloatArray, first: FloatArray, second: FloatArray) -> None:
-        self.receiver, self.transmitter = weight.sum(axis=1), weight.sum(axis=0)
-        self.share, self.mu, self.b = (x / self.receiver[:, None] for x in (weight, first, second))
-        self.mean = divide(first, weight)
-        self.blur = np.maximum(self.b - self.mu * self.mean, 0.0)
+    power: FloatArray
+    receiver: FloatArray
+    transmitter: FloatArray
+    """These two are the states' probabilities."""
+    share: FloatArray
+    """Pr[s_T | s_R]."""
+    mean: FloatArray
+    """E[H | s_R, s_T]."""
+    blur: FloatArray
+    """Pr[s_T | s_R] Var[H | s_R, s_T]."""
 
-    def moments(self, x: FloatArray) -> tuple[float, FloatArray, FloatArray, FloatArray]:
-        m = self.mu @ x
-        # The variance from deviations, since t - m^2 cancels at high SNR.
-        deviation = self.mean * x - m[:, None]
-        noise = 1 + np.vecdot(self.share * deviation, deviation) + self.blur @ x**2
-        return float(self.receiver @ np.log1p(m**2 / noise)), m, noise, deviation
+    @classmethod
+    def of(cls, joint: Joint, power: FloatArray) -> Self:
+        magnitude = np.sqrt(joint.gain) * joint.coherence
+        weight, first, second = (joint.by_state(joint.weight * x) for x in (1.0, magnitude, joint.gain))
+        weight = np.where(weight.sum(axis=1, keepdims=True) > _NEVER, weight, 0.0)
+        receiver = weight.sum(axis=2)
+        share, mean = divide(weight, receiver[..., None]), divide(first, weight)
+        blur = share * np.maximum(divide(second, weight) - mean**2, 0.0)
+        return cls(power, receiver, weight.sum(axis=1), share, mean, blur)
 
-    def solve(self, power: float) -> FloatArray | None:
-        from scipy.linalg import cho_factor, cho_solve
+    def __getitem__(self, rows: IntArray | BoolArray) -> "_Problem":
+        return _Problem(*(getattr(self, field.name)[rows] for field in fields(self)))
 
-        p, root = self.transmitter, np.sqrt(self.transmitter)
-        x, damping = np.full(len(p), np.sqrt(power / p.sum())), 0.1
-        rate, m, noise, deviation = self.moments(x)
-        if rate == 0:
-            return x
-        for _ in range(300):
-            w, total = self.receiver, noise + m**2
-            d_total, d_noise = self.b * x, self.mu * deviation + self.blur * x
-            # Halves of the gradient and the Hessian, in forms that do not cancel at low SNR.
-            loss = w * m**2 / (total * noise)
-            gradient = (w * m / total) @ self.mu - loss @ d_noise
-            a, b, c = (
-                y * np.sqrt(k)[:, None]
-                for y, k in ((self.mu, w / noise), (d_noise, 2 * w / noise**2), (d_total, 2 * w / total**2))
-            )
-            hessian = a.T @ a + b.T @ b - c.T @ c - np.diag(loss @ self.b)
-            multiplier, normal = gradient @ x / power, root * x / np.sqrt(power)
-            slope = gradient / root - multiplier * root * x
-            stiffness = multiplier * np.eye(len(p)) - hessian / np.outer(root, root)
-            # On the sphere's tangent plane. Unless this is positive definite, a step could lead to a saddle.
-            across = stiffness @ normal
-            stiffness += np.outer(normal, (normal @ across + multiplier) * normal - across) - np.outer(across, normal)
-            for _ in range(60):
-                try:
-                    factor = cho_factor(stiffness + (damping + 1e-13) * multiplier * np.eye(len(p)), check_finite=False)
-                    step = cho_solve(factor, slope, check_finite=False)
-                    trial = np.abs(x + step / root)
-                    trial *= np.sqrt(power / (p @ trial**2))
-                    if (found := self.moments(trial))[0] >= rate * (1 - 1e-14):
-                        break
-                except np.linalg.LinAlgError:
-                    pass
-                damping = max(3 * damping, 1e-10)
-            else:
-                return None
-            if slope @ step <= 1e-14 * rate and damping < 1e-6:
-                return trial
-            x, (rate, m, noise, deviation), damping = trial, found, damping / 10
-        return None
+    @property
+    def mu(self) -> FloatArray:
+        return self.share * self.mean
+
+    @property
+    def b(self) -> FloatArray:
+        return self.share * self.mean**2 + self.blur
+
+    def starts(self) -> list[FloatArray]:
+        """Equal levels, and for each receiver state the levels that would be best if it were the only one."""
+        equal = self.on_the_sphere(np.ones_like(self.transmitter))
+        if self.receiver.shape[1] > _FEW_RECEIVER_STATES:
+            return [equal]
+        alone = divide(self.mu, self.transmitter[:, None] / self.power[:, None, None] + self.b).swapaxes(0, 1)
+        served = [np.where(x.any(axis=1, keepdims=True), self.on_the_sphere(x), equal) for x in alone]
+        return [equal, *(self.on_the_sphere(x + _WHISPER * equal) for x in served)]
+
+    def on_the_sphere(self, x: FloatArray) -> FloatArray:
+        x = np.where(self.transmitter > 0, np.abs(x), 0.0)
+        return x * np.sqrt(self.power / np.vecdot(self.transmitter, x**2))[:, None]
+
+    def moments(self, x: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """m, the noise t - m^2, and each state's deviation from m. The difference would cancel at high SNR."""
+        gain = self.mean * x[:, None]
+        m = np.vecdot(self.share, gain)
+        deviation = gain - m[..., None]
+        return m, 1 + np.vecdot(self.share * deviation, deviation) + np.vecdot(self.blur, x[:, None] ** 2), deviation
+
+    def rate(self, x: FloatArray) -> FloatArray:
+        m, noise, _ = self.moments(x)
+        return np.vecdot(self.receiver, np.log1p(m**2 / noise))
+
+    def derivatives(self, x: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Halves of the gradient and the Hessian, in forms that do not cancel at low SNR."""
+        (m, noise, deviation), mu, b, w = self.moments(x), self.mu, self.b, self.receiver
+        total = noise + m**2
+        d_total, d_noise = b * x[:, None], mu * deviation + self.blur * x[:, None]
+        loss = w * m**2 / (total * noise)
+        gradient = ((w * m / total)[:, None] @ mu - loss[:, None] @ d_noise)[:, 0]
+
+        def outer_sum(vectors: FloatArray, weights: FloatArray) -> FloatArray:
+            scaled = vectors * np.sqrt(weights)[..., None]
+            return scaled.mT @ scaled
+
+        hessian = outer_sum(mu, w / noise) + outer_sum(d_noise, 2 * w / noise**2) - outer_sum(d_total, 2 * w / total**2)
+        return gradient, hessian - (loss[:, None] @ b) * np.eye(x.shape[1])
+
+    def newton_step(self, x: FloatArray, damping: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The next point and the gain that it promises; NaN where more damping is needed."""
+        gradient, hessian = self.derivatives(x)
+        # In the coordinates sqrt(Pr[s_T]) x the sphere is round.
+        root = np.sqrt(np.where(self.transmitter > 0, self.transmitter, 1.0))
+        multiplier, normal = (np.vecdot(gradient, x) / self.power)[:, None], root * x / np.sqrt(self.power)[:, None]
+        slope = gradient / root - multiplier * root * x
+        identity = np.eye(x.shape[1])
+        stiffness = multiplier[..., None] * identity - hessian / (root[:, None] * root[..., None])
+
+        # Keep its part in the tangent plane, and give the normal any positive stiffness.
+        across = np.vecdot(stiffness, normal[:, None])
+        along = (np.vecdot(normal, across)[:, None] + multiplier) * normal - across
+        stiffness += normal[..., None] * along[:, None] - across[..., None] * normal[:, None]
+        step = _solve_if_positive(stiffness + (damping[:, None] * multiplier)[..., None] * identity, slope)
+        return self.on_the_sphere(x + step / root), np.vecdot(slope, step)
+
+
+def _solve_if_positive(matrices: FloatArray, vectors: FloatArray) -> FloatArray:
+    """NaN unless a matrix is positive definite, for then a step could lead to a saddle."""
+    from scipy.linalg.lapack import dposv
+
+    solutions = np.full_like(vectors, np.nan)
+    for row, (matrix, vector) in enumerate(zip(matrices, vectors, strict=True)):
+        _, solution, failed = dposv(matrix, vector)
+        if not failed:
+            solutions[row] = solution
+    return solutions
+
+
+def _climb(problem: _Problem, x: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The local maximum above each start, and its rate."""
+    rate, damping = problem.rate(x), np.full(len(x), _FIRST_DAMPING)
+    climbing = np.flatnonzero(rate > 0)
+    for _ in range(_MOST_STEPS):
+        if not len(climbing):
+            return x, rate
+        active = problem[climbing]
+        trial, promise = active.newton_step(x[climbing], damping[climbing] + _LEAST_DAMPING)
+        trial_rate = active.rate(trial)
+
+        accepted = trial_rate >= rate[climbing] * (1 - _ROUNDING)
+        arrived = accepted & (promise <= _ROUNDING * rate[climbing]) & (damping[climbing] < _UNDAMPED)
+        x[climbing[accepted]], rate[climbing[accepted]] = trial[accepted], trial_rate[accepted]
+        damping[climbing] = np.where(accepted, damping[climbing] / 10, np.maximum(4 * damping[climbing], 1e-10))
+        climbing = climbing[~arrived]
+    raise NotConvergedError("the power levels did not settle", int(climbing[0]))

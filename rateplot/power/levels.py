@@ -17,6 +17,7 @@ class Levels(Power):
     """Power levels in fixed ratios, scaled to spend P."""
 
     kind = "levels"
+    adapts = False
     ratios: Annotated[
         tuple[Varying, ...],
         Numbers(Number(0, varies=True), most=256),

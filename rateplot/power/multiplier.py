@@ -7,6 +7,7 @@ block that come before the CSIT are one more state.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -19,6 +20,11 @@ from rateplot.core.errors import NotConvergedError
 from rateplot.core.setting import Setting
 from rateplot.power.base import Constant, Power, Stage, report_levels
 from rateplot.rates import Rate
+
+_MOST_STEPS = 200
+_ROUNDING = 1e-14
+_USELESS = 1e-280
+"""A state whose marginal rate is below this gets no power."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +41,29 @@ class States:
         if len(self.runs) == values.shape[1]:
             return values
         return np.add.reduceat(values, np.cumsum(self.runs) - self.runs, axis=1)
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether each state has one known gain, so that plain waterfilling is exact."""
+        return self.noise is None and len(self.runs) == self.weight.shape[1]
+
+    @cached_property
+    def _floor(self) -> FloatArray:
+        return 1 / self.gain
+
+    def derivatives(self, levels: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Of each state's rate by its level: the first, and minus the second."""
+        level = levels.repeat(self.runs, axis=1)
+        if self.noise is None:
+            # In place, since there can be a quarter of a million outcomes.
+            level += self._floor
+            rise = np.reciprocal(level, out=level)
+            weighted = self.weight * rise
+            return self.sum(weighted), self.sum(np.multiply(weighted, rise, out=rise))
+        total = self.gain + self.noise
+        first, second = 1 / (1 + total * level), 1 / (1 + self.noise * level)
+        weighted = self.weight * self.gain * first * second
+        return self.sum(weighted), self.sum(weighted * (total * first + self.noise * second))
 
     def after(self, early: "States", fraction: float) -> "States":
         noises = [np.zeros_like(part.gain) if part.noise is None else part.noise for part in (early, self)]
@@ -56,26 +85,18 @@ def share_power(
     """
     probability = states.sum(states.weight)
     levels = np.broadcast_to(power[:, None], probability.shape) if start is None else start
-    useful = states.weight * states.gain
-    linear = states.noise is None and len(states.runs) == useful.shape[1]
-    for _ in range(200):
-        each = levels.repeat(states.runs, axis=1)
-        if states.noise is None:
-            inverse = 1 / (1 + states.gain * each)
-            marginal, bend = useful * inverse, states.gain * inverse
-        else:
-            total = states.gain + states.noise
-            first, second = 1 / (1 + total * each), 1 / (1 + states.noise * each)
-            marginal, bend = useful * first * second, total * first + states.noise * second
-        rise = states.sum(marginal)
-        able = rise > 1e-280
-        height = np.where(able, probability / rise, np.inf)
-        slope = np.where(able, height * (states.sum(marginal * bend) / rise), 1.0)
+    for _ in range(_MOST_STEPS):
+        marginal, fall = states.derivatives(levels)
+        able = marginal > _USELESS
+        height = np.where(able, probability / marginal, np.inf)
+        slope = np.where(able, height * (fall / marginal), 1.0)
         previous, (levels, water) = levels, _pour(probability, height - slope * levels, slope, power)
-        levels = np.where(able.any(axis=1, keepdims=True), levels, power[:, None])
-        moving = able & (np.abs(levels - previous) > tolerance * levels + 1e-14 * height / slope)
-        if linear or not moving.any():
-            return levels, np.where(able.any(axis=1), 1 / water, 0.0)
+
+        any_able = np.asarray(able.any(axis=1))
+        levels = np.where(any_able[:, None], levels, power[:, None])
+        moving = able & (np.abs(levels - previous) > tolerance * levels + _ROUNDING * height / slope)
+        if states.is_plain or not moving.any():
+            return levels, np.where(any_able, 1 / water, 0.0)
     raise NotConvergedError("the power levels did not settle", int(moving.any(axis=1).argmax()))
 
 

@@ -4,10 +4,10 @@ import numpy as np
 
 from rateplot.channel.gain import EffectiveGain, Profile
 from rateplot.channel.model import Channel
+from rateplot.channel.ranges import LogRatio, Range
 from rateplot.channel.states import Indicator, NoCsir
 from rateplot.core.arrays import FloatArray, divide
 from rateplot.core.setting import Setting
-from rateplot.numerics.search import Axis, ratio_axis
 from rateplot.power.base import Constant, Power, report_levels, split
 from rateplot.power.coupled import best_levels
 from rateplot.power.multiplier import BestCsir, Multiplier
@@ -38,25 +38,27 @@ class Optimal(Power):
 class _Searched(Power):
     """A policy without a multiplier of its own, so that the search also divides a block's energy."""
 
-    def axes(self, channel: Channel, early: float) -> dict[str, Axis]:
-        return {"early": ratio_axis(9)} if 0 < early < 1 else {}
+    def unknowns(self, channel: Channel, early: float) -> dict[str, Range]:
+        return {"early_ratio": LogRatio()} if 0 < early < 1 else {}
 
 
 class TwoLevels(_Searched):
     """Two transmitter states: one ratio to search for, whatever the rate."""
 
-    def axes(self, channel: Channel, early: float) -> dict[str, Axis]:
-        return super().axes(channel, early) | {"ratio": ratio_axis()}
+    def unknowns(self, channel: Channel, early: float) -> dict[str, Range]:
+        return super().unknowns(channel, early) | {"ratio": LogRatio()}
 
     def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> EffectiveGain:
         joint = channel.joint(setting)
-        levels = (power * split(setting.chosen["ratio"], *joint.state_probability.T)).T
+        levels = (power * split(setting.chosen["power_ratio"], *joint.state_probability.T)).T
         report_levels(setting, levels)
         return joint.with_levels(levels)
 
 
 class ManyLevels(_Searched):
     """The GMI's best levels for a quantizer whose output the receiver does not know."""
+
+    work = 5
 
     def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> EffectiveGain:
         joint = channel.joint(setting)
@@ -73,14 +75,14 @@ class MmsePrecoding(_Searched):
     only the division of the power between two receiver states is left to search for.
     """
 
-    def axes(self, channel: Channel, early: float) -> dict[str, Axis]:
-        return super().axes(channel, early) | ({"ratio": ratio_axis()} if isinstance(channel.csir, Indicator) else {})
+    def unknowns(self, channel: Channel, early: float) -> dict[str, Range]:
+        return super().unknowns(channel, early) | ({"ratio": LogRatio()} if isinstance(channel.csir, Indicator) else {})
 
     def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> EffectiveGain:
         joint = channel.joint(setting, channel.receiver_cells(setting), shared=True)
         probability, levels = joint.weight.sum(axis=-1), power[:, None]
         if joint.states == 2:
-            levels = (power * split(setting.chosen["ratio"], *probability.T)).T
+            levels = (power * split(setting.chosen["power_ratio"], *probability.T)).T
         cost = divide((joint.weight * joint.gain / (1 + joint.gain * levels[..., None]) ** 2).sum(axis=-1), probability)
         scale = np.sqrt(divide(levels, cost))
         report_levels(setting, levels)

@@ -6,27 +6,48 @@ event E that |Y_1| >= threshold, with the rest of the block's energy. The receiv
     (1/L) I(X_1; Y_1 | H) + (1 - 1/L) E[Pr[E | G] log(1 + G P_2 / Pr[E])],   P_1 + (L - 1) P_2 = L P.
 """
 
-from typing import Annotated
+import math
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from rateplot.channel.fading import ContinuousFading
 from rateplot.channel.model import Cells, Channel
-from rateplot.core.arrays import FloatArray, divide, to_db
+from rateplot.channel.ranges import Range, Site, share_axis
+from rateplot.core.arrays import FloatArray, Terms, divide, to_db
 from rateplot.core.fields import Design, Number
 from rateplot.core.setting import RangeError, Setting
+from rateplot.integrals.phase_only import phase_only_information
+from rateplot.numerics.search import Axis
 from rateplot.numerics.special import marcum_q
 from rateplot.power.base import Power
-from rateplot.rates.base import Terms
-from rateplot.rates.phase_only import phase_only_information
+
+
+class _PilotPower(Range):
+    """A share of the block's energy. The landmarks are closest where the pilot is like any other symbol."""
+
+    _AROUND_EVEN = (-50.0, -20.0, -8.0, -3.0, -1.0, 0.0, 1.0, 2.5)
+    _AROUND_HALF = (-1.0, 1.0, 4.0, 12.0, 50.0)
+
+    def axis(self, part: Any, site: Site) -> Axis:
+        even = -math.log(site.block_length - 1)
+        low = [even + offset for offset in self._AROUND_EVEN]
+        high = [log_odds for log_odds in self._AROUND_HALF if log_odds > low[-1] + 0.5]
+        return share_axis(site.block_length * site.power, low + high)
 
 
 class Pilot(Power):
     """A block's first symbol probes the channel, and the others are sent only if its output was strong."""
 
     kind = "pilot"
-    pilot: Annotated[Design, Number(0, design=True), Field(description="P_1, at most the block's energy L P.")]
+    work = 4
+    pilot: Annotated[
+        Design,
+        Number(0, design=True),
+        _PilotPower(),
+        Field(description="P_1, at most the block's energy L P."),
+    ]
 
     def terms(self, channel: Channel, length: int, setting: Setting) -> Terms:
         pilot, threshold = setting.number(self, "pilot"), setting.number(channel.csit, "threshold")

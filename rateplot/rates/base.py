@@ -1,14 +1,12 @@
 """What a rate is."""
 
-from typing import ClassVar, TypeAlias
+from typing import ClassVar
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import FloatArray
+from rateplot.channel.model import Channel
+from rateplot.core.arrays import FloatArray, Terms
 from rateplot.core.parts import Part
 from rateplot.core.setting import Setting
-
-Terms: TypeAlias = list[FloatArray]
-"""Arrays that sum to a rate in nats. They are kept apart so that cancellation shows in the error."""
 
 
 class Rate(Part):
@@ -20,6 +18,10 @@ class Rate(Part):
     """Whether it is a bound that can be negative."""
     integrates: ClassVar[bool] = False
     """Whether it takes an integral over the output."""
+
+    def work(self, channel: Channel) -> float:
+        """Roughly how many array elements it takes for each node of the fading law."""
+        return 50 if self.integrates else 1
 
     def kinks(self, gain: EffectiveGain, setting: Setting) -> FloatArray | None:
         """The gains at which the rate is not smooth in the receiver's state, so that panels can end there."""

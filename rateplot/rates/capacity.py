@@ -1,8 +1,9 @@
 """The capacity when the receiver knows the effective gain."""
 
 from rateplot.channel.gain import EffectiveGain
+from rateplot.core.arrays import Terms
 from rateplot.core.setting import Setting
-from rateplot.rates.base import Rate, Terms
+from rateplot.rates.base import Rate
 
 
 class Capacity(Rate):

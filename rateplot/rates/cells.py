@@ -9,11 +9,11 @@ from pydantic import Field
 from scipy.special import gammainc
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import NEGLIGIBLE, FloatArray, divide
+from rateplot.core.arrays import NEGLIGIBLE, FloatArray, Terms, divide
 from rateplot.core.fields import Choice, Number, Numbers, Varying
 from rateplot.core.setting import Setting
-from rateplot.rates.base import Rate, Terms
-from rateplot.rates.output import Estimate, Output
+from rateplot.integrals.energy import Estimate, Output
+from rateplot.rates.base import Rate
 from rateplot.rates.reverse import reverse_worth
 
 

@@ -1,10 +1,10 @@
 """The lower bound that is made for channel hardening."""
 
 from rateplot.channel.gain import EffectiveGain
+from rateplot.core.arrays import Terms
 from rateplot.core.setting import Setting
 from rateplot.numerics.special import jensen_gap
-from rateplot.rates.base import Rate, Terms
-from rateplot.rates.forward import forward_gmi
+from rateplot.rates.base import Rate
 
 
 class HardeningBound(Rate):
@@ -19,4 +19,4 @@ class HardeningBound(Rate):
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         # The same number as the GMI less a Jensen gap, where the terms of order P do not cancel.
         mixture = gain.mixture(setting.level)
-        return [forward_gmi(gain), -gain.average(jensen_gap(mixture.share, mixture.amplitude**2))]
+        return [gain.forward_gmi, -gain.average(jensen_gap(mixture.share, mixture.amplitude**2))]

@@ -1,22 +1,27 @@
 """Input laws."""
 
-from typing import Annotated
+import math
+from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import FloatArray, IntArray
+from rateplot.channel.ranges import Nesting, Range, Site, share_axis, spaced
+from rateplot.core.arrays import FloatArray, IntArray, Terms
 from rateplot.core.fields import Design, Number
 from rateplot.core.parts import Part
 from rateplot.core.setting import Setting
-from rateplot.rates.base import Rate, Terms
-from rateplot.rates.output import Output
-from rateplot.rates.pair import information_density
+from rateplot.integrals.energy import Output
+from rateplot.integrals.pair import information_density
+from rateplot.numerics.search import Axis
+from rateplot.rates.base import Rate
 
 
 class Input(Part):
     slot = "input"
+    work: ClassVar[float] = 0
+    """Roughly how many array elements it adds for each node of the fading law."""
 
     def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:
         return rate.terms(gain, setting)
@@ -28,6 +33,17 @@ class Gaussian(Input):
     kind = "gaussian"
 
 
+class _Duty(Range):
+    """At low SNR the best flashes are about as rare as P is small. At high SNR the best pauses may be rare."""
+
+    nesting = Nesting.SIGNAL
+    _RAREST = 1e-20
+
+    def axis(self, part: Any, site: Site) -> Axis:
+        rare = spaced(min(math.log(site.power), 0.0) - 6, -2.0, 2.0)
+        return share_axis(1.0, [*rare, -0.7, 0.7, 2.0, 4.0, 8.0, 16.0, 50.0], least=self._RAREST)
+
+
 class Flash(Input):
     """Gaussian symbols of power P / duty for a share `duty` of the time, and silence otherwise.
 
@@ -35,8 +51,12 @@ class Flash(Input):
     """
 
     kind = "flash"
+    work = 200
     duty: Annotated[
-        Design, Number(high=1, positive=True, design=True), Field(description="The share of symbols that are sent.")
+        Design,
+        Number(high=1, positive=True, design=True),
+        _Duty(),
+        Field(description="The share of symbols that are sent."),
     ]
 
     def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:

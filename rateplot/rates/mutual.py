@@ -4,14 +4,16 @@ import numpy as np
 
 from rateplot.channel.fading import Rayleigh
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import FloatArray, IntArray
+from rateplot.channel.model import Channel
+from rateplot.core.arrays import FloatArray, IntArray, Terms
 from rateplot.core.setting import Setting
+from rateplot.integrals.energy import Output
+from rateplot.integrals.pair import pair_terms
+from rateplot.integrals.real_gain import real_mixture_terms
+from rateplot.integrals.unknown_phase import unknown_phase_terms
 from rateplot.numerics.special import divergence_density, jensen_gap
-from rateplot.rates.base import Rate, Terms
-from rateplot.rates.forward import forward_gmi
-from rateplot.rates.output import Output
-from rateplot.rates.pair import pair_terms
-from rateplot.rates.windows import information_without_phase, real_mixture_terms
+from rateplot.rates.base import Rate
+from rateplot.rates.reverse import reverse_worth
 
 
 class MutualInformation(Rate):
@@ -24,12 +26,19 @@ class MutualInformation(Rate):
     kind = "mi"
     integrates = True
 
+    def work(self, channel: Channel) -> float:
+        if channel.receiver_sees_fading and (not channel.noisy_csit or channel.transmitter_states == 2):
+            return 150
+        # An integral over the input too. A continuous law is summed up on a lattice, but atoms are met one by one.
+        return 1500 if channel.fading.is_continuous and not channel.receiver_sees_fading else 10_000
+
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         output = Output(gain, setting.level)
         if gain.scatter is not None:
             return _gaussian_terms(gain, output)
         if not gain.coherent:
-            return [information_without_phase(output)]
+            output.expect_at_least(output.average_over_outputs(reverse_worth))
+            return unknown_phase_terms(output)
         if len(output.share) == 1:
             return [gain.informed_rate]
         if len(output.share) == 2:
@@ -47,4 +56,4 @@ def _gaussian_terms(gain: EffectiveGain, output: Output) -> Terms:
     def integrand(r: FloatArray, rows: IntArray) -> FloatArray:
         return divergence_density(*output.divergence_from(power, r, rows))
 
-    return [forward_gmi(gain), gain.average(gap), -output.integrate(integrand)]
+    return [gain.forward_gmi, gain.average(gap), -output.integrate(integrand)]

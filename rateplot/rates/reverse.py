@@ -3,11 +3,11 @@
 import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import FloatArray
+from rateplot.core.arrays import FloatArray, Terms
 from rateplot.core.setting import Setting
+from rateplot.integrals.energy import Estimate, Output
 from rateplot.numerics.special import exp_excess
-from rateplot.rates.base import Rate, Terms
-from rateplot.rates.output import Estimate, Output
+from rateplot.rates.base import Rate
 
 
 def reverse_worth(estimate: Estimate) -> FloatArray:

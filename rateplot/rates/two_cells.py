@@ -1,15 +1,30 @@
 """The paper's GMI with two cells, for a channel that is either off or has one gain."""
 
-from typing import Annotated
+import math
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from rateplot.channel.gain import EffectiveGain
+from rateplot.channel.ranges import Nesting, Range, Site, spaced
 from rateplot.channel.states import Threshold
+from rateplot.core.arrays import Terms
 from rateplot.core.setting import Setting
+from rateplot.numerics.search import Axis, SmoothAxis
 from rateplot.numerics.special import exp_excess
-from rateplot.rates.base import Rate, Terms
+from rateplot.rates.base import Rate
+
+
+class _Energy(Range):
+    """In units of the noise, which exceeds t with the probability exp(-t). No on state is rarer than exp(-600)."""
+
+    nesting = Nesting.DECODER
+    _HIGHEST = 1500.0
+
+    def axis(self, part: Any, site: Site) -> Axis:
+        ends = (0.0, self._HIGHEST)
+        return SmoothAxis(math.asinh, math.sinh, ends=ends, reach=ends, landmarks=map(math.sinh, spaced(0, 6, 0.5)))
 
 
 class TwoCellGmi(Rate):
@@ -24,7 +39,7 @@ class TwoCellGmi(Rate):
     kind = "gmi-k2"
     tight = False
     signed = True
-    threshold: Annotated[Threshold, Field(description="t_R, on |Y|^2. It may use P_hat.")]
+    threshold: Annotated[Threshold, _Energy(), Field(description="t_R, on |Y|^2. It may use P_hat.")]
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         t = setting.number(self, "threshold")[:, None]

@@ -1,9 +1,9 @@
 """A validated figure, and the computing of its curves."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -11,14 +11,16 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import ComputationError, InputError, did_you_mean, quoted
-from rateplot.curves.evaluate import Progress, Rates, evaluate
-from rateplot.curves.model import Model
+from rateplot.curves.evaluate import Evaluator, Runner, run_here
+from rateplot.curves.points import Rates
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import View, first_points, trace
 from rateplot.spec.data import Data
 from rateplot.spec.format import Page, Style, Sweep
 
 DEFAULT_SWEEP = Sweep.model_construct(start=-60.0, to=40.0, step=None, points=None)
+_USUAL_POINTS = 45
+"""Of a traced curve."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,10 @@ class Curve:
     def grid(self) -> FloatArray | None:
         """Its SNRs, unless it is traced adaptively."""
         return self.snr_db.grid() if isinstance(self.snr_db, Sweep) else np.array(self.snr_db)
+
+    @property
+    def likely_points(self) -> int:
+        return _USUAL_POINTS if self.grid is None else len(self.grid)
 
     @contextmanager
     def named_in_errors(self) -> Iterator[None]:
@@ -76,25 +82,34 @@ class Spec:
             )
         return curves[id]
 
-    def compute(self) -> dict[str, Rates]:
+    def compute(self, *, tolerance: float | None = None) -> dict[str, Rates]:
         """The points of each curve by its id, as in the figure's CSV file."""
-        return compute_drawing(self).rates
+        return compute_drawing(self.with_tolerance(tolerance)).rates
+
+    def with_tolerance(self, tolerance: float | None) -> "Spec":
+        """This figure with one tolerance for all curves; None keeps their own."""
+        curves = (replace(curve, scenario=curve.scenario.with_tolerance(tolerance)) for curve in self.curves)
+        return replace(self, curves=tuple(curves))
 
 
-def compute_drawing(spec: Spec, progress: Progress | None = None) -> Drawing:
-    models, rates = {curve.id: Model(curve.scenario) for curve in spec.curves}, {}
-    for curve in spec.curves:
+def compute_drawing(spec: Spec, runner: Runner = run_here, each: Callable[..., Iterable[Rates]] = map) -> Drawing:
+    """`each` is like `map`, and may work on the curves side by side."""
+
+    def begin(curve: Curve) -> Rates:
+        rates = Evaluator(curve.scenario, runner)
         with curve.named_in_errors():
             if isinstance(curve.snr_db, Sweep) and curve.grid is None:
-                rates[curve.id] = first_points(models[curve.id], curve.snr_db.start, curve.snr_db.to, progress)
-            else:
-                rates[curve.id] = evaluate(models[curve.id], np.asarray(curve.grid), progress)
-    view, inset = _window(spec, list(rates.values())), spec.page.inset
+                return first_points(rates, curve.snr_db.start, curve.snr_db.to)
+            return rates(np.asarray(curve.grid))
+
+    def finish(curve: Curve, points: Rates) -> Rates:
+        with curve.named_in_errors():
+            return trace(Evaluator(curve.scenario, runner), points, views) if curve.grid is None else points
+
+    first = list(each(begin, spec.curves))
+    view, inset = _window(spec, first), spec.page.inset
     views = [view, *([View(view.quantity, inset.x, inset.y, view.log)] if inset else [])]
-    for curve in spec.curves:
-        if curve.grid is None:
-            with curve.named_in_errors():
-                rates[curve.id] = trace(models[curve.id], rates[curve.id], views, progress)
+    rates = {curve.id: points for curve, points in zip(spec.curves, each(finish, spec.curves, first), strict=True)}
     return Drawing(spec, rates, view, views[1] if inset else None)
 
 

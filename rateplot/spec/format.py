@@ -10,8 +10,9 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.core.fields import Choice, FieldError, Number, Numbers, Reader, describe, word
 from rateplot.core.parts import Record
-from rateplot.curves.evaluate import SNR_RANGE_DB
 from rateplot.curves.parts import Parts
+from rateplot.curves.points import SNR_RANGE_DB
+from rateplot.curves.tolerance import FINEST, Tolerance
 
 VERSION = 1
 MAX_CURVES = 200
@@ -209,6 +210,7 @@ class Page(Record):
     ] = None
     defaults: Annotated[dict[str, Any] | None, Field(description="Keys for every curve that lacks them.")] = None
     snr_db: Snrs = None
+    tolerance: Tolerance = FINEST
     axes: Annotated[Axes, Field(default_factory=Axes, description="Ranges, scales and labels.")]
     inset: Annotated[Inset | None, Field(description="A magnified region.")] = None
     size: Annotated[Size, Field(default_factory=Size, description="The page's width and height.")]

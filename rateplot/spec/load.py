@@ -30,8 +30,12 @@ R = TypeVar("R", bound=Record)
 _MAX_DATA_FILES = 20
 
 
-def load_spec(target: str | Path, params: Mapping[str, object] | None = None) -> Spec:
-    """Reads a figure by name (from ./specs, or else built in) or from a path. `params` overrides its params.
+def load_spec(
+    target: str | Path, params: Mapping[str, object] | None = None, *, tolerance: float | None = None
+) -> Spec:
+    """Reads a figure by name (from ./specs, or else built in) or from a path.
+
+    `params` overrides its params, and `tolerance` that of every curve.
 
     An `InputError` lists all of the file's problems, each with its line and column.
 
@@ -39,7 +43,7 @@ def load_spec(target: str | Path, params: Mapping[str, object] | None = None) ->
     ['no-csit', 'full-csit', 'eps-0.05']
     """
     path = locate(target)
-    return _Loader(path, Source(str(path), read_text(path, MAX_BYTES))).spec(params or {})
+    return _Loader(path, Source(str(path), read_text(path, MAX_BYTES))).spec(params or {}).with_tolerance(tolerance)
 
 
 def param_names(path: Path) -> set[str]:
@@ -201,6 +205,8 @@ class _Loader:
             self.check_label(label, node.find(("id" if entry.label is None else "label",)))
             if scenario is None or page is None:
                 continue
+            if "tolerance" not in scenario.model_fields_set:
+                scenario = scenario.with_tolerance(page.tolerance)
             snr_db = entry.snr_db or page.snr_db or DEFAULT_SWEEP
             curve = Curve(
                 name,

@@ -18,6 +18,7 @@ import numpy as np
 import yaml
 
 import rateplot
+from rateplot.curves.model import Model
 from rateplot.spec.catalog import BUILT_IN, specs_in
 
 from .. import oracles
@@ -47,7 +48,7 @@ def command(*arguments):
 
 
 def show(name, first, second, target="", unit="s"):
-    print(f"{name:<62}{first:>9.3g} {unit} /{second:>9.3g} {unit} = {first / second:>7.2f}  {target}", flush=True)
+    print(f"{name:<72}{first:>9.3g} {unit} /{second:>9.3g} {unit} = {first / second:>7.2f}  {target}", flush=True)
 
 
 def drawing():
@@ -148,11 +149,14 @@ def curves():
     random = np.random.default_rng(0)
     np.savetxt("gains.csv", 10 * np.log10(random.exponential(size=10**6)), "%.6f", header="gain_db")
     cases = yaml.safe_load((HERE / "curves.yaml").read_text())
-    took = seconds(lambda: rateplot.Scenario(**cases["measured gains, no CSI, mi"]))
-    print(f"{'reading a million measured gains':<62}{took:>9.3g} s")
     for name, parts in cases.items():
-        took = seconds(partial(rateplot.Scenario(**parts).rates, np.linspace(-20, 25, 50)))
-        print(f"{'50 points: ' + name:<62}{took:>9.3g} s  {'' if took <= 10 else 'above 10 s'}", flush=True)
+        spec = {"snr_db": {"from": -20, "to": 25, "points": 50}, "curves": [parts]}
+        Path("curve.yaml").write_text(yaml.safe_dump(spec))
+        unit, took, unit_again = map(
+            seconds, (command("fig", "rf4"), command("plot", "curve.yaml"), command("fig", "rf4"))
+        )
+        target = "at most 5" if len(Model(rateplot.Scenario(**parts)).space) <= 1 else "at most 10"
+        show(f"{name} / fig rf4", took, (unit + unit_again) / 2, target)
 
 
 def samples():

@@ -26,3 +26,12 @@
 'measured gains, no CSI, mi': {fading: {kind: measured, file: gains.csv}, csir: none, rate: mi}
 '64 x 64 antennas, full CSIT':
   {fading: rayleigh, antennas: {tx: 64, rx: 64}, csir: full, csit: full, rate: capacity}
+'Nakagami, no CSIR, one bit, mi with the best step and levels':
+  {fading: {kind: nakagami, m: 4}, csir: none, csit: {kind: quantized, step: optimal}, power: optimal, rate: mi,
+   tolerance: 1.0e-4}
+'S_R = H, a noisy bit, mi with the best step and levels':
+  {fading: rayleigh, csir: full, csit: {kind: quantized, step: optimal, error: 0.1}, power: optimal, rate: mi,
+   tolerance: 1.0e-4}
+'no CSIR, the best TMMSE, mi':
+  {fading: rayleigh, csir: none, csit: full, power: {kind: tmmse, threshold: optimal, beta: optimal}, rate: mi,
+   tolerance: 1.0e-4}

@@ -13,7 +13,6 @@ from rateplot.channel.gain import EffectiveGain
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.numerics.quadrature import Integrand, integrate_outwards
 from rateplot.numerics.special import divergence_density, log_mean_exp, softmax
-from rateplot.rates.forward import forward_gmi
 
 
 class Output:
@@ -28,7 +27,7 @@ class Output:
         self.power = self.amplitude**2
         self.variance = 1 + self.power
         self._log_height = np.log(self.share) - np.log1p(self.power)
-        self.expect_at_least(forward_gmi(gain))
+        self.expect_at_least(gain.forward_gmi)
         rarity = np.where(self.share > 0, np.minimum(-np.log(self.share), 600), 0.0)
         self.reach = 42 + 3 * level + rarity.max(axis=0)
 
@@ -45,10 +44,14 @@ class Output:
         table[self.possible] = values
         return self.gain.average(table)
 
+    def integrals(self, integrand: Integrand) -> FloatArray:
+        """The integral over r in each receiver state."""
+        end = self.reach * self.variance.max(axis=0)
+        return integrate_outwards(integrand, end, self.level, floor=self.floor, cost=len(self.share))
+
     def integrate(self, integrand: Integrand) -> FloatArray:
         """The integral over r, averaged over the receiver's states."""
-        end = self.reach * self.variance.max(axis=0)
-        return self.average(integrate_outwards(integrand, end, self.level, floor=self.floor, cost=len(self.share)))
+        return self.average(self.integrals(integrand))
 
     def posterior(self, r: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
         """Each component's probability given r, and log p(r)."""

@@ -12,11 +12,10 @@ divergence of the mixture from that component.
 
 import numpy as np
 
-from rateplot.core.arrays import BoolArray, FloatArray, IntArray
+from rateplot.core.arrays import BoolArray, FloatArray, IntArray, Terms
+from rateplot.integrals.energy import Output
 from rateplot.numerics.quadrature import integrate_outwards
 from rateplot.numerics.special import divergence_density
-from rateplot.rates.base import Terms
-from rateplot.rates.output import Output
 
 _FAR = 4.0
 

@@ -30,7 +30,7 @@ def phase_only_information(snr: FloatArray, level: int) -> FloatArray:
 @cache
 def _table(level: int) -> FloatArray:
     """For each panel of log snr, the polynomial through the information over log(1 + snr)."""
-    x = chebyshev.chebpts1(min(8 + 2 * level, 12))
+    x = chebyshev.chebpts1(min(max(8 + 2 * level, 6), 12))
     log_snr = np.arange(_LOG_LOW, _LOG_HIGH, _PANEL) + _PANEL * (x[:, None] + 1) / 2
     snr = np.exp(log_snr)[..., None]
     nodes, weights = gauss_legendre(order(40, min(level, 2)))

@@ -1,0 +1,95 @@
+"""Where to look for a parameter that is `optimal`. Each such field names its `Range` in its annotation."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+from rateplot.channel.fading import Fading
+from rateplot.numerics.search import Axis, SmoothAxis
+
+
+@dataclass(frozen=True)
+class Site:
+    """What a range may follow."""
+
+    power: float
+    fading: Fading
+    block_length: int
+    levels_adapt: bool
+    """Whether the policy fits its powers to the transmitter's states."""
+
+
+class Nesting(IntEnum):
+    """The order of the searches, from the outermost. A threshold has no effect until levels make use of it."""
+
+    TRANSMITTER_CELLS = 0
+    RECEIVER_CELLS = 1
+    SIGNAL = 2
+    LEVELS = 3
+    DECODER = 4
+
+
+class Range:
+    nesting = Nesting.LEVELS
+
+    def axis(self, part: Any, site: Site) -> Axis:
+        raise NotImplementedError
+
+    def cuts(self, part: Any) -> Sequence[int]:
+        """The multiples of the parameter at which it cuts the gains into cells. Two cuts that meet make a kink."""
+        return ()
+
+
+@dataclass(frozen=True)
+class GainThreshold(Range):
+    nesting: Nesting
+    silences: bool = False
+    """Whether nothing is sent below it, so that an infinite threshold is of no use."""
+
+    def axis(self, part: Any, site: Site) -> Axis:
+        return site.fading.threshold_axis(site.power, to_the_end=not self.silences)
+
+    def cuts(self, part: Any) -> Sequence[int]:
+        return (1,)
+
+
+class LogRatio(Range):
+    """The logarithm of a ratio of two powers. The landmarks are closest at equal powers, and hold both ends."""
+
+    _LANDMARKS = (0.0, 0.6, 1.5, 3.0, 6.0, 12.0, 30.0, math.inf)
+    _AROUND_THE_NOISE = (-2.0, 0.5, 3.0)
+    """Far from 0 dB, the ratio P or 1 / P makes one of the two about as strong as the noise."""
+    _REACH = 120.0
+    """Even a state of probability e^-90 then gets all of the energy."""
+
+    def axis(self, part: Any, site: Site) -> Axis:
+        far = [log for offset in self._AROUND_THE_NOISE if (log := abs(math.log(site.power)) + offset) > 7]
+        return SmoothAxis(
+            math.asinh,
+            math.sinh,
+            ends=(-math.inf, math.inf),
+            reach=(-self._REACH, self._REACH),
+            landmarks=[sign * landmark for landmark in (*self._LANDMARKS, *far) for sign in (1, -1)],
+            spacing=0.08,
+        )
+
+
+def share_axis(whole: float, log_odds: Iterable[float], *, least: float = 0.0) -> Axis:
+    """A part of a `whole`, from `least` to all of it, with landmarks at the given log odds."""
+    reach = (max(least, 1e-20 * whole), (1 - 1e-13) * whole)
+
+    def position(value: float) -> float:
+        return math.log(value / (whole - value))
+
+    def value(log_odds: float) -> float:
+        return whole / (1 + math.exp(-log_odds))
+
+    return SmoothAxis(position, value, ends=(least, whole), reach=reach, landmarks=map(value, log_odds))
+
+
+def spaced(low: float, high: float, step: float) -> list[float]:
+    """From `low` to `high`, at most `step` apart."""
+    count = max(1, math.ceil((high - low) / step))
+    return [low + (high - low) * index / count for index in range(count + 1)]

@@ -1,0 +1,143 @@
+"""Spreading the points of many curves over all cores.
+
+Each curve is followed by a thread, which decides what to compute next and waits. The computing is done by processes.
+"""
+
+import multiprocessing
+import os
+import signal
+import sys
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from contextlib import contextmanager
+from threading import Lock
+from typing import Any, TypeVar
+
+from rateplot.core.errors import ComputationError
+from rateplot.curves.evaluate import TASK_WORK, Task
+from rateplot.curves.points import Rates
+
+T = TypeVar("T")
+
+FORKS = sys.platform == "linux"
+"""A forked process starts at once, with all that is loaded. Elsewhere it takes about a second."""
+_WORTH_A_POOL = TASK_WORK * (1 if FORKS else 12)
+_THREADS_PER_PROCESS = 4
+"""Enough curves in flight that no process waits for a thread's next decision."""
+_MOST_REMEMBERED_POINTS = 2_000_000
+
+
+class Memory:
+    """The results of recent tasks, so that `--watch` computes only what an edit has changed."""
+
+    def __init__(self) -> None:
+        self._results: OrderedDict[Hashable, Rates] = OrderedDict()
+        self._points, self._lock = 0, Lock()
+
+    def recall(self, key: Hashable) -> Rates | None:
+        with self._lock:
+            if key in self._results:
+                self._results.move_to_end(key)
+            return self._results.get(key)
+
+    def keep(self, key: Hashable, rates: Rates) -> None:
+        with self._lock:
+            self._points += len(rates) - len(self._results.get(key, ()))
+            self._results[key] = rates
+            while self._points > _MOST_REMEMBERED_POINTS:
+                self._points -= len(self._results.popitem(last=False)[1])
+
+
+class Workers:
+    """Without a pool, everything runs in this process and in order."""
+
+    def __init__(self, pool: Executor | None, count: int, advance: Callable[[int], None], memory: Memory) -> None:
+        self._pool, self._count, self._advance, self._memory = pool, count, advance, memory
+
+    def run(self, tasks: Sequence[Task]) -> list[Rates]:
+        waits = [self._start(task) for task in tasks]
+        return [wait() for wait in waits]
+
+    def call(self, function: Callable[..., T], *arguments: Any) -> T:
+        """Any other work that needs a core."""
+        return self._pool.submit(function, *arguments).result() if self._pool else function(*arguments)
+
+    def each(self, function: Callable[..., T], *lists: Iterable[Any]) -> Iterator[T]:
+        """Like `map`, for a function that mostly waits for `run` or `call`. It starts at once, if there is a pool."""
+        if not self._pool:
+            return map(function, *lists)
+        threads = ThreadPoolExecutor(_THREADS_PER_PROCESS * self._count)
+        results = threads.map(function, *lists)
+        threads.shutdown(wait=False)
+        return results
+
+    def _start(self, task: Task) -> Callable[[], Rates]:
+        key = task.key
+
+        def finished(rates: Rates) -> Rates:
+            self._memory.keep(key, rates)
+            self._advance(len(rates))
+            return rates
+
+        def on_done(future: Future[Rates]) -> None:
+            if not future.cancelled() and not future.exception():
+                finished(future.result())
+
+        if (known := self._memory.recall(key)) is not None:
+            return lambda: finished(known)
+        if not self._pool:
+            return lambda: finished(task.run())
+        future = self._pool.submit(task.run)
+        future.add_done_callback(on_done)
+        return future.result
+
+
+def processes_for(work: float, jobs: int | None) -> int:
+    """As many as were asked for; or else all cores, if the work is worth their start."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return jobs or (cores if work >= _WORTH_A_POOL else 1)
+
+
+@contextmanager
+def workers(count: int, advance: Callable[[int], None], memory: Memory | None = None) -> Iterator[Workers]:
+    """`advance` is told how many more points are done."""
+    pool = _started_pool(count) if count > 1 else None
+    if pool is None:
+        yield Workers(None, 1, advance, memory or Memory())
+        return
+    # Being killed should end the processes as Ctrl-C does, or they would wait for work for ever.
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield Workers(pool, count, advance, memory or Memory())
+    except BaseException as error:
+        _end_the_processes()
+        if isinstance(error, BrokenExecutor):
+            raise ComputationError("a worker process was killed, perhaps for lack of memory; try --jobs 1") from None
+        raise
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+        pool.shutdown()
+
+
+def _started_pool(count: int) -> Executor | None:
+    """None on a system that has no semaphores, or allows no more processes."""
+    try:
+        pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork" if FORKS else "spawn"), _start_process)
+        # The first task starts the processes, which must be forked before there are any threads.
+        pool.submit(int)
+    except (OSError, NotImplementedError, ImportError):
+        _end_the_processes()
+        return None
+    return pool
+
+
+def _end_the_processes() -> None:
+    for child in multiprocessing.active_children():
+        child.terminate()
+
+
+def _start_process() -> None:
+    # Ctrl-C reaches the whole process group; the parent alone should answer it.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)

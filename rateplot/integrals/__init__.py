@@ -1,0 +1,1 @@
+"""Integrals over the channel's output, which several rates share."""

@@ -1,0 +1,11 @@
+"""Global maximisation over a few parameters, for many problems at once.
+
+There is one method, for one parameter (`line.py`). With several, each trial of a parameter is itself a search over
+the next one. So a ridge is followed wherever it runs, and a parameter that has no effect hides nothing.
+"""
+
+from rateplot.numerics.search.axis import Axis, SmoothAxis, SteppedAxis
+from rateplot.numerics.search.batch import Objective, run_together
+from rateplot.numerics.search.line import Line, Problem, Summit
+
+__all__ = ["Axis", "Line", "Objective", "Problem", "SmoothAxis", "SteppedAxis", "Summit", "run_together"]

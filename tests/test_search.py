@@ -1,0 +1,68 @@
+"""The search by itself, on functions whose maxima are known."""
+
+import math
+
+import numpy as np
+import pytest
+
+from rateplot.numerics.search import Line, Problem, SmoothAxis, SteppedAxis, run_together
+
+LINE = SmoothAxis(float, float, ends=(-1e3, 1e3), reach=(-1e3, 1e3), landmarks=range(-5, 6))
+BOUNDED = SmoothAxis(float, float, ends=(-5, 5), reach=(-5, 5), landmarks=range(-5, 6))
+RIPPLED = SmoothAxis(float, float, ends=(-5, 5), reach=(-5, 5), landmarks=np.linspace(-5, 5, 51), grain=0.003)
+STEPS = SteppedAxis(np.arange(1e5), np.arange(1e5) / 1e4, range(0, 100_000, 9999))
+
+
+def searched(function, axes, kinks=lambda outer: (), guides=()):
+    line = Line(Problem(len(axes), lambda outer: (axes[len(outer)], kinks(outer)), 1e-12), guides=guides)
+    run_together([line.search()], lambda points, _: function(*points.T))
+    return line
+
+
+CASES = {
+    "the higher peak looks the lower": (lambda x: np.maximum(1 - (x + 3) ** 2, 1.1 - (x - 2.5) ** 2), [LINE], 1.1),
+    "a needle": (lambda x: 20 - np.log1p(1e8 * (x - 1e-3) ** 2), [LINE], 20),
+    "a kink that nobody announced": (lambda x: 2 - np.abs(x - 0.3), [LINE], 2),
+    "a plateau that is approached for ever": (lambda x: 2 - np.exp(7 * (x - 1)), [LINE], 2),
+    "far beyond the landmarks": (lambda x: 3 - ((x - 400) / 300) ** 2, [LINE], 3),
+    "at a boundary": (lambda x: x + 1, [BOUNDED], 6),
+    "just inside a boundary": (lambda x: 1 - (x - 4.999) ** 2, [BOUNDED], 1),
+    "failed trials": (lambda x: np.where((x > 2) | (x == -3), np.nan, 1 - (x - 1.4) ** 2), [LINE], 1),
+    "ripples": (lambda x: 1 - (x - 0.07) ** 2 / 100 + 1e-5 * np.cos(300 * (x - 0.07)), [RIPPLED], 1 + 1e-5),
+    "a curved valley": (lambda x, y: 5 - (1 - x) ** 2 - 10 * (y - x**2 + 0.37) ** 2, [LINE] * 2, 5),
+    "a ridge beside a plateau": (lambda x, y: 1 + y * np.exp(-((x - 1.3) ** 2)) / 50 - y**2, [LINE] * 2, 1.0001),
+    "three": (lambda x, y, z: 3 - (x - y - 0.2) ** 2 - (y + z) ** 2 - (z - 0.7) ** 2, [LINE] * 3, 3),
+    "steps": (lambda x, y: 2 - ((x - 70_001) / 1e3) ** 2 - (y - 0.4) ** 2, [STEPS, LINE], 2),
+}
+
+
+@pytest.mark.parametrize("function, axes, best", CASES.values(), ids=CASES)
+def test_it_finds_the_global_maximum(function, axes, best):
+    summit = searched(function, axes).summit()
+    assert summit.height == pytest.approx(best, rel=2e-11) and summit.slack < 1e-10 * best
+
+
+def test_a_cusp_that_moves_with_the_outer_parameter_is_hit_exactly():
+    def function(x, y):
+        return 9 - (x - 0.123) ** 2 - np.log1p(1e12 * np.abs(y - x))
+
+    summit = searched(function, [LINE] * 2, kinks=lambda outer: outer).summit()
+    assert summit.point[0] == summit.point[1] and summit.height == pytest.approx(9, rel=1e-11)
+
+
+def test_a_guide_keeps_the_lower_peaks_in_sight():
+    def function(height):
+        return lambda x: np.maximum(1 - (x + 3) ** 2, height - (x - 2.5) ** 2)
+
+    guide = searched(function(0.5), [LINE])
+    assert searched(function(1.5), [LINE], guides=[guide]).summit().height == pytest.approx(1.5, rel=1e-11)
+
+
+def test_a_peak_among_failed_trials_is_not_claimed():
+    assert searched(lambda x: np.where(x > 2.2, np.nan, x), [LINE]).summit().slack == math.inf
+    assert math.isnan(searched(lambda x: np.nan * x, [LINE]).summit().height)
+
+
+def test_noise_ends_the_search_and_shows_in_the_slack():
+    random = np.random.default_rng(0)
+    assert searched(lambda x: 1 + 1e-3 * random.random(len(x)), [BOUNDED]).summit().slack > 1e-7
