@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from rateplot.channel.discrete import DiscreteFading
 from rateplot.channel.fading import ContinuousFading, Fading, Phase
@@ -27,6 +28,9 @@ from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.fields import OPTIMAL
 from rateplot.core.parts import Part
 from rateplot.core.setting import Setting
+from rateplot.numerics.quadrature import order
+
+_MANY_CELLS = 32
 
 
 @dataclass(frozen=True)
@@ -66,6 +70,8 @@ class Channel:
     csit: Csit
     policy: Part | None = None
     """Whose threshold an indicator without one of its own uses."""
+    means_only: bool = False
+    """Whether the law serves only for means of smooth functions of G, so that its weights may be negative."""
 
     @property
     def receiver_sees_fading(self) -> bool:
@@ -152,6 +158,8 @@ class Channel:
         """About how many nodes the joint law has for each power."""
         cells = 1 << self.csit.bits if isinstance(self.csit, Quantized) else 2
         efforts = sum(effort * (cut.stop - cut.start) for cut, effort in _efforts(cells))
+        if self._condenses(cells):
+            efforts = 1.0
         copies = (cells if self.noisy_csit else 1) * (2 if isinstance(self.csir, Indicator) and cells > 2 else 1)
         return int(self.fading.size(level) * efforts * copies) + cells
 
@@ -218,12 +226,17 @@ class Channel:
             return Joint(w[..., None], gain, cell[:, None], cells.count, scatter=scatter, location=g)
         if cells.error is None:
             return Joint(w[..., None], g[..., None], cell[:, None], cells.count)
-        weight = cells.likelihood.take(cell, axis=2)
-        weight *= w[:, None]
+        if self._condenses(cells.count):
+            g, weight = _condensed(cells, g, w, cell, setting.level)
+        else:
+            weight = cells.likelihood.take(cell, axis=2) * w[:, None]
         if isinstance(self.csir, EffectiveCsir):
-            state = np.arange(cells.count).repeat(len(cell))
+            state = np.arange(cells.count).repeat(g.shape[1])
             return Joint(weight.reshape(len(w), -1, 1), np.tile(g, cells.count)[..., None], state[:, None], cells.count)
         return Joint(weight.swapaxes(1, 2), g[..., None], np.arange(cells.count)[None], cells.count, location=g)
+
+    def _condenses(self, cells: int) -> bool:
+        return self.means_only and self.noisy_csit and self.fading.is_continuous and cells >= _MANY_CELLS
 
     def _nodes(self, edges: FloatArray, level: int, graded: bool) -> tuple[FloatArray, FloatArray, IntArray]:
         """The nodes and weights of all cells along the last axis, and the cell of each."""
@@ -262,3 +275,25 @@ def _efforts(cells: int) -> list[tuple[slice, float]]:
 def _flips_between(cells: int) -> IntArray:
     index = np.arange(cells)
     return np.bitwise_count(index[:, None] ^ index).astype(np.intp)
+
+
+def _condensed(cells: Cells, g: FloatArray, w: FloatArray, cell: IntArray, level: int) -> tuple[FloatArray, FloatArray]:
+    """Nodes, and their weights in each state, with those of all inner cells interpolated from a few.
+
+    When bits flip, every state needs the nodes of every cell, and so there are far too many.
+    """
+    inner = (cell > 0) & (cell < cells.count - 1)
+    step, span = np.maximum(cells.edges[:, 1:2], 1e-300), np.log(cells.count - 1)
+    count = order(28, min(level, 2))
+    x = 2 * np.log(np.clip(g[:, inner] / step, 1, cells.count - 1)) / span - 1
+    # Each cell's Chebyshev moments give the weights of an interpolant through the polynomials' nodes.
+    degrees, angles = np.arange(count), np.pi * (np.arange(count) + 0.5) / count
+    first_nodes = np.flatnonzero(np.diff(cell[inner], prepend=0))
+    moments = np.add.reduceat(
+        np.moveaxis(chebyshev.chebvander(x, count - 1), -1, 1) * w[:, None, inner], first_nodes, 2
+    )
+    to_weights = np.where(degrees > 0, 2, 1)[:, None] * np.cos(np.outer(degrees, angles)) / count
+    by_cell = moments.mT @ to_weights
+    outer = cells.likelihood.take(cell[~inner], axis=2) * w[:, None, ~inner]
+    nodes = np.hstack([g[:, ~inner], step * np.exp(span * (np.cos(angles) + 1) / 2)])
+    return nodes, np.concatenate([outer, cells.likelihood[..., 1:-1] @ by_cell], axis=2)

@@ -80,7 +80,8 @@ class Job:
         """One figure is drawn here, and computed while matplotlib loads. Several are drawn by the workers."""
         curves = [curve for spec in specs for curve in spec.curves]
         several, draws = len(specs) > 1, self.formats != ["csv"]
-        work = sum(Model(curve.scenario).work * curve.likely_points for curve in curves)
+        works = {spec.name: sum(Model(c.scenario).work * c.likely_points for c in spec.curves) for spec in specs}
+        work = sum(works.values())
         if draws and (several or (FORKS and _DRAWING_MODULES[0] not in sys.modules)):
             work = math.inf
         if draws and several and FORKS:
@@ -93,7 +94,9 @@ class Job:
                 return compute_drawing(spec, pool.run, pool.each)
 
             if several:
-                return list(pool.each(lambda spec: pool.call(self._files, computed(spec)), specs))
+                longest_first = sorted(specs, key=lambda spec: -works[spec.name])
+                made = pool.each(lambda spec: (spec.name, pool.call(self._files, computed(spec))), longest_first)
+                return list(map(dict(made).__getitem__, works))
             drawings = pool.each(computed, specs)
             if draws:
                 _import_drawing_modules()

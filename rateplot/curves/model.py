@@ -14,7 +14,7 @@ from rateplot.curves.design import SearchSpace
 from rateplot.curves.parts import Parts
 from rateplot.curves.rules import receiver_knows_gain
 from rateplot.numerics.quadrature import BATCH
-from rateplot.power import Pilot
+from rateplot.power import BestCsir, Pilot
 from rateplot.rates import Capacity, Gaussian
 
 _SLOW = 3000
@@ -32,13 +32,15 @@ class Model:
             self.channel = replace(self.channel, fading=Eigenvalues(antennas=parts.antennas))
         self.input = parts.input if parts.flash else Gaussian()
         self.rate = Capacity() if parts.rate.tight and receiver_knows_gain(parts) else parts.rate
+        if isinstance(self.rate, Capacity) and isinstance(self.policy, BestCsir):
+            self.channel = replace(self.channel, means_only=not parts.flash)
         self.space = SearchSpace(parts)
         self._csit_numbers = [key for key in type(parts.csit).model_fields if key != "bits"]
         self.trial_work = self.channel.size(0) * (self.rate.work(self.channel) + self.input.work + self.policy.work)
         """Roughly how many array elements one evaluation takes."""
         self.slow = self.trial_work > _SLOW
         """Whether a single point can take long enough to notice."""
-        self.costly = self.slow or isinstance(self.policy, Pilot)
+        self.costly = self.slow or self.policy.work > 0
         """Whether a search should start on coarser rules."""
 
     @property

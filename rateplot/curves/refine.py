@@ -87,7 +87,7 @@ class _Refinement:
     def rates(self) -> Rates:
         rows, last = np.arange(len(self.power)), None
         first = self._first_level()
-        if self.model.costly and len(self.model.space) and first > min(_USUAL_ERROR):
+        if self.model.slow and len(self.model.space) and first > min(_USUAL_ERROR):
             self._survey(rows, min(_USUAL_ERROR))
         shares: list[FloatArray] = []
         for level in range(first, _FINEST_LEVEL):
@@ -106,8 +106,10 @@ class _Refinement:
 
     def _first_level(self) -> int:
         """The coarsest level that will usually do. A cheap rate gains nothing from coarse rules."""
-        coarse = [level for level, error in _USUAL_ERROR.items() if self.model.costly and error <= self.tolerance / 9]
-        return min(coarse, default=0)
+        if not self.model.slow:
+            # Its only rule is the fading law's, which is mostly exact a level early.
+            return -1 if self.model.costly and len(self.model.space) else 0
+        return min((level for level, error in _USUAL_ERROR.items() if error <= self.tolerance / 9), default=0)
 
     def _survey(self, rows: IntArray, level: int) -> None:
         """Finds the peaks on coarse rules, and how far those rules can be trusted."""
@@ -117,7 +119,7 @@ class _Refinement:
         self.doubt[rows] = np.maximum(_DOUBT * error, _USUAL_ERROR[level] * np.abs(heights))
 
     def _search(self, rows: IntArray, level: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-        resolution = _RESOLUTION * max(self.tolerance, _USUAL_ERROR.get(level, 0.0))
+        resolution = _RESOLUTION * max(self.tolerance, _USUAL_ERROR.get(level, 0.0) if self.model.slow else 0.0)
         summits = self.designs.search(rows, level, resolution, self.doubt)
         points, heights, slack = (np.array(column) for column in zip(*summits, strict=True))
         return points, heights, slack

@@ -6,6 +6,7 @@ spend P, with Levenberg's damping. The rate is not concave, so there are several
 """
 
 from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -67,11 +68,11 @@ class _Problem:
     def __getitem__(self, rows: IntArray | BoolArray) -> "_Problem":
         return _Problem(*(getattr(self, field.name)[rows] for field in fields(self)))
 
-    @property
+    @cached_property
     def mu(self) -> FloatArray:
         return self.share * self.mean
 
-    @property
+    @cached_property
     def b(self) -> FloatArray:
         return self.share * self.mean**2 + self.blur
 
@@ -148,10 +149,10 @@ def _climb(problem: _Problem, x: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The local maximum above each start, and its rate."""
     rate, damping = problem.rate(x), np.full(len(x), _FIRST_DAMPING)
     climbing = np.flatnonzero(rate > 0)
+    active = problem[climbing]
     for _ in range(_MOST_STEPS):
         if not len(climbing):
             return x, rate
-        active = problem[climbing]
         trial, promise = active.newton_step(x[climbing], damping[climbing] + _LEAST_DAMPING)
         trial_rate = active.rate(trial)
 
@@ -159,5 +160,6 @@ def _climb(problem: _Problem, x: FloatArray) -> tuple[FloatArray, FloatArray]:
         arrived = accepted & (promise <= _ROUNDING * rate[climbing]) & (damping[climbing] < _UNDAMPED)
         x[climbing[accepted]], rate[climbing[accepted]] = trial[accepted], trial_rate[accepted]
         damping[climbing] = np.where(accepted, damping[climbing] / 10, np.maximum(4 * damping[climbing], 1e-10))
-        climbing = climbing[~arrived]
+        if arrived.any():
+            climbing, active = climbing[~arrived], active[~arrived]
     raise NotConvergedError("the power levels did not settle", int(climbing[0]))

@@ -35,9 +35,9 @@ _SHOULDER = 0.2
 _HIDDEN_GAIN = 1e-2
 """No bump that could hide on a shoulder is higher than this share of the height."""
 _RIPPLE_REACH = 1.0
-_WIDE_FAN, _CLOSE_FAN = 1.5, 1 / 8
+_WIDE_FAN, _CLOSE_FAN = 2.5, 1 / 6
 """Around the best sample of a rippled axis, the spacing is at most such a share of the distance from it."""
-_FAINT_RIPPLE = 5.0
+_FAINT_RIPPLE = 2.0
 """Times the grain cubed, this is the relative depth of a ripple that no dent may betray."""
 _RIPPLE_DEPTHS = 8.0
 """Ripples matter where the objective is within this many of their depths of its best."""
@@ -107,8 +107,7 @@ class Line:
             if excess > previous / 2:
                 stalls += 1
             if stalls > (_FEW_STALLS if excess < _GOOD_ENOUGH * precision else _MOST_STALLS):
-                self.slack = max(self.slack, excess)
-                break
+                self.slack, hopeful = max(self.slack, excess), []
             stops = {*self._within(hopeful, precision), *self._further_out(), *self._on_shoulders()}
             stops = stops or {*self._across_ripples(precision)}
             if not stops:

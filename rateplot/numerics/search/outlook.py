@@ -12,10 +12,13 @@ if TYPE_CHECKING:
 
 _CAUTION = 3.0
 """A peak whose flanks are convex rises higher than its chords suggest."""
+_LEAST_BEND = 1 / 8
 _LOPSIDED = 4.0
 """Parabolic steps can stall on one side of a peak. A side this many times wider than the other is cut as well."""
 _UPPER_PART = 0.3
-_BRACKET_DEPTH = 1 / 16
+_FEW = 8
+"""So few landmarks are themselves a shortlist, and their median is not typical."""
+_BRACKET_DEPTH = 1 / 300
 """A peak that can shift by a margin in height is bracketed by samples that are this share of it lower."""
 
 
@@ -65,7 +68,9 @@ def _hope(left: Sample, right: Sample, before: float, slope: float, after: float
     elif math.isnan(right_bend):
         apex = right.height + left_bend * width
     else:
-        apex = left.height + (slope + left_bend) * width * (right_bend / (left_bend + right_bend))
+        # Near a point of inflection, one side shows almost no bend.
+        rise, fall = max(left_bend, _LEAST_BEND * right_bend), max(right_bend, _LEAST_BEND * left_bend)
+        apex = left.height + (slope + rise) * width * (fall / (rise + fall))
     top = max(left.height, right.height)
     return top + _CAUTION * (apex - top)
 
@@ -79,23 +84,22 @@ def dents(samples: Sequence[Sample]) -> Iterator[tuple[Sample, float]]:
 
 
 def shortlist(samples: Sequence[Sample], best: Sample, margin: float | None) -> Iterator[Sample]:
-    """The peaks and landmarks within `margin` of the best, each with a sample on either side to bracket it.
+    """The peaks within `margin` of the best, and the landmarks on their upper parts, each with a bracket around it.
 
-    Without a margin it is every peak, and the landmarks that are nearer to the best than to the typical height.
+    The upper part is well above the typical height. Without a margin, every peak is listed.
     """
-    every_peak = margin is None
-    if margin is None:
-        heights = [sample.height for sample in samples if sample.is_landmark and not math.isnan(sample.height)]
-        margin = _UPPER_PART * (best.height - median(heights or [best.height]))
+    heights = [sample.height for sample in samples if sample.is_landmark and not math.isnan(sample.height)]
+    margin = math.inf if margin is None else margin
+    upper_part = min(margin, _UPPER_PART * (best.height - median(heights))) if len(heights) > _FEW else margin
     for index, sample in enumerate(samples):
-        is_high = sample.height >= best.height - margin
-        if not (is_high or every_peak):
+        if not sample.height >= best.height - margin:
             continue
-        around = samples[max(index - 1, 0) : index + 2]
-        is_peak = _is_peak(around, sample.height)
-        if is_peak or sample is best or (is_high and sample.is_landmark):
+        if sample is best or _is_peak(samples[max(index - 1, 0) : index + 2], sample.height):
             yield sample
-            yield from _bracket(samples, index, sample.height - _BRACKET_DEPTH * margin if is_peak else -math.inf)
+            yield from _bracket(samples, index, sample.height - _BRACKET_DEPTH * upper_part)
+        elif sample.is_landmark and sample.height >= best.height - upper_part:
+            yield sample
+            yield from _bracket(samples, index, -math.inf)
 
 
 def _is_peak(around: Sequence[Sample], height: float) -> bool:
