@@ -9,14 +9,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rateplot.any_channel.samples import SampleGmi, sample_gmi
+    from rateplot.any_channel.strategies import ShannonCapacity, shannon_capacity
+    from rateplot.any_channel.vector import VectorGmi, vector_gmi
     from rateplot.channel.fading import ContinuousFading
     from rateplot.core.errors import ComputationError, InputError, RateplotError
     from rateplot.curves.points import Rates
     from rateplot.curves.scenario import Scenario
     from rateplot.curves.wideband import Wideband
-    from rateplot.general.samples import SampleGmi, sample_gmi
-    from rateplot.general.strategies import ShannonCapacity, shannon_capacity
-    from rateplot.general.vector import VectorGmi, vector_gmi
     from rateplot.output.picture import draw
     from rateplot.spec.figure import Spec
     from rateplot.spec.load import load_spec
@@ -48,9 +48,9 @@ _MODULES = {
     "curves.points": ["Rates"],
     "curves.scenario": ["Scenario"],
     "curves.wideband": ["Wideband"],
-    "general.samples": ["SampleGmi", "sample_gmi"],
-    "general.strategies": ["ShannonCapacity", "shannon_capacity"],
-    "general.vector": ["VectorGmi", "vector_gmi"],
+    "any_channel.samples": ["SampleGmi", "sample_gmi"],
+    "any_channel.strategies": ["ShannonCapacity", "shannon_capacity"],
+    "any_channel.vector": ["VectorGmi", "vector_gmi"],
     "output.picture": ["draw"],
     "spec.figure": ["Spec"],
     "spec.load": ["load_spec"],

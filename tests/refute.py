@@ -70,7 +70,9 @@ class Dice:
     def csir(self):
         indicator = {"kind": "indicator", "threshold": self.threshold()}
         erring = {"kind": self.one_of("flipped", "estimate"), "error": self.error()}
-        return self.one_of("none", "none", "full", "full", "effective", "indicator", indicator, indicator, erring)
+        return self.one_of(
+            "none", "none", "full", "full", "effective", "indicator", indicator, indicator, erring, erring
+        )
 
     def rate(self):
         two_cells = {"kind": "gmi-k2", "threshold": self.open_or(self.decades(0.5, 20))}
@@ -102,6 +104,17 @@ class Dice:
             "input": "gaussian",
         }
 
+    def pilots(self):
+        length, tx = self.one_of(3, 20, 500, 100_000), self.one_of(1, 1, 1, 2)
+        symbols = self.open_or(int(self.random.integers(tx, min(length, 30))))
+        csir = {"kind": "pilots", "symbols": symbols, "boost": self.open_or(self.decades(0.1, 30))}
+        return {"csir": csir, "block": {"length": length}, "antennas": {"tx": tx, "rx": tx}, "rate": "gmi"}
+
+    def outdated(self):
+        correlation = self.one_of(self.between(0, 1), 1 - self.decades(1e-5, 0.1))
+        policy = self.one_of(OPTIMAL, OPTIMAL, "best-csir", "waterfilling", "constant")
+        return {"fading": "rayleigh", "csit": {"kind": "outdated", "correlation": correlation}, "power": policy}
+
     def parts(self):
         length = self.one_of(2, 4, 20)
         block = {"length": length, "delay": int(self.random.integers(length))}
@@ -109,8 +122,9 @@ class Dice:
         parts = {"fading": self.fading(), "csir": self.csir(), "rate": self.rate()}
         parts |= self.one_of({}, {}, {}, {}, {"block": block}, self.one_of({}, {"input": flash, "rate": "mi"}))
         fed_back = {"csit": self.one_of("csir", "full"), "power": self.one_of(OPTIMAL, OPTIMAL, "best-csir")}
-        rare = self.one_of({}, {}, self.output_feedback)
-        return parts | self.one_of(*[self.quantized] * 5, *[self.truncated] * 3, fed_back, fed_back, rare)
+        rare = self.one_of({}, self.outdated, self.outdated, self.output_feedback)
+        parts |= self.one_of(*[self.quantized] * 5, *[self.truncated] * 3, fed_back, fed_back, rare)
+        return parts | self.one_of(*[{}] * 7, self.pilots)
 
     def scenario(self):
         """One that is accepted, and has something to optimise."""
@@ -133,7 +147,12 @@ class Dice:
 
 def has_many_levels(model):
     parts = model.parts
-    return parts.policy.kind == OPTIMAL and parts.csit.kind == "quantized" and parts.csit.bits > 1 and not parts.early
+    return (
+        parts.policy.kind == OPTIMAL
+        and parts.csit.kind == "quantized"
+        and parts.csit.bits > 1
+        and not parts.channel.early
+    )
 
 
 def values_of(name, parts, power, random, count):
@@ -149,13 +168,16 @@ def values_of(name, parts, power, random, count):
     elif name == "power_pilot":
         energy = parts.block.length * power
         options = [energy * decades(1e-9, 1), np.minimum(power * decades(0.1, 10), energy)]
-    elif name == "power_beta":
+    elif name == "csir_symbols":
+        options = [np.floor(np.exp(random.uniform(np.log(parts.antennas.tx), np.log(parts.block.length), count)))]
+    elif name in ("power_beta", "csir_boost"):
         options = [decades(1e-12, 1e12), decades(1e-2, 1e2), decades(1e-2, 1e2) / power]
     elif name == "rate_threshold" or parts.csit.kind == "output":
         options = [decades(1e-3, 100), random.uniform(0, 6, count)]
     else:
         gains = parts.fading.sample_complex(random, count)[0] * (1 + 1e-9)
         options = [gains, gains * decades(0.1, 30), decades(1e-10, 1e4), decades(0.01, 100) / power]
+        options.append(gains * decades(0.01, 100) * min(power, 1))
         if name == "csit_step":
             options = [option / random.integers(1, 2**parts.csit.bits, count) for option in options]
     return np.stack(options)[random.integers(len(options), size=count), np.arange(count)]
@@ -169,6 +191,9 @@ def mutated(names, designs, parts, power, random):
         x + step if name.endswith("ratio") else np.minimum(x * np.exp(step), ceilings.get(name, np.inf))
         for name, x, step in zip(names, designs.T, noise.T, strict=True)
     ]
+    if "csir_symbols" in names:
+        index = names.index("csir_symbols")
+        columns[index] = np.clip(columns[index].round(), parts.antennas.tx, parts.block.length - 1)
     return np.stack(columns, axis=1)
 
 
@@ -192,7 +217,7 @@ def with_inner_optima(model, power, outer_values):
 
 def design_challenger(model, power, found, random):
     parts, names = model.parts, [parameter.name for parameter in model.space.parameters]
-    trials = np.prod([len(axis.landmarks) + 8 for axis in model.space.axes(power)])
+    trials = np.prod([len(axis.landmarks) + 8 for axis in model.space.typical(power)[0]])
     count = int(np.clip(2e6 / (100 + model.trial_work), 18, 2000))
     designs = np.stack([values_of(name, parts, power, random, count) for name in names], axis=1)
     if len(names) > 1:
@@ -220,8 +245,9 @@ def levels_challenger(model, power, found, random):
         setting = Setting(np.full(count, power), level, {name: value.repeat(count) for name, value in chosen.items()})
         with np.errstate(all="ignore"):
             joint = model.channel.joint(setting)
-            levels = power * ratios / np.vecdot(joint.state_probability, ratios)[:, None]
-            return sum(model.rate.terms(joint.with_levels(levels), setting))
+            budget = model.channel.budget(setting)
+            levels = ratios * (budget.power / np.vecdot(joint.state_probability, ratios))[:, None]
+            return budget.uses * sum(model.rate.terms(joint.with_levels(levels), setting))
 
     def mutate(parents):
         size = np.exp(random.uniform(np.log(1e-4), 0, (len(parents), 1)))

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from rateplot.checks.world import World
 from support import bits, scenario
 
 import rateplot
-from rateplot.checks.world import World
 
 SLACK = 1 + 3e-9
 

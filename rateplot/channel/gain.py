@@ -10,11 +10,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.special import i0e, i1e
 
 from rateplot.channel.fading import ContinuousFading
 from rateplot.core.arrays import FloatArray, divide
-from rateplot.numerics.quadrature import gauss_legendre, order
+from rateplot.numerics.rice import rice_coherence, rice_rule
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,7 @@ class Branches:
 
 @dataclass(frozen=True)
 class EffectiveGain:
-    """Given S_R, a mixture of amplitudes, or a complex Gaussian if there is `scatter`."""
+    """Given S_R, a mixture of amplitudes, or of complex Gaussians around them if there is `scatter`."""
 
     probability: FloatArray
     """Of each receiver state."""
@@ -77,7 +76,7 @@ class EffectiveGain:
     coherence: FloatArray | float = 1.0
     """E[cos(arg A)] given the amplitude: 1 if someone knows the phase, and 0 if it is uniform."""
     scatter: FloatArray | None = None
-    """The variance of a Gaussian gain, whose mean is the one amplitude."""
+    """The variance of each component."""
     branches: Branches | None = None
     location: FloatArray | None = None
     """The gain that each receiver state stands for, if the receiver sees one."""
@@ -86,7 +85,9 @@ class EffectiveGain:
     def known(cls, amplitude: FloatArray, scatter: FloatArray | None = None) -> "EffectiveGain":
         """A gain with one receiver state, and one amplitude for each power."""
         ones = np.ones((len(amplitude), 1, 1))
-        return cls(ones[..., 0], ones, amplitude[:, None, None], 1.0, None if scatter is None else scatter[:, None])
+        return cls(
+            ones[..., 0], ones, amplitude[:, None, None], 1.0, None if scatter is None else scatter[:, None, None]
+        )
 
     def average(self, values: FloatArray) -> FloatArray:
         """The mean over the receiver's states."""
@@ -98,13 +99,13 @@ class EffectiveGain:
 
     @cached_property
     def variance(self) -> FloatArray:
-        if self.scatter is not None:
-            return self.scatter
         deviation = self.amplitude * self.coherence - self.mean[..., None]
         # A huge amplitude's rounding would pass for variance, unless it is taken out again.
         spread = (deviation - np.vecdot(self.share, deviation)[..., None]) ** 2
         if not self.coherent:
             spread += self.amplitude**2 * (1 - self.coherence**2)
+        if self.scatter is not None:
+            spread = spread + self.scatter
         return (self.share * spread).sum(axis=-1)
 
     @property
@@ -131,7 +132,7 @@ class EffectiveGain:
         column, branches = factor[:, None, None], self.branches
         if branches:
             branches = replace(branches, profile=replace(branches.profile, scale=branches.profile.scale * column))
-        scatter = None if self.scatter is None else self.scatter * column[..., 0] ** 2
+        scatter = None if self.scatter is None else self.scatter * column**2
         return replace(self, amplitude=self.amplitude * column, scatter=scatter, branches=branches)
 
     def mixture(self, level: int) -> "EffectiveGain":
@@ -140,32 +141,29 @@ class EffectiveGain:
             return self._rice_mixture(self.scatter, level)
         if self.share.shape[-1] == 1 or np.ndim(self.coherence):
             return self
+        return self._merged()
+
+    def _merged(self) -> "EffectiveGain":
+        """Equal amplitudes become one component, and impossible ones go."""
         ranked = np.argsort(np.where(self.share > 0, self.amplitude, np.inf), axis=-1)
-        share, amplitude = (np.take_along_axis(x, ranked, -1) for x in (self.share, self.amplitude))
-        fresh = (np.diff(amplitude, prepend=amplitude[..., :1]) != 0) & (share > 0)
-        group = np.cumsum(fresh, axis=-1)
+        share, amplitude = (np.take_along_axis(values, ranked, -1) for values in (self.share, self.amplitude))
+        is_new = (np.diff(amplitude, prepend=amplitude[..., :1]) != 0) & (share > 0)
+        group = np.cumsum(is_new, axis=-1)
+
         shape = (*self.probability.shape, group.max() + 1)
         index = group + shape[-1] * np.arange(self.probability.size).reshape(*shape[:2], 1)
-        merged = np.zeros(shape)
-        merged.flat[index[share > 0]] = amplitude[share > 0]
-        return replace(
-            self, share=np.bincount(index.ravel(), share.ravel(), merged.size).reshape(shape), amplitude=merged
-        )
+        amplitudes = np.zeros(shape)
+        amplitudes.flat[index[share > 0]] = amplitude[share > 0]
+        shares = np.bincount(index.ravel(), share.ravel(), amplitudes.size).reshape(shape)
+        return replace(self, share=shares, amplitude=amplitudes)
 
     def _rice_mixture(self, scatter: FloatArray, level: int) -> "EffectiveGain":
-        sigma = np.sqrt(scatter)[..., None] + 1e-30 * self.amplitude + 1e-140
-        sight, reach = self.amplitude / sigma, 6.5 + level / 2
-        nodes, weights = gauss_legendre(order(28, level))
-        # Two panels, of offsets from the line of sight. Near the origin p(y) depends on log(1 + |A|^2), so
-        # a panel that reaches it is stretched.
-        start, origin = -np.minimum(sight, reach), sight < reach
-        middle = np.where(origin, start + np.maximum(1.0, sight / 3), 0.0)
-        stretch = np.arcsinh(np.where(origin, sigma * (middle - start), 1e-3))
-        lower = (middle - start) / np.sinh(stretch)
-        offset = np.concatenate([start + lower * np.sinh(stretch * nodes), middle + (reach - middle) * nodes], -1)
-        width = np.concatenate([lower * stretch * np.cosh(stretch * nodes) * weights, (reach - middle) * weights], -1)
-        radius = sight + offset
-        bessel = i0e(2 * radius * sight)
-        share = width * radius * np.exp(-(offset**2)) * bessel
-        coherence = i1e(2 * radius * sight) / bessel if self.amplitude.any() else 0.0
-        return EffectiveGain(self.probability, divide(share, share.sum(-1, keepdims=True)), sigma * radius, coherence)
+        """Each Gaussian component, spelt out as the nodes of its magnitude."""
+        spread = np.sqrt(scatter)
+        radius, weight = rice_rule(self.amplitude, spread, 0.0, np.inf, level)
+        share = self.share[..., None] * divide(weight, weight.sum(axis=-1, keepdims=True))
+        shape = (*self.probability.shape, -1)
+        coherence: FloatArray | float = 0.0
+        if self.amplitude.any():
+            coherence = rice_coherence(self.amplitude[..., None], spread[..., None], radius).reshape(shape)
+        return EffectiveGain(self.probability, share.reshape(shape), radius.reshape(shape), coherence)

@@ -7,6 +7,7 @@ import numpy as np
 
 from rateplot.channel.gain import Branches, EffectiveGain, Profile
 from rateplot.core.arrays import FloatArray, IntArray, divide
+from rateplot.numerics.rice import rice_rule
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,9 @@ class Joint:
     branches: tuple[Branches, IntArray] | None = None
     """The branches, still without a profile, and the transmitter's state on each."""
     location: FloatArray | None = None
+    """The gain that each receiver state stands for, if the receiver sees one."""
+    variable: FloatArray | None = None
+    """If the transmitter's states are the nodes of a continuous variable other than the gain, its value in each."""
 
     def flat(self, values: FloatArray | IntArray) -> FloatArray:
         return np.broadcast_to(values, self.weight.shape).reshape(len(self.weight), -1)
@@ -36,48 +40,72 @@ class Joint:
         sums = np.bincount(self.flat(index).ravel(), self.flat(values).ravel(), np.prod(rows) * self.states)
         return sums.reshape(*rows, self.states)
 
+    def by_transmitter(self, values: FloatArray) -> FloatArray:
+        """Sums over all that shares a transmitter state: (power, that state)."""
+        index = self.states * np.arange(len(self.weight))[:, None, None] + self.state
+        sums = np.bincount(self.flat(index).ravel(), self.flat(values).ravel(), len(self.weight) * self.states)
+        return sums.reshape(-1, self.states)
+
     @cached_property
     def state_probability(self) -> FloatArray:
-        index = self.states * np.arange(len(self.weight))[:, None, None] + self.state
-        sums = np.bincount(self.flat(index).ravel(), self.weight.ravel(), len(self.weight) * self.states)
-        return sums.reshape(-1, self.states)
+        return self.by_transmitter(self.weight)
+
+    @property
+    def mean(self) -> FloatArray:
+        """E[H] at each node, along the phase that the transmitter or the receiver has undone."""
+        return np.sqrt(self.gain) * self.coherence
+
+    @property
+    def mean_square(self) -> FloatArray:
+        """E|H|^2 at each node."""
+        return self.gain if self.scatter is None else self.gain + self.scatter[:, None, None]
 
     @cached_property
     def runs(self) -> IntArray:
         """How many receiver states go with each transmitter state, if the receiver knows that one."""
         return np.bincount(np.broadcast_to(self.state[:, 0], self.weight.shape[1]), minlength=self.states)
 
-    def revealed(self) -> "Joint":
+    def revealed(self, level: int) -> "Joint":
         """The law for a receiver that knows H and S_T, with its states sorted by the transmitter's."""
+        if self.scatter is not None:
+            radius, share = rice_rule(np.sqrt(self.gain), np.sqrt(self.scatter)[:, None, None], 0.0, np.inf, level)
+            weight = self.weight[..., None] * share
+            gain, state = np.broadcast_to(radius**2, weight.shape), self.state.repeat(share.shape[-1], axis=1)
+            shape = (*weight.shape[:2], -1)
+            return Joint(weight.reshape(shape), gain.reshape(shape), state, self.states).revealed(level)
         if self.weight.shape[2] == 1 and np.ndim(self.coherence) == 0 and self.coherence == 1:
             return self
         state = np.broadcast_to(self.state, self.weight.shape[1:]).ravel()
         ranked = np.argsort(state, kind="stable")
-        weight, gain = (self.flat(x)[:, ranked, None] for x in (self.weight, self.gain))
+        weight, gain = (self.flat(values)[:, ranked, None] for values in (self.weight, self.gain))
         return Joint(weight, gain, state[ranked, None], self.states)
 
     def with_levels(self, levels: FloatArray) -> EffectiveGain:
         """The effective gain for a power level in each transmitter state."""
-        scatter = None if self.scatter is None else self.scatter[:, None] * levels[:, self.state[:, 0]]
-        return replace(self.with_profile(Profile(np.sqrt(levels))), scatter=scatter)
+        gain = self.with_profile(Profile(np.sqrt(levels)))
+        return (
+            gain if self.scatter is None else replace(gain, scatter=self.scatter[:, None, None] * levels[:, self.state])
+        )
 
     def with_profile(self, profile: Profile) -> EffectiveGain:
-        return self._with_amplitude(profile.map(lambda x: x.take(self.state, axis=1)).amplitude(self.gain), profile)
+        at_nodes = profile.map(lambda values: values.take(self.state, axis=1))
+        return self._with_amplitude(at_nodes.amplitude(self.gain), profile)
 
     def with_powers(self, powers: FloatArray, profile: Profile) -> EffectiveGain:
         """The effective gain for a power at each node, which `profile` describes between the nodes."""
-        scatter = None if self.scatter is None else self.scatter[:, None] * powers[..., 0]
+        scatter = None if self.scatter is None else self.scatter[:, None, None] * powers
         return replace(self._with_amplitude(np.sqrt(self.gain * powers), profile), scatter=scatter)
 
     def _with_amplitude(self, amplitude: FloatArray, profile: Profile) -> EffectiveGain:
-        is_known = self.weight.shape[-1] == 1
-        probability, branches = self.weight[..., 0] if is_known else self.weight.sum(axis=-1), None
+        branches = None
         if self.branches and profile.exponent:
             pieces, state = self.branches
             branches = replace(pieces, profile=profile[:, state[None]])
-        if is_known:
-            share, amplitude = (np.broadcast_to(x, self.weight.shape) for x in (1.0, amplitude))
+        if self.weight.shape[-1] == 1:
+            probability = self.weight[..., 0]
+            share, amplitude = (np.broadcast_to(values, self.weight.shape) for values in (1.0, amplitude))
         else:
+            probability = self.weight.sum(axis=-1)
             share = divide(self.weight, probability[..., None])
             amplitude = np.where(share > 0, amplitude, 0.0)
         return EffectiveGain(probability, share, amplitude, self.coherence, None, branches, self.location)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
 
-from rateplot.channel.fading import Fading
+from rateplot.channel.fading import GainRanges
 from rateplot.numerics.search import Axis, SmoothAxis
 
 
@@ -15,8 +15,10 @@ class Site:
     """What a range may follow."""
 
     power: float
-    fading: Fading
+    gains: GainRanges
+    """Of the gain that thresholds refer to."""
     block_length: int
+    transmit_antennas: int
     levels_adapt: bool
     """Whether the policy fits its powers to the transmitter's states."""
 
@@ -24,6 +26,8 @@ class Site:
 class Nesting(IntEnum):
     """The order of the searches, from the outermost. A threshold has no effect until levels make use of it."""
 
+    TRAINING = -1
+    """These change the law of the estimated gain, which the others' ranges follow."""
     TRANSMITTER_CELLS = 0
     RECEIVER_CELLS = 1
     SIGNAL = 2
@@ -49,7 +53,7 @@ class GainThreshold(Range):
     """Whether nothing is sent below it, so that an infinite threshold is of no use."""
 
     def axis(self, part: Any, site: Site) -> Axis:
-        return site.fading.threshold_axis(site.power, to_the_end=not self.silences)
+        return site.gains.threshold_axis(site.power, to_the_end=not self.silences)
 
     def cuts(self, part: Any) -> Sequence[int]:
         return (1,)

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from rateplot import __version__
-from rateplot.cli import checks, figures, numbers, specs
+from rateplot.cli import checking, figures, numbers, specs
 from rateplot.cli.common import exit_status, report
 from rateplot.core.errors import RateplotError
 
@@ -40,7 +40,7 @@ def cli() -> None:
     """
 
 
-for command in (*figures.COMMANDS, *specs.COMMANDS, *numbers.COMMANDS, *checks.COMMANDS):
+for command in (*figures.COMMANDS, *specs.COMMANDS, *numbers.COMMANDS, *checking.COMMANDS):
     cli.add_command(command)
 
 

@@ -188,8 +188,8 @@ def gmi(file: Path, cells: int, as_json: bool) -> None:
     """
     from dataclasses import asdict
 
-    from rateplot.general.sample_files import read_samples
-    from rateplot.general.samples import sample_gmi
+    from rateplot.any_channel.sample_files import read_samples
+    from rateplot.any_channel.samples import sample_gmi
 
     samples = read_samples(file)
     try:

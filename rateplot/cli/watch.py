@@ -10,7 +10,7 @@ from rateplot.cli.build import Job
 from rateplot.cli.common import report
 from rateplot.cli.workers import Memory
 from rateplot.core.errors import RateplotError
-from rateplot.core.text import file_version
+from rateplot.data.text import file_version
 
 
 def watch_and_build(find: Callable[[], list[Path]], job: Job) -> None:

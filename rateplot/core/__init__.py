@@ -1,1 +1,1 @@
-"""What every layer shares: errors, validated parts, expressions and the reading of files."""
+"""Errors, validated records, expressions, and what parts offer and need."""

@@ -5,7 +5,7 @@ import numbers
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Final, Literal, TypeAlias
+from typing import Annotated, Any, Final, Literal, TypeAlias
 
 import numpy as np
 from pydantic import ValidationInfo
@@ -71,7 +71,7 @@ class Number(Reader):
         if isinstance(value, str):
             value = parse(value, params)
         if isinstance(value, Expression):
-            if not (self.varies or self.design):
+            if self.whole or not (self.varies or self.design):
                 raise InputError("this number cannot depend on the power P")
             return value
         if not isinstance(value, numbers.Real):
@@ -171,3 +171,7 @@ def describe(value: object) -> str:
     if isinstance(value, Mapping):
         return "a mapping"
     return "a list" if isinstance(value, list | tuple) else "nothing" if value is None else quoted(value)
+
+
+Probability = Annotated[Varying, Number(0, 1, varies=True)]
+Threshold = Annotated[Design, Number(0, design=True)]

@@ -2,14 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 import numpy as np
 
 from rateplot.core.arrays import FloatArray, to_db
 from rateplot.core.errors import InputError, quoted
 from rateplot.core.expression import Expression
-from rateplot.core.fields import Design
-from rateplot.core.parts import Part
+from rateplot.core.fields import OPTIMAL, Design
+from rateplot.core.records import Part
+
+Columns: TypeAlias = dict[str, FloatArray]
+"""Values that vary with the SNR, by their names in the CSV file."""
 
 
 class RangeError(InputError):
@@ -20,7 +24,7 @@ class TrialRangeError(RangeError):
     """The expression uses P_hat, so that another design may keep it in its range."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Setting:
     """One evaluation: a row for each power, with the design parameters that the search is trying."""
 
@@ -28,28 +32,30 @@ class Setting:
     level: int = 0
     """The resolution of every quadrature rule; each step has 1.5 times the nodes."""
     chosen: Mapping[str, FloatArray] = field(default_factory=dict)
-    report: dict[str, FloatArray] = field(default_factory=dict)
-    """Every parameter that varies with SNR, by its CSV column."""
-    cuts: FloatArray | None = None
-    """Gains, rising in each row, at which the rate has a kink as a function of the receiver's state."""
+    p_hat: FloatArray | None = None
+    """A truncated policy's scale, for the rate's expressions."""
+
+    def __len__(self) -> int:
+        return len(self.power)
 
     def number(self, part: Part, key: str) -> FloatArray:
         """A part's number in each row, be it a constant, an expression or `optimal`."""
-        value = getattr(part, key)
-        column = self._evaluate(part, key, value)
-        if not isinstance(value, float):
-            self.report[f"{part.slot}_{key}"] = column
-        return column
+        return self._evaluate(part, key, getattr(part, key))
 
     def numbers(self, part: Part, key: str) -> FloatArray:
         return np.stack([self._evaluate(part, key, value) for value in getattr(part, key)], axis=-1)
+
+    def varying(self, part: Part) -> Columns:
+        """Those of a part's numbers that are not constants."""
+        keys = [key for key, value in part if part.limits(key) and (value == OPTIMAL or isinstance(value, Expression))]
+        return {f"{part.slot}_{key}": self.number(part, key) for key in keys}
 
     def _evaluate(self, part: Part, key: str, value: Design) -> FloatArray:
         if isinstance(value, str):
             return self.chosen[f"{part.slot}_{key}"]
         if not isinstance(value, Expression):
-            return np.full(len(self.power), value)
-        column = value({"P": self.power, "P_hat": self.report.get("power_p_hat", self.power)})
+            return np.full(len(self), float(value))
+        column = value({"P": self.power, "P_hat": self.power if self.p_hat is None else self.p_hat})
         limits = part.limits(key)
         if limits and not np.all(allowed := limits.allows(column)):
             row = int(np.argmin(allowed))

@@ -61,9 +61,7 @@ class Designs:
     def _insist(self, power: FloatArray, summit: Summit, level: int) -> None:
         if np.isnan(summit.height):
             # Every trial failed, and any one of them can tell why.
-            axes = self.model.space.axes(float(power[0]))
-            middle = [axis.landmarks[len(axis.landmarks) // 2].value for axis in axes]
-            self.model.evaluate(power, np.array([middle]), level)
+            self.model.evaluate(power, np.array([self.model.space.typical(float(power[0]))[1]]), level)
         if np.isnan(summit.height) or np.isinf(summit.slack):
             cause = "the best parameters lie where the rate cannot be computed"
             raise failure(cause, power[0], "give one of the `optimal` parameters a number")

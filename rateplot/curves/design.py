@@ -1,14 +1,15 @@
 """The design parameters that a scenario leaves to the search, and where to look for each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from rateplot.channel.ranges import Range, Site
+from rateplot.channel.fading import GainRanges
+from rateplot.channel.ranges import Nesting, Range, Site
 from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import OPTIMAL
-from rateplot.core.parts import Part
+from rateplot.core.records import Part
 from rateplot.core.setting import Setting
 from rateplot.curves.parts import Parts
 from rateplot.numerics.search import Axis, Problem
@@ -30,7 +31,7 @@ class Parameter:
 
 
 def _searchable(parts: Parts) -> Iterator[Parameter]:
-    for part in (parts.csir, parts.csit, parts.working_policy, parts.input, parts.rate):
+    for part in (parts.csir, parts.csit, parts.working_policy, parts.input.simplest(), parts.rate):
         for key, field in type(part).model_fields.items():
             for note in field.metadata:
                 if isinstance(note, Range) and getattr(part, key) is not None:
@@ -46,9 +47,11 @@ class SearchSpace:
     """The parameters to search for, from the outermost search to the innermost."""
 
     def __init__(self, parts: Parts) -> None:
-        self.parts, policy, marked = parts, parts.working_policy, open_parameters(parts)
-        unknowns = [Parameter(policy, key, span) for key, span in policy.unknowns(parts.channel, parts.early).items()]
+        policy, marked = parts.working_policy, open_parameters(parts)
+        self.channel, self._levels_adapt = parts.channel, policy.adapts
+        unknowns = [Parameter(policy, key, span) for key, span in policy.unknowns(self.channel).items()]
         self.parameters = sorted(marked + unknowns, key=lambda parameter: parameter.range.nesting)
+        self._training = sum(parameter.range.nesting == Nesting.TRAINING for parameter in self.parameters)
         self._given_cuts = [given for given in _searchable(parts) if given not in marked and len(given.cuts)]
 
     def __len__(self) -> int:
@@ -57,20 +60,36 @@ class SearchSpace:
     def named(self, points: FloatArray) -> dict[str, FloatArray]:
         return {parameter.name: column for parameter, column in zip(self.parameters, points.T, strict=True)}
 
-    def axes(self, power: float) -> list[Axis]:
-        parts = self.parts
-        site = Site(power, parts.fading, parts.block.length if parts.block else 1, parts.policy.adapts)
-        return [parameter.range.axis(parameter.part, site) for parameter in self.parameters]
+    def axis(self, power: float, outer: Sequence[float]) -> Axis:
+        """That of the parameter after the `outer` ones."""
+        channel, parameter = self.channel, self.parameters[len(outer)]
+        gains: GainRanges = channel.fading
+        if len(parameter.cuts):
+            chosen = {known.name: np.array([value]) for known, value in zip(self.parameters, outer, strict=False)}
+            gains = channel.csir.ranges(channel, Setting(np.array([power]), chosen=chosen))
+        length = channel.block.length if channel.block else 1
+        return parameter.range.axis(parameter.part, Site(power, gains, length, channel.antennas.tx, self._levels_adapt))
+
+    def typical(self, power: float) -> tuple[list[Axis], list[float]]:
+        """An ordinary design, with the axes that it lies on."""
+        axes: list[Axis] = []
+        values: list[float] = []
+        for _ in self.parameters:
+            axes.append(axis := self.axis(power, values))
+            values.append(axis.landmarks[len(axis.landmarks) // 2].value)
+        return axes, values
 
     def problem(self, power: float, resolution: float) -> Problem:
-        axes, multiples = self.axes(power), [parameter.cuts.tolist() for parameter in self.parameters]
-        setting = Setting(np.array([power]))
+        setting, multiples = Setting(np.array([power])), [parameter.cuts.tolist() for parameter in self.parameters]
         given = [cut for p in self._given_cuts for cut in (setting.number(p.part, p.key) * p.cuts).tolist()]
+        axes: dict[tuple[int, tuple[float, ...]], Axis] = {}
 
         def next_axis(outer: tuple[float, ...]) -> tuple[Axis, list[float]]:
             """The kinks are where one of this parameter's cuts meets one that is already placed."""
             own = multiples[len(outer)]
+            if (key := (len(outer), outer[: self._training] if own else ())) not in axes:
+                axes[key] = self.axis(power, outer)
             placed = [value * k for value, ks in zip(outer, multiples, strict=False) for k in ks] if own else []
-            return axes[len(outer)], [cut / k for k in own for cut in given + placed]
+            return axes[key], [cut / k for k in own for cut in given + placed]
 
-        return Problem(len(axes), next_axis, resolution)
+        return Problem(len(self), next_axis, resolution)

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from rateplot.channel.antennas import Antennas, Eigenvalues
-from rateplot.channel.fading import ContinuousFading
 from rateplot.core.arrays import FloatArray, Terms, to_db
 from rateplot.core.errors import ComputationError, NotConvergedError
-from rateplot.core.setting import Setting, TrialRangeError
+from rateplot.core.needs import Offer
+from rateplot.core.setting import Columns, Setting, TrialRangeError
 from rateplot.curves.design import SearchSpace
 from rateplot.curves.parts import Parts
-from rateplot.curves.rules import receiver_knows_gain
 from rateplot.numerics.quadrature import BATCH
-from rateplot.power import BestCsir, Pilot
-from rateplot.rates import Capacity, Gaussian
+from rateplot.power import Allocation
+from rateplot.rates import Capacity
 
+_KINK_ROUNDS = 2
+"""The second round has nodes crowded around the first one's kinks, and so finds them exactly."""
 _SLOW = 3000
 _REFINING_TRIALS = 8
 _COARSE_SHARE = 1 / 4
@@ -27,15 +27,13 @@ _OVERHEAD = 200
 
 class Model:
     def __init__(self, parts: Parts) -> None:
-        self.parts, self.policy, self.channel = parts, parts.working_policy, parts.channel
-        if parts.antennas and parts.several_antennas:
-            self.channel = replace(self.channel, fading=Eigenvalues(antennas=parts.antennas))
-        self.input = parts.input if parts.flash else Gaussian()
-        self.rate = Capacity() if parts.rate.tight and receiver_knows_gain(parts) else parts.rate
-        if isinstance(self.rate, Capacity) and isinstance(self.policy, BestCsir):
-            self.channel = replace(self.channel, means_only=not parts.flash)
+        self.parts, self.policy, self.input = parts, parts.working_policy, parts.input.simplest()
+        # Every tight rate is then E log(1 + |A|^2), which needs no integral over the output.
+        is_informed = (Offer.TIGHT_RATE | Offer.KNOWN_GAIN) in parts.offers
+        self.rate = Capacity() if is_informed else parts.rate
+        means_only = is_informed and self.policy.takes_means_only and Offer.GAUSSIAN_INPUT in parts.offers
+        self.channel = replace(parts.channel, means_only=means_only)
         self.space = SearchSpace(parts)
-        self._csit_numbers = [key for key in type(parts.csit).model_fields if key != "bits"]
         self.trial_work = self.channel.size(0) * (self.rate.work(self.channel) + self.input.work + self.policy.work)
         """Roughly how many array elements one evaluation takes."""
         self.slow = self.trial_work > _SLOW
@@ -46,10 +44,10 @@ class Model:
     @property
     def work(self) -> float:
         """Roughly how many array elements one point takes."""
-        trials = math.prod(len(axis.landmarks) + _REFINING_TRIALS for axis in self.space.axes(1.0))
+        trials = math.prod(len(axis.landmarks) + _REFINING_TRIALS for axis in self.space.typical(1.0)[0])
         return (_OVERHEAD + self.trial_work) * (2 + trials * (_COARSE_SHARE if self.costly else 1))
 
-    def evaluate(self, power: FloatArray, design: FloatArray, level: int) -> tuple[FloatArray, dict[str, FloatArray]]:
+    def evaluate(self, power: FloatArray, design: FloatArray, level: int) -> tuple[FloatArray, Columns]:
         """The sums of the rate's positive and negative terms, and the parameters, for a design at each power."""
         batches = [self._batch(power[rows], design[rows], level) for rows in self._batches(len(power), level)]
         sums = np.concatenate([batch[0] for batch in batches], axis=1)
@@ -76,44 +74,40 @@ class Model:
         step = max(1, BATCH // 2 // self.channel.size(level))
         return [slice(start, start + step) for start in range(0, count, step)]
 
-    def _batch(self, power: FloatArray, design: FloatArray, level: int) -> tuple[FloatArray, dict[str, FloatArray]]:
+    def _batch(self, power: FloatArray, design: FloatArray, level: int) -> tuple[FloatArray, Columns]:
         with np.errstate(all="ignore"):
             setting = Setting(power, level, self.space.named(design))
             try:
-                terms = np.array(self._terms(setting))
-                # The CSIT's numbers are reported even if the policy had no use for them.
-                for key in self._csit_numbers:
-                    setting.number(self.parts.csit, key)
+                terms, columns = self._terms(setting)
             except NotConvergedError as error:
                 raise failure(str(error), power[error.row]) from None
-        return np.stack([np.maximum(terms, 0).sum(axis=0), np.minimum(terms, 0).sum(axis=0)]), setting.report
+        return np.stack([np.maximum(terms, 0).sum(axis=0), np.minimum(terms, 0).sum(axis=0)]), columns
 
-    def _terms(self, setting: Setting) -> Terms:
+    def _terms(self, setting: Setting) -> tuple[Terms, Columns]:
+        """From the channel to what is left for data, to the policy's effective gains, to the rate."""
+        budget = self.channel.budget(setting)
+        stages, results = self._allocation(setting, budget.power)
+        setting = replace(setting, p_hat=results.get("power_p_hat"))
+        terms = [
+            budget.uses * stage.fraction * term
+            for stage in stages
+            for term in (stage.input or self.input).terms(self.rate, stage.gain, setting)
+        ]
         parts = self.parts
-        if isinstance(self.policy, Pilot) and parts.block:
-            return self.policy.terms(self.channel, parts.block.length, setting)
-        if parts.antennas and parts.several_antennas:
-            return self._eigenmode_terms(parts.antennas, setting)
-        stages = self.policy.stages(self.channel, parts.early, setting, setting.power)
-        # The second round has nodes crowded around the first one's cuts, and so finds the kinks exactly.
-        for _ in range(2 * isinstance(parts.fading, ContinuousFading)):
-            setting.cuts = self.rate.kinks(stages[-1].gain, setting)
-            if setting.cuts is None:
-                break
-            stages = self.policy.stages(self.channel, parts.early, setting, setting.power)
-        return [fraction * term for fraction, gain in stages for term in self.input.terms(self.rate, gain, setting)]
+        columns = setting.varying(self.policy) | setting.varying(parts.csit) | setting.varying(parts.csir)
+        return terms, columns | budget.columns | results | setting.varying(self.input) | setting.varying(parts.rate)
 
-    def _eigenmode_terms(self, antennas: Antennas, setting: Setting) -> Terms:
-        """Without CSIT each antenna sends P / tx; with it the modes share P, over space and time."""
-        mean = antennas.mean_eigenvalue
-        power = setting.power * mean / (antennas.modes if self.channel.full_csit else antennas.tx)
-        ((_, gain),) = self.policy.stages(self.channel, 0.0, setting, power)
-        if gain.scatter is not None:
-            # The estimation errors of all antennas add up to noise of power error * P.
-            gain = replace(gain, scatter=gain.scatter * antennas.tx / mean)
-        if "power_cutoff" in setting.report:
-            setting.report["power_cutoff"] = setting.report["power_cutoff"] * mean
-        return [antennas.modes * term for term in self.rate.terms(gain, setting)]
+    def _allocation(self, setting: Setting, power: FloatArray) -> Allocation:
+        """The policy's stages, with panels that end where the rate has kinks."""
+        allocation = self.policy.allocate(self.channel, setting, power)
+        if not self.channel.fading.is_continuous:
+            return allocation
+        for _ in range(_KINK_ROUNDS):
+            with_p_hat = replace(setting, p_hat=allocation.columns.get("power_p_hat"))
+            if (kinks := self.rate.kinks(allocation.stages[-1].gain, with_p_hat)) is None:
+                break
+            allocation = self.policy.allocate(replace(self.channel, kinks=kinks), setting, power)
+        return allocation
 
 
 def failure(cause: str, power: float, remedy: str = "") -> ComputationError:

@@ -1,31 +1,23 @@
-"""The choices that make up a scenario."""
+"""The choices that make up a scenario, and what they offer together."""
 
-from typing import Annotated, Any, Self
+from dataclasses import replace
+from typing import Annotated, Any
 
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from rateplot.channel.antennas import Antennas
+from rateplot.channel.block import Block
+from rateplot.channel.csir import Csir
+from rateplot.channel.csit import Csit
+from rateplot.channel.csit.none import NoCsit
 from rateplot.channel.fading import Fading
-from rateplot.channel.model import Channel
-from rateplot.channel.states import Csir, Csit, NoCsit
-from rateplot.core.fields import FieldError, Number
-from rateplot.core.parts import AnyKind, Part, Record
+from rateplot.channel.link import Channel
+from rateplot.core.needs import Offer, offer_if
+from rateplot.core.records import AnyKind, Part, Record
 from rateplot.curves.tolerance import FINEST, Tolerance
+from rateplot.inputs import Gaussian, Input
 from rateplot.power import Constant, Optimal, Power
-from rateplot.rates import Capacity, Flash, Gaussian, Input, Rate
-
-
-class Block(Record):
-    """The fading stays the same for `length` symbols, and the CSIT arrives after `delay` of them."""
-
-    length: Annotated[int, Number(1, 1e6, whole=True), Field(description="L, in symbols.")]
-    delay: Annotated[int | None, Number(0, 1e6, whole=True), Field(description="From 0 (the default) to L.")] = None
-
-    @model_validator(mode="after")
-    def _delay_fits(self) -> Self:
-        if (self.delay or 0) > self.length:
-            raise FieldError(f"must be at most the block's length, {self.length}, not {self.delay}", "delay")
-        return self
+from rateplot.rates import Rate
 
 
 class Parts(Record):
@@ -51,30 +43,28 @@ class Parts(Record):
 
     @property
     def policy(self) -> Power:
-        return self.power or (Optimal() if isinstance(self.rate, Capacity) else Constant())
-
-    @property
-    def early(self) -> float:
-        """The fraction of a block that has no CSIT."""
-        return (self.block.delay or 0) / self.block.length if self.block else 0.0
+        return self.power or (Optimal() if Offer.CAPACITY in self.rate.offers else Constant())
 
     @property
     def channel(self) -> Channel:
-        return Channel(self.fading, self.csir, self.csit, self.policy)
-
-    @property
-    def flash(self) -> bool:
-        return isinstance(self.input, Flash) and self.input.duty != 1
-
-    @property
-    def several_antennas(self) -> bool:
-        return self.antennas is not None and self.antennas.mean_eigenvalue > 1
+        truncation = self.policy if self.policy.truncates else None
+        as_written = Channel(self.fading, self.csir, self.csit, self.antennas or Antennas(), self.block, truncation)
+        return replace(as_written, csit=self.csit.simplest(as_written))
 
     @property
     def working_policy(self) -> Power:
-        return self.policy.suited_to(self.channel, self.rate, flash=self.flash)
+        channel = self.channel
+        return self.policy.suited_to(channel, channel.offers | self.input.simplest().offers | self.rate.offers)
+
+    @property
+    def offers(self) -> Offer:
+        channel = self.channel
+        offers = channel.offers | self.input.simplest().offers | self.rate.offers
+        # A receiver that knows the power has a Gaussian gain around its estimate.
+        offers |= offer_if((Offer.ESTIMATED_FADING | Offer.FED_BACK) in offers, Offer.GAUSSIAN_GAIN)
+        return offers | self.policy.offers(channel) | self.working_policy.offers(channel)
 
     def numbers(self) -> list[tuple[Part, str, Any]]:
         """Every parameter of every part, with the part and the key."""
         parts = (self.csir, self.csit, self.policy, self.input, self.rate)
-        return [(part, key, getattr(part, key)) for part in parts for key in type(part).model_fields]
+        return [(part, key, value) for part in parts for key, value in part]

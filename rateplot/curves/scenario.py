@@ -10,7 +10,7 @@ from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import Rates
 from rateplot.curves.questions import at_bits, at_ebn0, at_snr
-from rateplot.curves.rules import nearest_choice, objection
+from rateplot.curves.rules import hint, unmet_need
 from rateplot.curves.tolerance import checked_tolerance
 from rateplot.curves.wideband import Wideband, wideband
 
@@ -27,8 +27,8 @@ class Scenario(Parts):
 
     @model_validator(mode="after")
     def _goes_together(self) -> Self:
-        if found := objection(self):
-            raise FieldError(f"{found.reason}; it would work with {nearest_choice(self, found.slot)}", found.slot)
+        if need := unmet_need(self):
+            raise FieldError(need.reason + hint(self, need.slot), need.slot)
         return self
 
     def rates(self, snr_db: ArrayLike, *, tolerance: float | None = None) -> Rates:

@@ -10,7 +10,6 @@ from typing import Literal
 
 import numpy as np
 
-from rateplot.channel.fading import ContinuousFading
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db, to_db
 from rateplot.core.errors import RateplotError
 from rateplot.curves.design import open_parameters
@@ -18,7 +17,6 @@ from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import SNR_RANGE_DB, Rates, join
 from rateplot.curves.scan import Scan
-from rateplot.rates import Flash
 
 LowSnr = Literal["converges", "falls without bound", "rises without bound", "unknown"]
 HighSnr = Literal["saturates", "grows", "unknown"]
@@ -90,9 +88,7 @@ def _low_snr(rates: Evaluator, points: Rates) -> tuple[LowSnr, float | None, flo
 
 def _can_fall(parts: Parts) -> bool:
     """R/P can grow without bound only if the transmitter can wait for ever larger gains."""
-    unbounded = isinstance(parts.fading, ContinuousFading) and parts.fading.support[1] == math.inf
-    ever_rarer_flashes = isinstance(parts.input, Flash) and not isinstance(parts.input.duty, float)
-    return unbounded and parts.channel.transmitter_states != 1 and not ever_rarer_flashes
+    return parts.fading.is_unbounded and parts.channel.transmitter_states != 1 and not parts.input.can_grow_rarer
 
 
 def _yields(points: Rates) -> FloatArray:

@@ -98,3 +98,8 @@ def integrate_outwards(
         return integrand(x, rows) * (1 + x)
 
     return integrate(stretched, edges, level, floor=floor, cost=cost)
+
+
+def tail_depth(level: int) -> int:
+    """A density is followed until it has fallen by exp(-depth). That grows with the level, so refining sees the cut."""
+    return 34 + 6 * level

@@ -7,6 +7,7 @@ dashes and marker, so colour is never the only difference.
 from dataclasses import dataclass, replace
 from itertools import product
 
+from rateplot.core.needs import Offer
 from rateplot.curves.scenario import Scenario
 from rateplot.spec.figure import Spec
 from rateplot.spec.format import MARKERS, Style
@@ -62,12 +63,13 @@ _MEMBERS = list(zip((BLUE, RED, GREEN, PINK, ORANGE, SKY, INDIGO, BROWN, GREY), 
 
 def _usual(scenario: Scenario) -> Look:
     rate, channel = scenario.rate.kind, scenario.channel
-    if rate == "capacity" and not scenario.early:
+    has_full_csit = Offer.FULL_CSIT in channel.offers
+    if rate == "capacity" and not channel.early:
         if getattr(scenario.fading, "kind", "") == "none":
             return Look(GREY, "dotted")
-        if channel.transmitter_states == 1 or channel.full_csit:
-            return Look(BLACK, "solid" if channel.full_csit else "long-dash", width=0.9)
-    if scenario.flash:
+        if channel.transmitter_states == 1 or has_full_csit:
+            return Look(BLACK, "solid" if has_full_csit else "long-dash", width=0.9)
+    if Offer.GAUSSIAN_INPUT not in scenario.offers:
         return Look(SKY, "long-dash", "star")
     usual = _BY_RATE.get(rate, _BY_RATE["mi"])
     return _GMI_BY_POLICY.get(scenario.policy.kind, usual) if rate == "gmi" else usual

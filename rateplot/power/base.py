@@ -1,54 +1,92 @@
 """What a power policy is."""
 
+from collections.abc import Iterator
 from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.channel.model import Channel
+from rateplot.channel.link import Channel
 from rateplot.channel.ranges import Range
-from rateplot.core.arrays import FloatArray
-from rateplot.core.parts import Part
-from rateplot.core.setting import Setting
-from rateplot.rates import Rate
+from rateplot.core.arrays import FloatArray, IntArray
+from rateplot.core.needs import Need, Offer, offer_if
+from rateplot.core.records import Part
+from rateplot.core.setting import Columns, Setting
+from rateplot.inputs import Input
+from rateplot.sampling.draws import Feedback
+from rateplot.sampling.lab import Lab
 
 
 class Stage(NamedTuple):
-    """The symbols of a block before the CSIT arrives, or those after."""
+    """Some of a block's symbols, such as those before the CSIT arrives."""
 
     fraction: float
     gain: EffectiveGain
+    input: Input | None = None
+    """If they are not the scenario's own symbols."""
+
+
+class Allocation(NamedTuple):
+    stages: list[Stage]
+    columns: Columns
+    """What the policy computed, for the CSV file and the simulation."""
 
 
 class Power(Part):
     slot = "power"
+
     adapts: ClassVar[bool] = True
     """Whether it fits its powers to the transmitter's states, whatever those stand for."""
+    truncates: ClassVar[bool] = False
+    """Whether it has a `threshold` on G, below which nothing is sent."""
+    takes_means_only: ClassVar[bool] = False
+    """Whether it uses the law only for means of smooth functions of G."""
     work: ClassVar[float] = 0
     """Roughly how many array elements it adds for each node of the fading law."""
 
-    def suited_to(self, channel: Channel, rate: Rate, *, flash: bool) -> "Power":
-        """The policy that does this one's work for a given channel and rate."""
+    def suited_to(self, channel: Channel, offers: Offer) -> "Power":
+        """The policy that does this one's work, given what the channel, the input and the rate offer."""
         return self
 
-    def unknowns(self, channel: Channel, early: float) -> dict[str, Range]:
+    def offers(self, channel: Channel) -> Offer:
+        one_gain = self.sends_one_level(channel) and _has_one_gain(channel)
+        return offer_if(channel.csit_is_useless, Offer.BEST_POWERS) | offer_if(one_gain, Offer.ONE_GAIN_WHEN_ON)
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        yield from ()
+
+    def sends_one_level(self, channel: Channel) -> bool:
+        """Whether each gain meets at most one power other than 0."""
+        return not channel.csit.is_noisy()
+
+    def unknowns(self, channel: Channel) -> dict[str, Range]:
         """What the search must choose besides the parameters that are marked `optimal`."""
         return {}
 
-    def stages(self, channel: Channel, early: float, setting: Setting, power: FloatArray) -> list[Stage]:
-        """Spends `power` on average, when a fraction `early` of each block has no CSIT."""
-        before = after = power
-        if "power_early_ratio" in setting.chosen:
-            before, after = (power * share for share in split(setting.chosen["power_early_ratio"], early, 1 - early))
-            setting.report["power_early"] = before
-        stages = [Stage(early, channel.without_csit().at_constant_power(setting, before))] if early else []
-        if early < 1:
-            stages.append(Stage(1 - early, self.informed(channel, setting, after)))
-        return stages
+    def allocate(self, channel: Channel, setting: Setting, power: FloatArray) -> Allocation:
+        """Spends `power` on average. By default the symbols before and after a block's delay get it alike."""
+        return self.around_the_delay(channel, setting, power, power)
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> EffectiveGain:
+    def around_the_delay(self, channel: Channel, setting: Setting, before: FloatArray, after: FloatArray) -> Allocation:
+        stages = [early_stage(channel, setting, before)] if channel.early else []
+        if channel.early == 1:
+            return Allocation(stages, {})
+        gain, columns = self.informed(channel, setting, after)
+        return Allocation([*stages, Stage(1 - channel.early, gain)], columns)
+
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
         """The effective gain once the transmitter has its state."""
+        raise NotImplementedError
+
+    # For the simulation
+
+    def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
+        """The power of each draw, by the policy's definition and the design's numbers."""
+        return lab.series("power_level")[feedback.state]
+
+    def simulate(self, channel: Channel, lab: Lab, count: int) -> tuple[FloatArray, FloatArray]:
+        """If it offers `PROBING`, a block's mean density and mean power, for `count` blocks."""
         raise NotImplementedError
 
 
@@ -57,8 +95,35 @@ class Constant(Power):
 
     kind = "constant"
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> EffectiveGain:
-        return channel.at_constant_power(setting, power)
+    def offers(self, channel: Channel) -> Offer:
+        is_gaussian = channel.gaussian_at_constant_power or Offer.ESTIMATED_FADING in channel.offers
+        return (
+            super().offers(channel)
+            | Offer.ONE_LEVEL
+            | offer_if(channel.receiver_knows_fading, Offer.KNOWN_GAIN)
+            | offer_if(is_gaussian, Offer.GAUSSIAN_GAIN)
+        )
+
+    def sends_one_level(self, channel: Channel) -> bool:
+        return True
+
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
+        return channel.at_constant_power(setting, power), {}
+
+    def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
+        return np.full(len(feedback.state), lab.data_power)
+
+
+def _has_one_gain(channel: Channel) -> bool:
+    """Whether, given the receiver's state, H has one value other than 0."""
+    values = channel.fading.values
+    if values is None or channel.phase != "fixed":
+        return False
+    return channel.receiver_knows_fading or np.count_nonzero(values) == 1
+
+
+def early_stage(channel: Channel, setting: Setting, power: FloatArray) -> Stage:
+    return Stage(channel.early, channel.without_csit().at_constant_power(setting, power))
 
 
 def split(log_ratio: FloatArray, first: FloatArray | float, second: FloatArray | float) -> FloatArray:
@@ -68,5 +133,6 @@ def split(log_ratio: FloatArray, first: FloatArray | float, second: FloatArray |
     return np.where(mean > 1e-200, levels / mean, 1.0)
 
 
-def report_levels(setting: Setting, levels: FloatArray) -> None:
-    setting.report |= {f"power_level_{state}": column for state, column in enumerate(levels.T)}
+def numbered(name: str, values: FloatArray) -> Columns:
+    """A column for each state."""
+    return {f"{name}_{state}": column for state, column in enumerate(values.T)}

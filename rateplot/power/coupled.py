@@ -57,8 +57,7 @@ class _Problem:
 
     @classmethod
     def of(cls, joint: Joint, power: FloatArray) -> Self:
-        magnitude = np.sqrt(joint.gain) * joint.coherence
-        weight, first, second = (joint.by_state(joint.weight * x) for x in (1.0, magnitude, joint.gain))
+        weight, first, second = (joint.by_state(joint.weight * x) for x in (1.0, joint.mean, joint.mean_square))
         weight = np.where(weight.sum(axis=1, keepdims=True) > _NEVER, weight, 0.0)
         receiver = weight.sum(axis=2)
         share, mean = divide(weight, receiver[..., None]), divide(first, weight)

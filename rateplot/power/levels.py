@@ -1,16 +1,18 @@
 """One power level for each of finitely many transmitter states."""
 
+from collections.abc import Iterator
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.channel.model import Channel
+from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, divide
 from rateplot.core.fields import FieldError, Number, Numbers, Varying
-from rateplot.core.setting import Setting
-from rateplot.power.base import Power, report_levels
+from rateplot.core.needs import NOTHING, Need, Offer
+from rateplot.core.setting import Columns, Setting
+from rateplot.power.base import Power, numbered
 
 
 class Levels(Power):
@@ -30,9 +32,16 @@ class Levels(Power):
             raise FieldError("some ratio must be above 0", "ratios")
         return self
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> EffectiveGain:
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        if len(self.ratios) != (states := channel.transmitter_states):
+            count = "a continuum of states" if states is None else "1 state" if states == 1 else f"{states} states"
+            yield Need(NOTHING, f"there are {len(self.ratios)} ratios, but the transmitter has {count}")
+
+    def sends_one_level(self, channel: Channel) -> bool:
+        return super().sends_one_level(channel) or sum(ratio != 0 for ratio in self.ratios) == 1
+
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
         joint, ratios = channel.joint(setting), setting.numbers(self, "ratios")
         ratios = ratios / np.maximum(ratios.max(axis=1, keepdims=True), 1e-300)
         levels = ratios * divide(power, np.vecdot(joint.state_probability, ratios))[:, None]
-        report_levels(setting, levels)
-        return joint.with_levels(levels)
+        return joint.with_levels(levels), numbered("power_level", levels)

@@ -1,186 +1,165 @@
-"""Waterfilling in all its forms: independent states that share one Lagrange multiplier.
+"""Waterfilling in all its forms. They differ in what they take each state's gain and noise to be.
 
-Each transmitter state s gets the power Q that maximises E[log(1 + g Q / (1 + n Q)) | s] - lambda Q, where g is
-the gain that the receiver can use and n the variance of what it does not know (Kramer 2023, Theorem 3). With
-n = 0 that is the capacity's problem. A continuous CSIT has a state for each node, and the symbols of a
-block that come before the CSIT are one more state.
+A continuum of CSIT has a state for each node, and the symbols of a block that come before the CSIT are one more state.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from rateplot.channel.gain import Profile
+from rateplot.channel.cells import Cells
+from rateplot.channel.gain import EffectiveGain, Profile
 from rateplot.channel.joint import Joint
-from rateplot.channel.model import Cells, Channel
-from rateplot.channel.states import Estimate
+from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.core.errors import NotConvergedError
-from rateplot.core.setting import Setting
-from rateplot.power.base import Constant, Power, Stage, report_levels
-from rateplot.rates import Rate
+from rateplot.core.needs import NOTHING, Need, Offer, offer_if
+from rateplot.core.setting import Columns, Setting
+from rateplot.power.base import Allocation, Constant, Power, Stage, early_stage, numbered
+from rateplot.power.sharing import States, share_power
+from rateplot.sampling.draws import Feedback
+from rateplot.sampling.lab import Lab
 
-_MOST_STEPS = 200
-_ROUNDING = 1e-14
-_USELESS = 1e-280
-"""A state whose marginal rate is below this gets no power."""
-
-
-@dataclass(frozen=True)
-class States:
-    """Outcomes along the last axis, in one run for each state."""
-
-    weight: FloatArray
-    gain: FloatArray
-    noise: FloatArray | None
-    runs: IntArray
-    """How many outcomes each state has."""
-
-    def sum(self, values: FloatArray) -> FloatArray:
-        if len(self.runs) == values.shape[1]:
-            return values
-        return np.add.reduceat(values, np.cumsum(self.runs) - self.runs, axis=1)
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether each state has one known gain, so that plain waterfilling is exact."""
-        return self.noise is None and len(self.runs) == self.weight.shape[1]
-
-    @cached_property
-    def _floor(self) -> FloatArray:
-        return 1 / self.gain
-
-    def derivatives(self, levels: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Of each state's rate by its level: the first, and minus the second."""
-        level = levels.repeat(self.runs, axis=1)
-        if self.noise is None:
-            # In place, since there can be a quarter of a million outcomes.
-            level += self._floor
-            rise = np.reciprocal(level, out=level)
-            weighted = self.weight * rise
-            return self.sum(weighted), self.sum(np.multiply(weighted, rise, out=rise))
-        total = self.gain + self.noise
-        first, second = 1 / (1 + total * level), 1 / (1 + self.noise * level)
-        weighted = self.weight * self.gain * first * second
-        return self.sum(weighted), self.sum(weighted * (total * first + self.noise * second))
-
-    def after(self, early: "States", fraction: float) -> "States":
-        noises = [np.zeros_like(part.gain) if part.noise is None else part.noise for part in (early, self)]
-        return States(
-            np.hstack([fraction * early.weight, (1 - fraction) * self.weight]),
-            np.hstack([early.gain, self.gain]),
-            None if early.noise is None and self.noise is None else np.hstack(noises),
-            np.concatenate([early.runs, self.runs]),
-        )
+_LAST_STEP, _COARSE_LAST_STEP = 1e-7, 3e-3
+"""Of Newton's method; the error that remains is about its square."""
+_SETTLED, _SETTLED_FOR_ROOTS = 1e-7, 1e-11
+"""Of the cutoff. A misplaced panel edge costs the square of its error, but more where the amplitude rises as a root."""
+_MOST_ROUNDS = 60
 
 
-def share_power(
-    states: States, power: FloatArray, start: FloatArray | None, tolerance: float
-) -> tuple[FloatArray, FloatArray]:
-    """The optimal level of each state, and the multiplier.
-
-    Newton's method: the reciprocal of a state's marginal rate is nearly linear in its level, and with its
-    tangent the problem is plain waterfilling. So every iterate spends exactly `power`.
-    """
-    probability = states.sum(states.weight)
-    levels = np.broadcast_to(power[:, None], probability.shape) if start is None else start
-    for _ in range(_MOST_STEPS):
-        marginal, fall = states.derivatives(levels)
-        able = marginal > _USELESS
-        height = np.where(able, probability / marginal, np.inf)
-        slope = np.where(able, height * (fall / marginal), 1.0)
-        previous, (levels, water) = levels, _pour(probability, height - slope * levels, slope, power)
-
-        any_able = np.asarray(able.any(axis=1))
-        levels = np.where(any_able[:, None], levels, power[:, None])
-        moving = able & (np.abs(levels - previous) > tolerance * levels + _ROUNDING * height / slope)
-        if states.is_plain or not moving.any():
-            return levels, np.where(any_able, 1 / water, 0.0)
-    raise NotConvergedError("the power levels did not settle", int(moving.any(axis=1).argmax()))
+class _Solution(NamedTuple):
+    early: FloatArray
+    """The power before the CSIT arrives."""
+    levels: FloatArray
+    cutoff: FloatArray
 
 
-def _pour(
-    probability: FloatArray, floor: FloatArray, slope: FloatArray, power: FloatArray
-) -> tuple[FloatArray, FloatArray]:
-    """Levels (water - floor)^+ / slope of mean `power`, and the water level."""
-    width = np.where(np.isfinite(floor), probability / slope, 0.0)
-    rows = np.arange(len(floor))
-    ranked = rows[:, None], floor.argsort(axis=1)
-    floors, surface, filled = floor[ranked], width[ranked].cumsum(axis=1), np.zeros_like(floor)
-    filled[:, 1:] = ((floors[:, 1:] - floors[:, :-1]) * surface[:, :-1]).cumsum(axis=1)
-    last = np.maximum((filled < power[:, None]).sum(axis=1) - 1, 0)
-    # Measure from the highest wet floor: at low SNR the water is far shallower than the floors are high.
-    base, depth = floors[rows, last], (power - filled[rows, last]) / surface[rows, last]
-    return np.where(floor <= base[:, None], ((base[:, None] - floor) + depth[:, None]) / slope, 0.0), base + depth
+_Solver = Callable[[States, _Solution | None], _Solution]
 
 
 class Multiplier(Power):
     """The optimal levels for the GMI when the receiver knows the transmitter's state."""
 
-    def suited_to(self, channel: Channel, rate: Rate, *, flash: bool) -> Power:
-        return Constant() if channel.transmitter_states == 1 else self
+    def suited_to(self, channel: Channel, offers: Offer) -> Power:
+        return Constant() if channel.csit_is_useless else self
 
-    def states(self, joint: Joint) -> States:
+    def states(self, joint: Joint, level: int) -> States:
         unit = joint.with_levels(np.ones((len(joint.weight), joint.states)))
-        noise = unit.variance if unit.variance.any() else None
-        return States(unit.probability, unit.mean**2, noise, joint.runs)
+        return States(unit.probability, unit.mean**2, unit.variance if unit.variance.any() else None, joint.runs)
 
     def node_states(self, joint: Joint) -> States:
+        """For a transmitter that sees the very gain of each node."""
         weight = joint.flat(joint.weight)
         noise = None if joint.scatter is None else np.broadcast_to(joint.scatter[:, None], weight.shape)
         return States(weight, joint.flat(joint.gain), noise, np.ones(weight.shape[1], dtype=int))
 
-    def stages(self, channel: Channel, early: float, setting: Setting, power: FloatArray) -> list[Stage]:
-        if early == 1:
-            return super().stages(channel, early, setting, power)
-        blind = channel.without_csit()
-        before = self.states(blind.joint(setting)) if early else None
+    def allocate(self, channel: Channel, setting: Setting, power: FloatArray) -> Allocation:
+        before = self.states(channel.without_csit().joint(setting), setting.level) if channel.early else None
+        tolerance = _LAST_STEP if setting.level >= 0 else _COARSE_LAST_STEP
 
-        # The last step's square is what remains. A search on coarse rules can do with less.
-        tolerance = 1e-7 if setting.level >= 0 else 3e-3
+        def solve(states: States, last: _Solution | None) -> _Solution:
+            fits = last is not None and last.levels.shape[1] == len(states.runs)
+            if before is None:
+                return _Solution(power, *share_power(states, power, last.levels if last and fits else None, tolerance))
+            start = np.column_stack([last.early, last.levels]) if last and fits else None
+            levels, cutoff = share_power(states.after(before, channel.early), power, start, tolerance)
+            return _Solution(levels[:, 0], levels[:, 1:], cutoff)
 
-        def solve(states: States, start: FloatArray | None = None) -> tuple[FloatArray, FloatArray]:
-            return share_power(states.after(before, early) if before else states, power, start, tolerance)
+        pour = self._over_a_continuum if channel.csit.is_continuum(channel) else self._over_few_states
+        gain, columns, early_power = pour(channel, setting, power, solve)
+        if not channel.early:
+            return Allocation([Stage(1.0, gain)], columns)
+        stages = [early_stage(channel, setting, early_power), Stage(1 - channel.early, gain)]
+        return Allocation(stages, columns | {"power_early": early_power})
 
-        if not channel.continuous_csit:
-            joint = channel.joint(setting)
-            levels = solve(self.states(joint))[0]
-            report_levels(setting, levels[:, bool(early) :])
-            gain = joint.with_levels(levels[:, bool(early) :])
-        else:
-            # The policy has a kink where it starts to transmit, and a panel must end there. Misplacing that
-            # edge moves the solution only by the square of the error, so a few rounds find it.
-            known = 1 - setting.number(channel.csir, "error") if isinstance(channel.csir, Estimate) else 1.0
-            edge, start = 1 / (1 + power), None
-            for _ in range(60):
-                joint = channel.joint(setting, Cells.cut_at(edge), graded=not channel.receiver_sees_fading)
-                states = self.node_states(joint)
-                same_nodes = start is not None and start.shape[1] == len(states.runs) + bool(early)
-                levels, cutoff = solve(states, start if same_nodes else None)
-                previous, edge, start = edge, divide(cutoff, known), levels
-                moving = np.abs(edge - previous) > (1e-7 if channel.receiver_sees_fading else 1e-11) * edge
-                if not moving.any():
-                    break
-            else:
-                raise NotConvergedError("the water level did not settle", int(moving.argmax()))
-            setting.report["power_cutoff"] = cutoff
-            profile = Profile(np.outer(cutoff**-0.5, [0.0, 1.0]), shift=cutoff[:, None])
-            gain = joint.with_powers(levels[:, bool(early) :].reshape(joint.weight.shape), profile)
-        if not early:
-            return [Stage(1.0, gain)]
-        setting.report["power_early"] = levels[:, 0]
-        return [Stage(early, blind.at_constant_power(setting, levels[:, 0])), Stage(1 - early, gain)]
+    def _over_few_states(
+        self, channel: Channel, setting: Setting, power: FloatArray, solve: _Solver
+    ) -> tuple[EffectiveGain, Columns, FloatArray]:
+        joint = channel.joint(setting)
+        early, levels, _ = solve(self.states(joint, setting.level), None)
+        return joint.with_levels(levels), numbered("power_level", levels), early
+
+    def _over_a_continuum(
+        self, channel: Channel, setting: Setting, power: FloatArray, solve: _Solver
+    ) -> tuple[EffectiveGain, Columns, FloatArray]:
+        """The policy has a kink where it starts to transmit, and a panel must end there. A few rounds find it."""
+        has_root = not (channel.csir.sees_gain and channel.receiver_knows_csit)
+        edge = cutoff = 1 / (1 + power)
+        solution = None
+        for _ in range(_MOST_ROUNDS):
+            joint = channel.joint(setting, Cells.cut_at(edge), graded=has_root)
+            states = self.node_states(joint) if joint.variable is None else self.states(joint, setting.level)
+            solution = solve(states, solution)
+            moving = np.abs(solution.cutoff - cutoff) > (_SETTLED_FOR_ROOTS if has_root else _SETTLED) * cutoff
+            cutoff = solution.cutoff
+            if not moving.any():
+                return _with_levels_at_nodes(joint, solution), {"power_cutoff": cutoff}, solution.early
+            edge = cutoff if joint.variable is None else _where_the_mean_gain_is(cutoff, states, joint.variable)
+        raise NotConvergedError("the water level did not settle", int(moving.argmax()))
+
+    def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
+        if "power_cutoff" not in lab.design:
+            return super().transmit(channel, lab, feedback, receiver_state)
+        if not (cutoff := lab.design["power_cutoff"]):
+            return np.full(len(feedback.gain), lab.data_power)
+        power = self.power_for(channel, lab, feedback, cutoff)
+        lab.note("sent", power > 0)
+        return power
+
+    def power_for(self, channel: Channel, lab: Lab, feedback: Feedback, cutoff: float) -> FloatArray:
+        """The positive root Q of (1 + (g + n) Q) (1 + n Q) = g / cutoff."""
+        g, n = feedback.gain, feedback.spread
+        excess, linear = np.maximum(g / cutoff - 1, 0), g + 2 * n + 1e-300
+        return 2 * excess / (linear + np.sqrt(linear**2 + 4 * n * (g + n) * excess))
+
+
+def _with_levels_at_nodes(joint: Joint, solution: _Solution) -> EffectiveGain:
+    if joint.variable is not None:
+        return joint.with_levels(solution.levels)
+    # Between the nodes, plain waterfilling has the amplitude sqrt((g - cutoff) / cutoff).
+    profile = Profile(np.outer(solution.cutoff**-0.5, [0.0, 1.0]), shift=solution.cutoff[:, None])
+    return joint.with_powers(solution.levels.reshape(joint.weight.shape), profile)
+
+
+def _where_the_mean_gain_is(cutoff: FloatArray, states: States, variable: FloatArray) -> FloatArray:
+    """A state gets power once its mean gain passes the cutoff. That gain is linear in the transmitter's variable."""
+    probability = states.sum(states.weight)
+    mean_gain = divide(states.sum(states.weight * states.gain), probability)
+    centre, gain_there = (np.vecdot(probability, x) / probability.sum(axis=1) for x in (variable, mean_gain))
+    offset = variable - centre[:, None]
+    slope = np.vecdot(probability * offset, mean_gain) / np.vecdot(probability * offset, offset)
+    return np.clip(centre + divide(cutoff - gain_there, slope), 0.0, variable.max(axis=1))
 
 
 class BestCsir(Multiplier):
     """The levels that would be optimal if the receiver knew H sqrt(P(S_T))."""
 
     kind = "best-csir"
+    takes_means_only = True
 
-    def states(self, joint: Joint) -> States:
-        joint = joint.revealed()
+    def offers(self, channel: Channel) -> Offer:
+        return super().offers(channel) | Offer.BEST_POWERS | Offer.WATERFILLING
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        if Offer.ESTIMATED_FADING in offers and channel.csit.is_continuum(channel):
+            yield Need(NOTHING, "the best-CSIR levels are not built for a transmitter that sees the whole estimate")
+
+    def states(self, joint: Joint, level: int) -> States:
+        joint = joint.revealed(level)
         return States(joint.flat(joint.weight), joint.flat(joint.gain), None, joint.runs)
+
+    def power_for(self, channel: Channel, lab: Lab, feedback: Feedback, cutoff: float) -> FloatArray:
+        """The root Q of E[G / (1 + G Q) | S_T] = cutoff, by bisection on a table of states."""
+        if not feedback.spread:
+            return super().power_for(channel, lab, feedback, cutoff)
+        chance, offsets = lab.cloud(400)
+        known = np.linspace(0, 4.5, 200)
+        g = np.abs(known[:, None] + feedback.spread**0.5 * offsets) ** 2
+        power = np.zeros(len(known))
+        for step in 0.5 ** np.arange(1, 25) / cutoff:
+            power += np.where((g / (1 + g * (power + step)[:, None])) @ chance > cutoff, step, 0.0)
+        return np.interp(np.sqrt(feedback.gain), known, power)
 
 
 class Waterfilling(Multiplier):
@@ -188,13 +167,29 @@ class Waterfilling(Multiplier):
 
     kind = "waterfilling"
 
-    def states(self, joint: Joint) -> States:
-        weight = joint.by_state(joint.weight)
-        mean = divide(joint.by_state(joint.weight * np.sqrt(joint.gain) * joint.coherence), weight)
-        probability = weight.sum(axis=1)
-        gain = divide((weight * mean**2).sum(axis=1), probability)
-        return States(probability, gain, None, np.ones(joint.states, dtype=int))
+    def offers(self, channel: Channel) -> Offer:
+        is_exact = Offer.FULL_CSIT in channel.offers and not channel.early
+        return super().offers(channel) | Offer.WATERFILLING | offer_if(is_exact, Offer.BEST_POWERS)
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        if channel.phase == "uniform":
+            yield Need(
+                NOTHING, "nobody knows the phase, so the estimated gain is 0 and waterfilling on it means nothing"
+            )
+
+    def states(self, joint: Joint, level: int) -> States:
+        """The gain is E[|E[H | S_R, S_T]|^2 | S_T]."""
+        if joint.weight.shape[-1] == 1:
+            weighted = joint.by_transmitter(joint.weight * joint.mean**2)
+        else:
+            weighted = divide(joint.by_state(joint.weight * joint.mean) ** 2, joint.by_state(joint.weight)).sum(axis=1)
+        probability = joint.state_probability
+        return States(probability, divide(weighted, probability), None, np.ones(joint.states, dtype=int))
 
     def node_states(self, joint: Joint) -> States:
         states = super().node_states(joint)
         return States(states.weight, states.gain, None, states.runs)
+
+    def power_for(self, channel: Channel, lab: Lab, feedback: Feedback, cutoff: float) -> FloatArray:
+        gain = feedback.gain + (feedback.spread if channel.receiver_knows_fading else 0.0)
+        return 1 / cutoff - 1 / np.maximum(gain, cutoff)

@@ -1,17 +1,23 @@
 """The policy that is best for the curve's own rate, by the cheapest method that is exact."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rateplot.channel.gain import EffectiveGain, Profile
-from rateplot.channel.model import Channel
+from rateplot.channel.link import Channel
 from rateplot.channel.ranges import LogRatio, Range
-from rateplot.channel.states import Indicator, NoCsir
-from rateplot.core.arrays import FloatArray, divide
-from rateplot.core.setting import Setting
-from rateplot.power.base import Constant, Power, report_levels, split
+from rateplot.core.arrays import FloatArray, IntArray, divide
+from rateplot.core.fields import OPTIMAL
+from rateplot.core.needs import NOTHING, Need, Offer
+from rateplot.core.setting import Columns, Setting
+from rateplot.power.base import Allocation, Constant, Power, numbered, split
 from rateplot.power.coupled import best_levels
 from rateplot.power.multiplier import BestCsir, Multiplier
-from rateplot.rates import ForwardGmi, Rate
+from rateplot.sampling.draws import Feedback
+from rateplot.sampling.lab import Lab
+
+_MOST_LEVELS_IN_A_SEARCH = 16
 
 
 class Optimal(Power):
@@ -19,40 +25,57 @@ class Optimal(Power):
 
     kind = "optimal"
 
-    def suited_to(self, channel: Channel, rate: Rate, *, flash: bool) -> Power:
+    def suited_to(self, channel: Channel, offers: Offer) -> Power:
         """Returns itself if no method is built for the case."""
-        forward = isinstance(rate, ForwardGmi)
-        if channel.transmitter_states == 1:
+        if channel.csit_is_useless:
             return Constant()
-        if not flash and rate.tight and channel.receiver_knows_gain:
+        if (Offer.GAUSSIAN_INPUT | Offer.TIGHT_RATE | Offer.KNOWN_GAIN) in offers:
             return BestCsir()
-        if forward and channel.feedback:
+        is_gmi, is_continuum = Offer.AWGN_DECODER in offers, channel.csit.is_continuum(channel)
+        if is_gmi and Offer.FED_BACK in offers:
             return Multiplier()
-        if forward and channel.full_csit and isinstance(channel.csir, NoCsir | Indicator):
+        if is_gmi and (Offer.FULL_CSIT | Offer.CLEAN_CELLS) in offers:
             return MmsePrecoding()
+        if is_gmi and Offer.BLIND_RECEIVER in offers and is_continuum:
+            return MatchedLevels()
         if channel.transmitter_states == 2:
             return TwoLevels()
-        return ManyLevels() if forward and not channel.continuous_csit else self
+        return ManyLevels() if is_gmi and not is_continuum else self
+
+    def offers(self, channel: Channel) -> Offer:
+        return super().offers(channel) | Offer.BEST_POWERS
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        if Offer.AWGN_DECODER in offers:
+            yield Need(NOTHING, "the GMI's optimal policy is not built for a receiver that knows H but not this CSIT")
+        elif Offer.CAPACITY not in offers:
+            yield Need(NOTHING, "the optimal policy for this rate is built only where the CSIT has two states")
 
 
 class _Searched(Power):
     """A policy without a multiplier of its own, so that the search also divides a block's energy."""
 
-    def unknowns(self, channel: Channel, early: float) -> dict[str, Range]:
-        return {"early_ratio": LogRatio()} if 0 < early < 1 else {}
+    def unknowns(self, channel: Channel) -> dict[str, Range]:
+        return {"early_ratio": LogRatio()} if channel.early else {}
+
+    def allocate(self, channel: Channel, setting: Setting, power: FloatArray) -> Allocation:
+        if not channel.early:
+            return super().allocate(channel, setting, power)
+        before, after = power * split(setting.chosen["power_early_ratio"], channel.early, 1 - channel.early)
+        stages, columns = self.around_the_delay(channel, setting, before, after)
+        return Allocation(stages, {"power_early": before} | columns)
 
 
 class TwoLevels(_Searched):
     """Two transmitter states: one ratio to search for, whatever the rate."""
 
-    def unknowns(self, channel: Channel, early: float) -> dict[str, Range]:
-        return super().unknowns(channel, early) | {"ratio": LogRatio()}
+    def unknowns(self, channel: Channel) -> dict[str, Range]:
+        return super().unknowns(channel) | {"ratio": LogRatio()}
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> EffectiveGain:
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
         joint = channel.joint(setting)
         levels = (power * split(setting.chosen["power_ratio"], *joint.state_probability.T)).T
-        report_levels(setting, levels)
-        return joint.with_levels(levels)
+        return joint.with_levels(levels), numbered("power_level", levels)
 
 
 class ManyLevels(_Searched):
@@ -60,31 +83,54 @@ class ManyLevels(_Searched):
 
     work = 5
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> EffectiveGain:
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        if OPTIMAL in dict(channel.csit).values() and (channel.transmitter_states or 0) > _MOST_LEVELS_IN_A_SEARCH:
+            yield Need(
+                NOTHING, "the GMI's best step and levels together are built for at most 4 bits; fix the step", "csit"
+            )
+
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
         joint = channel.joint(setting)
         levels = best_levels(joint, power)
-        report_levels(setting, levels)
-        return joint.with_levels(levels)
+        return joint.with_levels(levels), numbered("power_level", levels)
 
 
-class MmsePrecoding(_Searched):
-    """The GMI's best policy with full CSIT: P(g) = scale g / (1 + g Q)^2 in each receiver state.
+class _Theorem2(_Searched):
+    """In each receiver state, P(s_T) = scale |E[H|s_T]|^2 / (1 + E[G|s_T] Q)^2.
 
-    This is Theorem 2 of Kramer (2023), whose equations for the constants refer to themselves. They can be
-    solved: Q is the mean power in the receiver state, which then gives the rate -log E[1 / (1 + G Q)]. So
-    only the division of the power between two receiver states is left to search for.
+    With full CSIT this is Theorem 2 of Kramer (2023), whose equations for the constants refer to themselves. They can
+    be solved: Q is the mean power in the receiver state, which then gives the rate -log E[1 / (1 + G Q)].
     """
 
-    def unknowns(self, channel: Channel, early: float) -> dict[str, Range]:
-        return super().unknowns(channel, early) | ({"ratio": LogRatio()} if isinstance(channel.csir, Indicator) else {})
+    def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
+        scale, level = (lab.series(name)[receiver_state] for name in ("power_scale", "power_level"))
+        return scale * feedback.gain / (1 + (feedback.gain + feedback.spread) * level) ** 2
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> EffectiveGain:
-        joint = channel.joint(setting, channel.receiver_cells(setting), shared=True)
+
+class MmsePrecoding(_Theorem2):
+    """The GMI's best policy with full CSIT. Only the division of power between two receiver states is searched."""
+
+    def unknowns(self, channel: Channel) -> dict[str, Range]:
+        return super().unknowns(channel) | ({"ratio": LogRatio()} if channel.csir.states == 2 else {})
+
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
+        joint = channel.joint(setting, channel.csir.cells(channel, setting), shared=True)
         probability, levels = joint.weight.sum(axis=-1), power[:, None]
         if joint.states == 2:
             levels = (power * split(setting.chosen["power_ratio"], *probability.T)).T
-        cost = divide((joint.weight * joint.gain / (1 + joint.gain * levels[..., None]) ** 2).sum(axis=-1), probability)
-        scale = np.sqrt(divide(levels, cost))
-        report_levels(setting, levels)
-        setting.report |= {f"power_scale_{state}": column**2 for state, column in enumerate(scale.T)}
-        return joint.with_profile(Profile(scale, 1.0, knee=levels))
+        shape = joint.gain / (1 + joint.gain * levels[..., None]) ** 2
+        scale = divide(levels, divide((joint.weight * shape).sum(axis=-1), probability))
+        gain = joint.with_profile(Profile(np.sqrt(scale), 1.0, knee=levels))
+        return gain, numbered("power_level", levels) | numbered("power_scale", scale)
+
+
+class MatchedLevels(_Theorem2):
+    """The GMI's best policy without CSIR, for any CSIT. The GMI is then a ratio of quadratic forms in sqrt(P(s_T))."""
+
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
+        joint = channel.joint(setting)
+        probability = joint.state_probability
+        mean, gain = (divide(joint.by_transmitter(joint.weight * x), probability) for x in (joint.mean, joint.gain))
+        shape = (mean / (1 + gain * power[:, None])) ** 2
+        scale = divide(power, np.vecdot(probability, shape))
+        return joint.with_levels(scale[:, None] * shape), {"power_level_0": power, "power_scale_0": scale}

@@ -7,21 +7,27 @@ event E that |Y_1| >= threshold, with the rest of the block's energy. The receiv
 """
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
+from scipy.special import i0e
 
-from rateplot.channel.fading import ContinuousFading
-from rateplot.channel.model import Cells, Channel
+from rateplot.channel.cells import Cells
+from rateplot.channel.gain import EffectiveGain
+from rateplot.channel.link import Channel
 from rateplot.channel.ranges import Range, Site, share_axis
-from rateplot.core.arrays import FloatArray, Terms, divide, to_db
+from rateplot.core.arrays import FloatArray, divide, to_db
 from rateplot.core.fields import Design, Number
+from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.setting import RangeError, Setting
-from rateplot.integrals.phase_only import phase_only_information
+from rateplot.inputs.constant_modulus import ConstantModulus
 from rateplot.numerics.search import Axis
 from rateplot.numerics.special import marcum_q
-from rateplot.power.base import Power
+from rateplot.power.base import Allocation, Power, Stage
+from rateplot.sampling.lab import Lab
+from rateplot.sampling.metrics import awgn_metric
 
 
 class _PilotPower(Range):
@@ -49,33 +55,74 @@ class Pilot(Power):
         Field(description="P_1, at most the block's energy L P."),
     ]
 
-    def terms(self, channel: Channel, length: int, setting: Setting) -> Terms:
-        pilot, threshold = setting.number(self, "pilot"), setting.number(channel.csit, "threshold")
-        energy = length * setting.power
-        if np.any(excess := pilot > energy * (1 + 1e-14)):
-            row = int(excess.argmax())
-            raise RangeError(
-                f"power.pilot is {pilot[row]:.6g} at SNR {to_db(setting.power[row]):.6g} dB, but a block has only "
-                f"the energy L P = {energy[row]:.6g}; write the pilot as a multiple of P"
-            )
-        g, w = _rule(channel, pilot, threshold, setting.level)
-        snr = g * pilot[:, None]
-        passing = w * marcum_q(np.sqrt(2 * snr), np.sqrt(2) * threshold[:, None])
-        burst = setting.report["power_burst"] = divide(
-            np.maximum(energy - pilot, 0) / (length - 1), passing.sum(axis=1)
+    def offers(self, channel: Channel) -> Offer:
+        return Offer.PROBING | Offer.KNOWN_GAIN
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        yield Need(
+            Offer.OUTPUT_FEEDBACK, "`csit: output` and `power: pilot` are one scheme, and go only together", "csit"
         )
-        return [
-            np.vecdot(w, phase_only_information(snr, setting.level)) / length,
-            np.vecdot(passing, np.log1p(g * burst[:, None])) * (1 - 1 / length),
+        if (Offer.SEEN_FADING | Offer.OWN_CSIR) not in offers:
+            yield Need(NOTHING, "the pilot scheme is built for a receiver that knows H", "csir")
+        yield Need(Offer.GAUSSIAN_INPUT, "the pilot scheme has its own input", "input")
+        yield Need(Offer.BEST_DECODER, "the pilot scheme's rate is a mutual information, not a capacity or GMI", "rate")
+        if not channel.block or channel.block.length < 2 or channel.block.delay not in (None, 1):
+            yield Need(NOTHING, "the pilot scheme needs a `block` of length 2 or more, and its delay is 1", "block")
+
+    def allocate(self, channel: Channel, setting: Setting, power: FloatArray) -> Allocation:
+        assert channel.block
+        length, pilot = channel.block.length, setting.number(self, "pilot")
+        threshold = setting.number(channel.csit, "threshold")
+        _check_energy(pilot, length, power)
+
+        g, w = _rule(channel, pilot, threshold, setting.level)
+        probe = np.sqrt(g * pilot[:, None])
+        passing = w * marcum_q(np.sqrt(2) * probe, np.sqrt(2) * threshold[:, None])
+        burst = divide(np.maximum(length * power - pilot, 0) / (length - 1), passing.sum(axis=1))
+        stages = [
+            Stage(1 / length, _known(w, probe), ConstantModulus()),
+            Stage(1 - 1 / length, _known(passing, np.sqrt(g * burst[:, None]))),
         ]
+        return Allocation(stages, {"power_burst": burst})
+
+    def simulate(self, channel: Channel, lab: Lab, count: int) -> tuple[FloatArray, FloatArray]:
+        """A block's first symbol, and one that stands for the others."""
+        assert channel.block
+        g, phase = channel.fading.sample_complex(lab.random, count)
+        h, pilot, burst = np.sqrt(g) * phase, lab.number(self, "pilot"), lab.design["power_burst"]
+        x, u = np.sqrt(pilot) * np.exp(2j * np.pi * lab.random.random(count)), lab.normal(count)
+        density, power, share, noise = np.zeros(count), np.zeros(count), 1 / channel.block.length, lab.normal(2, count)
+        for first, second in (noise, -noise):
+            heard, sent = np.abs(h * x + first), np.abs(h * x)
+            probe = (heard - sent) ** 2 - np.log(i0e(2 * heard * sent)) - np.abs(first) ** 2
+            strong = lab.note("strong", heard >= lab.number(channel.csit, "threshold"))
+            rest = awgn_metric(h * np.sqrt(burst) * u + second, u, h * np.sqrt(burst), 1.0)
+            density += share * probe + (1 - share) * np.where(strong, rest, 0.0)
+            power += share * pilot + (1 - share) * np.where(strong, burst, 0.0)
+        return density / 2, power / 2
+
+
+def _known(probability: FloatArray, amplitude: FloatArray) -> EffectiveGain:
+    """The probabilities need not sum to 1: the rest of the time, nothing is sent."""
+    return EffectiveGain(probability, np.ones((1, 1, 1)), amplitude[..., None])
+
+
+def _check_energy(pilot: FloatArray, length: int, power: FloatArray) -> None:
+    if np.any(excess := pilot > length * power * (1 + 1e-14)):
+        row = int(excess.argmax())
+        raise RangeError(
+            f"power.pilot is {pilot[row]:.6g} at SNR {to_db(power[row]):.6g} dB, but a block has only "
+            f"the energy L P = {length * power[row]:.6g}; write the pilot as a multiple of P"
+        )
 
 
 def _rule(channel: Channel, pilot: FloatArray, threshold: FloatArray, level: int) -> tuple[FloatArray, FloatArray]:
     """Nodes for G. Past the first level, panels end around the gains that a high threshold just lets pass."""
     cells = Cells.whole(len(pilot))
-    if level > 1 and isinstance(channel.fading, ContinuousFading):
+    if level > 1 and channel.fading.is_continuous:
         centre, width = threshold * np.sqrt(pilot) / (1 + pilot), 6 / np.sqrt(1 + pilot)
-        cells, level = (Cells.cut_at(np.maximum(centre[:, None] + np.outer(width, [-1, 0, 1]), 0) ** 2), level - 1)
+        cells = Cells.cut_at(np.maximum(centre[:, None] + np.outer(width, [-1, 0, 1]), 0) ** 2)
+        level -= 1
     g, w = channel.fading.rule(cells.edges[:, :-1], cells.edges[:, 1:], level)
     # With a mass of exactly 1, a coarse rule's error is the same in both terms, and cannot mislead the search.
     return g.reshape(len(pilot), -1), w.reshape(len(pilot), -1) / w.sum(axis=(1, 2))[:, None]

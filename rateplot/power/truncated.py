@@ -1,31 +1,44 @@
 """Policies for full CSIT that are silent while G is below a threshold t (Kramer 2023, "Heuristic Policies")."""
 
 import math
-from typing import Annotated, Any, ClassVar
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 from pydantic import Field
 
+from rateplot.channel.cells import Cells
 from rateplot.channel.gain import EffectiveGain, Profile
 from rateplot.channel.joint import Joint
-from rateplot.channel.model import Cells, Channel
+from rateplot.channel.link import Channel
 from rateplot.channel.ranges import GainThreshold, Nesting, Range, Site, spaced
-from rateplot.channel.states import NoCsir, Threshold
-from rateplot.core.arrays import FloatArray, divide
-from rateplot.core.fields import OPTIMAL, Design, Number
-from rateplot.core.setting import Setting
+from rateplot.core.arrays import FloatArray, IntArray, divide
+from rateplot.core.fields import OPTIMAL, Design, Number, Threshold
+from rateplot.core.needs import Need, Offer, offer_if
+from rateplot.core.setting import Columns, Setting
 from rateplot.numerics.search import Axis, SmoothAxis
 from rateplot.power.base import Power
-from rateplot.rates import ForwardGmi, Rate
+from rateplot.sampling.draws import Feedback
+from rateplot.sampling.lab import Lab
 
 _ON = np.array([0.0, 1.0])
 _BETAS = (1e-100, 1e50)
 """Beyond these, tmmse is tci or tmf to the last digit."""
 
 
+class _Shape(NamedTuple):
+    """The profile of |A| for P_hat = 1, and the mean power that it costs."""
+
+    profile: Profile
+    cost: FloatArray
+    columns: Columns
+
+
 class Truncated(Power):
     """P(g) = P_hat g^exponent for g >= t."""
 
+    truncates = True
     exponent: ClassVar[int]
     threshold: Annotated[
         Threshold,
@@ -33,21 +46,44 @@ class Truncated(Power):
         Field(description="t: nothing is sent while G is below it."),
     ]
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> EffectiveGain:
-        cells = Cells.cut_at(setting.number(self, "threshold"))
-        joint = channel.joint(setting, cells, shared=channel.indicator_follows_policy)
-        profile, cost = self.shape(channel, joint, setting, power)
-        p_hat = setting.report["power_p_hat"] = divide(power, cost)
-        scale = profile.scale * np.sqrt(p_hat)[:, None] * _ON
-        return joint.with_profile(Profile(scale, profile.exponent, knee=profile.knee))
+    def offers(self, channel: Channel) -> Offer:
+        # With one gain it may still fall silent, so its powers are the best only if it never gets to act.
+        acts = channel.early < 1
+        return (
+            (super().offers(channel) & ~offer_if(acts, Offer.BEST_POWERS))
+            | Offer.THRESHOLD
+            | offer_if(acts, Offer.P_HAT)
+        )
 
-    def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> tuple[Profile, FloatArray]:
-        """The profile of |A| for P_hat = 1, and the mean power that it costs."""
-        return Profile(_ON, (1 + self.exponent) / 2), _mean_when_on(joint, joint.gain**self.exponent)
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        yield Need(Offer.FULL_CSIT, f"the policy {self.kind} follows the gain itself, so it needs full CSIT", "csit")
+
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
+        cells = Cells.cut_at(setting.number(self, "threshold"))
+        joint = channel.joint(setting, cells, shared=channel.csir.knows_silence(channel))
+        profile, cost, columns = self.shape(channel, joint, setting, power)
+        p_hat = divide(power, cost)
+        profile = replace(profile, scale=profile.scale * np.sqrt(p_hat)[:, None] * _ON)
+        return joint.with_profile(profile), columns | {"power_p_hat": p_hat}
+
+    def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> _Shape:
+        return _Shape(Profile(_ON, (1 + self.exponent) / 2), _mean_when_on(joint, joint.gain**self.exponent), {})
+
+    def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
+        threshold = lab.number(self, "threshold")
+        is_on = lab.note("sent", feedback.gain >= threshold, uncertain=threshold > 0)
+        power = np.zeros(len(is_on))
+        if p_hat := lab.design["power_p_hat"]:
+            power[is_on] = p_hat * self.power_at(lab, feedback.gain[is_on])
+        return power
+
+    def power_at(self, lab: Lab, g: FloatArray) -> FloatArray:
+        """For the simulation, with P_hat = 1."""
+        return g**self.exponent
 
 
 def _mean_when_on(joint: Joint, values: FloatArray | float) -> FloatArray:
-    return (joint.weight * joint.state * values).sum(axis=(1, 2))
+    return np.where(joint.state == 1, joint.weight * values, 0.0).sum(axis=(1, 2))
 
 
 class Tcp(Truncated):
@@ -70,9 +106,16 @@ class Tci(Truncated):
     kind = "tci"
     exponent = -1
 
-    def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> tuple[Profile, FloatArray]:
+    def offers(self, channel: Channel) -> Offer:
+        if channel.early:
+            return super().offers(channel)
+        is_known = channel.csir.knows_silence(channel)
+        return super().offers(channel) | Offer.ONE_GAIN_WHEN_ON | offer_if(is_known, Offer.KNOWN_GAIN)
+
+    def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> _Shape:
         # Nodes would give a finite sum where E[1/G] diverges, so ask the law itself.
-        return Profile(_ON, 0.0), channel.fading.inverse_moment(setting.number(self, "threshold"), setting.level)
+        cost = channel.fading.inverse_moment(setting.number(self, "threshold"), setting.level)
+        return _Shape(Profile(_ON, 0.0), cost, {})
 
 
 class _Knee(Range):
@@ -90,27 +133,32 @@ class Tmmse(Truncated):
     kind = "tmmse"
     beta: Annotated[Design, Number(0, design=True), _Knee(), Field(description="0 gives tci, and a large beta tmf.")]
 
-    def suited_to(self, channel: Channel, rate: Rate, *, flash: bool) -> Power:
+    def suited_to(self, channel: Channel, offers: Offer) -> Power:
         if self.beta == 0:
             return Tci(threshold=self.threshold)
-        one_state = isinstance(channel.csir, NoCsir) or channel.indicator_follows_policy
-        if self.beta == OPTIMAL and isinstance(rate, ForwardGmi) and one_state:
+        one_state = Offer.BLIND_RECEIVER in offers or channel.csir.knows_silence(channel)
+        if self.beta == OPTIMAL and Offer.AWGN_DECODER in offers and one_state:
             return _MatchedTmmse(threshold=self.threshold, beta=1)
         return self
 
-    def knee(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> FloatArray:
-        return setting.number(self, "beta")
+    def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> _Shape:
+        return _mmse_shape(joint, setting.number(self, "beta"))
 
-    def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> tuple[Profile, FloatArray]:
-        beta = np.clip(self.knee(channel, joint, setting, power), *_BETAS)[:, None]
-        cost = _mean_when_on(joint, joint.gain / (beta[..., None] + joint.gain) ** 2)
-        return Profile(1 / beta, 1.0, knee=1 / beta), cost
+    def power_at(self, lab: Lab, g: FloatArray) -> FloatArray:
+        beta = lab.design["power_beta"] if "power_beta" in lab.design else lab.number(self, "beta")
+        return g / (np.clip(beta, *_BETAS) + g) ** 2
 
 
 class _MatchedTmmse(Tmmse):
     """The beta that maximises the GMI needs no search; see `MmsePrecoding`."""
 
-    def knee(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> FloatArray:
-        listening = _mean_when_on(joint, 1.0) if channel.indicator_follows_policy else 1.0
-        beta = setting.report["power_beta"] = listening / power
-        return beta
+    def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> _Shape:
+        listening = _mean_when_on(joint, 1.0) if channel.csir.knows_silence(channel) else 1.0
+        beta = listening / power
+        return _mmse_shape(joint, beta)._replace(columns={"power_beta": beta})
+
+
+def _mmse_shape(joint: Joint, beta: FloatArray) -> _Shape:
+    beta = np.clip(beta, *_BETAS)[:, None]
+    cost = _mean_when_on(joint, joint.gain / (beta[..., None] + joint.gain) ** 2)
+    return _Shape(Profile(1 / beta, 1.0, knee=1 / beta), cost, {})

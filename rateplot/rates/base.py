@@ -1,27 +1,44 @@
 """What a rate is."""
 
+from collections.abc import Iterator
 from typing import ClassVar
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.channel.model import Channel
+from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, Terms
-from rateplot.core.parts import Part
+from rateplot.core.needs import NOTHING, Need, Offer
+from rateplot.core.records import Part
 from rateplot.core.setting import Setting
+from rateplot.sampling.belief import Belief
+from rateplot.sampling.draws import Symbols
+from rateplot.sampling.lab import Lab
 
 
 class Rate(Part):
     slot = "rate"
 
-    tight: ClassVar[bool] = True
-    """Whether the rate is E log(1 + |A|^2) when the receiver knows A."""
+    offers: ClassVar[Offer] = Offer.TIGHT_RATE
     signed: ClassVar[bool] = False
     """Whether it is a bound that can be negative."""
-    integrates: ClassVar[bool] = False
-    """Whether it takes an integral over the output."""
+    needs_moments_only: ClassVar[bool] = False
+    """Whether its decoder uses no more than the gain's mean and variance."""
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        yield self.gaussian_input()
+        yield self.no_learning(offers)
+
+    def gaussian_input(self) -> Need:
+        return Need(Offer.GAUSSIAN_INPUT, f"the formula for {self.kind} holds only for a Gaussian input")
+
+    def no_learning(self, offers: Offer) -> Need:
+        """A block's symbols share their gain. That is of no use only if the decoder makes the best of it already."""
+        is_tight = (Offer.TIGHT_RATE | Offer.GAUSSIAN_INPUT) in offers
+        reason = f"a receiver can learn the gain within a block, and {self.kind} is not built for that"
+        return Need(Offer.SINGLE_SYMBOLS | (Offer.KNOWN_GAIN if is_tight else NOTHING), reason)
 
     def work(self, channel: Channel) -> float:
         """Roughly how many array elements it takes for each node of the fading law."""
-        return 50 if self.integrates else 1
+        return 1
 
     def kinks(self, gain: EffectiveGain, setting: Setting) -> FloatArray | None:
         """The gains at which the rate is not smooth in the receiver's state, so that panels can end there."""
@@ -29,3 +46,30 @@ class Rate(Part):
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         raise NotImplementedError
+
+    def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
+        """For the simulation: log q(y|u) / q(y) of each symbol, by the rate's definition. It must not use `terms`."""
+        raise NotImplementedError
+
+
+class OutputIntegral(Rate):
+    """A rate that takes an integral over the output."""
+
+    most_branches: ClassVar[int] = 256
+    """Of the gain's law, by transmitter states that the receiver does not know; see `Csit.branches`."""
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        yield from super().needs(channel, offers)
+        yield from self.few_branches(channel)
+
+    def few_branches(self, channel: Channel) -> Iterator[Need]:
+        if channel.csit.branches(channel) > self.most_branches:
+            bits = self.most_branches.bit_length() - 1
+            reason = (
+                f"{self.kind} is built for at most {bits} exact or {bits // 2} noisy bits of CSIT that the receiver "
+                "does not know"
+            )
+            yield Need(Offer.KNOWN_GAIN | Offer.ONE_LEVEL | Offer.FED_BACK, reason)
+
+    def work(self, channel: Channel) -> float:
+        return 50

@@ -1,10 +1,16 @@
 """The lower bound that is made for channel hardening."""
 
+import numpy as np
+
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import Terms
+from rateplot.core.arrays import FloatArray, Terms
 from rateplot.core.setting import Setting
 from rateplot.numerics.special import jensen_gap
 from rateplot.rates.base import Rate
+from rateplot.sampling.belief import Belief
+from rateplot.sampling.draws import Symbols
+from rateplot.sampling.lab import Lab
+from rateplot.sampling.metrics import awgn_metric
 
 
 class HardeningBound(Rate):
@@ -15,8 +21,12 @@ class HardeningBound(Rate):
 
     kind = "hardening-bound"
     signed = True
+    needs_moments_only = True
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         # The same number as the GMI less a Jensen gap, where the terms of order P do not cancel.
         mixture = gain.mixture(setting.level)
         return [gain.forward_gmi, -gain.average(jensen_gap(mixture.share, mixture.amplitude**2))]
+
+    def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
+        return awgn_metric(symbols.y, symbols.u, symbols.gain, 1.0) - np.log1p(belief.moments()[1])

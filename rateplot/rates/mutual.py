@@ -1,22 +1,28 @@
 """The mutual information of a Gaussian input."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rateplot.channel.fading import Rayleigh
 from rateplot.channel.gain import EffectiveGain
-from rateplot.channel.model import Channel
+from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, IntArray, Terms
+from rateplot.core.needs import Need, Offer
 from rateplot.core.setting import Setting
 from rateplot.integrals.energy import Output
 from rateplot.integrals.pair import pair_terms
 from rateplot.integrals.real_gain import real_mixture_terms
 from rateplot.integrals.unknown_phase import unknown_phase_terms
 from rateplot.numerics.special import divergence_density, jensen_gap
-from rateplot.rates.base import Rate
+from rateplot.rates.base import OutputIntegral
 from rateplot.rates.reverse import reverse_worth
+from rateplot.sampling.belief import Belief
+from rateplot.sampling.draws import Symbols
+from rateplot.sampling.lab import Lab
 
 
-class MutualInformation(Rate):
+class MutualInformation(OutputIntegral):
     """I(U;Y | S_R), the rate of the best receiver.
 
     h(Y) - h(Y|U) cancels at low SNR, so each kind of gain has a form that does not. For a real gain it is
@@ -24,13 +30,20 @@ class MutualInformation(Rate):
     """
 
     kind = "mi"
-    integrates = True
+    offers = Offer.TIGHT_RATE | Offer.BEST_DECODER
+    most_branches = 16
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        yield self.no_learning(offers)
+        reason = "mi needs a phase that is known or uniform, or else a gain that is Gaussian for the receiver"
+        yield Need(Offer.KNOWN_GAIN | Offer.SIMPLE_PHASE | Offer.GAUSSIAN_GAIN, reason)
+        yield from self.few_branches(channel)
 
     def work(self, channel: Channel) -> float:
-        if channel.receiver_sees_fading and (not channel.noisy_csit or channel.transmitter_states == 2):
+        if channel.csir.sees_gain and (not channel.csit.is_noisy() or channel.transmitter_states == 2):
             return 150
         # An integral over the input too. A continuous law is summed up on a lattice, but atoms are met one by one.
-        return 1500 if channel.fading.is_continuous and not channel.receiver_sees_fading else 10_000
+        return 1500 if channel.fading.is_continuous and not channel.csir.sees_gain else 10_000
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         output = Output(gain, setting.level)
@@ -44,6 +57,9 @@ class MutualInformation(Rate):
         if len(output.share) == 2:
             return pair_terms(output)
         return real_mixture_terms(output)
+
+    def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
+        return belief.information_density(symbols)
 
 
 def _gaussian_terms(gain: EffectiveGain, output: Output) -> Terms:

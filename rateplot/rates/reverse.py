@@ -7,7 +7,10 @@ from rateplot.core.arrays import FloatArray, Terms
 from rateplot.core.setting import Setting
 from rateplot.integrals.energy import Estimate, Output
 from rateplot.numerics.special import exp_excess
-from rateplot.rates.base import Rate
+from rateplot.rates.base import OutputIntegral
+from rateplot.sampling.belief import Belief
+from rateplot.sampling.draws import Symbols
+from rateplot.sampling.lab import Lab
 
 
 def reverse_worth(estimate: Estimate) -> FloatArray:
@@ -20,14 +23,16 @@ def reverse_worth(estimate: Estimate) -> FloatArray:
     return estimate.explained + exp_excess(log_error)
 
 
-class ReverseGmi(Rate):
+class ReverseGmi(OutputIntegral):
     """The reverse-model GMI, -E log Var[U | Y, S_R]: the best that any Gaussian model can do.
 
     Kramer (2023), "Reverse Model GMI".
     """
 
     kind = "rgmi"
-    integrates = True
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         return [Output(gain, setting.level).average_over_outputs(reverse_worth)]
+
+    def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
+        return belief.moments_at(symbols.y).reverse_density(symbols)

@@ -1,19 +1,26 @@
 """The paper's GMI with two cells, for a channel that is either off or has one gain."""
 
 import math
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field
 
 from rateplot.channel.gain import EffectiveGain
+from rateplot.channel.link import Channel
 from rateplot.channel.ranges import Nesting, Range, Site, spaced
-from rateplot.channel.states import Threshold
-from rateplot.core.arrays import Terms
+from rateplot.core.arrays import FloatArray, Terms
+from rateplot.core.fields import Threshold
+from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.setting import Setting
 from rateplot.numerics.search import Axis, SmoothAxis
 from rateplot.numerics.special import exp_excess
 from rateplot.rates.base import Rate
+from rateplot.sampling.belief import Belief
+from rateplot.sampling.draws import Symbols
+from rateplot.sampling.lab import Lab
+from rateplot.sampling.metrics import awgn_metric
 
 
 class _Energy(Range):
@@ -37,16 +44,28 @@ class TwoCellGmi(Rate):
     """
 
     kind = "gmi-k2"
-    tight = False
+    offers = NOTHING
     signed = True
     threshold: Annotated[Threshold, _Energy(), Field(description="t_R, on |Y|^2. It may use P_hat.")]
 
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        yield from super().needs(channel, offers)
+        reason = "gmi-k2 assumes one gain when the channel is on, and here there are many (see gmi-cells)"
+        yield Need(Offer.KNOWN_GAIN | Offer.ONE_GAIN_WHEN_ON, reason)
+
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         t = setting.number(self, "threshold")[:, None]
-        on, off = ((gain.share * state).sum(axis=-1) for state in (gain.amplitude > 0, gain.amplitude == 0))
+        on = np.where(gain.amplitude > 0, gain.share, 0.0).sum(axis=-1)
+        off = np.where(gain.amplitude == 0, gain.share, 0.0).sum(axis=-1)
         power = gain.amplitude.max(axis=-1) ** 2
         log_v, fraction = np.log1p(power), power / (1 + power)
         b = log_v + t * fraction / (1 + power)
         c = exp_excess(-log_v) - exp_excess(log_v) - t * fraction**2
         surplus = -np.exp(-t / (1 + power)) * np.expm1(-t * fraction)
         return [gain.average(x) for x in (on * b * surplus, np.exp(-t) * (on - off) * b, np.exp(-t) * off * c)]
+
+    def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
+        strongest = np.where(belief.chance > 0, belief.power, 0.0).argmax(axis=1)
+        on_gain = np.take_along_axis(belief.mean, strongest[:, None], axis=1)[:, 0]
+        heard = lab.note("heard", np.abs(symbols.y) ** 2 >= lab.number(self, "threshold"))
+        return np.where(heard, awgn_metric(symbols.y, symbols.u, on_gain, 1.0), 0.0)

@@ -14,7 +14,7 @@ import yaml
 
 from rateplot.core.errors import quoted
 from rateplot.core.fields import word
-from rateplot.core.parts import KeyPath
+from rateplot.core.records import KeyPath
 from rateplot.spec.source import Place, Source
 
 MAX_BYTES = 1 << 20

@@ -15,8 +15,8 @@ from rateplot.curves.evaluate import Evaluator, Runner, run_here
 from rateplot.curves.points import Rates
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import View, first_points, trace
-from rateplot.spec.data import Data
 from rateplot.spec.format import Page, Style, Sweep
+from rateplot.spec.overlay import Data
 
 DEFAULT_SWEEP = Sweep.model_construct(start=-60.0, to=40.0, step=None, points=None)
 _USUAL_POINTS = 45

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.core.fields import Choice, FieldError, Number, Numbers, Reader, describe, word
-from rateplot.core.parts import Record
+from rateplot.core.records import Record
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import SNR_RANGE_DB
 from rateplot.curves.tolerance import FINEST, Tolerance

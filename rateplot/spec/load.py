@@ -13,16 +13,16 @@ from rateplot.core.arrays import from_db
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.core.expression import Expression
 from rateplot.core.fields import word
-from rateplot.core.parts import KeyPath, Record, UnknownKeyError, causes, dotted
+from rateplot.core.records import KeyPath, Record, UnknownKeyError, causes, dotted
 from rateplot.core.setting import RangeError, Setting
-from rateplot.core.text import read_text
 from rateplot.curves.scenario import Scenario
+from rateplot.data.text import read_text
 from rateplot.spec.catalog import locate
-from rateplot.spec.data import Data, read_data
 from rateplot.spec.document import MAX_BYTES, MAX_VALUES, Node, parse_document, twice
 from rateplot.spec.figure import DEFAULT_SWEEP, Curve, Spec
 from rateplot.spec.format import MAX_ALL_POINTS, MAX_CURVES, VERSION, CurveEntry, DataEntry, Page, Sweep
 from rateplot.spec.labels import math_problem
+from rateplot.spec.overlay import Data, read_data
 from rateplot.spec.params import as_text, check_name, filled, read_value, weight
 from rateplot.spec.source import Source
 
@@ -195,7 +195,7 @@ class _Loader:
             name = next((value for key, value in keys.items() if word(key) == "id" and isinstance(value, str)), "")
             name = " ".join(name.split()) or "-".join(["curve", str(number), *map(as_text, loop.values())])
             if (first := ids.get(name)) is not None:
-                hint = "; put the loop variable in it, as in 'eps-{{eps}}'" * (first is node)
+                hint = "; put the loop variable in it, as in 'eps-{{eps}}'" if first is node else ""
                 cause = f"the id {quoted(name)} is already used on line {first.find(('id',)).place.line + 1}{hint}"
                 self.source.note(node.find(("id",)).place, cause)
             ids[name] = node
@@ -221,7 +221,7 @@ class _Loader:
             if points > MAX_ALL_POINTS:
                 raise self.source.fail(node.place, f"the curves have more than the limit of {MAX_ALL_POINTS} points")
             self.check_ranges(curve, node)
-            self.files += [Path(file) for file in [getattr(scenario.fading, "file", None)] if file]
+            self.files += scenario.fading.files
             yield curve
 
     def check_ranges(self, curve: Curve, node: Node) -> None:

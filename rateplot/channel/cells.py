@@ -1,0 +1,114 @@
+"""Observations of the cell that a gain lies in, and quadrature nodes for each cell."""
+
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from rateplot.channel.fading import GainLaw
+from rateplot.core.arrays import FloatArray, IntArray
+from rateplot.numerics.quadrature import order
+
+_INNER_EFFORTS = ((1, 4, 1 / 5), (4, 16, 1 / 10), (16, 64, 1 / 22), (64, 256, 1 / 30))
+"""Runs of a uniform quantizer's cells, and the share of a whole rule's nodes that each needs. Later ones are narrow."""
+_CONDENSED_NODES = 28
+
+
+class Nodes(NamedTuple):
+    """Gains and weights along a last axis, and the cell of each."""
+
+    gain: FloatArray
+    weight: FloatArray
+    cell: IntArray
+
+
+@dataclass(frozen=True)
+class Cells:
+    """An observation of the cell that G lies in, whose bits may flip. Every finite state is one."""
+
+    edges: FloatArray
+    """From 0 to infinity; a row for each power."""
+    error: FloatArray | None = None
+
+    @classmethod
+    def cut_at(cls, cuts: FloatArray, error: FloatArray | None = None) -> "Cells":
+        ends = np.ones((len(cuts), 1))
+        return cls(np.concatenate([0 * ends, cuts.reshape(len(cuts), -1), np.inf * ends], axis=1), error)
+
+    @classmethod
+    def whole(cls, rows: int) -> "Cells":
+        return cls(np.tile([0.0, np.inf], (rows, 1)))
+
+    @property
+    def count(self) -> int:
+        return self.edges.shape[1] - 1
+
+    @cached_property
+    def likelihood(self) -> FloatArray:
+        """Pr[state | cell], with the axes (power, state, cell)."""
+        bits = (self.count - 1).bit_length()
+        error = np.zeros((len(self.edges), 1)) if self.error is None else self.error[:, None]
+        flips = np.arange(bits + 1)
+        return (error**flips * (1 - error) ** (bits - flips)).take(_flips_between(self.count), axis=1)
+
+    def edges_within(self, others: "Cells") -> FloatArray:
+        """These edges, confined to each of the other cells in turn: (power, other cell, edge)."""
+        return np.clip(self.edges[:, None], others.edges[:, :-1, None], others.edges[:, 1:, None])
+
+    def by_state(self, nodes: Nodes) -> tuple[FloatArray, FloatArray]:
+        """The gains, and their joint weights with each observed state: (power, state, node)."""
+        return nodes.gain, self.likelihood.take(nodes.cell, axis=2) * nodes.weight[:, None]
+
+    def condensed(self, nodes: Nodes, level: int) -> tuple[FloatArray, FloatArray]:
+        """Like `by_state`, for a uniform quantizer, with the inner cells interpolated from a few gains.
+
+        When bits flip, every state needs the nodes of every cell, which are far too many. Some of the new weights are
+        negative, so they serve only for the means of smooth functions.
+        """
+        g, w, cell = nodes
+        inner, count = (cell > 0) & (cell < self.count - 1), order(_CONDENSED_NODES, min(level, 2))
+        step, span = np.maximum(self.edges[:, 1:2], 1e-300), np.log(self.count - 1)
+        x = 2 * np.log(np.clip(g[:, inner] / step, 1, self.count - 1)) / span - 1
+
+        # Each cell's Chebyshev moments give the weights of an interpolant through the polynomials' nodes.
+        weighted = np.moveaxis(chebyshev.chebvander(x, count - 1), -1, 1) * w[:, None, inner]
+        moments = np.add.reduceat(weighted, np.flatnonzero(np.diff(cell[inner], prepend=0)), axis=2)
+        degrees, angles = np.arange(count), np.pi * (np.arange(count) + 0.5) / count
+        by_cell = moments.mT @ (np.where(degrees > 0, 2, 1)[:, None] * np.cos(np.outer(degrees, angles)) / count)
+
+        outer_gain, outer_weight = self.by_state(Nodes(g[:, ~inner], w[:, ~inner], cell[~inner]))
+        gain = np.hstack([outer_gain, step * np.exp(span * (np.cos(angles) + 1) / 2)])
+        return gain, np.concatenate([outer_weight, self.likelihood[..., 1:-1] @ by_cell], axis=2)
+
+
+def nodes_between(law: GainLaw, edges: FloatArray, level: int, *, graded: bool = False) -> Nodes:
+    """The nodes of all cells between the edges along the last axis."""
+    gains, weights, cells = [], [], []
+    for run, effort in _efforts(edges.shape[-1] - 1):
+        g, w = law.rule(edges[..., :-1][..., run], edges[..., 1:][..., run], level, effort=effort, graded=graded)
+        gains.append(g.reshape(*g.shape[:-2], -1))
+        weights.append(w.reshape(*w.shape[:-2], -1))
+        cells.append(np.arange(run.start, run.stop).repeat(g.shape[-1]))
+    return Nodes(np.concatenate(gains, axis=-1), np.concatenate(weights, axis=-1), np.concatenate(cells))
+
+
+def rules_for(cells: int) -> float:
+    """How many whole rules' worth of nodes that many cells take."""
+    return sum(effort * (run.stop - run.start) for run, effort in _efforts(cells))
+
+
+@cache
+def _efforts(cells: int) -> list[tuple[slice, float]]:
+    if cells <= 2:
+        return [(slice(0, cells), 1.0)]
+    last = cells - 1
+    inner = [(slice(start, min(end, last)), effort) for start, end, effort in _INNER_EFFORTS if start < last]
+    return [(slice(0, 1), 1.0), *inner, (slice(last, cells), 1.0)]
+
+
+@cache
+def _flips_between(cells: int) -> IntArray:
+    index = np.arange(cells)
+    return np.bitwise_count(index[:, None] ^ index).astype(np.intp)

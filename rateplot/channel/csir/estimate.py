@@ -1,0 +1,33 @@
+"""An estimate of a given quality."""
+
+import math
+from typing import Annotated
+
+from pydantic import Field
+
+from rateplot.channel.csir.lmmse import EstimatedCsir, moments
+from rateplot.channel.link import Channel
+from rateplot.core.arrays import ComplexArray, FloatArray
+from rateplot.core.fields import Probability
+from rateplot.core.setting import Setting
+from rateplot.sampling.lab import Lab
+
+
+class Estimate(EstimatedCsir):
+    """An LMMSE estimate of Rayleigh or Rice fading, at no cost in pilots."""
+
+    kind = "estimate"
+    error: Annotated[Probability, Field(description="The share of the scatter's variance that stays unknown.")]
+
+    def knows_fading(self, channel: Channel) -> bool:
+        return self.error == 0
+
+    def shares(self, channel: Channel, setting: Setting) -> tuple[FloatArray, FloatArray]:
+        error = setting.number(self, "error")
+        return 1 - error, error
+
+    def estimate(self, channel: Channel, lab: Lab, h: ComplexArray) -> tuple[ComplexArray, float]:
+        """Given H, an estimate whose error is independent of it lies around (1 - error) times the scatter."""
+        (sight, scatter), error = moments(channel), lab.number(self, "error")
+        mean, blur = math.sqrt(sight), math.sqrt(error * (1 - error) * scatter)
+        return mean + (1 - error) * (h - mean) + blur * lab.normal(*h.shape), error * scatter

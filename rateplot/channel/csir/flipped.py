@@ -1,0 +1,37 @@
+"""A noisy view of on-off fading."""
+
+from collections.abc import Iterator
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from rateplot.channel.cells import Cells
+from rateplot.channel.csir.coarse import CoarseCsir
+from rateplot.channel.link import Channel
+from rateplot.core.arrays import FloatArray, IntArray
+from rateplot.core.fields import Probability
+from rateplot.core.needs import Need, Offer
+from rateplot.core.setting import Setting
+from rateplot.sampling.lab import Lab
+
+
+class Flipped(CoarseCsir):
+    """On-off fading's state, sometimes wrong."""
+
+    kind = "flipped"
+    states = 2
+    error: Annotated[Probability, Field(description="Pr[S_R is not H].")]
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        reason = "a flipped CSIR swaps the two states of on-off fading, and means nothing for other laws"
+        yield Need(Offer.ON_OFF_FADING, reason)
+
+    def tells_apart(self, channel: Channel, gains: FloatArray) -> bool:
+        return self.error in (0, 1)
+
+    def cells(self, channel: Channel, setting: Setting) -> Cells:
+        return Cells.cut_at(np.ones(len(setting)), setting.number(self, "error"))
+
+    def observed_cell(self, channel: Channel, lab: Lab, g: FloatArray) -> IntArray:
+        return (g > 0).astype(int) ^ lab.flips(lab.number(self, "error"), len(g))

@@ -1,0 +1,95 @@
+"""What a kind of CSIT is. The defaults are those of a transmitter that knows nothing."""
+
+from collections.abc import Iterator
+from typing import ClassVar
+
+import numpy as np
+
+from rateplot.channel.cells import Cells, rules_for
+from rateplot.channel.fading import Phase
+from rateplot.channel.joint import Joint
+from rateplot.channel.link import Channel
+from rateplot.core.arrays import FloatArray
+from rateplot.core.needs import Need, Offer
+from rateplot.core.records import Part
+from rateplot.core.setting import Setting
+from rateplot.sampling.draws import Feedback, Reception
+from rateplot.sampling.lab import Lab
+
+
+class Csit(Part):
+    slot = "csit"
+
+    shares_cells: ClassVar[bool] = False
+    """Whether its state is the very cell that the receiver observes."""
+
+    def offers(self, channel: Channel) -> Offer:
+        return Offer.NO_CSIT | Offer.FED_BACK
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        yield from ()
+
+    def simplest(self, channel: Channel) -> "Csit":
+        """The plainest kind that knows the same."""
+        return self
+
+    def withheld(self) -> "Csit":
+        """What the transmitter knows before this arrives."""
+        return Csit()
+
+    # What it observes
+
+    def states(self, channel: Channel) -> int | None:
+        """How many values S_T has; None if they are too many to list."""
+        return 1
+
+    def is_continuum(self, channel: Channel) -> bool:
+        """Whether a policy is a function of a continuous variable, so that it cuts `cells` of its own."""
+        return False
+
+    def cells(self, channel: Channel, setting: Setting) -> Cells:
+        return Cells.whole(len(setting))
+
+    def joint(self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, graded: bool) -> Joint:
+        return channel.csir.joint(channel, setting, cells, shared=shared, graded=graded)
+
+    # What that reveals
+
+    def is_predictable(self, channel: Channel) -> bool:
+        """Whether the receiver can tell S_T from its own state."""
+        return Offer.FED_BACK in self.offers(channel)
+
+    def is_noisy(self) -> bool:
+        """Whether one gain can lead to several states."""
+        return False
+
+    def turns_phase(self, channel: Channel) -> bool:
+        return False
+
+    def phase_left(self, channel: Channel) -> Phase:
+        """The law of the phase for a receiver that does not see it."""
+        return channel.fading.phase_law
+
+    # What it costs
+
+    def branches(self, channel: Channel) -> int:
+        """In how many pieces it cuts the gain's law, for a receiver that does not know S_T."""
+        return 1
+
+    def condenses(self, channel: Channel) -> bool:
+        """Whether its cells' nodes may be replaced by a few; see `Cells.condensed`."""
+        return False
+
+    def size(self, channel: Channel, level: int) -> int:
+        return int(channel.fading.size(level) * rules_for(2) * (1 + (channel.antennas.modes - 1) / 6))
+
+    # For the simulation
+
+    def observe(self, channel: Channel, lab: Lab, reception: Reception) -> Feedback:
+        return Feedback(np.zeros(len(reception.h), dtype=int), reception.gain)
+
+    def suspects(
+        self, channel: Channel, lab: Lab, reception: Reception, size: int
+    ) -> list[tuple[FloatArray, Feedback]]:
+        """For a receiver that sees the gain but not S_T: about `size` possible states, each with its chances."""
+        raise NotImplementedError

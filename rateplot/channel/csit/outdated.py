@@ -1,0 +1,154 @@
+"""A late or reciprocal estimate at the transmitter: H = rho S_T + sqrt(1 - rho^2) W, with S_T and W ~ CN(0, 1).
+
+Only x = |S_T|^2 matters for the power. Once the phase of S_T is undone, H given x is CN(rho sqrt(x), 1 - rho^2). The
+model is symmetric, so S_T given H is CN(rho H, 1 - rho^2) too.
+
+The transmitter undoes that phase for a receiver that does not see H. One that does would only lose by it: it knows
+the phase of H, and not that of S_T.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from rateplot.channel.cells import Cells, nodes_between
+from rateplot.channel.csit.base import Csit
+from rateplot.channel.csit.full import FullCsit
+from rateplot.channel.fading import Phase, Rayleigh
+from rateplot.channel.gain import EffectiveGain
+from rateplot.channel.joint import Joint
+from rateplot.channel.link import Channel
+from rateplot.core.arrays import ComplexArray, FloatArray, divide
+from rateplot.core.fields import Probability
+from rateplot.core.needs import NOTHING, Need, Offer
+from rateplot.core.setting import Setting
+from rateplot.numerics.rice import rice_coherence, rice_rule, rice_size
+from rateplot.sampling.draws import Feedback, Reception
+from rateplot.sampling.lab import Lab
+
+_SPLINE_DEGREE = 9
+_BLUR = 6.0
+"""Within this many spreads of the cutoff, a receiver cannot tell from H whether anything was sent."""
+
+
+class Outdated(Csit):
+    """An estimate of Rayleigh fading that is only correlated with it."""
+
+    kind = "outdated"
+    correlation: Annotated[Probability, Field(description="Between H and S_T: 0 is no CSIT, and 1 is full CSIT.")]
+
+    def offers(self, channel: Channel) -> Offer:
+        return NOTHING
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        yield Need(Offer.RAYLEIGH_FADING, "outdated CSIT is built for Rayleigh fading")
+        reason = "outdated CSIT is built for a receiver that knows H or nothing"
+        yield Need(Offer.SEEN_FADING | Offer.BLIND_RECEIVER, reason)
+
+    def simplest(self, channel: Channel) -> Csit:
+        if self.correlation == 0:
+            return self.withheld()
+        return FullCsit() if self.correlation == 1 else self
+
+    def states(self, channel: Channel) -> None:
+        return None
+
+    def is_continuum(self, channel: Channel) -> bool:
+        return True
+
+    def is_noisy(self) -> bool:
+        return True
+
+    def turns_phase(self, channel: Channel) -> bool:
+        return not channel.csir.sees_gain
+
+    def phase_left(self, channel: Channel) -> Phase:
+        return "partial"
+
+    def branches(self, channel: Channel) -> int:
+        return rice_size(0)
+
+    def size(self, channel: Channel, level: int) -> int:
+        return super().size(channel, level) * rice_size(level)
+
+    def joint(self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, graded: bool) -> Joint:
+        """Each node of x is a transmitter state, and has its own nodes of G. The `cells` are those of x."""
+        rho = setting.number(self, "correlation")[:, None]
+        x, chance, _ = nodes_between(Rayleigh(), cells.edges, setting.level, graded=graded)
+        sight, spread = rho * np.sqrt(x), _spread(rho)
+        radius, share = rice_rule(sight, spread, 0.0, np.inf, setting.level)
+        weight, rows, states = chance[..., None] * share, len(setting), x.shape[1]
+        state = np.arange(states).repeat(radius.shape[-1])
+
+        if self.turns_phase(channel):
+            coherence = rice_coherence(sight[..., None], spread[..., None], radius)
+            weight, gain, coherence = (values.reshape(rows, 1, -1) for values in (weight, radius**2, coherence))
+            return Joint(weight, gain, state[None], states, coherence, variable=x)
+        weight, gain = weight.reshape(rows, -1, 1), (radius**2).reshape(rows, -1, 1)
+        if channel.csir.sees_power:
+            return Joint(weight, gain, state[:, None], states, variable=x)
+        start = cells.edges[:, -2]
+        return _HiddenState(weight, gain, state[:, None], states, variable=x, rho=rho, start=start, level=setting.level)
+
+    def _seen_as(self, channel: Channel, lab: Lab, reception: Reception, noise: ComplexArray) -> Feedback:
+        rho = lab.number(self, "correlation")
+        seen = rho * reception.h + np.sqrt(1 - rho**2) * noise
+        turn = np.exp(-1j * np.angle(seen)) if self.turns_phase(channel) else 1.0
+        return Feedback(reception.state, np.abs(rho * seen) ** 2, 1 - rho**2, turn)
+
+    def observe(self, channel: Channel, lab: Lab, reception: Reception) -> Feedback:
+        return self._seen_as(channel, lab, reception, lab.normal(len(reception.h)))
+
+    def suspects(
+        self, channel: Channel, lab: Lab, reception: Reception, size: int
+    ) -> list[tuple[FloatArray, Feedback]]:
+        return [
+            (np.full(len(reception.h), chance), self._seen_as(channel, lab, reception, noise))
+            for chance, noise in zip(*lab.cloud(size), strict=True)
+        ]
+
+
+def _spread(rho: FloatArray) -> FloatArray:
+    return np.sqrt((1 - rho) * (1 + rho))
+
+
+@dataclass(frozen=True)
+class _HiddenState(Joint):
+    """The nodes are ordered by x, as a policy needs them. But the receiver knows only H, and so orders them by G."""
+
+    rho: FloatArray = field(kw_only=True)
+    start: FloatArray = field(kw_only=True)
+    """The x below which nothing is sent."""
+    level: int = field(kw_only=True)
+
+    def with_levels(self, levels: FloatArray) -> EffectiveGain:
+        start, spread = np.sqrt(self.start)[:, None], _spread(self.rho)
+        around_the_start = np.maximum(start + _BLUR * spread * np.array([-1, 0, 1]), 0) ** 2
+        edges = Cells.cut_at(np.minimum(around_the_start, self.start[:, None] + 4)).edges
+        g, probability = (x.reshape(len(levels), -1) for x in Rayleigh().rule(edges[:, :-1], edges[:, 1:], self.level))
+
+        sight = self.rho * np.sqrt(g)
+        radius, sending = rice_rule(sight, spread, start, np.inf, self.level, graded=True)
+        silent = rice_rule(sight, spread, 0.0, start, self.level)[1].sum(axis=-1, keepdims=True)
+        share = np.concatenate([silent, sending], axis=-1)
+        power = np.concatenate([np.zeros_like(silent), self._interpolated(levels, radius**2)], axis=-1)
+        return EffectiveGain(
+            probability, divide(share, share.sum(axis=-1, keepdims=True)), np.sqrt(g[..., None] * power)
+        )
+
+    def _interpolated(self, levels: FloatArray, x: FloatArray) -> FloatArray:
+        """The policy between its nodes. Above its start it is smooth in log x."""
+        from scipy.interpolate import make_interp_spline
+
+        assert self.variable is not None
+        found = np.zeros_like(x)
+        for row, (nodes, start) in enumerate(zip(self.variable, self.start, strict=True)):
+            above = (nodes > start) & (self.state_probability[row] > 0)
+            if above.sum() > _SPLINE_DEGREE:
+                logs = np.log(nodes[above])
+                spline = make_interp_spline(logs, levels[row, above], _SPLINE_DEGREE)
+                found[row] = spline(np.clip(np.log(x[row]), 2 * logs[0] - logs[1], logs[-1]))
+        return np.maximum(found, 0.0)

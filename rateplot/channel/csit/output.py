@@ -1,0 +1,39 @@
+"""Feedback of the channel's output, rather than of its gain."""
+
+import math
+from collections.abc import Iterator
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from rateplot.channel.csit.base import Csit
+from rateplot.channel.link import Channel
+from rateplot.channel.ranges import Nesting, Range, Site, spaced
+from rateplot.core.fields import Threshold
+from rateplot.core.needs import Need, Offer
+from rateplot.numerics.search import Axis, SmoothAxis
+
+
+class _Amplitude(Range):
+    """In units of the noise. A block's first symbol may be strong, but a useful threshold is one that it can miss."""
+
+    nesting = Nesting.TRANSMITTER_CELLS
+    _HIGHEST = 1e9
+
+    def axis(self, part: Any, site: Site) -> Axis:
+        landmarks = [0.0, 0.1, *map(math.sinh, spaced(0.4, 2.5, 0.3))]
+        ends = (0.0, self._HIGHEST)
+        return SmoothAxis(math.asinh, math.sinh, ends=ends, reach=ends, landmarks=landmarks)
+
+
+class OutputFeedback(Csit):
+    """One bit about a block's first output: 1(|Y_1| >= threshold). It goes with the pilot policy."""
+
+    kind = "output"
+    threshold: Annotated[Threshold, _Amplitude(), Field(description="The threshold on the amplitude |Y_1|.")]
+
+    def offers(self, channel: Channel) -> Offer:
+        return Offer.OUTPUT_FEEDBACK
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        yield Need(Offer.PROBING, "`csit: output` and `power: pilot` are one scheme, and go only together", "power")

@@ -1,0 +1,95 @@
+"""Fading laws with a density."""
+
+import math
+from functools import lru_cache
+from typing import ClassVar, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from rateplot.channel.fading.base import Fading
+from rateplot.channel.fading.thresholds import step_of_density, threshold_of_density
+from rateplot.core.arrays import FloatArray
+from rateplot.core.errors import InputError
+from rateplot.numerics.density import Density
+from rateplot.numerics.quadrature import order, tail_depth
+from rateplot.numerics.search import Axis
+
+_TINY = 1e-100
+
+
+class ContinuousFading(Fading):
+    """A fading law with a smooth density and a uniform phase. Subclass it to add a law of your own.
+
+    Define `log_density`, for a law with E[G] = 1, and `sample` if it is to be simulated.
+    """
+
+    is_continuous = True
+    support: ClassVar[tuple[float, float]] = (0.0, math.inf)
+
+    def log_density(self, g: FloatArray) -> FloatArray:
+        """log p(g), for an array of positive g."""
+        raise NotImplementedError
+
+    @property
+    def density(self) -> Density:
+        return _density_of(self)
+
+    @property
+    def is_unbounded(self) -> bool:
+        return self.support[1] == math.inf
+
+    @model_validator(mode="after")
+    def _is_normalised(self) -> Self:
+        if not type(self).__module__.startswith("rateplot."):
+            with np.errstate(all="ignore"):
+                g, w = self.rule(np.zeros(1), np.full(1, np.inf), level=4)
+            if not np.allclose([w.sum(), (w * g).sum()], 1, rtol=1e-9, atol=0):
+                raise InputError(
+                    f"the density must be smooth and have mass 1 and mean 1, not {w.sum():.12g} and "
+                    f"{(w * g).sum():.12g}"
+                )
+        return self
+
+    def size(self, level: int) -> int:
+        return order(64, level)
+
+    def span(self, low: FloatArray, high: FloatArray, level: int) -> tuple[FloatArray, FloatArray]:
+        return self.density.span(low, high, tail_depth(level))
+
+    def rule(
+        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, graded: bool = False
+    ) -> tuple[FloatArray, FloatArray]:
+        count = max(1, round(effort * self.size(level)))
+        return self.density.rule(*self.span(low, high, level), count, graded)
+
+    def inverse_moment(self, threshold: FloatArray, level: int) -> FloatArray:
+        low, depth = np.maximum(threshold, _TINY), tail_depth(level)
+        # The integrand grows as 1 / g, so the lower tail must be followed that much further.
+        span = self.density.span(low, np.full_like(low, np.inf), depth, depth + np.maximum(-np.log(low), 0))
+        g, w = self.density.rule(*span, self.size(level), graded=False)
+        moment = (w / g).sum(axis=-1)
+        if self.support[0] > 0 or threshold.min() >= _TINY:
+            return moment
+        return moment + self._inverse_moment_near_zero(threshold)
+
+    def _inverse_moment_near_zero(self, threshold: FloatArray) -> FloatArray | float:
+        """E[1/G; threshold <= G < _TINY]. There the density is a power of g, whose integral is known."""
+        log_density, log_deeper = self.log_density(np.array([_TINY, _TINY**2]))
+        if log_density < -700:
+            return 0.0
+        exponent = (log_density - log_deeper) / -math.log(_TINY)
+        log_ratio = np.log(np.minimum(threshold / _TINY, 1))
+        integral = -log_ratio if abs(exponent) < 1e-13 else -np.expm1(exponent * log_ratio) / exponent
+        return np.exp(log_density) * integral
+
+    def threshold_axis(self, power: float, *, to_the_end: bool) -> Axis:
+        return threshold_of_density(self.density, power, to_the_end=to_the_end)
+
+    def step_axis(self, power: float, cells: int, *, levels_adapt: bool) -> Axis:
+        return step_of_density(self.density, power, cells, levels_adapt=levels_adapt)
+
+
+@lru_cache(maxsize=64)
+def _density_of(fading: ContinuousFading) -> Density:
+    return Density(fading.log_density, fading.support)

@@ -1,0 +1,77 @@
+"""Laws of gains that follow from a fading law, and may differ from one power to the next."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri_exp
+
+from rateplot.channel.fading.base import GainLaw
+from rateplot.channel.fading.thresholds import step_of_density, threshold_of_density
+from rateplot.core.arrays import FloatArray
+from rateplot.numerics.rice import rice_rule
+from rateplot.numerics.search import Axis
+
+
+def _by_row(values: FloatArray, like: FloatArray) -> FloatArray:
+    return values.reshape(-1, *[1] * (like.ndim - 1))
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """The gains of a law, times a factor for each power."""
+
+    law: GainLaw
+    factor: FloatArray
+
+    def rule(
+        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, graded: bool = False
+    ) -> tuple[FloatArray, FloatArray]:
+        factor = _by_row(self.factor, low)
+        unit = np.maximum(factor, 1e-200)
+        g, w = self.law.rule(low / unit, high / unit, level, effort=effort, graded=graded)
+        return g * factor[..., None], w
+
+
+@dataclass(frozen=True)
+class GaussianGains:
+    """|H|^2 for a complex Gaussian H, with |E H|^2 and Var H for each power."""
+
+    sight: FloatArray
+    scatter: FloatArray
+
+    def rule(
+        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, graded: bool = False
+    ) -> tuple[FloatArray, FloatArray]:
+        sight, spread = (np.sqrt(_by_row(values, low)) for values in (self.sight, self.scatter))
+        radius, w = rice_rule(sight, spread, np.sqrt(low), np.sqrt(high), level, effort=effort, graded=graded)
+        return radius**2, w
+
+
+class GaussianRanges:
+    """Rough quantiles of |H|^2 for one complex Gaussian H, which is all that a search needs of a law."""
+
+    _NARROWEST = 1e-16
+
+    def __init__(self, sight: float, scatter: float) -> None:
+        self._sight, self._scatter = sight, max(scatter, self._NARROWEST * sight, 1e-60)
+        low, middle, high = np.log([self.below(-1.85), self.beyond(-0.7), self.beyond(-1.85)]).tolist()
+        self.centre, self.width = middle, 1.2 * (high - low)
+
+    def _at_deviations(self, deviations: FloatArray) -> FloatArray:
+        typical = math.sqrt(self._sight + self._scatter / 2)
+        return np.maximum(typical + deviations * math.sqrt(self._scatter / 2), 0.0) ** 2
+
+    def beyond(self, log_probability: FloatArray | float) -> FloatArray:
+        return self._at_deviations(-ndtri_exp(log_probability))
+
+    def below(self, log_probability: FloatArray | float) -> FloatArray:
+        """Near 0 the density is flat, and exp(-k) times that of the scatter alone."""
+        near_zero = self._scatter * np.exp(np.minimum(log_probability + self._sight / self._scatter, -1.2))
+        return np.maximum(self._at_deviations(ndtri_exp(log_probability)), near_zero)
+
+    def threshold_axis(self, power: float, *, to_the_end: bool) -> Axis:
+        return threshold_of_density(self, power, to_the_end=to_the_end)
+
+    def step_axis(self, power: float, cells: int, *, levels_adapt: bool) -> Axis:
+        return step_of_density(self, power, cells, levels_adapt=levels_adapt)

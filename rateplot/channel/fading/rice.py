@@ -1,0 +1,47 @@
+"""Rice fading."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+from scipy.special import i0e
+
+from rateplot.channel.fading.base import GainLaw, Phase
+from rateplot.channel.fading.continuous import ContinuousFading
+from rateplot.channel.fading.derived import GaussianGains
+from rateplot.core.arrays import ComplexArray, FloatArray
+from rateplot.core.fields import Number
+from rateplot.numerics.rice import rice_coherence
+
+
+class Rice(ContinuousFading):
+    """A line of sight of known phase, plus Rayleigh scatter. With k = 0 this is Rayleigh fading."""
+
+    kind = "rice"
+    k: Annotated[float, Number(0, 10_000), Field(description="Line of sight over scatter, as a power ratio.")]
+
+    @property
+    def phase_law(self) -> Phase:
+        return "partial" if self.k else "uniform"
+
+    @property
+    def gaussian(self) -> tuple[float, float]:
+        return self.k / (self.k + 1), 1 / (self.k + 1)
+
+    def log_density(self, g: FloatArray) -> FloatArray:
+        radius, sight = np.sqrt((self.k + 1) * g), math.sqrt(self.k)
+        return np.log((self.k + 1) * i0e(2 * sight * radius)) - (radius - sight) ** 2
+
+    def coherence(self, g: FloatArray) -> FloatArray | float:
+        sight, spread = np.sqrt(self.gaussian)
+        return rice_coherence(sight, spread, np.sqrt(g)) if self.k else 0.0
+
+    def estimated(self, known: FloatArray) -> GainLaw:
+        sight, scatter = self.gaussian
+        return GaussianGains(np.full_like(known, sight), scatter * known)
+
+    def sample_complex(self, random: np.random.Generator, count: int) -> tuple[FloatArray, ComplexArray]:
+        scatter = random.normal(size=count) + 1j * random.normal(size=count)
+        h = (math.sqrt(self.k) + scatter / math.sqrt(2)) / math.sqrt(self.k + 1)
+        return np.abs(h) ** 2, h / np.abs(h)

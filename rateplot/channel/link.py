@@ -1,0 +1,127 @@
+"""A fading law with its CSIR and CSIT. It asks them who knows what, and for the joint law that follows."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from rateplot.channel.block import Block
+from rateplot.channel.cells import Cells
+from rateplot.channel.fading import Fading, Phase
+from rateplot.channel.gain import EffectiveGain
+from rateplot.channel.joint import Joint
+from rateplot.core.arrays import FloatArray
+from rateplot.core.needs import Offer, offer_if
+from rateplot.core.records import Part
+from rateplot.core.setting import Columns, Setting
+
+if TYPE_CHECKING:
+    from rateplot.channel.antennas import Antennas
+    from rateplot.channel.csir import Csir
+    from rateplot.channel.csit import Csit
+
+
+class Budget(NamedTuple):
+    """What is left for data."""
+
+    uses: FloatArray | float
+    """Scalar channel uses for each symbol of the link: fewer with pilots, and more with antennas."""
+    power: FloatArray
+    """The mean power of one such use."""
+    columns: Columns
+
+
+@dataclass(frozen=True)
+class Channel:
+    fading: Fading
+    csir: "Csir"
+    csit: "Csit"
+    antennas: "Antennas"
+    block: Block | None = None
+    truncation: Part | None = None
+    """The policy, if it has a `threshold` that an indicator may share."""
+    kinks: FloatArray | None = None
+    """Gains, rising in each row, at which the rate has a kink as a function of the receiver's state."""
+    means_only: bool = False
+    """Whether the law serves only for means of smooth functions of G, so that its weights may be negative."""
+
+    # Who knows what
+
+    @property
+    def early(self) -> float:
+        """The fraction of a block that has no CSIT."""
+        return (self.block.delay or 0) / self.block.length if self.block else 0.0
+
+    @property
+    def transmitter_states(self) -> int | None:
+        """How many values S_T has; None if they are too many to list."""
+        return self.csit.states(self)
+
+    @property
+    def csit_is_useless(self) -> bool:
+        return self.transmitter_states == 1 or self.early == 1
+
+    @property
+    def receiver_knows_fading(self) -> bool:
+        return self.csir.knows_fading(self)
+
+    @property
+    def receiver_knows_csit(self) -> bool:
+        return self.csit_is_useless or self.csir.sees_power or self.csit.is_predictable(self)
+
+    @property
+    def phase(self) -> Phase:
+        """The law of the effective gain's phase, as far as the receiver is concerned."""
+        if self.csir.sees_gain:
+            return "fixed" if self.receiver_knows_fading else "partial"
+        return self.fading.phase_law if self.early == 1 else self.csit.phase_left(self)
+
+    @cached_property
+    def offers(self) -> Offer:
+        return (
+            self.fading.offers
+            | self.csir.offers
+            | self.csit.offers(self)
+            | offer_if(self.receiver_knows_fading and self.receiver_knows_csit, Offer.KNOWN_GAIN)
+            | offer_if(self.phase != "partial", Offer.SIMPLE_PHASE)
+            | offer_if(self.block is None, Offer.NO_BLOCK)
+            | offer_if(self.block is None or self.block.length == 1, Offer.SINGLE_SYMBOLS)
+        )
+
+    def without_csit(self) -> "Channel":
+        return replace(self, csit=self.csit.withheld())
+
+    # The law
+
+    def size(self, level: int) -> int:
+        """About how many nodes the joint law has for each power."""
+        return self.csit.size(self, level)
+
+    def budget(self, setting: Setting) -> Budget:
+        share, power, columns = self.csir.budget(self, setting)
+        return Budget(share * self.antennas.modes, power / self.antennas.sharing(self), columns)
+
+    def joint(
+        self, setting: Setting, cells: Cells | None = None, *, shared: bool = False, graded: bool = False
+    ) -> Joint:
+        """The joint law. A policy for a continuum of states passes its own `cells`, cut where it has a kink.
+
+        With `shared`, these are the receiver's cells too. With `graded`, the amplitude starts as a square root.
+        """
+        if cells is None:
+            cells, shared = self.csit.cells(self, setting), self.csit.shares_cells
+        return self.csit.joint(self, setting, cells, shared=shared, graded=graded)
+
+    @property
+    def gaussian_at_constant_power(self) -> tuple[float, float] | None:
+        """|E H|^2 and Var H, if that is all that the receiver knows of a gain that nobody steers."""
+        is_untouched = Offer.BLIND_RECEIVER in self.offers and not self.csit.turns_phase(self)
+        return self.fading.gaussian if is_untouched else None
+
+    def at_constant_power(self, setting: Setting, power: FloatArray) -> EffectiveGain:
+        if moments := self.gaussian_at_constant_power:
+            return EffectiveGain.known(np.sqrt(moments[0] * power), moments[1] * power)
+        channel = self if self.csit.turns_phase(self) else self.without_csit()
+        joint = channel.joint(setting, Cells.whole(len(power)))
+        return joint.with_levels(power[:, None].repeat(joint.states, axis=1))

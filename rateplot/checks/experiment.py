@@ -1,0 +1,148 @@
+"""A scenario as a random experiment. Each part draws what it observes or sends, from its definition."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from rateplot.core.arrays import ComplexArray, FloatArray
+from rateplot.core.needs import Offer
+from rateplot.curves.parts import Parts
+from rateplot.sampling.belief import Belief, learnt_from, points
+from rateplot.sampling.draws import Reception, Symbols
+from rateplot.sampling.lab import Lab
+
+_TRAINING = 500_000
+"""A receiver with few states learns the gain's law from this many draws."""
+_CLOUD_SIZES = (96, 48)
+
+
+class Outcome(NamedTuple):
+    """One entry for each draw."""
+
+    density: FloatArray
+    power: FloatArray
+    coarse_density: FloatArray
+    """With a coarser belief, where the belief is approximate."""
+
+
+def experiment(parts: Parts, lab: Lab) -> Callable[[int], Outcome]:
+    """A function that makes a number of draws."""
+    channel, policy = parts.channel, parts.working_policy
+    data: Callable[[int], Outcome]
+    if Offer.PROBING in parts.offers:
+        data = _exactly(lambda count: policy.simulate(channel, lab, count))
+    elif channel.antennas.several:
+        data = _exactly(lambda count: channel.antennas.simulate(channel, lab, count))
+    else:
+        data = _ScalarLink(parts, lab).run
+    overhead, overhead_power = channel.csir.overhead(channel, lab)
+
+    def run(count: int) -> Outcome:
+        density, power, coarse = (values * (1 - overhead) for values in data(count))
+        return Outcome(density, power + overhead * overhead_power, coarse)
+
+    return run
+
+
+def _exactly(draw: Callable[[int], tuple[FloatArray, FloatArray]]) -> Callable[[int], Outcome]:
+    def run(count: int) -> Outcome:
+        density, power = draw(count)
+        return Outcome(density, power, density)
+
+    return run
+
+
+class _ScalarLink:
+    def __init__(self, parts: Parts, lab: Lab) -> None:
+        early = parts.channel.early
+        shares = {True: early, False: 1 - early}
+        self.stages = [(share, _Stage(parts, lab, is_early)) for is_early, share in shares.items() if share]
+
+    def run(self, count: int) -> Outcome:
+        return Outcome(*np.sum([share * np.array(stage.run(count)) for share, stage in self.stages], axis=0))
+
+
+@dataclass(frozen=True)
+class _Draw:
+    reception: Reception
+    power: FloatArray
+    gain: ComplexArray
+
+
+class _Stage:
+    """The symbols of a block before the CSIT arrives, or those after."""
+
+    def __init__(self, parts: Parts, lab: Lab, is_early: bool) -> None:
+        self.lab, self.is_early = lab, is_early
+        self.channel = parts.channel.without_csit() if is_early else parts.channel
+        self.policy, self.input, self.rate = parts.working_policy, parts.input.simplest(), parts.rate
+        self.has_one_level = is_early or Offer.ONE_LEVEL in parts.offers
+        self.learnt = {} if self.channel.csir.sees_gain else self._learn()
+
+    def run(self, count: int) -> Outcome:
+        draw, u, noise = self._draw(count), self.input.sample(self.lab, count), self.lab.normal(count)
+        densities = np.zeros((2, count))
+        for group, beliefs in self._beliefs(draw):
+            gain, sent = draw.gain[group], u[group]
+            # Z and -Z together cancel the term of order sqrt(P), which would swamp a rate of order P.
+            for z in (noise[group], -noise[group]):
+                symbols = Symbols(gain, sent, gain * sent + z)
+                densities[:, group] += [self.input.density(self.rate, self.lab, b, symbols) / 2 for b in beliefs]
+        return Outcome(densities[0], draw.power, densities[1])
+
+    def _draw(self, count: int) -> _Draw:
+        channel, lab = self.channel, self.lab
+        reception = channel.csir.observe(channel, lab, *channel.fading.sample_complex(lab.random, count))
+        feedback = channel.csit.observe(channel, lab, reception)
+        if self.is_early:
+            power = np.full(count, lab.design.get("power_early", lab.data_power))
+        else:
+            power = self.policy.transmit(channel, lab, feedback, reception.state)
+        # A phase that is undone in full leaves no rounding behind, so that the receiver can see that it was.
+        h = np.abs(reception.h) + 0j if Offer.FULL_CSIT in channel.offers else reception.h * feedback.turn
+        return _Draw(replace(reception, guess=reception.guess * feedback.turn), power, h * np.sqrt(power))
+
+    def _learn(self) -> dict[int, list[Belief]]:
+        draw, uniform_phase = self._draw(_TRAINING), self.channel.phase == "uniform"
+        states = draw.reception.state
+        learnt = {s: learnt_from(draw.gain[states == s], uniform_phase=uniform_phase) for s in np.unique(states)}
+        if self.has_one_level and (law := self.channel.gaussian_at_constant_power):
+            moments = (np.sqrt(law[0] * draw.power[0]), law[1] * draw.power[0])
+            return {state: [replace(b, gaussian=moments) for b in beliefs] for state, beliefs in learnt.items()}
+        return learnt
+
+    def _beliefs(self, draw: _Draw) -> Iterator[tuple[Any, list[Belief]]]:
+        """Groups of draws, each with its belief and perhaps a coarser one."""
+        if self.learnt:
+            yield from ((draw.reception.state == state, beliefs) for state, beliefs in self.learnt.items())
+        elif draw.reception.error or not self._knows_the_power():
+            yield slice(None), [self._seen(draw, size) for size in _CLOUD_SIZES]
+        else:
+            yield slice(None), [points(np.ones((1, 1)), draw.gain[:, None])]
+
+    def _knows_the_power(self) -> bool:
+        return self.has_one_level or self.channel.receiver_knows_csit
+
+    def _seen(self, draw: _Draw, size: int) -> Belief:
+        """The belief of a receiver that sees the gain, but not quite: its estimate errs, or the power is unknown."""
+        channel, lab, reception = self.channel, self.lab, draw.reception
+        chance, power = np.ones((1, 1)), draw.power[:, None]
+        if not self._knows_the_power():
+            suspects = channel.csit.suspects(channel, lab, reception, size)
+            chance = np.stack([chances for chances, _ in suspects], axis=1)
+            together = replace(suspects[0][1], **_joined([feedback for _, feedback in suspects]))
+            power = self.policy.transmit(channel, lab, together, together.state).reshape(len(suspects), -1).T
+
+        mean, variance = reception.guess[:, None] * np.sqrt(power), reception.error * power
+        gaussian = (mean[:, 0], variance[:, 0]) if power.shape[1] == 1 else None
+        if not reception.error or self.rate.needs_moments_only:
+            return Belief(chance, mean, np.abs(mean) ** 2 + variance, gaussian=gaussian)
+        weights, offsets = lab.cloud(size)
+        gains = (mean[..., None] + np.sqrt(variance)[..., None] * offsets).reshape(len(mean), -1)
+        return replace(points((chance[..., None] * weights).reshape(len(chance), -1), gains), gaussian=gaussian)
+
+
+def _joined(feedbacks: list[Any]) -> dict[str, Any]:
+    return {key: np.concatenate([getattr(feedback, key) for feedback in feedbacks]) for key in ("state", "gain")}

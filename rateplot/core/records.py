@@ -1,0 +1,149 @@
+"""Validated, immutable records. One definition is the Python API, the spec's validation and its schema."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self, TypeAlias
+
+from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
+
+from rateplot.core.errors import InputError, did_you_mean, quoted
+from rateplot.core.fields import TEMPLATE, FieldError, Number, Numbers, Reader, describe, params_of, word
+
+KeyPath: TypeAlias = tuple[str | int, ...]
+
+
+class Record(BaseModel):
+    """A mapping whose keys may be typed in any letter case, with `-` or `_`."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def __init__(self, /, **values: Any) -> None:
+        try:
+            super().__init__(**values)
+        except ValidationError as error:
+            lines = [f"{dotted(path)}: {cause}" if path else str(cause) for path, cause in causes(error)]
+            raise InputError("\n".join(lines)) from None
+
+    # Tells pydantic that validation need not go through `__init__`, which would lose the context.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    @classmethod
+    def spec_keys(cls) -> list[str]:
+        return [field.alias or name for name, field in cls.model_fields.items()]
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_clean_keys(cls, value: Any, handler: Any) -> Self:
+        if isinstance(value, cls):
+            return value
+        if not isinstance(value, Mapping):
+            raise InputError(f"expected a mapping with keys from: {', '.join(cls.spec_keys())}; not {describe(value)}")
+        known = {word(key): key for key in cls.spec_keys()}
+        try:
+            return handler({known.get(word(key), str(key)): item for key, item in value.items()})
+        except ValidationError as error:
+            raise _explained(error, cls.spec_keys()) from None
+
+
+def _explained(error: ValidationError, keys: list[str]) -> ValidationError:
+    """Rewords the errors about a record's own keys, while we still know which keys it has."""
+    details: list[Any] = []
+    found = error.errors()
+    unknown = {e["loc"]: did_you_mean(str(e["loc"][0]), keys) for e in found if e["type"] == "extra_forbidden"}
+    for item in found:
+        path: KeyPath = item["loc"]
+        cause = item.get("ctx", {}).get("error")
+        if item["type"] == "extra_forbidden":
+            choices = f"; the keys are: {', '.join(keys)}" if keys else "; this takes no parameters"
+            cause = UnknownKeyError(f"unknown key {quoted(path[-1])}{unknown[path] or choices}")
+        elif item["type"] == "missing":
+            if any(f"'{path[0]}'" in hint for hint in unknown.values()):
+                continue
+            cause, path = InputError(f"the key '{path[0]}' is missing"), path[:0]
+        elif cause is None:
+            expected = {"string_type": "text", "list_type": "a list", "dict_type": "a mapping"}.get(item["type"])
+            cause = InputError(f"expected {expected}, not {describe(item['input'])}" if expected else item["msg"])
+        details.append({"type": "value_error", "loc": path, "input": None, "ctx": {"error": cause}})
+    return ValidationError.from_exception_data(error.title, details)
+
+
+class UnknownKeyError(InputError):
+    """Its place is the key, not the value."""
+
+
+def causes(error: ValidationError) -> Iterator[tuple[KeyPath, InputError]]:
+    """Each fault's path of keys, and its cause in our words."""
+    for item in error.errors():
+        cause = item.get("ctx", {}).get("error") or InputError(item["msg"])
+        yield (*item["loc"], *getattr(cause, "path", ())), cause
+
+
+def dotted(path: KeyPath) -> str:
+    return ".".join(key for key in path if isinstance(key, str))
+
+
+class Part(Record):
+    """One choice in a scenario, such as a fading law. A subclass that sets `kind` becomes a spec word."""
+
+    slot: ClassVar[str]
+    """The scenario's key that takes this family of parts."""
+    kind: ClassVar[str]
+    kinds: ClassVar[dict[str, type[Any]]]
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        if "slot" in vars(cls):
+            cls.kinds = {}
+        if "kind" in vars(cls):
+            cls.kinds[word(cls.kind)] = cls
+
+    @classmethod
+    def limits(cls, name: str) -> Number | None:
+        for reader in cls.model_fields[name].metadata:
+            if isinstance(reader, Number | Numbers):
+                return reader.item if isinstance(reader, Numbers) else reader
+        return None
+
+
+@dataclass(frozen=True)
+class AnyKind(Reader):
+    """A part of one family: an instance, a bare word, or `{kind: word, ...}`."""
+
+    family: type[Part]
+
+    def read(self, value: Any, info: ValidationInfo) -> Part:
+        if isinstance(value, self.family):
+            return value
+        kinds, slot = self.family.kinds, self.family.slot
+        where = ["kind"] if isinstance(value, Mapping) else []
+        if isinstance(value, Mapping):
+            settings = {key: item for key, item in value.items() if word(key) != "kind"}
+            if len(settings) == len(value):
+                raise InputError(f"the key 'kind' is missing; the kinds of {slot} are: {', '.join(kinds)}")
+            value = next(item for key, item in value.items() if key not in settings)
+        else:
+            settings = {}
+        if isinstance(value, str) and word(value) not in kinds:
+            value = params_of(info).get(value, value)
+        if value is not None and not isinstance(value, str):
+            raise InputError(f"expected a word or {{kind: word, ...}}, not {describe(value)}")
+        kind = "none" if value is None or word(value) in ("null", "~") else word(value)
+        if kind not in kinds:
+            hint = did_you_mean(_MEANT.get(kind, kind), kinds, listing="the kinds are")
+            raise FieldError(f"unknown kind of {slot} {quoted(value)}{hint}", *where)
+        return kinds[kind].model_validate(settings, context=info.context)
+
+    def schema(self, handler: Any) -> dict[str, Any]:
+        options: list[dict[str, Any]] = []
+        for kind, part in self.family.kinds.items():
+            summary = (part.__doc__ or kind).strip().split("\n\n")[0]
+            schema = part.model_json_schema()
+            if not schema.get("required"):
+                options.append({"const": kind, "description": summary})
+            schema["properties"] = {"kind": {"anyOf": [{"const": kind}, TEMPLATE]}, **schema["properties"]}
+            schema["required"] = ["kind", *schema.get("required", [])]
+            options.append(schema | {"title": kind, "description": summary})
+        return {"anyOf": [*options, TEMPLATE]}
+
+
+_MEANT = {"no": "none", "off": "none", "false": "none", "awgn": "none", "perfect": "full", "rician": "rice"}

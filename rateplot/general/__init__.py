@@ -1,1 +1,0 @@
-"""The parts of the paper beyond scalar fading: vectors, samples of any channel, and discrete channels."""

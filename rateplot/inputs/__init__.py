@@ -1,0 +1,7 @@
+"""The laws of the transmitted symbols. Each kind is one class in one file."""
+
+from rateplot.inputs import flash
+from rateplot.inputs.base import Input
+from rateplot.inputs.gaussian import Gaussian
+
+__all__ = ["Gaussian", "Input", "flash"]

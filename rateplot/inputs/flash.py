@@ -1,0 +1,79 @@
+"""Flash signalling."""
+
+import math
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field
+
+from rateplot.channel.gain import EffectiveGain
+from rateplot.channel.ranges import Nesting, Range, Site, share_axis, spaced
+from rateplot.core.arrays import ComplexArray, FloatArray, IntArray, Terms
+from rateplot.core.fields import Design, Number
+from rateplot.core.needs import NOTHING
+from rateplot.core.setting import Setting
+from rateplot.inputs.base import Input
+from rateplot.inputs.gaussian import Gaussian
+from rateplot.integrals.energy import Output
+from rateplot.integrals.pair import information_density
+from rateplot.numerics.search import Axis
+from rateplot.rates import Rate
+from rateplot.sampling.belief import Belief
+from rateplot.sampling.draws import Symbols
+from rateplot.sampling.lab import Lab
+
+
+class _Duty(Range):
+    """At low SNR the best flashes are about as rare as P is small. At high SNR the best pauses may be rare."""
+
+    nesting = Nesting.SIGNAL
+    _RAREST = 1e-20
+
+    def axis(self, part: Any, site: Site) -> Axis:
+        rare = spaced(min(math.log(site.power), 0.0) - 6, -2.0, 2.0)
+        return share_axis(1.0, [*rare, -0.7, 0.7, 2.0, 4.0, 8.0, 16.0, 50.0], least=self._RAREST)
+
+
+class Flash(Input):
+    """Gaussian symbols of power P / duty for a share `duty` of the time, and silence otherwise.
+
+    With B the indicator of a flash, I(X;Y) = I(B;Y) + duty I(X;Y | B = 1).
+    """
+
+    kind = "flash"
+    offers = NOTHING
+    work = 200
+    duty: Annotated[
+        Design,
+        Number(high=1, positive=True, design=True),
+        _Duty(),
+        Field(description="The share of symbols that are sent."),
+    ]
+
+    def simplest(self) -> Input:
+        return Gaussian() if self.duty == 1 else self
+
+    @property
+    def can_grow_rarer(self) -> bool:
+        return not isinstance(self.duty, float)
+
+    def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:
+        duty = setting.number(self, "duty")
+        gain = gain.scaled(duty**-0.5)
+        output = Output(gain, setting.level)
+        (on,) = output.listed(duty[:, None, None])
+        output.floor, silence = output.floor * on, np.zeros_like(on)
+
+        def integrand(r: FloatArray, rows: IntArray) -> FloatArray:
+            return information_density(on[rows, None], *output.divergence_from(silence, r, rows))
+
+        return [output.integrate(integrand), *(duty * term for term in rate.terms(gain, setting))]
+
+    def sample(self, lab: Lab, count: int) -> ComplexArray:
+        duty = lab.number(self, "duty")
+        return np.where(lab.note("flash", lab.random.random(count) < duty), lab.normal(count) / np.sqrt(duty), 0.0)
+
+    def density(self, rate: Rate, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
+        duty, y = lab.number(self, "duty"), symbols.y
+        log_output = np.logaddexp(np.log(duty) + belief.log_output(y, 1 / duty)[0], np.log1p(-duty) - np.abs(y) ** 2)
+        return belief.log_output_given(y, symbols.u) - log_output

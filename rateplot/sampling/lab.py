@@ -1,0 +1,61 @@
+"""What a simulation knows, and its random numbers."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from rateplot.core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from rateplot.core.expression import Expression
+from rateplot.core.records import Part
+
+
+@dataclass(frozen=True)
+class Lab:
+    """From the main path it takes only the design: thresholds, power levels and their scale."""
+
+    power: float
+    design: dict[str, float]
+    random: np.random.Generator
+    events: Counter[str] = field(default_factory=Counter)
+    """How often each thing that can happen was drawn."""
+
+    @property
+    def data_power(self) -> float:
+        """The mean power of the symbols that are not pilots."""
+        return self.design.get("power_data", self.power)
+
+    def number(self, part: Part, key: str) -> float:
+        value = getattr(part, key)
+        return self.design[f"{part.slot}_{key}"] if isinstance(value, str | Expression) else float(value)
+
+    def value_of(self, number: float | Expression) -> float:
+        variables = {"P": np.array(self.power), "P_hat": np.array(self.design.get("power_p_hat", 0.0))}
+        return float(number(variables)) if isinstance(number, Expression) else number
+
+    def series(self, name: str) -> FloatArray:
+        """The design's numbered values, such as `power_level_0` and those after it."""
+        return np.array([value for key, value in self.design.items() if key.startswith(f"{name}_")])
+
+    def normal(self, *shape: int) -> ComplexArray:
+        return self.random.normal(scale=0.5**0.5, size=(*shape, 2)).view(complex)[..., 0]
+
+    def note(self, event: str, happened: BoolArray, *, uncertain: bool = True) -> BoolArray:
+        """Counts an event, since one that is seldom drawn makes a verdict unsafe."""
+        if uncertain:
+            self.events.update({event: int(happened.sum()), f"not {event}": int((~happened).sum())})
+        return happened
+
+    def flips(self, chance: float, count: int) -> IntArray:
+        return self.note("flipped", self.random.random(count) < chance, uncertain=0 < chance < 1).astype(int)
+
+    def cloud(self, size: int) -> tuple[FloatArray, ComplexArray]:
+        """Weighted points that stand for CN(0, 1): a sunflower, turned at random."""
+        index = np.arange(size)
+        radius = _CLOUD_RADIUS * (index + 0.5) / size
+        chance = radius * np.exp(-(radius**2))
+        return chance / chance.sum(), radius * np.exp(2j * np.pi * (index * _GOLDEN + self.random.random()))
+
+
+_GOLDEN = (5**0.5 - 1) / 2
+_CLOUD_RADIUS = 3.6
