@@ -25,7 +25,6 @@ refute: $(VENV)/installed-dev
 
 docs: $(VENV)/installed
 	$(BIN)/python -m rateplot plot docs/examples/*.yaml --out docs/examples --format png,csv
-	$(BIN)/python docs/combinations.py > docs/combinations.md
 
 clean:
 	rm -rf $(VENV) .hypothesis .mypy_cache .pytest_cache .ruff_cache

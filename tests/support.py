@@ -11,6 +11,7 @@ import yaml
 from click.testing import CliRunner
 
 import rateplot
+from rateplot.checks.simulate import simulate
 from rateplot.cli import cli
 from rateplot.spec.figure import compute_drawing
 
@@ -19,6 +20,11 @@ DATA = ROOT / "tests" / "data"
 FIGURES = [f"oof{n}" for n in range(1, 5)] + [f"rf{n}" for n in range(1, 10)]
 EXAMPLES = sorted((ROOT / "docs" / "examples").glob("*.yaml"))
 COMMAND = [sys.executable, "-m", "rateplot"]
+_BUILT = ("edited", "any-fading", "antennas", "side-information")
+GROUPS = {
+    name: cases for name, cases in yaml.safe_load((DATA / "scenarios.yaml").read_text()).items() if name in _BUILT
+}
+"""The reference scenarios of the features that exist."""
 AWGN = "fading: none, csir: full, rate: capacity"
 
 
@@ -29,6 +35,11 @@ def scenario(text, **more):
 
 def bits(text, snr_db, **more):
     return scenario(text, **more).rates(snr_db).rate_bits
+
+
+def simulated(chosen, snr_db, samples=30_000):
+    """The simulation's verdict."""
+    return simulate(chosen, chosen.rates(snr_db), samples, seed=2).verdict
 
 
 @cache

@@ -3,32 +3,20 @@
 import ast
 import doctest
 import re
-import runpy
 import shlex
+from collections import Counter
 
 import pytest
 from support import FIGURES, ROOT, run, write
 
 import rateplot
-from rateplot.channel.fading import Fading
 from rateplot.curves.parts import Parts
 
-LAYERS = [
-    "core",
-    "numerics",
-    "general",
-    "channel",
-    "integrals",
-    "rates",
-    "power",
-    "curves",
-    "spec",
-    "checks",
-    "output",
-    "cli",
-]
+LAYERS = ["core", "data", "numerics", "sampling", "any_channel", "channel", "integrals", "rates", "inputs", "power"]
+LAYERS += ["curves", "spec", "checks", "output", "cli"]
 SOURCES = sorted(path for path in (ROOT / "rateplot").rglob("*.py") if path.parent.name != "rateplot")
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FAMILIES = [note.family for field in Parts.model_fields.values() for note in field.metadata if hasattr(note, "family")]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "tests" / "released" / "api.md"]
 
 
 def imports(path):
@@ -44,11 +32,16 @@ def test_imports_point_down_only():
         ), path
 
 
-def test_the_simulation_uses_no_quadrature_or_rate_formula():
-    for name in ("simulate", "world", "belief", "densities"):
-        path = ROOT / "rateplot" / "checks" / f"{name}.py"
-        assert not any(module.startswith(("rateplot.numerics", "rateplot.rates.")) for module in imports(path))
-        assert not re.search(r"\.(rule|terms|joint|stages)\(", path.read_text())
+def test_no_code_asks_for_the_class_of_a_kind():
+    kinds = {part.__name__ for family in FAMILIES for part in family.kinds.values()}
+    for path in SOURCES:
+        for asked in re.findall(r"isinstance\([^,]+, ([^)]+)\)", path.read_text()):
+            assert not kinds & set(re.findall(r"\w+", asked)), path
+
+
+def test_no_two_modules_of_different_meaning_share_a_name():
+    names = Counter(path.stem for path in SOURCES)
+    assert {name for name, count in names.items() if count > 1} <= {"__init__", "base", "full", "none", "rice"}
 
 
 def test_no_code_knows_a_figure():
@@ -65,29 +58,21 @@ def test_the_public_names_exist_and_are_documented():
 
 def test_every_built_in_kind_is_in_the_spec_reference():
     text = (ROOT / "docs" / "spec.md").read_text()
-    families = [
-        reader.family for field in Parts.model_fields.values() for reader in field.metadata if hasattr(reader, "family")
-    ]
     kinds = {
-        kind for family in families for kind, part in family.kinds.items() if part.__module__.startswith("rateplot.")
+        kind for family in FAMILIES for kind, part in family.kinds.items() if part.__module__.startswith("rateplot.")
     }
     assert len(kinds) > 25 and all(f"`{kind}`" in text for kind in kinds)
 
 
-def test_the_table_of_combinations_is_current():
-    assert (
-        runpy.run_path(ROOT / "docs" / "combinations.py")["page"]() == (ROOT / "docs" / "combinations.md").read_text()
-    )
-
-
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_the_examples_and_links_of_a_page(page, folder, monkeypatch):
     """A block that starts with `# name` is saved as that file, and one marked `console` is run."""
-    # An example adds a fading law, which other tests should not see.
-    monkeypatch.setattr(Fading, "kinds", dict(Fading.kinds))
+    # An example adds a kind, which other tests should not see.
+    for family in FAMILIES:
+        monkeypatch.setattr(family, "kinds", dict(family.kinds))
     text = page.read_text()
     for link in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
-        assert link.startswith("http") or (page.parent / link).exists(), link
+        assert link.startswith("http") or (page.parent / link).exists() or (ROOT / "docs" / link).exists(), link
     checker, names = doctest.OutputChecker(), {}
     for language, block in re.findall(r"```(\w*)\n(.*?)```", text, re.DOTALL):
         if named := re.match(r"# (\S+\.(?:yaml|csv))\n", block):

@@ -3,12 +3,11 @@
 import numpy as np
 import pytest
 import yaml
-from support import DATA, EXAMPLES, FIGURES, ROOT, figure, rows, run, write
+from support import DATA, EXAMPLES, FIGURES, GROUPS, ROOT, figure, rows, run, write
 
 import rateplot
 
 REFERENCE = rows(DATA / "figures.csv")
-GROUPS = yaml.safe_load((DATA / "scenarios.yaml").read_text())
 
 
 def test_the_specs_have_exactly_the_82_curves():

@@ -129,7 +129,7 @@ def _where_the_mean_gain_is(cutoff: FloatArray, states: States, variable: FloatA
     centre, gain_there = (np.vecdot(probability, x) / probability.sum(axis=1) for x in (variable, mean_gain))
     offset = variable - centre[:, None]
     slope = np.vecdot(probability * offset, mean_gain) / np.vecdot(probability * offset, offset)
-    return np.clip(centre + divide(cutoff - gain_there, slope), 0.0, variable.max(axis=1))
+    return np.clip(centre + (cutoff - gain_there) / np.maximum(slope, 1e-200), 0.0, variable.max(axis=1))
 
 
 class BestCsir(Multiplier):

@@ -1,0 +1,114 @@
+import errno
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import AWGN, FIGURES, ROOT, rows, run, run_process, write
+
+import rateplot
+
+pytestmark = pytest.mark.usefixtures("folder")
+SPEC = "title: Mine\nparams: {snr: 0}\nsnr_db: [snr]\ncurves: [{id: 'at-{{snr}}', " + AWGN + "}]\n"
+
+
+def files(folder="figures"):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+def test_help_version_and_list():
+    assert rateplot.__version__ in run("--version").stdout
+    assert [line.split()[0] for line in run("list").stdout.splitlines()] == FIGURES
+    assert "rf9" in run("fig", "--help").stdout
+    assert "full CSIT and no CSIR" in run("fig", "rf4", "--help").stdout
+    assert "did you mean 'rf4'" in run("fig", "RF4", status=2).stderr
+
+
+def test_help_imports_nothing_heavy():
+    code = "import sys, rateplot.cli; print({'numpy', 'yaml', 'pydantic', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_init_edit_and_draw():
+    first = run("fig", "rf4")
+    assert first.stdout.split() == ["figures/rf4.pdf", "figures/rf4.png", "figures/rf4.csv"]
+    assert "built-in" in first.stderr and "%" not in first.stderr
+    before = files()
+    assert run("init", "rf4").stdout == "specs/rf4.yaml\n"
+    edited = write("specs/rf4.yaml", Path("specs/rf4.yaml").read_text().replace("decay: 0.4", "decay: 0.3")).read_text()
+    os.utime("specs/rf4.yaml", (0, 0))
+    assert "rf4.yaml exists" in run("init").stderr
+    assert len(files("specs")) == 13 and Path("specs/rf4.yaml").read_text() == edited
+    assert run("fig", "rf4").stderr == "rf4: using specs/rf4.yaml\n"
+    assert all(before[name] != content for name, content in files().items())
+
+
+def test_a_new_spec_is_a_new_subcommand_and_set_overrides_it():
+    write("specs/my fig.yaml", SPEC)
+    assert "Mine" in run("list").stdout
+    run("fig", "my fig", "--set", "snr=10*log(3)/log(10)", "--format", "CSV", "--out", "a b/ü")
+    (row,) = rows(Path("a b/ü/my fig.csv"))
+    assert (row["curve"], float(row["rate_bits"])) == ("at-4.7712125472", pytest.approx(2))
+    assert "did you mean 'snr'" in run("fig", "my fig", "--set", "sn=1", status=2).stderr
+    assert "comma" in run("fig", "my fig", "--set", "snr=0,2", status=2).stderr
+
+
+def test_bad_input_leaves_the_old_outputs_whole():
+    run("plot", write("a.yaml", SPEC))
+    before = files()
+    run("plot", write("a.yaml", SPEC.replace("snr: 0", "snr: 1")), write("b.yaml", "curves: 3"), status=2)
+    assert "same files" in run("plot", "a.yaml", write("other/a.yaml", SPEC), status=2).stderr
+    assert "did you mean 'pdf'" in run("plot", "a.yaml", "--format", "pfd", status=2).stderr
+    assert files() == before
+
+
+def test_a_data_file_is_never_overwritten():
+    write("a.csv", "snr_db,rate\n1,1\n")
+    assert "overwritten" in run("plot", write("a.yaml", SPEC + "data: a.csv"), "--out", ".", status=2).stderr
+
+
+@pytest.mark.parametrize("failure, status", [(OSError(errno.ENOSPC, "No space left"), 1), (KeyboardInterrupt(), 130)])
+def test_a_full_disk_or_ctrl_c_while_writing(monkeypatch, failure, status):
+    run("plot", write("a.yaml", SPEC))
+    before, real = files(), Path.write_bytes
+
+    def fail_on_the_second(path, content):
+        real(path, content[:10])
+        if content.startswith(b"\x89PNG"):
+            raise failure
+
+    monkeypatch.setattr(Path, "write_bytes", fail_on_the_second)
+    run("plot", "a.yaml", "--set", "snr=5", status=status)
+    assert files() == before
+
+
+def test_a_folder_that_cannot_be_written():
+    result = run("plot", write("a.yaml", SPEC), "--out", "a.yaml/figures", status=1)
+    assert "a.yaml/figures/a.pdf: cannot be written" in result.stderr
+
+
+def test_a_closed_pipe_and_a_full_standard_output():
+    reader, writer = os.pipe()
+    os.close(reader)
+    assert run_process("schema", stdout=writer).stderr == ""
+    os.close(writer)
+    if os.path.exists("/dev/full"):
+        with open("/dev/full", "w") as full:
+            result = run_process("list", stdout=full)
+        assert (result.returncode, result.stderr) == (1, "rateplot: error: standard output: No space left on device\n")
+
+
+def test_installed_from_a_wheel_it_works_outside_the_checkout(folder):
+    subprocess.run(
+        [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder],
+        cwd=ROOT,
+        check=True,
+        capture_output=True,
+    )
+    subprocess.run([sys.executable, "-m", "zipfile", "-e", next(folder.glob("*.whl")), "site"], check=True)
+    environment = os.environ | {"PYTHONPATH": str(folder / "site")}
+    result = run_process("fig", "rf4", env=environment)
+    assert f"built-in spec {folder / 'site'}" in result.stderr
+    assert sorted(files()) == ["rf4.csv", "rf4.pdf", "rf4.png"]
+    assert (folder / "site" / "rateplot" / "checks" / "claims.yaml").exists()

@@ -1,0 +1,65 @@
+import os
+import pty
+import re
+import signal
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import AWGN, COMMAND, run_process, write
+
+pytestmark = pytest.mark.usefixtures("folder")
+SPEC = "title: Mine\nparams: {snr: 0}\nsnr_db: [snr]\ncurves: [{id: 'at-{{snr}}', " + AWGN + "}]\n"
+
+
+def files(folder="figures"):
+    return {path.name: path.read_bytes() for path in Path(folder).iterdir()}
+
+
+def test_all_gives_the_same_files_in_parallel():
+    for jobs in (1, 2):
+        assert run_process("all", "--format", "csv", "--jobs", jobs, "--out", jobs).returncode == 0
+    assert files("1") == files("2") and len(files("1")) == 13
+
+
+def test_progress_on_a_terminal_and_ctrl_c_in_the_pool():
+    slow = "snr_db: {from: 0, to: 9, points: 9000}\ncurves: [{fading: {kind: nakagami, m: 2}, csir: none, rate: mi}]"
+    ours, theirs = pty.openpty()
+    command = [*COMMAND, "plot", write("a.yaml", slow), write("b.yaml", slow), write("c.yaml", SPEC), "--jobs", "3"]
+    process = subprocess.Popen(
+        command, stderr=theirs, start_new_session=True, preexec_fn=lambda: signal.signal(2, signal.SIG_DFL)
+    )
+    shown = b""
+    while not re.search(rb" [1-9]\d+ points", shown):
+        shown += os.read(ours, 1000)
+    os.killpg(process.pid, signal.SIGINT)
+    assert process.wait(60) == 130
+    shown = os.read(ours, 100_000)
+    os.close(ours), os.close(theirs)
+    assert b"interrupted" in shown and b"Traceback" not in shown
+    assert not Path("figures").exists()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["plot slow.yaml --format csv", "rate slow.yaml --bits 0.1", "wideband slow.yaml", "simulate slow.yaml --snr-db 0"],
+)
+def test_progress_shows_within_one_curve(arguments):
+    write(
+        "slow.yaml",
+        "snr_db: {from: 0, to: 9, points: 9000}\ncurves: [{fading: {kind: nakagami, m: 2}, csir: none, rate: mi}]",
+    )
+    ours, theirs = pty.openpty()
+    process = subprocess.Popen([*COMMAND, *arguments.split()], stderr=theirs, stdout=theirs, start_new_session=True)
+    os.close(theirs)
+    shown = b""
+    while len(set(re.findall(rb" (\d\d?)%", shown))) < 3:
+        shown += os.read(ours, 1000)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.wait(), os.close(ours)
+
+
+def test_one_figure_gives_the_same_file_on_any_number_of_cores():
+    for jobs in (1, 3):
+        assert run_process("fig", "rf9", "--format", "csv", "--jobs", jobs, "--out", jobs).returncode == 0
+    assert files("1") == files("3")
