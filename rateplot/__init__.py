@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from rateplot.curves.points import Rates
     from rateplot.curves.scenario import Scenario
     from rateplot.curves.wideband import Wideband
-    from rateplot.output.picture import draw
+    from rateplot.output.own_axes import draw
     from rateplot.spec.figure import Spec
     from rateplot.spec.load import load_spec
 
@@ -51,7 +51,7 @@ _MODULES = {
     "any_channel.samples": ["SampleGmi", "sample_gmi"],
     "any_channel.strategies": ["ShannonCapacity", "shannon_capacity"],
     "any_channel.vector": ["VectorGmi", "vector_gmi"],
-    "output.picture": ["draw"],
+    "output.own_axes": ["draw"],
     "spec.figure": ["Spec"],
     "spec.load": ["load_spec"],
 }

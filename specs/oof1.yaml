@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=rateplot.schema.json
 # Fig. 1. Nobody knows whether the channel is on. One AWGN model (K = 1) stalls at 1 bit,
 # while a receiver that reads the state from |Y|^2 comes close to one that is told it.
 # A value marked [ours] is not stated in the paper. The axes' windows are ours too.

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=rateplot.schema.json
 # Fig. 4. The receiver knows H, and the transmitter's copy is sometimes wrong. Unless the
 # receiver also learns the power that was sent (best CSIR), it pays for that doubt.
 # A value marked [ours] is not stated in the paper. The axes' windows are ours too.

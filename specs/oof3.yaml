@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=rateplot.schema.json
 # Fig. 5. The transmitter knows when the channel is on, and sends only then; the receiver
 # knows nothing. The bursts lift I(A;Y) above the unfaded channel at low SNR.
 # A value marked [ours] is not stated in the paper. The axes' windows are ours too.

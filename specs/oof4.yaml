@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=rateplot.schema.json
 # Fig. 6. Both ends share one sometimes wrong guess of the state. The K = 1 GMI saturates, and
 # the K = 2 GMI has a kink where the "off" guess starts to get power. The inset shows how
 # little quadratic waterfilling gains over the conventional kind.

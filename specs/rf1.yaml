@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=rateplot.schema.json
 # Fig. 7. One exact bit tells the transmitter whether G is at least Delta. That bit lowers
 # the least Eb/N0 by the factor 1 + Delta, and a good Delta is nearly as good as full CSIT.
 # A value marked [ours] is not stated in the paper. The axes' windows are ours too.

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=rateplot.schema.json
 # Fig. 8. The feedback bit is flipped with probability eps, and the receiver knows the power
 # that was sent. Errors cost most at low SNR, where power control matters most.
 # A value marked [ours] is not stated in the paper. The axes' windows are ours too.

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=rateplot.schema.json
 # Fig. 9. As rf2, beside a receiver that knows H but not whether the feedback bit arrived
 # intact. Its GMI, with the best two power levels, keeps only part of the feedback's gain.
 # A value marked [ours] is not stated in the paper. The axes' windows are ours too.

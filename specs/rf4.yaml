@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=rateplot.schema.json
 # Fig. 10. The transmitter knows H and the receiver does not. Constant power (TCP) and matched
 # filtering (TMF) saturate; inverting the channel (TCI, TMMSE) does not.
 # A value marked [ours] is not stated in the paper. The axes' windows are ours too.

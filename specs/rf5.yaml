@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=rateplot.schema.json
 # Fig. 11. The channel of rf4 at very low SNR. With rare, strong bursts, TCI passes -1.59 dB
 # even without CSIR, but only at tiny rates. The TMF and TMMSE curves coincide.
 # A value marked [ours] is not stated in the paper. The axes' windows are ours too.

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=rateplot.schema.json
 # Fig. 12. As rf4, but the receiver is told whether the transmitter is sending. That one bit
 # brings every policy close to the capacity at low SNR.
 # A value marked [ours] is not stated in the paper. The axes' windows are ours too.

@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=rateplot.schema.json
 # Fig. 13. Both ends know an estimate of H whose error has the variance eps. The error limits
 # the rate at high SNR; quadratic (q) and conventional (c) waterfilling hardly differ.
 # A value marked [ours] is not stated in the paper. The axes' windows are ours too.

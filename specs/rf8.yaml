@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=rateplot.schema.json
 # Fig. 15. The feedback bit arrives just in time for the last of a block's L symbols. The least
 # Eb/N0 stays the same, but the slope there falls by the factor L.
 # A value marked [ours] is not stated in the paper. The axes' windows are ours too.

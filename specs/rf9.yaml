@@ -1,3 +1,4 @@
+# yaml-language-server: $schema=rateplot.schema.json
 # Fig. 16. A block's first symbol is also a pilot, and one bit reports whether its output was
 # strong. At very low SNR the pilot is too weak to help, so each curve turns back to -1.59 dB.
 # A value marked [ours] is not stated in the paper. The axes' windows are ours too.

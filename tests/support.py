@@ -2,11 +2,14 @@
 
 import csv
 import io
+import os
+import shutil
 import subprocess
 import sys
 from functools import cache
 from pathlib import Path
 
+import pytest
 import yaml
 from click.testing import CliRunner
 
@@ -73,3 +76,12 @@ def write(name, content):
 
 def rows(source):
     return list(csv.DictReader(io.StringIO(source.read_text("utf-8") if isinstance(source, Path) else source)))
+
+
+def tool(name):
+    """Skips a test if a program is missing, except in CI, which installs them all."""
+    return pytest.mark.skipif(not shutil.which(name) and not os.environ.get("CI"), reason=f"{name} is not installed")
+
+
+def drawn(text):
+    return compute_drawing(rateplot.load_spec(write("figure.yaml", text)))

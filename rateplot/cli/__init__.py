@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from rateplot import __version__
-from rateplot.cli import checking, figures, numbers, specs
+from rateplot.cli import checking, figures, gmi, numbers, specs
 from rateplot.cli.common import exit_status, report
 from rateplot.core.errors import RateplotError
 
@@ -40,7 +40,7 @@ def cli() -> None:
     """
 
 
-for command in (*figures.COMMANDS, *specs.COMMANDS, *numbers.COMMANDS, *checking.COMMANDS):
+for command in (*figures.COMMANDS, *specs.COMMANDS, *numbers.COMMANDS, *gmi.COMMANDS, *checking.COMMANDS):
     cli.add_command(command)
 
 
@@ -52,9 +52,10 @@ def main() -> None:
     gc.set_threshold(200_000)
     # We choose our own canvases, and a backend that is not installed would stop matplotlib's import.
     os.environ.pop("MPLBACKEND", None)
-    for stream in (sys.stdout, sys.stderr):
+    # Results are UTF-8 like our files, whatever the console's code page. Messages are only read there.
+    for stream, encoding in ((sys.stdout, "utf-8"), (sys.stderr, None)):
         if reconfigure := getattr(stream, "reconfigure", None):
-            reconfigure(errors="backslashreplace")
+            reconfigure(encoding=encoding, errors="backslashreplace")
     try:
         cli(prog_name="rateplot")
     except OSError as error:

@@ -9,14 +9,15 @@ from pathlib import Path
 
 import click
 
-from rateplot.cli.common import progress
+from rateplot.cli.common import announce, progress
 from rateplot.cli.workers import FORKS, Memory, processes_for, workers
 from rateplot.core.errors import InputError, quoted
 from rateplot.curves.model import Model
+from rateplot.curves.remarks import why_zero
 from rateplot.output.files import write_together
 from rateplot.output.rows import csv_text
 from rateplot.spec.figure import Drawing, Spec, compute_drawing
-from rateplot.spec.load import load_spec, param_names
+from rateplot.spec.load import param_names, read_spec
 
 _DRAWING_MODULES = ("rateplot.output.page", "matplotlib.backends.backend_pdf")
 
@@ -40,7 +41,7 @@ class Job:
         for path, own in zip(paths, names, strict=True):
             try:
                 params = {name: value for name, value in self.params.items() if name in own}
-                specs.append(load_spec(path, params, tolerance=self.tolerance))
+                specs.append(read_spec(path, params).with_tolerance(self.tolerance))
             except InputError as error:
                 errors.append(str(error))
         if errors:
@@ -64,6 +65,8 @@ class Job:
         return self.out / f"{spec.name}.{format}"
 
     def build(self, specs: list[Spec], memory: Memory | None = None) -> None:
+        for spec in specs:
+            announce(spec.readings, spec.warnings)
         results = self._results(specs, memory)
         files = {
             self.path(spec, format): made[format]
@@ -104,12 +107,13 @@ class Job:
 
     def _files(self, drawing: Drawing) -> Result:
         files = {"csv": csv_text(drawing.rates).encode()} if "csv" in self.formats else {}
-        notes: list[str] = []
+        reasons = {curve.id: why_zero(curve.scenario, drawing.rates[curve.id]) for curve in drawing.spec.curves}
+        notes = [f"curve {quoted(name)}: {reason}" for name, reason in reasons.items() if reason]
         if pictures := [format for format in self.formats if format != "csv"]:
             from rateplot.output.page import render
 
-            drawn, notes = render(drawing, pictures)
-            files |= drawn
+            drawn, about_the_picture = render(drawing, pictures)
+            files, notes = files | drawn, notes + about_the_picture
         return files, notes
 
 

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 import click
 
 from rateplot.cli.common import (
+    FILE,
     chosen_curves,
+    complete_target,
     curve_option,
     json_option,
     numbers_option,
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@click.option("--claims", "file", type=Path, metavar="FILE", help="Check these claims instead of the paper's.")
+@click.option("--claims", "file", type=FILE, metavar="FILE", help="Check these claims instead of the paper's.")
 @json_option
 @click.pass_context
 def verify(context: click.Context, file: Path | None, as_json: bool) -> None:
@@ -49,7 +51,7 @@ def verify(context: click.Context, file: Path | None, as_json: bool) -> None:
 
 
 @click.command()
-@click.argument("target")
+@click.argument("target", shell_complete=complete_target)
 @curve_option
 @numbers_option("--snr-db", "Where to check; by default near -10, 0 and 10 dB.")
 @click.option("--samples", type=click.IntRange(100), default=200_000, show_default=True, help="For each point.")

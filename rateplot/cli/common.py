@@ -2,8 +2,10 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from glob import escape
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
@@ -11,7 +13,10 @@ import click
 from rateplot.core.errors import InputError, quoted
 
 if TYPE_CHECKING:
+    from click.shell_completion import CompletionItem
+
     from rateplot.curves.evaluate import Evaluator
+    from rateplot.data.sheet import Reading
     from rateplot.spec.figure import Curve
 
 T = TypeVar("T")
@@ -20,6 +25,30 @@ T = TypeVar("T")
 def report(error: object) -> None:
     text = str(error)
     click.echo(text if ": error: " in text.split("\n")[0] else f"rateplot: error: {text}", err=True)
+
+
+def announce(readings: "Iterable[Reading]", warnings: Iterable[str]) -> None:
+    """A line for each data file that was read, and then what may be amiss."""
+    for reading in readings:
+        click.echo(f"read {reading.summary}", err=True)
+    for text in warnings:
+        click.echo(f"rateplot: warning: {text}", err=True)
+
+
+def complete_target(context: click.Context, parameter: click.Parameter, typed: str) -> "list[CompletionItem]":
+    """The figures whose names begin as typed; or else it is left to the shell to list files."""
+    from click.shell_completion import CompletionItem
+
+    from rateplot.spec.catalog import catalog
+
+    names = [
+        name for name in catalog() if typed and name.startswith(typed) and not any(Path().glob(f"{escape(typed)}*"))
+    ]
+    return [CompletionItem(name) for name in names] or [CompletionItem(typed, type="file")]
+
+
+FILE = click.Path(path_type=Path, readable=False, allow_dash=True)
+"""It completes paths, and checks nothing: our own messages say more."""
 
 
 def exit_status(error: Exception) -> int:
@@ -89,9 +118,10 @@ jobs_option = click.option(
 
 
 def chosen_curves(target: str, params: dict[str, str], ids: Sequence[str], tolerance: float | None) -> "list[Curve]":
-    from rateplot.spec.load import load_spec
+    from rateplot.spec.load import read_spec
 
-    spec = load_spec(target, params, tolerance=tolerance)
+    spec = read_spec(target, params).with_tolerance(tolerance)
+    announce(spec.readings, spec.warnings)
     return [spec.curve(name) for name in dict.fromkeys(ids)] or list(spec.curves)
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from rateplot.cli.common import jobs_option, set_option, tolerance_option
+from rateplot.cli.common import FILE, complete_target, jobs_option, set_option, tolerance_option
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.spec.catalog import BUILT_IN, catalog, locate
 
@@ -21,10 +21,20 @@ def _formats(context: click.Context, option: click.Parameter, values: tuple[str,
     return list(dict.fromkeys(names))
 
 
+def _complete_folder(context: click.Context, parameter: click.Parameter, typed: str) -> list[Any]:
+    return click.Path(file_okay=False).shell_complete(context, parameter, typed)
+
+
 def _drawing_options(command: Callable[..., None]) -> Callable[..., None]:
     options = (
         click.option(
-            "--out", type=Path, default="figures", show_default=True, metavar="DIR", help="The output folder."
+            "--out",
+            type=FILE,
+            shell_complete=_complete_folder,
+            default="figures",
+            show_default=True,
+            metavar="DIR",
+            help="The output folder.",
         ),
         click.option(
             "--format",
@@ -78,8 +88,10 @@ class _Figures(click.Group):
     def list_commands(self, context: click.Context) -> list[str]:
         return list(catalog())
 
-    def get_command(self, context: click.Context, name: str) -> click.Command:
+    def get_command(self, context: click.Context, name: str) -> click.Command | None:
         if name not in (known := catalog()):
+            if context.resilient_parsing:
+                return None
             hint = (
                 "; for a file, use `rateplot plot`"
                 if Path(name).suffix
@@ -92,7 +104,8 @@ class _Figures(click.Group):
 
         def run(**options: Any) -> None:
             path = known[name]
-            click.echo(f"{name}: using {'the built-in spec ' * (path.parent == BUILT_IN)}{path}", err=True)
+            origin = "the built-in spec " if path.parent == BUILT_IN else ""
+            click.echo(f"{name}: using {origin}{path}", err=True)
             _draw(find, **options)
 
         title = title_of(known[name])
@@ -116,7 +129,7 @@ def all_figures(**options: Any) -> None:
 
 
 @click.command()
-@click.argument("specs", nargs=-1, required=True, metavar="SPEC...")
+@click.argument("specs", nargs=-1, required=True, metavar="SPEC...", shell_complete=complete_target)
 @_drawing_options
 def plot(specs: tuple[str, ...], **options: Any) -> None:
     """Draw any spec files; the outputs take their stems."""

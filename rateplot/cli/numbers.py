@@ -1,15 +1,17 @@
-"""The commands that answer without a picture: rate, wideband and gmi."""
+"""The commands that answer without a picture: rate and wideband."""
 
+import warnings
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
 from rateplot.cli.common import (
+    announce,
     ask_each,
     chosen_curves,
+    complete_target,
     curve_option,
     jobs_option,
     json_option,
@@ -18,7 +20,7 @@ from rateplot.cli.common import (
     set_option,
     tolerance_option,
 )
-from rateplot.core.errors import ComputationError, InputError
+from rateplot.core.errors import ComputationError, RateplotWarning
 
 if TYPE_CHECKING:
     from rateplot.curves.points import Rates
@@ -46,7 +48,7 @@ def _part_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @click.command()
-@click.argument("target", required=False)
+@click.argument("target", required=False, shell_complete=complete_target)
 @numbers_option("--snr-db", "The SNR in dB.")
 @numbers_option("--ebn0-db", "Eb/N0 in dB.")
 @numbers_option("--bits", "The rate in bits per channel use.")
@@ -80,6 +82,7 @@ def rate(
       rateplot rate --fading rayleigh --csir full --csit full --rate capacity --snr-db 10
     """
     from rateplot.curves.questions import at_bits, at_ebn0, at_snr
+    from rateplot.curves.remarks import why_zero
     from rateplot.output.rows import csv_text, rows_of
 
     given = {name: text for name, text in parts.items() if text is not None}
@@ -96,9 +99,10 @@ def rate(
         question = partial(at_bits, bits=bits) if bits else partial(at_ebn0, ebn0_db=ebn0_db)
         answers = ask_each(curves, question, _POINTS_OF_A_SCAN, jobs)
     found = {curve.id: answer for curve, answer in zip(curves, answers, strict=True)}
-    asked = (
-        f"{'the rate' if bits else 'Eb/N0'} {' or '.join(f'{x:g}' for x in bits or ebn0_db)} {'bit' if bits else 'dB'}"
-    )
+    reasons = [(curve.id, why_zero(curve.scenario, found[curve.id])) for curve in curves]
+    announce((), [f"curve '{name}': {reason}" for name, reason in reasons if reason])
+    values = " or ".join(f"{value:g}" for value in bits or ebn0_db)
+    asked = f"the rate {values} bit" if bits else f"Eb/N0 {values} dB"
     if not any(map(len, found.values())):
         raise ComputationError(
             f"no solution: {asked} is not reached from -100 to 80 dB of SNR; see `rateplot wideband`"
@@ -112,13 +116,16 @@ def rate(
 
 
 def _curve_from(options: dict[str, str], tolerance: float | None) -> "Curve":
+    from rateplot.curves.remarks import warnings_about
     from rateplot.curves.scenario import Scenario
     from rateplot.spec.figure import Curve
     from rateplot.spec.load import typed_value
 
     if missing := [f"--{name}" for name in ("fading", "csir", "rate") if name not in options]:
         raise click.UsageError(f"a scenario also needs {' and '.join(missing)}")
-    scenario = Scenario(**{name: typed_value(text, f"--{name}").plain() for name, text in options.items()})
+    with warnings.catch_warnings(action="ignore", category=RateplotWarning):
+        scenario = Scenario(**{name: typed_value(text, f"--{name}").plain() for name, text in options.items()})
+    announce(scenario.fading.readings, warnings_about(scenario))
     return Curve(scenario.rate.kind, "", scenario.with_tolerance(tolerance))
 
 
@@ -131,13 +138,13 @@ def _rate_table(curves: "dict[str, Rates]") -> str:
             format(row[key], style) for key, style in zip(COLUMNS, ("", "z.6f", "z.6f", ".10g", ".1e"), strict=True)
         ]
         parameters = [f"{key}={value:.6g}" for key, value in row.items() if key not in COLUMNS]
-        more = ["(more with --csv)"] * (len(parameters) > _MOST_PARAMETERS_SHOWN)
+        more = ["(more with --csv)"] if len(parameters) > _MOST_PARAMETERS_SHOWN else []
         rows.append([*numbers, " ".join(parameters[:_MOST_PARAMETERS_SHOWN] + more)])
-    return aligned([*COLUMNS, "parameters" * any(row[-1] for row in rows)], rows, text_columns=(0, 5))
+    return aligned([*COLUMNS, "parameters" if any(row[-1] for row in rows) else ""], rows, text_columns=(0, 5))
 
 
 @click.command()
-@click.argument("target")
+@click.argument("target", shell_complete=complete_target)
 @curve_option
 @set_option
 @tolerance_option
@@ -176,33 +183,4 @@ def _described(w: "Wideband") -> list[str]:
     ]
 
 
-@click.command()
-@click.argument("file", type=Path)
-@click.option("--cells", type=click.IntRange(1), default=1, show_default=True, metavar="K", help="Rings of |y|^2.")
-@json_option
-def gmi(file: Path, cells: int, as_json: bool) -> None:
-    """Estimate any channel's GMI from samples.
-
-    FILE holds a complex Gaussian input x and the output y: as CSV with the columns x_re,x_im,y_re,y_im or
-    complex x,y, or as .npz or .mat. Numbered columns are vectors, and an optional `state` is the CSIR.
-    """
-    from dataclasses import asdict
-
-    from rateplot.any_channel.sample_files import read_samples
-    from rateplot.any_channel.samples import sample_gmi
-
-    samples = read_samples(file)
-    try:
-        found = sample_gmi(*samples, cells=cells)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
-    if as_json:
-        print_json(asdict(found))
-    else:
-        click.echo(
-            f"GMI {found.gmi_bits:.6f} bit, standard error {found.stderr_bits:.2g} "
-            f"({found.samples} samples, {cells} cell{'s' * (cells > 1)})"
-        )
-
-
-COMMANDS: list[click.Command] = [rate, wideband, gmi]
+COMMANDS: list[click.Command] = [rate, wideband]

@@ -1,30 +1,34 @@
 """The commands for editing specs: check, init and schema."""
 
+from contextlib import suppress
+
 import click
 
-from rateplot.cli.common import print_json, report, set_option
+from rateplot.cli.common import announce, complete_target, print_json, report, set_option
 from rateplot.core.errors import InputError, OutputError, did_you_mean, quoted
-from rateplot.spec.catalog import BUILT_IN, LOCAL, specs_in
+from rateplot.spec.catalog import BUILT_IN, LOCAL, SCHEMA_NAME, specs_in
 
 
 @click.command()
-@click.argument("specs", nargs=-1, required=True, metavar="SPEC...")
+@click.argument("specs", nargs=-1, required=True, metavar="SPEC...", shell_complete=complete_target)
 @set_option
 @click.pass_context
 def check(context: click.Context, specs: tuple[str, ...], params: dict[str, str]) -> None:
     """Validate specs without computing them."""
-    from rateplot.spec.load import load_spec
+    from rateplot.data.sheet import counted
+    from rateplot.spec.load import read_spec
 
     failed = False
     for target in specs:
         try:
-            spec = load_spec(target, params)
+            spec = read_spec(target, params)
         except InputError as error:
             report(error)
             failed = True
         else:
-            click.echo(f"{spec.files[0]}: ok, {len(spec.curves)} curve{'s' * (len(spec.curves) > 1)}")
-    context.exit(2 * failed)
+            announce(spec.readings, spec.warnings)
+            click.echo(f"{spec.files[0]}: ok, {counted(len(spec.curves), 'curve')}")
+    context.exit(2 if failed else 0)
 
 
 @click.command()
@@ -32,7 +36,7 @@ def check(context: click.Context, specs: tuple[str, ...], params: dict[str, str]
 def init(names: tuple[str, ...]) -> None:
     """Copy built-in specs into ./specs, to edit them.
 
-    With no NAME, copies all of them. Nothing is overwritten.
+    With no NAME, copies all of them. No spec is overwritten. The schema for editors is put beside them.
     """
     from rateplot.output.files import write_together
 
@@ -51,6 +55,21 @@ def init(names: tuple[str, ...]) -> None:
         else:
             write_together({target: known[name].read_bytes()})
             click.echo(target)
+    _provide_the_schema()
+
+
+def _provide_the_schema() -> None:
+    """One from an earlier version would flag new keys, so it is replaced. Any other file of that name stays."""
+    import json
+
+    from rateplot.output.files import write_together
+    from rateplot.spec.schema import json_schema
+
+    target, content = LOCAL / SCHEMA_NAME, f"{json.dumps(json_schema(), indent=2)}\n".encode()
+    with suppress(OSError):
+        if (present := target.read_bytes()) == content or b'"rateplot spec"' not in present:
+            return
+    write_together({target: content})
 
 
 @click.command()

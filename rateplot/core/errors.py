@@ -19,6 +19,10 @@ class OutputError(RateplotError):
     """A file could not be written. The commands exit with status 1."""
 
 
+class RateplotWarning(UserWarning):
+    """The input was understood, but perhaps not as it was meant."""
+
+
 class NotConvergedError(ComputationError):
     """A batched solver failed in one row, which its caller can turn into an SNR."""
 

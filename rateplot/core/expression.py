@@ -22,6 +22,8 @@ Tree: TypeAlias = float | str | tuple[Any, ...]
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "sqrt": np.sqrt,
     "log": np.log,
+    "log2": np.log2,
+    "log10": np.log10,
     "exp": np.exp,
     "min": lambda *values: reduce(np.minimum, values),
     "max": lambda *values: reduce(np.maximum, values),
@@ -34,7 +36,10 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "/": np.divide,
     "^": np.power,
 }
-RESERVED = (*VARIABLES, *_FUNCTIONS, "optimal")
+_CONSTANTS = {"pi": math.pi}
+RESERVED = (*VARIABLES, "sqrt", "log", "exp", "min", "max", "optimal")
+"""No param may have these names. Specs that use the other built-in names for their own params keep their meaning."""
+BUILT_IN_NAMES = (*RESERVED, *_FUNCTIONS, *_CONSTANTS)
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _PLAIN = re.compile(rf"[+-]?{_NUMBER}")
@@ -178,7 +183,8 @@ class _Parser:
 
     def call(self, function: str) -> Tree:
         if function not in _FUNCTIONS:
-            hint = did_you_mean("log" if function == "ln" else function, _FUNCTIONS, listing="there are")
+            # A logarithm to another base is no typing error for one of ours.
+            hint = "; did you mean 'log'?" if function == "ln" else f"; there are: {', '.join(_FUNCTIONS)}"
             raise InputError(f"unknown function {quoted(function)}{hint}")
         operands = [self.sum()]
         while self.take(","):
@@ -190,10 +196,12 @@ class _Parser:
     def name(self, name: str) -> Tree:
         if name in VARIABLES:
             return name
+        value = self.params.get(name, name)
+        if isinstance(value, str) and value in _CONSTANTS:
+            return _CONSTANTS[value]
         if name not in self.params:
-            hint = did_you_mean(name, [*self.params, *VARIABLES, "optimal"], listing="the names are")
+            hint = did_you_mean(name, [*self.params, *VARIABLES, *_CONSTANTS, "optimal"], listing="the names are")
             raise InputError(f"{quoted(name)} is no number and no known name{hint}")
-        value = self.params[name]
         if isinstance(value, Expression):
             return value.tree
         if not isinstance(value, float):

@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Final, Literal, TypeAlias
 
@@ -153,7 +153,42 @@ class Choice(Reader):
         return self.words[word(value)]
 
     def schema(self, handler: Any) -> dict[str, Any]:
-        return {"anyOf": [{"enum": list(self.words.values())}, TEMPLATE]}
+        return {"anyOf": [{"enum": list(self.words.values())}, any_spelling(self.words), TEMPLATE]}
+
+
+class Truth(Reader):
+    def read(self, value: Any, info: ValidationInfo) -> bool:
+        if word(value) not in _TRUTHS:
+            raise InputError(f"expected true or false, not {describe(value)}")
+        return word(value) in _TRUTHS[::2]
+
+    def schema(self, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [{"type": "boolean"}, any_spelling(_TRUTHS), TEMPLATE]}
+
+
+class NameOrNumber(Reader):
+    """A column of a data file."""
+
+    def read(self, value: Any, info: ValidationInfo) -> str:
+        if isinstance(value, bool) or not isinstance(value, str | int | None):
+            raise InputError(f"expected a column's name or number, not {describe(value)}")
+        return "" if value is None else str(value)
+
+    def schema(self, handler: Any) -> dict[str, Any]:
+        return {"type": ["string", "number", "boolean", "null"]}
+
+
+def spelling_pattern(words: Iterable[str]) -> str:
+    """A regular expression for these words as `word` reads them. JSON Schema has no flag to ignore case."""
+
+    def letter(character: str) -> str:
+        return r"[-_\s‐-―−]+" if character == "-" else f"[{character}{character.upper()}]"
+
+    return rf"^\s*({'|'.join(''.join(map(letter, word(each))) for each in words)})\s*$"
+
+
+def any_spelling(words: Iterable[str]) -> dict[str, Any]:
+    return {"type": "string", "pattern": spelling_pattern(words)}
 
 
 TEMPLATE = {"type": "string", "pattern": r"\{\{.*\}\}"}

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self, TypeAlias
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
 
 from rateplot.core.errors import InputError, did_you_mean, quoted
-from rateplot.core.fields import TEMPLATE, FieldError, Number, Numbers, Reader, describe, params_of, word
+from rateplot.core.fields import FieldError, Number, Numbers, Reader, any_spelling, describe, params_of, word
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 
@@ -134,16 +134,19 @@ class AnyKind(Reader):
         return kinds[kind].model_validate(settings, context=info.context)
 
     def schema(self, handler: Any) -> dict[str, Any]:
+        """A kind may also be the name of a param, so any word passes here. `spec/schema.py` narrows that."""
         options: list[dict[str, Any]] = []
         for kind, part in self.family.kinds.items():
             summary = (part.__doc__ or kind).strip().split("\n\n")[0]
             schema = part.model_json_schema()
             if not schema.get("required"):
                 options.append({"const": kind, "description": summary})
-            schema["properties"] = {"kind": {"anyOf": [{"const": kind}, TEMPLATE]}, **schema["properties"]}
+            schema["properties"] = {"kind": {"anyOf": [{"const": kind}, any_spelling([kind])]}, **schema["properties"]}
             schema["required"] = ["kind", *schema.get("required", [])]
             options.append(schema | {"title": kind, "description": summary})
-        return {"anyOf": [*options, TEMPLATE]}
+        other_word = {"not": any_spelling(self.family.kinds)}
+        by_param = {"type": "object", "properties": {"kind": other_word}, "required": ["kind"]}
+        return {"anyOf": [*options, {"type": ["string", "null"]}, by_param]}
 
 
 _MEANT = {"no": "none", "off": "none", "false": "none", "awgn": "none", "perfect": "full", "rician": "rice"}

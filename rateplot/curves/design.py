@@ -43,6 +43,11 @@ def open_parameters(parts: Parts) -> list[Parameter]:
     return [parameter for parameter in _searchable(parts) if getattr(parameter.part, parameter.key) == OPTIMAL]
 
 
+def gain_thresholds(parts: Parts) -> list[Parameter]:
+    """Those that cut the gains into cells."""
+    return [parameter for parameter in _searchable(parts) if len(parameter.cuts)]
+
+
 class SearchSpace:
     """The parameters to search for, from the outermost search to the innermost."""
 
@@ -52,7 +57,7 @@ class SearchSpace:
         unknowns = [Parameter(policy, key, span) for key, span in policy.unknowns(self.channel).items()]
         self.parameters = sorted(marked + unknowns, key=lambda parameter: parameter.range.nesting)
         self._training = sum(parameter.range.nesting == Nesting.TRAINING for parameter in self.parameters)
-        self._given_cuts = [given for given in _searchable(parts) if given not in marked and len(given.cuts)]
+        self._given_cuts = [given for given in gain_thresholds(parts) if given not in marked]
 
     def __len__(self) -> int:
         return len(self.parameters)

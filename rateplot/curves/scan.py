@@ -8,6 +8,8 @@ from rateplot.core.setting import RangeError
 from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.points import SNR_RANGE_DB, Rates, join
 
+_HALVINGS = 12
+
 
 class Scan:
     """Points in rising SNR. Where an expression leaves its range, or accuracy fails, the scan ends."""
@@ -40,7 +42,9 @@ class Scan:
         """Adds the last points that exist, where the curve ends within the range of SNR."""
         for index, step in ((0, -self.step), (-1, self.step)):
             inside = self.points.snr_db[index]
-            for _ in range(12 * (inside not in SNR_RANGE_DB)):
+            if inside in SNR_RANGE_DB:
+                continue
+            for _ in range(_HALVINGS):
                 step /= 2
                 if found := self._where_possible(np.array([inside + step])):
                     inside += step

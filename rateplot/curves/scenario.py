@@ -1,15 +1,18 @@
 """A combination of parts that is known to work, and the way to its rates."""
 
-from typing import Self
+import warnings
+from typing import TYPE_CHECKING, Any, Self
 
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
+from rateplot.core.errors import RateplotWarning
 from rateplot.core.fields import FieldError
 from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import Rates
 from rateplot.curves.questions import at_bits, at_ebn0, at_snr
+from rateplot.curves.remarks import warnings_about
 from rateplot.curves.rules import hint, unmet_need
 from rateplot.curves.tolerance import checked_tolerance
 from rateplot.curves.wideband import Wideband, wideband
@@ -24,6 +27,15 @@ class Scenario(Parts):
     >>> scenario.rates([0, 10]).rate_bits.round(6)
     array([1.028539, 2.979422])
     """
+
+    if not TYPE_CHECKING:
+
+        def __init__(self, /, **values: Any) -> None:
+            super().__init__(**values)
+            for text in warnings_about(self):
+                warnings.warn(text, RateplotWarning, stacklevel=2)
+
+        __init__.__pydantic_base_init__ = True
 
     @model_validator(mode="after")
     def _goes_together(self) -> Self:

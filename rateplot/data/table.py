@@ -1,226 +1,173 @@
-"""Tables of numbers in CSV files, as spreadsheets, MATLAB and NumPy save them."""
+"""Tables of numbers in text files, as spreadsheets, instruments, R, pandas, MATLAB and NumPy save them."""
 
-import csv
 import re
 import warnings
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rateplot.core.arrays import IntArray
 from rateplot.core.errors import InputError, quoted
-from rateplot.data.text import read_text
+from rateplot.data.layout import HEAD_LINES, Layout, Recogniser, counts_rows, find_end, find_layout
+from rateplot.data.meaning import column_name
+from rateplot.data.numerals import SPACES, THOUSANDS, Marks, is_comment, is_rule, label_in, number_in, split
+from rateplot.data.sheet import Column, Options, Sheet, Values
 
-MAX_BYTES = 4 << 30
-_HEAD_LINES = 50
 _CHUNK = 1 << 22
-_FAULT = re.compile(r'\s*"?(?:#[A-Z/0]+[!?]|#N/?[AVD]\b|#{3,}\s*[,;]|(?i:n/?a)\s*$)')
-"""What a spreadsheet leaves in place of a number. It is a bad value, not a comment or a header."""
-_SPACES = " "
-_AS_TYPED = str.maketrans({"−": "-", "–": "-", "\xa0": None, "\u202f": None, "\u200b": None, " ": None})
+_INDEX_NAMES = ("", "index", "idx", "unnamed_0", "n", "no", "k", "row", "sample", "id")
 
 
-def column_name(text: str) -> str:
-    """A header without case, units' brackets and punctuation.
+def open_table(path: Path, text: str, recognises: Recogniser, options: Options) -> "Table":
+    layout = find_layout(text, recognises)
+    if layout is None:
+        raise InputError(f"{path}: there are no rows of numbers in the first {HEAD_LINES} lines")
+    if layout.labels or not layout.rows:
+        return Table(path, text, layout, options)
+    first = layout.rows[0]
+    is_indexed = len(first) > 1 and first[0] == "" and first[1] == "0"
+    if options.header or (is_indexed and options.header is None):
+        layout = replace(layout, labels=first, first=layout.first + 1, rows=layout.rows[1:])
+        return Table(path, text, layout, options)
+    table = Table(path, text, layout, options)
+    if options.header is None and _may_be_a_counting_header(layout.rows):
+        table.counting_header = layout.first + 1
+    return table
 
-    >>> column_name(" Eb/N0 (dB) ")
-    'ebn0_db'
-    """
-    return re.sub(r"[\W_]+", "_", text.lower().replace("/", "")).strip("_")
+
+def _may_be_a_counting_header(rows: list[list[str]]) -> bool:
+    """Whole numbers from 0, over numbers that are written otherwise or lie elsewhere."""
+    return len(rows) > 1 and rows[0] == [str(number) for number in range(len(rows[0]))] and rows[1][:1] != ["0"]
 
 
-@dataclass(frozen=True)
-class Table:
-    """A file whose header has been found. `read` then parses the columns that the caller wants."""
+class Table(Sheet):
+    def __init__(self, path: Path, text: str, layout: Layout, options: Options) -> None:
+        super().__init__(path, [], prose=layout.prose)
+        self.text, self.layout, self.skip = text, layout, set(options.skip)
+        self._cells: dict[int, int] = {}
+        for cell in range(layout.width):
+            label, series = (names[cell] if cell < len(names) else "" for names in (layout.labels, layout.series))
+            # Double bars and a table's frame make cells that are no columns.
+            if label or any(any(row[cell : cell + 1]) for row in layout.rows):
+                self.columns.append(Column(len(self.columns) + 1, label, series))
+                self._cells[len(self.columns)] = cell
+        self.start = 0
+        for _ in range(layout.first):
+            self.start = text.find("\n", self.start) + 1 or len(text)
+        self.end, summaries = find_end(text, self.start, layout.delimiter)
+        for offset, word in reversed(summaries):
+            if (line := text.count("\n", 0, offset) + 1) not in self.skip:
+                self.warnings.append(
+                    f"{self.place(line)}: this row, {quoted(word)}, sums up the others and is left out; "
+                    f"`skip: [{line}]` says so"
+                )
 
-    path: Path
-    names: list[str]
-    """Empty if the file has no header."""
-    width: int
-    delimiter: str
-    text: str
-    start: int
-    """Where the first row begins in `text`."""
+    def _first_cells(self, column: Column) -> list[str]:
+        cell = self._cells[column.number]
+        return [row[cell] for row in self.layout.rows if cell < len(row)]
 
-    def read(self, columns: Sequence[int], kind: type = float) -> NDArray[Any]:
-        """The columns as `float`, `complex` or `str`. A bad row is an error that names its line."""
+    def is_complex(self, column: Column) -> bool:
+        return any(number_in(cell, float) is None and number_in(cell) is not None for cell in self._first_cells(column))
+
+    def is_index(self, column: Column) -> bool:
+        if column.number > 1 or column.name not in _INDEX_NAMES or len(self.columns) == 1:
+            return False
+        has_header = any(self.layout.labels)
+        # Without a header, 0,5 and 1,5 are rather two numbers with decimal commas.
+        may_be_decimals = self.layout.delimiter == "," and all(
+            cell.isdigit() for row in self.layout.rows for cell in row
+        )
+        is_counting = counts_rows(self._first_cells(column)) and (has_header or not may_be_decimals)
+        return is_counting or (has_header and not column.label)
+
+    def read(self, columns: Sequence[Column], kind: type = float, *, gaps: bool = False) -> Values:
         parts = []
         for line, chunk in self._chunks():
-            fast = None if kind is str else self._read_fast(chunk, columns, kind)
-            parts.append(self._read_slowly(chunk, line, columns, kind) if fast is None else fast)
-        if not sum(map(len, parts)):
+            fast = None if kind is str else self._read_fast(chunk, line, columns, kind)
+            parts.append(self._read_slowly(chunk, line, columns, kind, gaps) if fast is None else fast)
+        if not (parts := [part for part in parts if len(part[1])]):
             raise InputError(f"{self.path}: there are no rows of numbers")
-        return np.concatenate([part for part in parts if len(part)])
+        return Values(list(np.concatenate([part[0] for part in parts]).T), np.concatenate([part[1] for part in parts]))
 
-    def line_of(self, row: int) -> int:
-        """The line number of a row that `read` returned."""
-        lines = (line for first, chunk in self._chunks() for line, _ in self._rows(chunk, first))
-        return next(line for index, line in enumerate(lines) if index == row)
+    def only_row(self) -> list[str] | None:
+        """The cells of a table without a header that has one row."""
+        return [cell for cell in self.layout.rows[0] if cell] if len(self.layout.rows) == 1 else None
 
     def _chunks(self) -> Iterator[tuple[int, str]]:
-        start, line = self.start, self.text.count("\n", 0, self.start) + 1
-        while start < len(self.text):
-            end = self.text.find("\n", start + _CHUNK) + 1 or len(self.text)
+        start, line = self.start, self.layout.first + 1
+        while start < self.end:
+            end = min(self.text.find("\n", start + _CHUNK) + 1 or self.end, self.end)
             yield line, (chunk := self.text[start:end])
             start, line = end, line + chunk.count("\n")
 
-    def _read_fast(self, chunk: str, columns: Sequence[int], kind: type) -> NDArray[Any] | None:
+    def _read_fast(
+        self, chunk: str, first: int, columns: Sequence[Column], kind: type
+    ) -> tuple[NDArray[Any], IntArray] | None:
         """NumPy's parser, for the usual chunk of clean numbers; None if it is not one."""
-        if self.delimiter != "," and "," in chunk:
-            if "." in chunk or _THOUSANDS.search(chunk):
+        delimiter, wanted = self.layout.delimiter, [self._cells[column.number] for column in columns]
+        if delimiter != "," and "," in chunk:
+            if "." in chunk or THOUSANDS.search(chunk):
                 return None
             chunk = chunk.replace(",", ".")
+        if any(mark in chunk for mark in "#%!") and re.search(r"(?m)^\s*[#%!]", chunk):
+            return None
         if kind is complex:
             chunk = chunk.replace("i", "j").replace("+-", "-")
-        types = [(f"c{index}", kind if index in columns else "U1") for index in range(self.width)]
+        lines = chunk.rstrip("\n").split("\n")
+        types = [(f"c{cell}", kind if cell in wanted else "U1") for cell in range(self.layout.width)]
         try:
             with warnings.catch_warnings(action="error"):
-                delimiter = None if self.delimiter == _SPACES else self.delimiter
-                rows = np.loadtxt(chunk.split("\n"), types, None, delimiter, quotechar='"', ndmin=1)
+                rows = np.loadtxt(
+                    lines, types, None, None if delimiter == SPACES else delimiter, quotechar='"', ndmin=1
+                )
         except (ValueError, Warning):
             return None
-        values = np.stack([rows[f"c{index}"] for index in columns], axis=1)
-        return values if np.isfinite(values).all() else None
+        values, numbers = np.stack([rows[f"c{cell}"] for cell in wanted], axis=1), first + np.arange(len(lines))
+        if len(values) < len(lines):
+            numbers = numbers[[bool(line.strip()) for line in lines]]
+        if len(values) != len(numbers) or not np.isfinite(values).all():
+            return None
+        if self.skip:
+            kept = ~np.isin(numbers, list(self.skip))
+            return values[kept], numbers[kept]
+        return values, numbers
 
     def _rows(self, chunk: str, first: int) -> Iterator[tuple[int, list[str]]]:
+        names = [column_name(label) for label in self.layout.labels]
         for line, text in enumerate(chunk.split("\n"), first):
-            cells = _split(text, self.delimiter)
-            if any(cells) and not _is_comment(text) and not self._is_header(cells):
+            cells = split(text, self.layout.delimiter)
+            if not any(cells) or line in self.skip or is_comment(text) or ("--" in text and is_rule(text)):
+                continue
+            # Files that were joined repeat their header.
+            if not (names and cells[-1][:1].isalpha() and list(map(column_name, cells)) == names):
                 yield line, cells
 
-    def _is_header(self, cells: list[str]) -> bool:
-        # Files that were joined repeat their header.
-        return bool(self.names) and cells[0][:1].isalpha() and list(map(column_name, cells)) == self.names
-
-    def _read_slowly(self, chunk: str, first: int, columns: Sequence[int], kind: type) -> NDArray[Any]:
-        rows = []
-        marks = _Marks(self.delimiter != "," and "," in chunk, chunk)
+    def _read_slowly(
+        self, chunk: str, first: int, columns: Sequence[Column], kind: type, gaps: bool
+    ) -> tuple[NDArray[Any], IntArray]:
+        marks, width, rows, lines = Marks(chunk, self.layout.delimiter), self.layout.width, [], []
+        needed = max(self._cells[column.number] for column in columns) + 1
         for line, cells in self._rows(chunk, first):
-            if any(cells[self.width :]) or len(cells) <= max(columns):
-                hint = "; with decimal commas, separate the columns by semicolons" * (
-                    self.delimiter == "," and len(cells) > self.width
-                )
-                raise InputError(f"{self.path}:{line}: expected {self.width} columns, not {len(cells)}{hint}")
-            row = []
-            for index in columns:
+            if gaps and self.layout.series:
+                cells += [""] * (width - len(cells))
+            if any(cells[width:]) or len(cells) < needed or (self.layout.delimiter == SPACES and len(cells) < width):
+                raise self._wrong_width(line, len(cells))
+            row: list[complex | str] = []
+            for column in columns:
+                cell = cells[self._cells[column.number]]
                 try:
-                    row.append(_label(cells[index]) if kind is str else marks.number(cells[index], kind))
+                    row.append(label_in(cell) if kind is str else marks.number(cell, kind, gaps=gaps))
                 except ValueError as error:
-                    name = quoted(self.names[index]) if self.names else index + 1
-                    raise InputError(f"{self.path}:{line}: in column {name}, {error}") from None
+                    raise InputError(f"{self.place(line)}: in column {column}, {error}") from None
             rows.append(row)
-        return np.array(rows, dtype=kind).reshape(len(rows), len(columns))
+            lines.append(line)
+        return np.array(rows, dtype=kind).reshape(len(rows), len(columns)), np.array(lines, dtype=int)
 
-
-_THOUSANDS = re.compile(r"(?<![\d.,])[1-9]\d{0,2},\d{3}(?![\d,.eE])")
-
-
-class _Marks:
-    """Reads a number with a decimal point or comma, and refuses one that could be either."""
-
-    def __init__(self, bare_commas: bool, chunk: str) -> None:
-        self.plainly_decimal = bool(re.search(r"\d,\d", _THOUSANDS.sub("", chunk))) and (
-            bare_commas or bool(re.search(r'"[-+]?\d+,\d+"', _THOUSANDS.sub("", chunk)))
-        )
-
-    def number(self, cell: str, kind: type) -> complex:
-        text = cell.lstrip("'").translate(_AS_TYPED)
-        if _THOUSANDS.search(text) and not self.plainly_decimal:
-            raise ValueError(f"the comma in {quoted(cell)} may mark decimals or thousands; use a decimal point")
-        if self.plainly_decimal and re.fullmatch(r"[-+]?[1-9]\d{0,2}\.\d{3}", text):
-            raise ValueError(f"the point in {quoted(cell)} may mark decimals or thousands; use one kind of mark")
-        value = _number(text, kind)
-        if value is None or not np.isfinite(value):
-            raise ValueError(f"{quoted(cell)} is not a finite number" if cell else "the number is missing")
-        return value
-
-
-def _label(cell: str) -> str:
-    if not cell:
-        raise ValueError("the value is missing")
-    number = _number(cell.translate(_AS_TYPED), float)
-    return " ".join(cell.casefold().split()) if number is None else repr(number)
-
-
-def _number(text: str, kind: type) -> complex | None:
-    text = text.replace(",", ".").lower()
-    if kind is complex:
-        text = re.sub(r"\*?i(?=\)?$)", "j", text).replace("+-", "-")
-    try:
-        return kind(text) if "_" not in text and (text.strip("+-") != "j") else None
-    except ValueError:
-        return None
-
-
-def _split(line: str, delimiter: str) -> list[str]:
-    if '"' not in line:
-        cells = line.split(None if delimiter == _SPACES else delimiter)
-    else:
-        try:
-            cells = next(csv.reader([line.strip(" ")], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:
-            cells = [line]
-    return [cell.strip().strip("\u200b") for cell in cells]
-
-
-def open_table(path: Path, is_header: Callable[[list[str]], bool], *, limit: int = MAX_BYTES) -> Table:
-    """Finds the delimiter and the header, which is the first line whose names `is_header` accepts.
-
-    Failing that, the table begins at its first line of numbers, under whatever line of text is above it.
-    """
-    text = read_text(path, limit)
-    lines = text[: 1 << 20].split("\n")[:_HEAD_LINES]
-    offsets = np.cumsum([0, *(len(line) + 1 for line in lines)]).tolist()
-    for number, line in enumerate(lines):
-        below = next((other for other in lines[number + 1 :] if _is_numeric(other)), "")
-        for delimiter in _delimiters(line, below):
-            names = [column_name(cell) for cell in _split(line.lstrip("#% "), delimiter)]
-            if not _is_numeric(line) and is_header(names) and _fits(names, below, delimiter):
-                return _table(path, names, below, delimiter, text, offsets[number + 1])
-    first = next((number for number, line in enumerate(lines) if _is_numeric(line)), None)
-    if first is None:
-        raise InputError(f"{path}: there are no rows of numbers in the first {_HEAD_LINES} lines")
-    above = next((line for line in reversed(lines[:first]) if re.search(r"\w", line)), "")
-    delimiter = _delimiters(above or lines[first], lines[first])[0]
-    names = [column_name(cell) for cell in _split(above.lstrip("#% "), delimiter)] if above else []
-    return _table(path, names, lines[first], delimiter, text, offsets[first])
-
-
-def _table(path: Path, names: list[str], row: str, delimiter: str, text: str, start: int) -> Table:
-    cells = _split(row, delimiter)
-    # A delimiter at the end of each line makes an empty column, not a wider table.
-    width = max(len(names), len(cells) if not names or not any(cells[len(names) :]) else 0)
-    return Table(path, names and names + [""] * (width - len(names)), width, delimiter, text, start)
-
-
-def _fits(names: list[str], row: str, delimiter: str) -> bool:
-    """A title can hold a column's name too, but seldom has as many cells as the rows."""
-    return not row or delimiter != _SPACES or len(names) == len(row.split())
-
-
-def _delimiters(header: str, row: str) -> list[str]:
-    header, row = (re.sub(r'"[^"]*"', "x", line).strip(" ") for line in (header, row))
-    both = [mark for mark in ";\t|," if mark in header.rstrip("\t") and (mark in row or not row)]
-    # With a single column a comma is a decimal one, and any other delimiter will do.
-    return both or ([_SPACES, ";"] if len(re.split(r"(?<![-+]) +(?![-+] )", row)) > 1 else [";"])
-
-
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "%")) and not _FAULT.match(line)
-
-
-def _is_numeric(line: str) -> bool:
-    """Whether a line is a row of data: at least half of its cells are numbers."""
-    cells = [cell for cell in re.split(r"[,;\t|\"']+", line) if cell.strip()]
-    cells = cells[0].split() if len(cells) == 1 else cells
-    numbers = sum(_number(cell.translate(_AS_TYPED), complex) is not None or bool(_FAULT.match(cell)) for cell in cells)
-    enough = 2 * numbers > len(cells) or (2 * numbers == len(cells) > 0 and bool(re.search(r"[,;\t|]", line)))
-    return enough and not _is_comment(line)
-
-
-def describe_header(names: Sequence[str]) -> str:
-    """For an error about a missing column."""
-    return f"it has {', '.join(map(quoted, names[:12]))}" if names else "it has no header"
+    def _wrong_width(self, line: int, count: int) -> InputError:
+        cause = f"{self.place(line)}: expected {self.layout.width} columns, not {count}"
+        if self.layout.delimiter == "," and count > self.layout.width:
+            cause += "; with decimal commas, separate the columns by semicolons"
+        return InputError(cause)

@@ -1,8 +1,11 @@
 """Reading a user's text file, whichever program saved it."""
 
 import codecs
+import sys
 from collections.abc import Hashable
+from functools import lru_cache
 from pathlib import Path
+from typing import IO, Any
 
 from rateplot.core.errors import InputError
 
@@ -14,23 +17,44 @@ _MARKS = (
 )
 
 
+STANDARD_INPUT = Path("-")
+
+
 def read_text(path: Path, limit: int) -> str:
     """The text of a file of at most `limit` bytes, with plain line ends and no byte-order mark."""
+    return decoded(read_bytes(path, limit), path)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
     try:
+        if path == STANDARD_INPUT:
+            return _standard_input(sys.stdin, limit)
         if path.stat().st_size > limit:
-            raise _too_large(path, limit)
+            raise too_large(path, limit)
         with path.open("rb") as file:
-            # A pipe or a device has no size, so read in steps.
-            chunks, size = [], 0
-            while chunk := file.read(1 << 24):
-                chunks.append(chunk)
-                if (size := size + len(chunk)) > limit:
-                    raise _too_large(path, limit)
+            return _read_in_steps(file, path, limit)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
     except ValueError as error:
         raise error if isinstance(error, InputError) else InputError(f"{path!r} is no file name") from None
-    return _decode(b"".join(chunks), path)
+
+
+@lru_cache(maxsize=1)
+def _standard_input(stream: Any, limit: int) -> bytes:
+    """A pipe can be read only once."""
+    if stream is None:
+        raise InputError("-: there is no standard input to read")
+    return _read_in_steps(stream.buffer, STANDARD_INPUT, limit)
+
+
+def _read_in_steps(file: IO[bytes], path: Path, limit: int) -> bytes:
+    """A pipe or a device has no size to ask for."""
+    chunks, size = [], 0
+    while chunk := file.read(1 << 24):
+        chunks.append(chunk)
+        if (size := size + len(chunk)) > limit:
+            raise too_large(path, limit)
+    return b"".join(chunks)
 
 
 def file_version(path: Path) -> Hashable:
@@ -42,11 +66,11 @@ def file_version(path: Path) -> Hashable:
     return status.st_ino, status.st_mtime_ns, status.st_ctime_ns, status.st_size
 
 
-def _too_large(path: Path, limit: int) -> InputError:
+def too_large(path: Path, limit: int) -> InputError:
     return InputError(f"{path}: the file is larger than the limit of {limit / 2**20:g} MiB")
 
 
-def _decode(data: bytes, path: Path) -> str:
+def decoded(data: bytes, path: Path) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf", b"\x89PNG", b"\x1f\x8b")):
         raise InputError(f"{path}: this is a workbook, document, picture or archive; save it as plain text")
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]

@@ -28,15 +28,51 @@ def write_together(files: Mapping[Path, bytes]) -> None:
             with suppress(OSError):
                 shutil.copymode(target, draft)
         with _uninterrupted():
-            for path, draft in drafts.items():
-                draft.replace(path)
+            _move_in(drafts)
     except OSError as error:
         cause = "a file is in the way of its folder" if isinstance(error, FileExistsError) else error.strerror
-        raise OutputError(f"{path}: cannot be written: {cause or error}") from None
+        raise _cannot_write(path, cause or error) from None
     finally:
         for draft in drafts.values():
             with suppress(OSError):
                 draft.unlink()
+
+
+def _move_in(drafts: Mapping[Path, Path]) -> None:
+    """If one file cannot be replaced, as when a spreadsheet holds it open, those before it are put back."""
+    backups = {path: draft.with_suffix(".old") for path, draft in drafts.items() if path.exists()}
+    replaced: list[Path] = []
+    path = Path()
+    try:
+        for path, backup in backups.items():
+            _keep_a_copy(path, backup)
+        for path, draft in drafts.items():
+            draft.replace(path)
+            replaced.append(path)
+    except OSError as error:
+        for done in replaced:
+            with suppress(OSError):
+                if done in backups:
+                    # A copy that cannot be put back must not be cleared away.
+                    backups.pop(done).replace(done)
+                else:
+                    done.unlink()
+        raise _cannot_write(path, f"{error.strerror or error}; is it open in another program?") from None
+    finally:
+        for backup in backups.values():
+            with suppress(OSError):
+                backup.unlink()
+
+
+def _keep_a_copy(path: Path, backup: Path) -> None:
+    try:
+        os.link(path, backup)
+    except OSError:
+        shutil.copy2(path, backup)
+
+
+def _cannot_write(path: Path, cause: object) -> OutputError:
+    return OutputError(f"{path}: cannot be written: {cause}")
 
 
 @contextmanager

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rateplot.core.arrays import BoolArray, FloatArray
+from rateplot.core.arrays import BoolArray, FloatArray, IntArray
+from rateplot.spec.format import CORNERS
 
 _CELLS = 200
 
@@ -14,6 +15,11 @@ class Box(NamedTuple):
     bottom: float
     width: float
     height: float
+
+    def holds(self, points: FloatArray) -> bool:
+        """Whether any of the points lies within it, or on its edge."""
+        offset = points - (self.left, self.bottom)
+        return bool(((offset > -1e-9) & (offset < (self.width + 1e-9, self.height + 1e-9))).all(axis=1).any())
 
 
 def visible_segments(corners: FloatArray, margin: float = 0.0) -> FloatArray:
@@ -43,17 +49,35 @@ class Space:
 
     def take_points(self, points: FloatArray) -> bool:
         """Returns whether any of them lies within the axes."""
-        inside = points[((points >= 0) & (points <= 1)).all(axis=1)]
-        self.taken[tuple(np.minimum(inside * _CELLS, _CELLS - 1).astype(int).T)] = True
-        return len(inside) > 0
+        cells = _cells_of(points)
+        self.taken[cells] = True
+        return len(cells[0]) > 0
+
+    def covers(self, points: FloatArray) -> bool:
+        return bool(self.taken[_cells_of(points)].any())
+
+    def widened(self) -> "Space":
+        """With the neighbours of each taken cell, so that no line slips through at a corner."""
+        taken = self.taken.copy()
+        for view in (taken, taken.T):
+            before = view.copy()
+            view[1:] |= before[:-1]
+            view[:-1] |= before[1:]
+        return Space(taken)
 
     def with_box(self, box: Box) -> "Space":
         taken = self.taken.copy()
-        left, bottom, right, top = np.clip(
-            np.array([box.left, box.bottom, box.left + box.width, box.bottom + box.height]) * _CELLS, 0, _CELLS
-        ).astype(int)
-        taken[left : right + 1, bottom : top + 1] = True
+        taken[_cells_under(box)] = True
         return Space(taken)
+
+    def share_under(self, box: Box) -> float:
+        return float(self.taken[_cells_under(box)].mean())
+
+    def placed(self, place: str, width: float, height: float, gap: float) -> Box | None:
+        """A box at the named place, or with auto wherever there is room for it."""
+        if place == "auto":
+            return self.room_for(width, height, [anchor(corner) for corner in CORNERS], gap)
+        return box_at(place, width, height, gap)
 
     def room_for(self, width: float, height: float, near: list[tuple[float, float]], gap: float) -> Box | None:
         """The free box that is closest to one of some anchors; earlier anchors are preferred.
@@ -74,9 +98,21 @@ class Space:
         return Box(float(left), float(bottom), width, height)
 
 
+def _cells_of(points: FloatArray) -> tuple[IntArray, ...]:
+    inside = points[((points >= 0) & (points <= 1)).all(axis=1)]
+    return tuple(np.minimum(inside * _CELLS, _CELLS - 1).astype(int).T)
+
+
+def _cells_under(box: Box) -> tuple[slice, slice]:
+    edges = np.array([box.left, box.bottom, box.left + box.width, box.bottom + box.height])
+    left, bottom, right, top = np.clip(edges * _CELLS, 0, _CELLS).astype(int)
+    return slice(left, right + 1), slice(bottom, top + 1)
+
+
 def anchor(place: str) -> tuple[float, float]:
     words = place.split()
-    return 0.5 + (("right" in words) - ("left" in words)) / 2, 0.5 + (("upper" in words) - ("lower" in words)) / 2
+    across = 1.0 if "right" in words else 0.0 if "left" in words else 0.5
+    return across, 1.0 if "upper" in words else 0.0 if "lower" in words else 0.5
 
 
 def box_at(place: str, width: float, height: float, gap: float) -> Box:

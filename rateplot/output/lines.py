@@ -10,10 +10,13 @@ from rateplot.output.geometry import along, visible_segments
 from rateplot.output.looks import Look, looks
 from rateplot.spec.figure import Drawing
 
+USUAL_FONT_SIZE = 8.0
 MARKER_SIZE = 3.6
-"""In points."""
-GRID_COLOR, REGION_COLOR = "#dddddd", "#404040"
+"""In points, at the usual font size. Markers and lines grow with the font."""
+GRID_COLOR, REGION_COLOR, REGION_TINT = "#dddddd", "#404040", "#f3f3ee"
 _MARK_EACH_POINT = 15
+_MARK_SPACING, _INSET_MARK_SPACING, _CLEARANCE = 0.19, 0.42, 0.025
+"""Shares of the axes."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,22 +29,31 @@ class Line:
     marks: tuple[FloatArray, FloatArray]
 
 
-def lines_in(drawing: Drawing, view: View, *, inset: bool = False) -> list[Line]:
+def lines_in(drawing: Drawing, view: View, font_size: float, *, inset: bool = False) -> list[Line]:
     """The curves and the data. Markers are staggered, so that coinciding curves show."""
     spec, lines = drawing.spec, []
-    styles = looks(spec)
+    styles = looks(spec, font_size / USUAL_FONT_SIZE)
     for index, (curve, look) in enumerate(zip(spec.curves, styles, strict=False)):
         x, y = marks = view.coordinates(drawing.rates[curve.id])
         if len(x) == 1 and look.marker == "none":
             look = replace(look, marker="circle")
         if look.line != "none" and (curve.grid is None or len(x) > _MARK_EACH_POINT):
             segments = visible_segments(view.fractions(x, y), margin=-0.012)
-            marks = view.values(along(segments, 0.42 if inset else 0.19, offset=(0.2 + 0.382 * index) % 1))
+            spots = along(segments, _INSET_MARK_SPACING if inset else _MARK_SPACING, offset=(0.2 + 0.382 * index) % 1)
+            marks = view.values(spots if inset else _off_the_region(spots, drawing))
         lines.append(Line(curve.id, curve.label, look, x, y, marks))
     for data, look in zip(spec.data, styles[len(spec.curves) :], strict=True):
         y = np.where(data.y > 0, data.y, np.nan) if view.log else data.y
         lines.append(Line(data.label, data.label, look, data.x, y, (data.x, y)))
     return lines
+
+
+def _off_the_region(spots: FloatArray, drawing: Drawing) -> FloatArray:
+    """A marker would hide the frame of a small magnified region."""
+    if not drawing.inset:
+        return spots
+    low, high = drawing.view.fractions(np.array(drawing.inset.x), np.array(drawing.inset.y))
+    return spots[~((spots > low - _CLEARANCE) & (spots < high + _CLEARANCE)).all(axis=1)]
 
 
 def axis_labels(drawing: Drawing) -> tuple[str, str]:

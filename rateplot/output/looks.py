@@ -4,12 +4,13 @@ Most colours are from Okabe and Ito's palette for colour-blind readers. No two c
 dashes and marker, so colour is never the only difference.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import product
 
 from rateplot.core.needs import Offer
 from rateplot.curves.scenario import Scenario
-from rateplot.spec.figure import Spec
+from rateplot.spec.figure import Curve, Spec
 from rateplot.spec.format import MARKERS, Style
 
 BLUE, RED, GREEN, PINK, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
@@ -58,6 +59,7 @@ _GMI_BY_POLICY = {
     "tci": Look(INDIGO, "dashed", "triangle-down"),
     "waterfilling": Look(SKY, "dotted", "cross"),
 }
+_DASHES = [name for name in DASH_PATTERNS if name != "none"]
 _MEMBERS = list(zip((BLUE, RED, GREEN, PINK, ORANGE, SKY, INDIGO, BROWN, GREY), MARKERS, strict=False))
 
 
@@ -75,20 +77,31 @@ def _usual(scenario: Scenario) -> Look:
     return _GMI_BY_POLICY.get(scenario.policy.kind, usual) if rate == "gmi" else usual
 
 
-def looks(spec: Spec) -> list[Look]:
-    """One for each curve, and then for each set of data."""
-    members = list(dict.fromkeys(curve.member for curve in spec.curves if curve.member))
+def looks(spec: Spec, scale: float = 1.0) -> list[Look]:
+    """One for each curve, and then for each set of data. `scale` widens the lines that have no width of their own."""
     chosen: list[Look] = []
-    for curve in spec.curves:
-        look = _usual(curve.scenario)
-        if curve.member:
-            # Curves with the same loop values match across families, and their dashes tell the families apart.
-            color, marker = _MEMBERS[members.index(curve.member) % len(_MEMBERS)]
-            look = Look(color, look.line, marker)
-        chosen.append(_distinct(look, chosen).with_style(curve.style))
-    for data in spec.data:
-        chosen.append(_distinct(Look(BLACK, "none", "star"), chosen).with_style(data.style))
+    wanted = [*map(_in_its_family(spec), spec.curves), *[Look(BLACK, "none", "star")] * len(spec.data)]
+    styles = [*(curve.style for curve in spec.curves), *(data.style for data in spec.data)]
+    for look, style in zip(wanted, styles, strict=True):
+        look = _distinct(look, chosen)
+        chosen.append(replace(look, width=look.width * scale).with_style(style))
     return chosen
+
+
+def _in_its_family(spec: Spec) -> Callable[[Curve], Look]:
+    """A loop's first name sets the colour and the marker, alike across families. Its other names set the dashes."""
+    firsts = list(dict.fromkeys(curve.member[0] for curve in spec.curves if curve.member))
+    others = list(dict.fromkeys(curve.member[1:] for curve in spec.curves if len(curve.member) > 1))
+
+    def look_of(curve: Curve) -> Look:
+        usual = _usual(curve.scenario)
+        if not curve.member:
+            return usual
+        color, marker = _MEMBERS[firsts.index(curve.member[0]) % len(_MEMBERS)]
+        line = _DASHES[others.index(curve.member[1:]) % len(_DASHES)] if len(curve.member) > 1 else usual.line
+        return Look(color, line, marker)
+
+    return look_of
 
 
 def _distinct(look: Look, others: list[Look]) -> Look:

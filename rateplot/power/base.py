@@ -79,6 +79,10 @@ class Power(Part):
         """The effective gain once the transmitter has its state."""
         raise NotImplementedError
 
+    def why_silent(self, columns: Columns) -> str:
+        """The reason, if these results show that it never sends anything that arrives."""
+        return ""
+
     # For the simulation
 
     def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:

@@ -69,6 +69,13 @@ class Truncated(Power):
     def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> _Shape:
         return _Shape(Profile(_ON, (1 + self.exponent) / 2), _mean_when_on(joint, joint.gain**self.exponent), {})
 
+    def why_silent(self, columns: Columns) -> str:
+        if "power_p_hat" not in columns or columns["power_p_hat"].any():
+            return ""
+        if self.threshold == 0:
+            return "inverting every fade would take infinite power; give the policy a `threshold` above 0"
+        return "no gain reaches the policy's `threshold`; it refers to gains that are scaled to a mean of 1"
+
     def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
         threshold = lab.number(self, "threshold")
         is_on = lab.note("sent", feedback.gain >= threshold, uncertain=threshold > 0)

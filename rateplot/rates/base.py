@@ -40,6 +40,11 @@ class Rate(Part):
         """Roughly how many array elements it takes for each node of the fading law."""
         return 1
 
+    def why_zero(self, channel: Channel) -> str:
+        if channel.phase == "uniform" and Offer.BEST_DECODER not in self.offers:
+            return f"neither end knows the phase, which {self.kind} relies on; `rate: mi` does not"
+        return "this lower bound is negative there" if self.signed else "the receiver knows nothing that it can use"
+
     def kinks(self, gain: EffectiveGain, setting: Setting) -> FloatArray | None:
         """The gains at which the rate is not smooth in the receiver's state, so that panels can end there."""
         return None

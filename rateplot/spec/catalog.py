@@ -6,6 +6,7 @@ from pathlib import Path
 from rateplot.core.errors import InputError, did_you_mean, quoted
 
 LOCAL = Path("specs")
+SCHEMA_NAME = "rateplot.schema.json"
 _PACKAGE = Path(__file__).resolve().parent.parent
 # A wheel carries the specs inside the package; a checkout has them beside it.
 BUILT_IN = _PACKAGE / "specs" if (_PACKAGE / "specs").is_dir() else _PACKAGE.parent / "specs"
@@ -33,7 +34,7 @@ def locate(target: str | Path) -> Path:
     if isinstance(target, str) and target in (known := catalog()):
         return known[target]
     path = Path(target)
-    if isinstance(target, str) and not path.suffix and len(path.parts) <= 1 and not _exists(path):
+    if isinstance(target, str) and target != "-" and not path.suffix and len(path.parts) <= 1 and not _exists(path):
         hint = did_you_mean(target, known, listing="the figures are")
         raise InputError(f"{quoted(target)} is neither a figure nor a file{hint}")
     return path

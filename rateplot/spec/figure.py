@@ -13,8 +13,10 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import ComputationError, InputError, did_you_mean, quoted
 from rateplot.curves.evaluate import Evaluator, Runner, run_here
 from rateplot.curves.points import Rates
+from rateplot.curves.remarks import warnings_about
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import View, first_points, trace
+from rateplot.data.sheet import Reading
 from rateplot.spec.format import Page, Style, Sweep
 from rateplot.spec.overlay import Data
 
@@ -73,6 +75,13 @@ class Spec:
     data: tuple[Data, ...] = field(repr=False)
     files: tuple[Path, ...] = field(repr=False)
     """The spec and the data that it names."""
+    readings: tuple[Reading, ...] = field(default=(), repr=False)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What may have been understood otherwise than it was meant."""
+        about_curves = (text for curve in self.curves for text in warnings_about(curve.scenario))
+        return list(dict.fromkeys([*(text for reading in self.readings for text in reading.warnings), *about_curves]))
 
     def curve(self, id: str) -> Curve:
         curves = {curve.id: curve for curve in self.curves}

@@ -8,11 +8,12 @@ from pydantic import AfterValidator, Field, ValidationInfo, field_validator, mod
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError, did_you_mean, quoted
-from rateplot.core.fields import Choice, FieldError, Number, Numbers, Reader, describe, word
+from rateplot.core.fields import Choice, FieldError, NameOrNumber, Number, Numbers, Reader, describe, word
 from rateplot.core.records import Record
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import SNR_RANGE_DB
 from rateplot.curves.tolerance import FINEST, Tolerance
+from rateplot.data.keys import Header, Skip
 
 VERSION = 1
 MAX_CURVES = 200
@@ -179,12 +180,19 @@ class Size(Record):
 
 
 class DataEntry(Record):
-    """Points from a CSV file, drawn over the curves."""
+    """Points from a file, drawn over the curves."""
 
-    file: Annotated[str, Field(description="A CSV file, relative to the spec.")]
+    file: Annotated[str, Field(description="A text, NumPy or MATLAB file, relative to the spec.")]
     label: Annotated[Text | None, Field(description="For the legend; by default the file's name.")] = None
-    x: Annotated[str | None, Field(description="The column for the x axis; by default ebn0_db or snr_db.")] = None
-    y: Annotated[str | None, Field(description="The column of rates in bits; by default rate_bits or rate.")] = None
+    x: Annotated[str, NameOrNumber(), Field(description="The x column's name or number; by default SNR or Eb/N0.")] = ""
+    y: Annotated[str, NameOrNumber(), Field(description="The rates' column; by default rate_bits or rate.")] = ""
+    quantity: Annotated[
+        str,
+        Choice("auto", "ebn0_db", "snr_db"),
+        Field(description="What the x column holds, if its name does not say."),
+    ] = "auto"
+    header: Header = None
+    skip: Skip = ()
     style: Annotated[Style, Field(default_factory=Style, description="By default markers without a line.")]
 
 
@@ -218,7 +226,7 @@ class Page(Record):
     legend: Annotated[
         str, Choice("auto", *PLACES, "below", "none"), Field(description="With auto, clear of all curves.")
     ] = "auto"
-    data: Annotated[list[Any] | None, Field(description="Your own points, from CSV files.")] = None
+    data: Annotated[list[Any] | None, Field(description="Your own points, from files.")] = None
     curves: Annotated[list[Any], Field(description="The curves, in the legend's order.")]
 
     @field_validator("title", mode="before")

@@ -3,8 +3,13 @@
 import re
 from functools import cache
 
+from rateplot.spec.latex import plain_math
+
 _MATH = re.compile(r"(?<!\\)\$")
 _MAX_BRACES = 8
+# Most labels are this simple, and spare `check` and the computation the import of matplotlib.
+_SYMBOL = r"(?:[A-Za-z0-9]|\\(?:epsilon|Delta|beta|sigma|infty|lambda)(?![A-Za-z]))"
+_SURELY_FINE = re.compile(rf"(?:{_SYMBOL}(?:_{_SYMBOL})?|[-+=<>|;,.() /]|\\,)*")
 
 
 def segments(label: str) -> list[str]:
@@ -15,24 +20,40 @@ def segments(label: str) -> list[str]:
 
 
 def as_mathtext(label: str) -> str:
-    parts = segments(label)
-    return "".join(
-        (f"${part}$" if part.strip() else "") if i % 2 else part.replace("$", r"\$") for i, part in enumerate(parts)
-    )
+    pieces = [
+        (f"${drawable(part)}$" if drawable(part).strip() else "") if index % 2 else part.replace("$", r"\$")
+        for index, part in enumerate(segments(label))
+    ]
+    return "".join(pieces)
 
 
 @cache
+def drawable(formula: str) -> str:
+    """Its plain form, unless only the form that was typed means something to matplotlib."""
+    if _SURELY_FINE.fullmatch(formula):
+        return formula
+    plain = plain_math(formula)
+    return formula if plain is None or (_problem(plain) and not _problem(formula)) else plain
+
+
 def math_problem(label: str) -> str | None:
-    """Why matplotlib could not typeset a label, if it could not."""
-    formulas = segments(label)[1::2]
-    if all(_SURELY_FINE.fullmatch(formula) for formula in formulas):
-        return None
+    """Why a label cannot be typeset, if it cannot."""
+    formulas = [formula for formula in segments(label)[1::2] if not _SURELY_FINE.fullmatch(formula)]
+    return next((problem for formula in formulas if (problem := _problem(drawable(formula)))), None)
+
+
+@cache
+def _problem(formula: str) -> str | None:
     depth = deepest = 0
-    for brace in re.findall(r"[{}]|\\left|\\right", label):
+    for brace in re.findall(r"[{}]|\\left|\\right", formula):
         depth += 1 if brace in ("{", r"\left") else -1
         deepest = max(deepest, depth)
     if deepest > _MAX_BRACES:
         return f"the math is nested deeper than the limit of {_MAX_BRACES}"
+    return _matplotlibs_problem(formula) if formula.strip() else None
+
+
+def _matplotlibs_problem(formula: str) -> str | None:
     import logging
     import warnings
 
@@ -42,15 +63,10 @@ def math_problem(label: str) -> str | None:
     disabled, logger.disabled = logger.disabled, True
     try:
         with warnings.catch_warnings(action="ignore"):
-            MathTextParser("path").parse(as_mathtext(label))
+            MathTextParser("path").parse(f"${formula}$")
     except (ValueError, RecursionError) as error:
         cause = re.sub(r"^\w+Exception: |,? +found .*|\s*\(at char.*", "", str(error).strip().splitlines()[-1])
         return f"the math in this label cannot be typeset: {cause}"
     finally:
         logger.disabled = disabled
     return None
-
-
-# Most labels are this simple, and spare `check` and the computation the import of matplotlib.
-_SYMBOL = r"(?:[A-Za-z0-9]|\\(?:epsilon|Delta|beta|sigma|infty|lambda)(?![A-Za-z]))"
-_SURELY_FINE = re.compile(rf"(?:{_SYMBOL}(?:_{_SYMBOL})?|[-+=<>|;,.() /]|\\,)*")

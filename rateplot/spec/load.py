@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import os
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,13 +12,14 @@ import numpy as np
 from pydantic import ValidationError
 
 from rateplot.core.arrays import from_db
-from rateplot.core.errors import InputError, did_you_mean, quoted
+from rateplot.core.errors import InputError, RateplotWarning, did_you_mean, quoted
 from rateplot.core.expression import Expression
 from rateplot.core.fields import word
 from rateplot.core.records import KeyPath, Record, UnknownKeyError, causes, dotted
 from rateplot.core.setting import RangeError, Setting
 from rateplot.curves.scenario import Scenario
-from rateplot.data.text import read_text
+from rateplot.data.sheet import Reading
+from rateplot.data.text import STANDARD_INPUT, read_text
 from rateplot.spec.catalog import locate
 from rateplot.spec.document import MAX_BYTES, MAX_VALUES, Node, parse_document, twice
 from rateplot.spec.figure import DEFAULT_SWEEP, Curve, Spec
@@ -42,8 +45,18 @@ def load_spec(
     >>> [curve.id for curve in load_spec("rf2", {"eps": [0.05]}).curves]
     ['no-csit', 'full-csit', 'eps-0.05']
     """
+    spec = read_spec(target, params or {}).with_tolerance(tolerance)
+    for text in spec.warnings:
+        warnings.warn(text, RateplotWarning, stacklevel=2)
+    return spec
+
+
+def read_spec(target: str | Path, params: Mapping[str, object]) -> Spec:
+    """Leaves it to the caller to tell the user of the spec's `readings` and `warnings`."""
+    if not isinstance(target, str | os.PathLike):
+        raise InputError(f"expected a figure's name or a spec's path, not a {type(target).__name__}")
     path = locate(target)
-    return _Loader(path, Source(str(path), read_text(path, MAX_BYTES))).spec(params or {}).with_tolerance(tolerance)
+    return _Loader(path, Source(str(path), read_text(path, MAX_BYTES))).spec(params)
 
 
 def param_names(path: Path) -> set[str]:
@@ -69,6 +82,7 @@ class _Loader:
         self.path, self.source = path, source
         self.params: dict[str, Any] = {}
         self.files = [path]
+        self.readings: dict[Reading, None] = {}
 
     def spec(self, overrides: Mapping[str, object]) -> Spec:
         root = parse_document(self.source)
@@ -93,7 +107,8 @@ class _Loader:
             self.check_label(getattr(page.axes, axis).label, root.find(("axes", axis, "label")))  # type: ignore[union-attr]
         if self.source.problems or page is None:
             raise self.source.error()
-        return Spec(self.path.stem, page.title, tuple(curves), page, tuple(data), tuple(self.files))
+        name = "figure" if self.path == STANDARD_INPUT else self.path.stem
+        return Spec(name, page.title, tuple(curves), page, tuple(data), tuple(self.files), tuple(self.readings))
 
     def note_case_twins(self, node: Node) -> None:
         """Keys are read in any letter case, so `Rate` beside `rate` is a duplicate. Names are not keys."""
@@ -222,6 +237,7 @@ class _Loader:
                 raise self.source.fail(node.place, f"the curves have more than the limit of {MAX_ALL_POINTS} points")
             self.check_ranges(curve, node)
             self.files += scenario.fading.files
+            self.readings |= dict.fromkeys(scenario.fading.readings)
             yield curve
 
     def check_ranges(self, curve: Curve, node: Node) -> None:
@@ -246,10 +262,15 @@ class _Loader:
         for item in items:
             value = filled(item, self.params, self.source)
             entry = self.validate(DataEntry, {"file": value} if isinstance(value, str) else value, item, self.params)
-            if entry:
-                self.files.append(path := self.path.parent / entry.file)
-                try:
-                    yield (data := read_data(entry, path, page.axes.x.quantity if page else "ebn0_db"))
-                    self.check_label(data.label, item.find(("label",)))
-                except InputError as error:
-                    self.note(item, ("file",), error)
+            if entry is None:
+                continue
+            self.files.append(path := STANDARD_INPUT if entry.file == "-" else self.path.parent / entry.file)
+            try:
+                found, reading = read_data(entry, path, page.axes.x.quantity if page else "ebn0_db")
+            except InputError as error:
+                self.note(item, ("file",), error)
+                continue
+            self.readings[reading] = None
+            for data in found:
+                self.check_label(data.label, item.find(("label",)))
+                yield data

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from rateplot.core.errors import InputError, did_you_mean, quoted
-from rateplot.core.expression import RESERVED, Expression, parse
-from rateplot.core.fields import OPTIMAL
+from rateplot.core.expression import BUILT_IN_NAMES, RESERVED, VARIABLES, Expression, parse
 from rateplot.spec.document import Node
 from rateplot.spec.format import MAX_TEXT
 from rateplot.spec.source import Source
@@ -30,7 +29,8 @@ def read_value(node: Node, params: Mapping[str, Any], source: Source) -> Any:
     # Words and labels are values too, but what starts like a number was meant as one.
     names = _NAME.findall(node.value)
     numeric = re.match(r"[-+−(]*[\d.]", node.value) and not re.search(r"[A-Za-z]{3}", node.value)
-    if node.value == OPTIMAL or not (numeric or all(name in params or name in RESERVED for name in names)):
+    is_word = node.value in BUILT_IN_NAMES and node.value not in VARIABLES
+    if is_word or not (numeric or all(name in params or name in BUILT_IN_NAMES for name in names)):
         return node.value
     try:
         return parse(node.value, params)

@@ -4,6 +4,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from support import AWGN, FIGURES, ROOT, rows, run, run_process, write
 
@@ -39,7 +40,7 @@ def test_init_edit_and_draw():
     edited = write("specs/rf4.yaml", Path("specs/rf4.yaml").read_text().replace("decay: 0.4", "decay: 0.3")).read_text()
     os.utime("specs/rf4.yaml", (0, 0))
     assert "rf4.yaml exists" in run("init").stderr
-    assert len(files("specs")) == 13 and Path("specs/rf4.yaml").read_text() == edited
+    assert len(list(Path("specs").glob("*.yaml"))) == 13 and Path("specs/rf4.yaml").read_text() == edited
     assert run("fig", "rf4").stderr == "rf4: using specs/rf4.yaml\n"
     assert all(before[name] != content for name, content in files().items())
 
@@ -112,3 +113,49 @@ def test_installed_from_a_wheel_it_works_outside_the_checkout(folder):
     assert f"built-in spec {folder / 'site'}" in result.stderr
     assert sorted(files()) == ["rf4.csv", "rf4.pdf", "rf4.png"]
     assert (folder / "site" / "rateplot" / "checks" / "claims.yaml").exists()
+
+
+@pytest.mark.parametrize("fresh", [False, True])
+def test_outputs_are_all_old_if_the_last_cannot_be_replaced(monkeypatch, fresh):
+    run("plot", write("a.yaml", SPEC), "--format", "csv" if fresh else "pdf,png,csv")
+    before, real = files(), Path.replace
+
+    def held_open(path, target):
+        if Path(target).suffix == ".csv":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return real(path, target)
+
+    monkeypatch.setattr(Path, "replace", held_open)
+    assert "a.csv: cannot be written" in run("plot", "a.yaml", "--set", "snr=5", status=1).stderr
+    assert files() == before
+
+
+def test_a_dash_is_standard_input():
+    assert run_process("plot", "-", "--format", "csv", "--set", "snr=10", input=SPEC).stdout == "figures/figure.csv\n"
+    assert rows(Path("figures/figure.csv"))[0]["curve"] == "at-10"
+    options = ("--fading", "{kind: measured, file: '-'}", "--csir", "full", "--rate", "mi", "--snr-db", 0, "--csv")
+    (row,) = rows(run_process("rate", *options, input="0.0\n2.0\n").stdout)
+    assert float(row["rate_bits"]) == pytest.approx(np.log2(3) / 2)
+
+
+def test_results_are_utf8_on_any_console():
+    write("a.yaml", SPEC.replace("at-{{snr}}", "Δ"))
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    assert "\nΔ," in run_process("rate", "a.yaml", "--snr-db", 0, "--csv", env=environment, encoding="utf-8").stdout
+
+
+@pytest.mark.parametrize(
+    "typed, offered",
+    [
+        ("fig zzz --", ""),
+        ("fig rf4 --wa", "plain,--watch"),
+        ("plot ./", "file,./"),
+        ("plot a.yaml --out fi", "dir,fi"),
+        ("gmi da", "file,da"),
+        ("rate oof1", "plain,oof1"),
+    ],
+)
+def test_completion(typed, offered):
+    words = {"COMP_WORDS": f"rateplot {typed}", "COMP_CWORD": str(len(typed.split()))}
+    result = run_process(env=os.environ | words | {"_RATEPLOT_COMPLETE": "bash_complete"})
+    assert result.stderr == "" and result.stdout.replace("plain,--help", "").strip() == offered

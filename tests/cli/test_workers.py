@@ -1,3 +1,5 @@
+import errno
+import multiprocessing.synchronize
 import os
 import pty
 import re
@@ -6,7 +8,7 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import AWGN, COMMAND, run_process, write
+from support import AWGN, COMMAND, run, run_process, write
 
 pytestmark = pytest.mark.usefixtures("folder")
 SPEC = "title: Mine\nparams: {snr: 0}\nsnr_db: [snr]\ncurves: [{id: 'at-{{snr}}', " + AWGN + "}]\n"
@@ -63,3 +65,14 @@ def test_one_figure_gives_the_same_file_on_any_number_of_cores():
     for jobs in (1, 3):
         assert run_process("fig", "rf9", "--format", "csv", "--jobs", jobs, "--out", jobs).returncode == 0
     assert files("1") == files("3")
+
+
+def test_without_semaphores_one_process_does_it_all(monkeypatch):
+    def refuse(*arguments, **options):
+        raise OSError(errno.ENOSYS, "Function not implemented")
+
+    monkeypatch.setattr(multiprocessing.synchronize.SemLock, "__init__", refuse)
+    assert run("plot", "rf1", "rf2", "--format", "csv", "--jobs", 2).stdout.split() == [
+        "figures/rf1.csv",
+        "figures/rf2.csv",
+    ]

@@ -18,6 +18,8 @@ pytestmark = pytest.mark.usefixtures("folder")
         ("8 / 4 / 2", 1),
         ("min(3, 1, 2) + max(1, sqrt(4))", 3),
         ("log(exp(2))", 2),
+        ("10*log10(1000) + log2(8)", 33),
+        ("pi", 3.14159265),
     ],
 )
 def test_arithmetic(text, value):
@@ -39,3 +41,7 @@ def test_no_text_crashes_the_expression_parser(text):
         if not isinstance(value, Expression)
         else value({"P": np.ones(2), "P_hat": np.ones(2)}).shape == (2,)
     )
+
+
+def test_a_param_may_hide_a_constant():
+    assert parse("2 * pi", {"pi": 0.25}) == 0.5

@@ -1,23 +1,101 @@
 import re
+import subprocess
+import unicodedata
+import warnings
+from pathlib import Path
 
+import matplotlib
 import numpy as np
 import pytest
-from support import drawing
+from matplotlib.image import imread
+from support import AWGN, FIGURES, drawing, drawn, tool, write
 
-from rateplot.output.page import render
+from rateplot.output.page import journal_style, render
+from rateplot.output.tex_text import COMMANDS, tex_label
+from rateplot.spec.labels import math_problem
 
 
 @pytest.mark.parametrize("name", ["rf5", "rf9"])
 def test_the_tex_picture_has_the_curves_and_the_inset(name):
-    drawn = drawing(name)
-    tex = render(drawn, ["tex"])[0]["tex"].decode()
-    assert tex.count(r"\begin{axis}") == 1 + bool(drawn.inset)
-    assert tex.count(r"\addlegendentry") == len(drawn.rates)
+    made = drawing(name)
+    tex = render(made, ["tex"])[0]["tex"].decode()
+    assert tex.count(r"\begin{axis}") == 1 + bool(made.inset)
+    assert tex.count(r"\addlegendentry") == len(made.rates)
     assert tex.count("{") == tex.count("}")
     x, y = np.array(
         re.findall(r"\(([-\d.e]+),([-\d.e]+)\)", tex.split("\n]\n")[1].split(r"\end{axis}")[0]), dtype=float
     ).T
-    assert np.abs(drawn.view.fractions(x, y) - 0.5).max() < 0.53
-    last = drawn.rates[drawn.spec.curves[-1].id]
-    visible = (np.abs(drawn.view.fractions(last.ebn0_db, last.rate_bits) - 0.5) < 0.5).all(axis=1)
+    assert np.abs(made.view.fractions(x, y) - 0.5).max() < 0.53
+    last = made.rates[made.spec.curves[-1].id]
+    visible = (np.abs(made.view.fractions(last.ebn0_db, last.rate_bits) - 0.5) < 0.5).all(axis=1)
     assert all(np.isclose(y, rate, rtol=1e-8, atol=0).any() for rate in last.rate_bits[visible])
+
+
+def compiled(body):
+    """pdflatex's log for an IEEEtran paper with the preamble that our files name."""
+    preamble = r"\documentclass[conference]{IEEEtran}\usepackage{amsmath,amssymb,pgfplots}\pagestyle{empty}"
+    write("paper.tex", preamble + r"\begin{document}" + body + "\n" + r"\end{document}")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"], capture_output=True)
+    log = Path("paper.log").read_text("latin-1")
+    assert done.returncode == 0 and "Missing character" not in log, log[-1500:]
+    return log
+
+
+def in_a_column(drawings):
+    for index, made in enumerate(drawings):
+        tex = write(f"f{index}.tex", render(made, ["tex"])[0]["tex"]).read_text()
+        assert r"\usepackage{amsmath,amssymb,pgfplots}" in tex.splitlines()[1]
+    return compiled("".join(rf"\begin{{figure}}\input{{f{index}}}\end{{figure}}" for index in range(len(drawings))))
+
+
+@tool("pdflatex")
+def test_the_13_figures_fit_a_column(folder):
+    assert "Overfull" not in in_a_column([drawing(name) for name in FIGURES])
+
+
+@tool("pdflatex")
+def test_extreme_figures_compile(folder):
+    write("cloud.csv", "snr,rate\n" + "".join(f"{x},{y}\n" for x, y in np.random.default_rng(0).random((30_000, 2))))
+    pages = [
+        "inset: {x: [5000, 6000], y: [100, 200]}",
+        "snr_db: {from: -10, to: 30, points: 20000}",
+        "snr_db: {from: -100, to: -90}\naxes: {x: {quantity: snr_db}}",
+        "axes: {y: {scale: log, range: [1.0e-200, 1]}}",
+        "axes: {x: {quantity: snr_db, range: [0, 1]}}\ndata: {file: cloud.csv, style: {line: solid}}",
+    ]
+    assert "Overfull" not in in_a_column([drawn(f"{page}\ncurves: [{{{AWGN}}}]") for page in pages])
+
+
+@tool("pdflatex")
+@tool("pdftoppm")
+def test_a_range_finer_than_texs_numbers_looks_as_in_the_png(folder):
+    page = "snr_db: {from: 70, to: 80}\nlegend: none\naxes: {x: {quantity: snr_db}, y: {range: [0.9999998, 1]}}\n"
+    files, _ = render(drawn(page + "curves: [{fading: on-off, csir: none, rate: gmi}]"), ["tex", "png"])
+    subprocess.run(["pdflatex", "-halt-on-error", write("alone.tex", files["tex"])], capture_output=True, check=True)
+    subprocess.run(["pdftoppm", "-png", "-singlefile", "alone.pdf", "tex"], check=True)
+
+    def red_rows(path):
+        pixels = imread(path)
+        rows = np.flatnonzero((pixels[..., 0] - pixels[..., 2] > 0.5).any(axis=1))
+        return rows[[0, -1]] / len(pixels)
+
+    assert red_rows("tex.png") == pytest.approx(red_rows(write("ours.png", files["png"])), abs=0.02)
+
+
+ORDINARY = r"""\le \ge \tfrac12 \bm{h} \lvert~x\rvert \mathbf~H \mathbb{E} \text{a_b%} \boldsymbol\theta \mathcal{CN}
+\operatorname{tr} \hat\mathbf{x} x_\mathrm{a} \bigl(x\bigr) \lVert~x\rVert \textbf{a} \sqrt[3]x \left\{x\right. f''
+\mathscr{L} 30\degree a\coloneq~b \mathbb{1} \mathcal{a} x^2' {\bf~H} \hspace{0.5}x \sum\limits_i \AA ≪"""
+
+
+@tool("pdflatex")
+def test_whatever_is_accepted_compiles(folder):
+    formulas = [f"${formula.replace('~', ' ')}$" for formula in ORDINARY.split()]
+    assert [formula for formula in formulas if math_problem(formula)] == []
+    formulas += [formula for name in sorted(COMMANDS) if not math_problem(formula := f"$\\{name}{{A}}{{B}}$")]
+    letters = [chr(code) for code in (*range(0x21, 0x180), *range(0x391, 0x3F6), *range(0x2010, 0x2027))]
+    letters = [letter for letter in letters if unicodedata.category(letter)[0] in "LNPS"]
+    formulas += [*letters, *(formula for letter in letters[::3] if not math_problem(formula := f"$x_{letter}$"))]
+    with matplotlib.rc_context(journal_style(8)), warnings.catch_warnings(action="ignore"):
+        labels = [tex_label(formula, 8) for formula in formulas]
+    assert not any("pgfpicture" in label for label in labels[:17]), "ordinary math must stay text"
+    compiled("\n\n".join(labels))

@@ -1,10 +1,8 @@
 import xml.etree.ElementTree as ElementTree
 
-import matplotlib
 import numpy as np
 import pytest
-from matplotlib.figure import Figure
-from support import AWGN, FIGURES, drawing, figure, run, run_process, write
+from support import AWGN, FIGURES, drawing, drawn, run, run_process, write
 
 import rateplot
 from rateplot.output.page import on_page, render
@@ -19,12 +17,12 @@ def dense_line(view, rates):
 
 @pytest.mark.parametrize("name", FIGURES)
 def test_nothing_covers_a_curve_or_leaves_the_page(name):
-    drawn = drawing(name)
-    with on_page(drawn) as picture:
+    made = drawing(name)
+    with on_page(made) as picture:
         page = picture.axes.figure
         page.canvas.draw()
-        boxes = [picture.legend.get_window_extent(), *([picture.inset.get_tightbbox()] if drawn.inset else [])]
-        points = picture.axes.transAxes.transform(np.vstack([dense_line(drawn.view, r) for r in drawn.rates.values()]))
+        boxes = [picture.legend.get_window_extent(), *([picture.inset.get_tightbbox()] if made.inset else [])]
+        points = picture.axes.transAxes.transform(np.vstack([dense_line(made.view, r) for r in made.rates.values()]))
         points = points[[picture.axes.bbox.contains(*point) for point in points]]
         assert not any(box.count_contains(points) for box in boxes)
         assert not boxes[0].count_overlaps(boxes[1:])
@@ -88,11 +86,28 @@ def test_labels_stay_text(folder):
     tex = files["tex"].decode()
     assert r"\_50\% \& \textless{}b\textgreater{} \#1 \textbackslash{}input\{x\} for \$5" in tex
     assert r"\input{" not in tex
-    assert tex_label("é ε≤1 $a%b$ 中") == r"é $\epsilon $$\leq $1 $a\%b$ [U+4E2D]"
+    assert tex_label("é ε≤1 $a%b$ 中", 8) == r"é $\varepsilon$$\leq$1 $a\%b$ [U+4E2D]"
 
 
-def test_drawing_on_own_axes_changes_no_global_state():
-    before, axes = dict(dict.items(matplotlib.rcParams)), Figure().add_subplot()
-    assert rateplot.draw(figure("rf8"), axes) is axes
-    assert [line.get_gid() for line in axes.lines if line.get_gid()] == [curve.id for curve in figure("rf8").curves]
-    assert dict(dict.items(matplotlib.rcParams)) == before
+def test_lines_and_markers_follow_the_font(folder):
+    def sizes(page):
+        with on_page(drawn(page + "\ncurves: [{fading: on-off, csir: none, rate: gmi}]")) as picture:
+            line, marks = picture.axes.lines
+            return np.array([line.get_linewidth(), marks.get_markersize(), picture.axes.spines["top"].get_linewidth()])
+
+    assert sizes("size: [13.33, 7.5]\nfont_size: 24") == pytest.approx(3 * sizes(""))
+
+
+@pytest.mark.parametrize("name", ["oof2", "oof4", "rf7", "rf9"])
+def test_an_insets_line_crosses_no_curve(name):
+    with on_page(drawing(name)) as picture:
+        assert picture.pointer or name != "oof4"
+        curves = np.vstack([dense_line(picture.drawing.view, rates) for rates in picture.drawing.rates.values()])
+        for point in np.linspace(*picture.pointer, 200) if picture.pointer else ():
+            assert np.nanmin(np.hypot(*(curves - point).T)) > 0.003
+
+
+def test_a_curve_of_rate_0_is_explained(folder):
+    policy = "fading: rayleigh, csir: none, csit: full, power: {kind: tci, threshold: 0}, rate: gmi"
+    told = run("plot", write("s.yaml", f"curves: [{{{policy}}}, {{fading: rayleigh, csir: none, rate: gmi}}]")).stderr
+    assert "rate is 0, since inverting" in told and "knows the phase" in told and "no point within" not in told

@@ -1,9 +1,12 @@
 import json
+from pathlib import Path
 
 import jsonschema
 import pytest
 import yaml
-from support import EXAMPLES, FIGURES, ROOT, run
+from support import EXAMPLES, FIGURES, ROOT, run, write
+
+import rateplot
 
 CLEAN = """\
 title: Café
@@ -40,3 +43,22 @@ def test_the_schema_describes_every_key():
             yield from undescribed(child)
 
     assert list(undescribed(json.loads(run("schema").stdout))) == []
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Title: 2024\nCurves: [{fading: Rayleigh, CSIR: Full, rate: Capacity, csit: null}]",
+        "curves: [{fading: ON_OFF, csir: none, rate: {kind: GMI K2, Threshold: P}, id: 7, style: {line: Dash_Dot}}]",
+        "params: {law: rayleigh}\nlegend: Lower Right\ncurves: [{fading: law, csir: full, rate: mi}]",
+        "curves: [{for: {k: [tci, tcp]}, fading: none, csir: none, csit: full, power: {kind: k, threshold: 1}, "
+        "rate: mi}]",
+        "defaults:\nsnr_db: {From: 0, TO: 3}\ntolerance: 1e-4\n"
+        "curves: [{fading: {Kind: rice, K: 2}, csir: full, rate: mi}]",
+    ],
+)
+def test_the_schema_that_init_provides_flags_no_valid_spec(text):
+    run("init", "rf4")
+    named = Path("specs/rf4.yaml").read_text().partition("\n")[0].partition("$schema=")[2]
+    assert rateplot.load_spec(write("specs/mine.yaml", text)).curves
+    jsonschema.validate(yaml.safe_load(text), json.loads(Path("specs", named).read_text()))

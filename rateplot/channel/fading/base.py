@@ -10,6 +10,7 @@ from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.errors import InputError
 from rateplot.core.needs import Offer, offer_if
 from rateplot.core.records import Part
+from rateplot.data.sheet import Reading
 from rateplot.numerics.search import Axis
 
 Phase: TypeAlias = Literal["fixed", "uniform", "partial"]
@@ -69,6 +70,16 @@ class Fading(Part):
     @property
     def files(self) -> tuple[Path, ...]:
         return ()
+
+    @property
+    def readings(self) -> tuple[Reading, ...]:
+        """What was read from those files."""
+        return ()
+
+    @property
+    def written_mean(self) -> float:
+        """The mean of the gains as they stand in the spec, which are divided by it."""
+        return 1.0
 
     @property
     def version(self) -> Hashable:

@@ -121,3 +121,7 @@ class Discrete(DiscreteFading):
     @property
     def atoms(self) -> Atoms:
         return _atoms_of(self.gains, self.probabilities)
+
+    @property
+    def written_mean(self) -> float:
+        return float(np.average(self.gains, weights=self.probabilities))

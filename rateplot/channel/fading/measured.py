@@ -1,5 +1,6 @@
 """A fading law from measured gains."""
 
+import math
 from collections.abc import Hashable
 from functools import lru_cache
 from pathlib import Path
@@ -9,34 +10,52 @@ import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from rateplot.channel.fading.discrete import DiscreteFading, PhaseField, with_unit_mean
-from rateplot.core.arrays import from_db
-from rateplot.core.errors import InputError, quoted
-from rateplot.core.fields import Choice, FieldError
-from rateplot.data.table import column_name, open_table
+from rateplot.core.errors import InputError
+from rateplot.core.fields import Choice, FieldError, NameOrNumber, Number, word
+from rateplot.data.gains import GainOptions, read_gains
+from rateplot.data.keys import Header, Skip
+from rateplot.data.sheet import Reading
 from rateplot.data.text import file_version
 from rateplot.numerics.atoms import Atoms
 
 
+class _Code(Number):
+    """A number, or the word for cells that have none."""
+
+    def read(self, value: Any, info: ValidationInfo | None) -> Any:
+        return math.nan if word(value) in ("nan", ".nan", "na") else super().read(value, info)
+
+
 class Measured(DiscreteFading):
-    """Equally likely samples of G from a CSV file, scaled to a mean of 1."""
+    """Equally likely samples of the gain from a file, scaled to a mean of 1."""
 
     kind = "measured"
-    file: Annotated[str, Field(description="A CSV file, relative to the spec, with a column gain or gain_db.")]
-    column: Annotated[str, Field(description="The column's name, if it has another.")] = ""
+    file: Annotated[str, Field(description="A text, NumPy or MATLAB file, relative to the spec.")]
+    column: Annotated[str, NameOrNumber(), Field(description="Its name or number, unless it is the only gain.")] = ""
     unit: Annotated[
         str, Choice("auto", "linear", "db"), Field(description="With auto, dB if the column's name says so.")
     ] = "auto"
+    quantity: Annotated[
+        str, Choice("auto", "power", "amplitude", "loss"), Field(description="Whether it holds |H|^2, |H| or a loss.")
+    ] = "auto"
+    missing: Annotated[float | None, _Code(), Field(description="The code for no value, or nan; it is left out.")] = (
+        None
+    )
+    header: Header = None
+    skip: Skip = ()
     phase: PhaseField = "fixed"
 
     @field_validator("file", mode="before")
     @classmethod
     def _beside_the_spec(cls, file: Any, info: ValidationInfo) -> Any:
-        return str(Path((info.context or {}).get("folder", ""), file)) if isinstance(file, str | Path) else file
+        if file == "-" or not isinstance(file, str | Path):
+            return file
+        return str(Path((info.context or {}).get("folder", ""), file))
 
     @model_validator(mode="after")
     def _is_readable(self) -> Self:
         try:
-            self.atoms  # noqa: B018
+            self._read()
         except InputError as error:
             raise FieldError(str(error), "file") from None
         return self
@@ -51,35 +70,21 @@ class Measured(DiscreteFading):
 
     @property
     def atoms(self) -> Atoms:
-        return _read_gains(Path(self.file), column_name(self.column), self.unit, self.version)
+        return self._read()[0]
+
+    @property
+    def readings(self) -> tuple[Reading, ...]:
+        return (self._read()[1],)
+
+    def _read(self) -> tuple[Atoms, Reading]:
+        # A NaN equals nothing, but a cache knows the very same one again.
+        missing = math.nan if self.missing is not None and math.isnan(self.missing) else self.missing
+        options = GainOptions(self.header, self.skip, self.column, self.unit, self.quantity, missing)
+        return _read_once(Path(self.file), options, self.version)
 
 
-@lru_cache(maxsize=4)
-def _read_gains(path: Path, column: str, unit: str, version: object) -> Atoms:
+@lru_cache(maxsize=8)
+def _read_once(path: Path, options: GainOptions, version: Hashable) -> tuple[Atoms, Reading]:
     """The curves of a figure share one reading of the file, as long as its `version` is the same."""
-    known = [column] if column else [stem + end for stem in ("gain", "g", "gains") for end in ("", "_db", "_linear")]
-    table = open_table(path, lambda names: any(name in known for name in names))
-    found = [index for index, name in enumerate(table.names) if name in known]
-    if not found and not column and (sum(map(bool, table.names)) or table.width) == 1:
-        found = [next((index for index, name in enumerate(table.names) if name), 0)]
-    if len(found) != 1:
-        have = (
-            f"the columns are {', '.join(map(quoted, table.names[:12]))}"
-            if table.names
-            else ("there is no header, without which a decimal comma looks like a second column")
-        )
-        wanted = quoted(column) if column else "'gain' or 'gain_db' (or set `column`)"
-        raise InputError(f"{path}: expected one column named {wanted}; {have}")
-    gains = table.read(found)[:, 0]
-    words = table.names[found[0]].split("_") if table.names else []
-    if unit == "db" or (unit == "auto" and any(word in ("db", "dbm", "dbw") for word in words)):
-        gains = from_db(gains - gains.max())
-    elif gains.min() < 0:
-        row = int(np.argmax(gains < 0))
-        raise InputError(
-            f"{path}:{table.line_of(row)}: the gain {gains[row]:g} is negative; for decibels, "
-            "name the column gain_db or set `unit: db`"
-        )
-    if not 1e-100 < gains.max() < 1e100:
-        raise InputError(f"{path}: the largest gain must lie between 1e-100 and 1e100, not at {gains.max():g}")
-    return with_unit_mean(gains, np.ones(len(gains)))
+    gains, reading = read_gains(path, options)
+    return with_unit_mean(gains, np.ones(len(gains))), reading

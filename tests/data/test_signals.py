@@ -28,6 +28,19 @@ def sample_text(header, row):
     )
 
 
+class Trap:
+    def __reduce__(self):
+        return pytest.fail, ("a pickle was loaded",)
+
+
+def octave(name, values):
+    cells = (f" ({value.real!r},{value.imag!r})\n" if name != "state" else f" {value}\n" for value in values.tolist())
+    kind = "matrix" if name == "state" else "complex matrix"
+    return f"# name: {name}\n# type: {kind}\n# rows: {len(values)}\n# columns: 1\n{''.join(cells)}\n\n"
+
+
+SOME = {"x": X[:2000], "y": Y[:2000], "state": ON[:2000]}
+WORDS = np.array(["off", "on"], dtype=object)[ON[:2000]]
 PARTS = sample_text("x_re,x_im,y_re,y_im,state", lambda x, y, s: f"{x.real},{x.imag},{y.real},{y.imag},{s}")
 
 
@@ -45,8 +58,13 @@ PARTS = sample_text("x_re,x_im,y_re,y_im,state", lambda x, y, s: f"{x.real},{x.i
         ),
         ("a.npz", lambda path: np.savez(path, x=X[:2000], y=Y[:2000], state=ON[:2000])),
         ("a.mat", lambda path: savemat(path, {"X": X[:2000], "Y": Y[:2000, None], "state": ON[:2000]})),
+        ("a.npz", lambda path: np.savez(path, **SOME, X=np.fft.fft(X[:2000]), Y=Z[:2000], notes=Trap())),
+        ("a.mat", lambda path: savemat(path, SOME | {"X": Z[:2000], "Y": Z[:2000], "state": WORDS})),
+        ("a.mat", lambda path: savemat(path, {"run": SOME})),
+        ("a.npz", lambda path: np.savez(path, **{key: value.reshape(4, 20, 25) for key, value in SOME.items()})),
+        ("a.mat", "# Created by Octave\n" + "".join(octave(key, value) for key, value in SOME.items())),
     ],
-    ids=["parts", "spreadsheet", "numpy", "matlab", "npz", "mat"],
+    ids=["parts", "spreadsheet", "numpy", "matlab", "npz", "mat", "twins", "cells", "struct", "batches", "octave"],
 )
 def test_sample_files(folder, name, save):
     save(name) if callable(save) else write(name, save)
@@ -82,3 +100,25 @@ def test_numbered_columns_are_vectors(folder):
 )
 def test_bad_sample_files(folder, name, content, cause):
     assert cause in run("gmi", write(name, content), status=2).stderr
+
+
+@pytest.mark.parametrize(
+    "name, save, options",
+    [
+        ("a.csv", sample_text("", lambda x, y, s: f"{x},{y}"), ""),
+        ("a.txt", sample_text("", lambda x, y, s: f"{x.real} {x.imag} {y.real} {y.imag}"), ""),
+        ("a.csv", sample_text("rx,a,b", lambda x, y, s: f"{y},{x.real},{x.imag}"), "--x 2,b --y RX"),
+        ("a.npy", lambda path: np.save(path, [X[:2000], Y[:2000]]), ""),
+        (
+            "a.npz",
+            lambda path: np.savez(path, x=X[:2000].reshape(40, 50), y=Y[:2000].reshape(40, 50)),
+            "--vector-axis 0",
+        ),
+    ],
+    ids=["complex", "parts", "chosen", "npy", "batches"],
+)
+def test_columns_without_the_usual_names(folder, name, save, options):
+    save(name) if callable(save) else write(name, save)
+    result = run("gmi", name, "--json", *options.split())
+    assert json.loads(result.stdout)["gmi_bits"] == pytest.approx(sample_gmi(X[:2000], Y[:2000]).gmi_bits, rel=1e-9)
+    assert result.stderr.startswith(f"read {name}: 2,000 rows; x in column")

@@ -1,0 +1,150 @@
+"""A user's own rates against the SNR or Eb/N0, in one or more series."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from rateplot.core.arrays import NATS_PER_BIT, FloatArray, IntArray, to_db
+from rateplot.core.errors import InputError, did_you_mean
+from rateplot.data import meaning
+from rateplot.data.formats import open_data
+from rateplot.data.sheet import Column, Options, Reading, Sheet, counted, span_of
+
+MAX_POINTS = 100_000
+_MAX_BYTES = 16 << 20
+_MOST_SERIES = 20
+_WORDS = {"ebn0_db": "Eb/N0", "snr_db": "SNR"}
+
+
+@dataclass(frozen=True)
+class PointOptions(Options):
+    x: str = ""
+    y: str = ""
+    quantity: str = "auto"
+    """What the x column holds."""
+
+
+class Series(NamedTuple):
+    name: str
+    x: FloatArray
+    y: FloatArray
+
+
+def read_points(path: Path, axis: str, options: PointOptions) -> tuple[list[Series], Reading]:
+    """`axis` is the quantity on the x axis. SNR and Eb/N0 are converted into each other."""
+    sheet = open_data(path, lambda names: _recognises(names, options), options, _MAX_BYTES).as_vectors()
+    if line := sheet.counting_header:
+        sheet.warnings.append(
+            f"{sheet.place(line)}: this row is taken for a point; if pandas wrote it, set `header: true`"
+        )
+    found, summaries = [], []
+    for x, y in _pairs(sheet, axis, options):
+        series, summary = _series(sheet, x, y, axis, options)
+        found.append(series)
+        summaries.append(summary)
+    if sum(len(series.x) for series in found) > MAX_POINTS:
+        raise InputError(f"{path}: there are more than the limit of {MAX_POINTS} points")
+    return found, Reading(f"{path}: {'; '.join(summaries)}", tuple(dict.fromkeys(sheet.warnings)))
+
+
+def _recognises(names: list[str], options: PointOptions) -> bool:
+    x, y = meaning.column_name(options.x), meaning.column_name(options.y)
+    has_x = x in names if x else "x" in names or any(meaning.snr_quantity(name, whole=True) for name in names)
+    return has_x and (y in names if y else "y" in names or any(meaning.rate_rank(name) is not None for name in names))
+
+
+def _pairs(sheet: Sheet, axis: str, options: PointOptions) -> list[tuple[Column, Column]]:
+    columns = [column for column in sheet.columns if len(sheet.columns) == 2 or not sheet.is_index(column)]
+    names = [column.name for column in columns]
+    is_repeating = len(names) > 2 and len(names) % 2 == 0 and all(names) and names == names[:2] * (len(names) // 2)
+    if is_repeating and not (options.x + options.y).isdigit():
+        if len(names) > 2 * _MOST_SERIES:
+            raise InputError(f"{sheet.path}: there are more than the limit of {_MOST_SERIES} series")
+        groups = [columns[start : start + 2] for start in range(0, len(columns), 2)]
+        return [_pair(_Within(sheet, group), group, axis, options) for group in groups]
+    return [_pair(sheet, columns, axis, options)]
+
+
+class _Within(Sheet):
+    """Some of a sheet's columns, to look for names in."""
+
+    def __init__(self, sheet: Sheet, columns: list[Column]) -> None:
+        super().__init__(sheet.path, columns)
+
+
+def _pair(sheet: Sheet, columns: list[Column], axis: str, options: PointOptions) -> tuple[Column, Column]:
+    def x_rank(column: Column) -> int | None:
+        said = meaning.snr_quantity(column.name, whole=True)
+        return (0 if said == axis else 1) if said else 2 if column.name in ("x", axis) else None
+
+    def y_rank(column: Column) -> int | None:
+        return 9 if column.name == "y" else meaning.rate_rank(column.name)
+
+    is_bare = len(columns) == 2 and all(not column.label or column.label.isdigit() for column in columns)
+    chosen = []
+    for key, given, rank, usual in (("x", options.x, x_rank, axis), ("y", options.y, y_rank, "rate_bits")):
+        ranked = sorted((found, column) for column in columns if (found := rank(column)) is not None)
+        if given:
+            chosen.append(sheet.find(given, f"`{key}`"))
+        elif is_bare:
+            chosen.append(columns[len(chosen)])
+        elif len(ranked) > 1 and ranked[0][0] == ranked[1][0] and ranked[0][1].name == ranked[1][1].name:
+            raise InputError(f"{sheet.path}: there are two columns named {ranked[0][1]}; give `{key}` a number")
+        elif ranked:
+            chosen.append(ranked[0][1])
+        else:
+            hint = (
+                did_you_mean(usual, [column.name for column in columns])
+                or f"; name one with `{key}`, or give its number"
+            )
+            raise InputError(f"{sheet.path}: there is no column '{usual}': {sheet.listing()}{hint}")
+    if chosen[0] == chosen[1]:
+        raise InputError(f"{sheet.path}: the column {chosen[0]} would be both x and y; give `x` and `y`")
+    return chosen[0], chosen[1]
+
+
+def _series(sheet: Sheet, x_column: Column, y_column: Column, axis: str, options: PointOptions) -> tuple[Series, str]:
+    x, y, lines = _complete_rows(sheet, x_column, y_column)
+    quantity = _x_quantity(sheet, x_column, axis, options)
+    is_linear, in_nats = quantity in _WORDS and meaning.says_linear(x_column.name), meaning.says_nats(y_column.name)
+    converts = quantity != axis
+    summary = (
+        f"{counted(len(x), 'row')}, column {x_column}: {_WORDS.get(quantity, quantity)}"
+        f"{', linear' if is_linear else ' in dB' if quantity in _WORDS else ''}, {span_of(x)}"
+        f"{f', converted to {_WORDS[axis]}' if converts else ''}; "
+        f"column {y_column}: rate in {'nats, converted to bits' if in_nats else 'bits'}, {span_of(y)}"
+    )
+    for what, values, bad in (("rate", y, (y < 0) | (converts & (y == 0))), ("linear SNR", x, is_linear & (x <= 0))):
+        if bad.any():
+            row = int(bad.argmax())
+            raise InputError(f"{sheet.place(int(lines[row]))}: the {what} {values[row]:g} must be above 0")
+    x, y = to_db(x) if is_linear else x, y / NATS_PER_BIT if in_nats else y
+    if converts:
+        x = x - to_db(y) if axis == "ebn0_db" else x + to_db(y)
+    return Series(x_column.series or y_column.series, x, y), summary
+
+
+def _complete_rows(sheet: Sheet, x_column: Column, y_column: Column) -> tuple[FloatArray, FloatArray, IntArray]:
+    """A row with neither number is just where a shorter series has ended."""
+    (x, y), lines = sheet.read([x_column, y_column], gaps=True)
+    if len(halves := lines[np.isnan(x) != np.isnan(y)].tolist()):
+        more = f", as are {counted(len(halves) - 1, 'more such row')}" if len(halves) > 1 else ""
+        sheet.warnings.append(f"{sheet.place(halves[0])}: this point lacks a number, and is left out{more}")
+    complete = ~np.isnan(x + y)
+    if not complete.any():
+        raise InputError(f"{sheet.path}: no row has a number in both column {x_column} and column {y_column}")
+    return x[complete], y[complete], lines[complete]
+
+
+def _x_quantity(sheet: Sheet, column: Column, axis: str, options: PointOptions) -> str:
+    if options.quantity != "auto":
+        return options.quantity
+    if said := meaning.snr_quantity(column.name):
+        return said
+    sheet.warnings.append(
+        f"{sheet.path}: nothing says what column {column} holds, so it is drawn as {_WORDS[axis]} in dB; "
+        "set `quantity: ebn0_db` or `quantity: snr_db`"
+    )
+    return axis

@@ -1,0 +1,81 @@
+"""Ticks whose labels say their whole value, and keep apart."""
+
+import math
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from itertools import count, pairwise
+from typing import NamedTuple
+
+_PLAIN = (Decimal("1e-3"), Decimal("1e6"))
+"""An axis whose largest value lies outside these is labelled with powers of ten."""
+
+
+class Ticks(NamedTuple):
+    values: list[float]
+    labels: list[str]
+
+    def only(self, chosen: slice) -> "Ticks":
+        return Ticks(self.values[chosen], self.labels[chosen])
+
+
+def fitting_ticks(span: tuple[float, float], log: bool, most: int, room: Callable[[str], float]) -> Ticks:
+    """The densest that keep apart. `room` is the share of the axis that a label needs."""
+    scale = math.log if log else float
+    length = scale(span[1]) - scale(span[0])
+    for ticks in _choices(span, log, most):
+        gaps = (scale(right) - scale(left) for left, right in pairwise(ticks.values))
+        if min(gaps, default=math.inf) >= length * room(longest(ticks)):
+            return ticks
+    return Ticks([], [])
+
+
+def longest(ticks: Ticks) -> str:
+    return max(ticks.labels, key=len, default="")
+
+
+def _choices(span: tuple[float, float], log: bool, most: int) -> Iterator[Ticks]:
+    """Ever fewer, down to the two outermost, and then to one."""
+    last = None
+    for ticks in _logarithmic(*span, most) if log else _linear(*span, most):
+        if len(ticks.values) < 2 and last:
+            break
+        yield (last := ticks)
+    assert last
+    yield last.only(slice(None, None, max(len(last.values) - 1, 1)))
+    yield last.only(slice(len(last.values) // 2, len(last.values) // 2 + 1))
+
+
+def _linear(low: float, high: float, most: int) -> Iterator[Ticks]:
+    # Fitted ranges are products of floats, and may miss a round number by a rounding.
+    slack = Decimal(high - low) * Decimal("1e-9")
+    start, end = Decimal(repr(float(low))) - slack, Decimal(repr(float(high))) + slack
+    for exponent in count(((end - start) / most).adjusted()):
+        for step in (Decimal(mantissa).scaleb(exponent) for mantissa in (1, 2, 5)):
+            if (end - start - 4 * slack) / step <= most:
+                values = [step * k for k in range(math.ceil(start / step), math.floor(end / step) + 1)]
+                yield Ticks([float(value) for value in values], _labels(values))
+
+
+def _labels(values: list[Decimal]) -> list[str]:
+    largest = max(map(abs, values), default=Decimal(0))
+    if not largest or _PLAIN[0] <= largest < _PLAIN[1]:
+        return list(map(_typeset, values))
+    exponent = largest.adjusted()
+    return [f"{_typeset(value.scaleb(-exponent))}×10$^{{{exponent}}}$" if value else "0" for value in values]
+
+
+def _typeset(value: Decimal) -> str:
+    return f"{value:zf}".replace("-", "−")
+
+
+def _logarithmic(low: float, high: float, most: int) -> Iterator[Ticks]:
+    decades = range(math.ceil(math.log10(low) - 1e-9), math.floor(math.log10(high) + 1e-9) + 1)
+    if len(decades) < 3:
+        rounds = [Decimal(m).scaleb(e) for e in range(decades.start - 1, decades.stop + 1) for m in (1, 2, 5)]
+        if len(inside := [value for value in rounds if low * (1 - 1e-9) <= value <= high * (1 + 1e-9)]) >= 3:
+            yield Ticks([float(value) for value in inside], [_labels([value])[0] for value in inside])
+    if len(decades) < 2:
+        yield from (ticks for ticks in _linear(low, high, most) if all(ticks.values))
+    for every in range(math.ceil(len(decades) / (most + 2)), len(decades) + 1):
+        chosen = [decade for decade in decades if (decades[-1] - decade) % every == 0]
+        yield Ticks([float(f"1e{decade}") for decade in chosen], [f"10$^{{{decade}}}$" for decade in chosen])
