@@ -4,7 +4,6 @@ import math
 import os
 import sys
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 
 import click
@@ -18,8 +17,6 @@ from rateplot.output.files import write_together
 from rateplot.output.rows import csv_text
 from rateplot.spec.figure import Drawing, Spec, compute_drawing
 from rateplot.spec.load import param_names, read_spec
-
-_DRAWING_MODULES = ("rateplot.output.page", "matplotlib.backends.backend_pdf")
 
 Result = tuple[dict[str, bytes], list[str]]
 """A figure's files by format, and its warnings."""
@@ -80,30 +77,35 @@ class Job:
         click.echo("\n".join(map(click.format_filename, files)))
 
     def _results(self, specs: list[Spec], memory: Memory | None) -> list[Result]:
-        """One figure is drawn here, and computed while matplotlib loads. Several are drawn by the workers."""
-        curves = [curve for spec in specs for curve in spec.curves]
-        several, draws = len(specs) > 1, self.formats != ["csv"]
+        drawings = self._computed(specs, memory)
+        draws_several = len(specs) > 1 and self.formats != ["csv"]
+        count = min(processes_for(math.inf, self.jobs), len(specs)) if draws_several else 1
+        # These processes start after matplotlib is loaded, and so inherit it.
+        with progress("drawing", len(specs), "figures") as advance, workers(count, advance) as pool:
+
+            def files_of(drawing: Drawing) -> tuple[str, Result]:
+                result = pool.call(self._files, drawing)
+                advance(1)
+                return drawing.spec.name, result
+
+            made = dict(pool.each(files_of, sorted(drawings, key=lambda drawing: not drawing.inset)))
+        return [made[spec.name] for spec in specs]
+
+    def _computed(self, specs: list[Spec], memory: Memory | None) -> list[Drawing]:
+        """The workers compute while this process loads matplotlib."""
         works = {spec.name: sum(Model(c.scenario).work * c.likely_points for c in spec.curves) for spec in specs}
-        work = sum(works.values())
-        if draws and (several or (FORKS and _DRAWING_MODULES[0] not in sys.modules)):
-            work = math.inf
-        if draws and several and FORKS:
-            _import_drawing_modules()
+        will_load = FORKS and self.formats != ["csv"] and "rateplot.output.page" not in sys.modules
+        count = processes_for(math.inf if will_load else sum(works.values()), self.jobs)
+        label = specs[0].name if len(specs) == 1 else "computing"
+        points = sum(curve.likely_points for spec in specs for curve in spec.curves)
+        with progress(label, points) as advance, workers(count, advance, memory) as pool:
+            longest_first = sorted(specs, key=lambda spec: -works[spec.name])
+            drawings = pool.each(lambda spec: compute_drawing(spec, pool.run, pool.each), longest_first)
+            if will_load:
+                from rateplot.output.page import warm_up
 
-        label, points = "figures" if several else specs[0].name, sum(curve.likely_points for curve in curves)
-        with progress(label, points) as advance, workers(processes_for(work, self.jobs), advance, memory) as pool:
-
-            def computed(spec: Spec) -> Drawing:
-                return compute_drawing(spec, pool.run, pool.each)
-
-            if several:
-                longest_first = sorted(specs, key=lambda spec: -works[spec.name])
-                made = pool.each(lambda spec: (spec.name, pool.call(self._files, computed(spec))), longest_first)
-                return list(map(dict(made).__getitem__, works))
-            drawings = pool.each(computed, specs)
-            if draws:
-                _import_drawing_modules()
-            return [self._files(drawing) for drawing in drawings]
+                warm_up()
+            return list(drawings)
 
     def _files(self, drawing: Drawing) -> Result:
         files = {"csv": csv_text(drawing.rates).encode()} if "csv" in self.formats else {}
@@ -115,8 +117,3 @@ class Job:
             drawn, about_the_picture = render(drawing, pictures)
             files, notes = files | drawn, notes + about_the_picture
         return files, notes
-
-
-def _import_drawing_modules() -> None:
-    for name in _DRAWING_MODULES:
-        import_module(name)

@@ -54,6 +54,12 @@ class Workers:
 
     def __init__(self, pool: Executor | None, count: int, advance: Callable[[int], None], memory: Memory) -> None:
         self._pool, self._count, self._advance, self._memory = pool, count, advance, memory
+        self._threads: list[Executor] = []
+
+    def finish(self) -> None:
+        """Waits for the threads to end, so that the next pool is forked without any."""
+        for threads in self._threads:
+            threads.shutdown()
 
     def run(self, tasks: Sequence[Task]) -> list[Rates]:
         waits = [self._start(task) for task in tasks]
@@ -70,6 +76,7 @@ class Workers:
         threads = ThreadPoolExecutor(_THREADS_PER_PROCESS * self._count)
         results = threads.map(function, *lists)
         threads.shutdown(wait=False)
+        self._threads.append(threads)
         return results
 
     def _start(self, task: Task) -> Callable[[], Rates]:
@@ -109,7 +116,8 @@ def workers(count: int, advance: Callable[[int], None], memory: Memory | None = 
     # Being killed should end the processes as Ctrl-C does, or they would wait for work for ever.
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        yield Workers(pool, count, advance, memory or Memory())
+        yield (crew := Workers(pool, count, advance, memory or Memory()))
+        crew.finish()
     except BaseException as error:
         _end_the_processes()
         if isinstance(error, BrokenExecutor):

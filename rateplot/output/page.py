@@ -6,6 +6,7 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from importlib import import_module
 from typing import Any
 
 import matplotlib
@@ -120,3 +121,13 @@ def _saved(picture: Picture, format: str) -> bytes:
         buffer := io.BytesIO(), format=format, metadata=metadata[format] | {"Title": spec.title or spec.name}
     )
     return with_searchable_text(buffer.getvalue(), figure, texts_of(picture)) if format == "svg" else buffer.getvalue()
+
+
+def warm_up() -> None:
+    """Loads what the first picture would: the PDF writer, the fonts and the parser of math."""
+    import_module("matplotlib.backends.backend_pdf")
+    import_module("fontTools.subset")
+    with matplotlib.rc_context(journal_style(USUAL_FONT_SIZE)):
+        figure = Figure(dpi=PNG_DPI)
+        FigureCanvasAgg(figure)
+        figure.text(0, 0, "$E_b/N_0$ [dB]").get_window_extent()
