@@ -16,7 +16,7 @@ from click.testing import CliRunner
 import rateplot
 from rateplot.checks.simulate import simulate
 from rateplot.cli import cli
-from rateplot.spec.figure import compute_drawing
+from rateplot.spec.drawing import compute_drawing
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"

@@ -6,6 +6,8 @@ import yaml
 from support import DATA, EXAMPLES, FIGURES, GROUPS, ROOT, figure, rows, run, write
 
 import rateplot
+from rateplot.curves.evaluate import run_here
+from rateplot.spec.tables import Tables
 
 REFERENCE = rows(DATA / "figures.csv")
 
@@ -42,17 +44,20 @@ def test_scenario(case, folder):
     ids=lambda path: path.name,
 )
 def test_committed_csv_agrees_with_the_code_and_the_spec(spec, table):
-    """Numerically, since the last digits, and so perhaps the traced SNRs, differ between machines."""
+    """Numerically, since the last digits, and so perhaps the traced points, differ between machines."""
     spec, stored = rateplot.load_spec(spec), rows(table)
-    assert list(dict.fromkeys(row["curve"] for row in stored)) == [curve.id for curve in spec.curves]
+    keys = [f"{row['panel']}/{row['curve']}" if "panel" in row else row["curve"] for row in stored]
+    assert list(dict.fromkeys(keys)) == [curve.key for curve in spec.curves]
     for name, fresh in spec.compute().items():
-        snr, ebn0, rate = np.array(
-            [[float(row[key]) for key in ("snr_db", "ebn0_db", "rate_bits")] for row in stored if row["curve"] == name]
+        curve, own = spec.curve(name), [row for key, row in zip(keys, stored, strict=True) if key == name]
+        along, ebn0, rate = np.array(
+            [[float(row[key]) for key in (curve.variable.column, "ebn0_db", "rate_bits")] for row in own]
         ).T
+        fresh_along = fresh.to_dict()[curve.variable.column]
         stale = f"{table.name}, {name}: run `make figures docs` and commit the result"
-        np.testing.assert_allclose(snr[[0, -1]], fresh.snr_db[[0, -1]], atol=1e-6, err_msg=stale)
-        assert abs(len(snr) - len(fresh)) <= 0.2 * len(snr), stale
-        if len(snr) != len(fresh) or np.abs(snr - fresh.snr_db).max() > 1e-12:
-            fresh = spec.curve(name).scenario.rates(snr)
+        np.testing.assert_allclose(along[[0, -1]], fresh_along[[0, -1]], atol=1e-6, err_msg=stale)
+        assert abs(len(along) - len(fresh)) <= 0.2 * len(along), stale
+        if len(along) != len(fresh) or np.abs(along - fresh_along).max() > 1e-12:
+            fresh = Tables(run_here).of(curve)(along, True)
         np.testing.assert_allclose(rate, fresh.rate_bits, rtol=2e-9, err_msg=stale)
         np.testing.assert_allclose(ebn0, fresh.ebn0_db, atol=1e-7, err_msg=stale)

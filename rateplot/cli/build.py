@@ -11,11 +11,10 @@ import click
 from rateplot.cli.common import announce, progress
 from rateplot.cli.workers import FORKS, Memory, processes_for, workers
 from rateplot.core.errors import InputError, quoted
-from rateplot.curves.model import Model
-from rateplot.curves.remarks import why_zero
 from rateplot.output.files import write_together
-from rateplot.output.rows import csv_text
-from rateplot.spec.figure import Drawing, Spec, compute_drawing
+from rateplot.output.products import files_of
+from rateplot.spec.drawing import Drawing, compute_drawing
+from rateplot.spec.figure import Spec
 from rateplot.spec.load import param_names, read_spec
 
 Result = tuple[dict[str, bytes], list[str]]
@@ -83,17 +82,17 @@ class Job:
         # These processes start after matplotlib is loaded, and so inherit it.
         with progress("drawing", len(specs), "figures") as advance, workers(count, advance) as pool:
 
-            def files_of(drawing: Drawing) -> tuple[str, Result]:
-                result = pool.call(self._files, drawing)
+            def drawn(drawing: Drawing) -> tuple[str, Result]:
+                result = pool.call(files_of, drawing, self.formats)
                 advance(1)
                 return drawing.spec.name, result
 
-            made = dict(pool.each(files_of, sorted(drawings, key=lambda drawing: not drawing.inset)))
+            made = dict(pool.each(drawn, sorted(drawings, key=lambda drawing: not drawing.inset)))
         return [made[spec.name] for spec in specs]
 
     def _computed(self, specs: list[Spec], memory: Memory | None) -> list[Drawing]:
         """The workers compute while this process loads matplotlib."""
-        works = {spec.name: sum(Model(c.scenario).work * c.likely_points for c in spec.curves) for spec in specs}
+        works = {spec.name: sum(c.work * c.likely_points for c in spec.curves) for spec in specs}
         will_load = FORKS and self.formats != ["csv"] and "rateplot.output.page" not in sys.modules
         count = processes_for(math.inf if will_load else sum(works.values()), self.jobs)
         label = specs[0].name if len(specs) == 1 else "computing"
@@ -106,14 +105,3 @@ class Job:
 
                 warm_up()
             return list(drawings)
-
-    def _files(self, drawing: Drawing) -> Result:
-        files = {"csv": csv_text(drawing.rates).encode()} if "csv" in self.formats else {}
-        reasons = {curve.id: why_zero(curve.scenario, drawing.rates[curve.id]) for curve in drawing.spec.curves}
-        notes = [f"curve {quoted(name)}: {reason}" for name, reason in reasons.items() if reason]
-        if pictures := [format for format in self.formats if format != "csv"]:
-            from rateplot.output.page import render
-
-            drawn, about_the_picture = render(drawing, pictures)
-            files, notes = files | drawn, notes + about_the_picture
-        return files, notes

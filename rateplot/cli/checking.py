@@ -1,7 +1,7 @@
 """The commands that check the numbers: verify and simulate."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import click
 
@@ -14,12 +14,18 @@ from rateplot.cli.common import (
     numbers_option,
     print_json,
     progress,
+    scenarios_among,
     set_option,
     tolerance_option,
 )
 
 if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from rateplot.curves.scenario import Scenario
     from rateplot.spec.figure import Curve
+
+_STYLES = {"curve": "", "stderr_bits": ".1e", "distance": "+z.1f", "power_ratio": ".3f", "verdict": ""}
 
 
 @click.command()
@@ -81,24 +87,36 @@ def simulate(
     from rateplot.checks.simulate import simulate as check
     from rateplot.output.rows import aligned
 
-    curves = chosen_curves(target, params, ids, tolerance)
-    points = [(curve, snr) for curve in curves for snr in snr_db or _usual_snrs(curve)]
+    curves = scenarios_among(chosen_curves(target, params, ids, tolerance)[1])
+    points = [(curve, *point) for curve in curves for point in _points(curve, snr_db)]
     found = []
     with progress("simulating", len(points) * samples, "samples") as advance:
-        for curve, snr in points:
+        for curve, swept, scenario, snr in points:
             with curve.named_in_errors():
-                verdict = check(curve.scenario, curve.scenario.rates(snr), samples, seed, advance)
-            found.append({"curve": curve.id, **asdict(verdict)})
+                verdict = check(scenario, scenario.rates(snr), samples, seed, advance)
+            found.append({"curve": curve.key, **swept, **asdict(verdict)})
     if as_json:
         print_json(found)
     else:
-        styles = ("", "g", ".6g", ".6g", ".1e", "+z.1f", ".3f", "")
-        click.echo(
-            aligned(list(found[0]), (list(map(format, row.values(), styles)) for row in found), text_columns=(0, 7))
-        )
+        columns = list(dict.fromkeys(key for row in sorted(found, key=len, reverse=True) for key in row))
+        cells = ([format(row[key], _STYLES.get(key, "g")) if key in row else "" for key in columns] for row in found)
+        click.echo(aligned(columns, cells, text_columns=(0, len(columns) - 1)))
         if any(row["verdict"] == "too few samples" for row in found):
             click.echo("\nToo few samples: the rate rests on events too rare to judge it. Raise --samples, or the SNR.")
     context.exit(any(row["verdict"] == "DISAGREES" for row in found))
+
+
+def _points(curve: "Curve", snr_db: list[float]) -> "Iterator[tuple[dict[str, float], Scenario, float]]":
+    """A sweep is checked at its ends and in its middle."""
+    if not curve.recipe:
+        yield from (({}, curve.scenario, snr) for snr in snr_db or _usual_snrs(curve))
+        return
+    values = curve.variable.first_values().tolist()
+    for instance, value in {
+        curve.at(value): value for value in (values[0], values[len(values) // 2], values[-1])
+    }.items():
+        for snr in snr_db or [instance.snr_db]:
+            yield {curve.variable.column: value}, cast("Scenario", instance.subject), snr
 
 
 def _usual_snrs(curve: "Curve") -> list[float]:

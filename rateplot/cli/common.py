@@ -15,9 +15,9 @@ from rateplot.core.errors import InputError, quoted
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
-    from rateplot.curves.evaluate import Evaluator
+    from rateplot.curves.evaluate import Runner
     from rateplot.data.sheet import Reading
-    from rateplot.spec.figure import Curve
+    from rateplot.spec.figure import Curve, Spec
 
 T = TypeVar("T")
 
@@ -117,26 +117,36 @@ jobs_option = click.option(
 )
 
 
-def chosen_curves(target: str, params: dict[str, str], ids: Sequence[str], tolerance: float | None) -> "list[Curve]":
+def chosen_curves(
+    target: str, params: dict[str, str], ids: Sequence[str], tolerance: float | None
+) -> "tuple[Spec, list[Curve]]":
     from rateplot.spec.load import read_spec
 
     spec = read_spec(target, params).with_tolerance(tolerance)
     announce(spec.readings, spec.warnings)
-    return [spec.curve(name) for name in dict.fromkeys(ids)] or list(spec.curves)
+    return spec, [spec.curve(name) for name in dict.fromkeys(ids)] or list(spec.curves)
 
 
-def ask_each(curves: "list[Curve]", question: "Callable[[Evaluator], T]", points: int, jobs: int | None) -> list[T]:
+def scenarios_among(curves: "list[Curve]") -> "list[Curve]":
+    """For a command that needs a channel. Panels often repeat their curves, and once is enough."""
+    if formulas := [quoted(curve.key) for curve in curves if not curve.scenario]:
+        click.echo(f"a formula has no channel, so this leaves out {', '.join(formulas)}", err=True)
+    distinct = {(curve.id, curve.subject, curve.recipe): curve for curve in reversed(curves) if curve.scenario}
+    if not distinct:
+        raise InputError("there is no curve with a channel")
+    return list(distinct.values())[::-1]
+
+
+def ask_each(curves: "list[Curve]", question: "Callable[[Curve, Runner], T]", points: int, jobs: int | None) -> list[T]:
     """Each curve's answer, computed on all cores. `points` is a guess at how many one answer takes."""
     from rateplot.cli.workers import processes_for, workers
-    from rateplot.curves.evaluate import Evaluator
-    from rateplot.curves.model import Model
 
-    count = processes_for(points * sum(Model(curve.scenario).work for curve in curves), jobs)
+    count = processes_for(points * sum(curve.work for curve in curves), jobs)
     with progress("curves", points * len(curves)) as advance, workers(count, advance) as pool:
 
         def answer(curve: "Curve") -> T:
             with curve.named_in_errors():
-                return question(Evaluator(curve.scenario, pool.run))
+                return question(curve, pool.run)
 
         return list(pool.each(answer, curves))
 

@@ -8,9 +8,7 @@ import click
 
 from rateplot.cli.common import FILE, complete_target, jobs_option, set_option, tolerance_option
 from rateplot.core.errors import InputError, did_you_mean, quoted
-from rateplot.spec.catalog import BUILT_IN, catalog, locate
-
-FORMATS = ("pdf", "png", "csv", "svg", "tex")
+from rateplot.spec.catalog import BUILT_IN, FORMATS, catalog, locate
 
 
 def _formats(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> list[str]:

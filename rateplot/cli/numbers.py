@@ -17,15 +17,18 @@ from rateplot.cli.common import (
     json_option,
     numbers_option,
     print_json,
+    scenarios_among,
     set_option,
     tolerance_option,
 )
 from rateplot.core.errors import ComputationError, RateplotWarning
 
 if TYPE_CHECKING:
+    from rateplot.curves.evaluate import Runner
     from rateplot.curves.points import Rates
     from rateplot.curves.wideband import Wideband
-    from rateplot.spec.figure import Curve
+    from rateplot.output.rows import Listed
+    from rateplot.spec.figure import Curve, Spec
 
 _PARTS = {
     "fading": "The fading law, such as rayleigh or '{kind: rice, k: 3}'.",
@@ -76,50 +79,76 @@ def rate(
 
     TARGET is a figure's name or a spec file; or else describe a scenario by options.
     Give one of --snr-db, --ebn0-db and --bits. Where a curve turns back, every solution is printed.
+    A spec with a sweep needs none of them, and then prints the sweep.
 
     \b
       rateplot rate rf5 --curve tci-mi --ebn0-db -2
       rateplot rate --fading rayleigh --csir full --csit full --rate capacity --snr-db 10
     """
-    from rateplot.curves.questions import at_bits, at_ebn0, at_snr
     from rateplot.curves.remarks import why_zero
     from rateplot.output.rows import csv_text, rows_of
 
     given = {name: text for name, text in parts.items() if text is not None}
-    if sum(map(bool, (snr_db, ebn0_db, bits))) != 1:
-        raise click.UsageError("give one of --snr-db, --ebn0-db and --bits")
     if as_csv and as_json:
         raise click.UsageError("give --csv or --json, not both")
     if (target is None) == (not given) or (given and (ids or params)):
         raise click.UsageError("give either a figure or spec file, or a scenario by --fading, --csir and --rate")
-    curves = [_curve_from(given, tolerance)] if target is None else chosen_curves(target, params, ids, tolerance)
-    if snr_db:
-        answers = ask_each(curves, partial(at_snr, snr_db=snr_db), len(snr_db), jobs)
-    else:
-        question = partial(at_bits, bits=bits) if bits else partial(at_ebn0, ebn0_db=ebn0_db)
-        answers = ask_each(curves, question, _POINTS_OF_A_SCAN, jobs)
-    found = {curve.id: answer for curve, answer in zip(curves, answers, strict=True)}
-    reasons = [(curve.id, why_zero(curve.scenario, found[curve.id])) for curve in curves]
+    spec, curves = (
+        (None, [_curve_from(given, tolerance)]) if target is None else chosen_curves(target, params, ids, tolerance)
+    )
+    questions = sum(map(bool, (snr_db, ebn0_db, bits)))
+    if questions > 1 or not (questions or all(curve.recipe for curve in curves)):
+        raise click.UsageError("give one of --snr-db, --ebn0-db and --bits")
+
+    answers = ask_each(curves, partial(_answer, spec, snr_db, ebn0_db, bits), len(snr_db) or _POINTS_OF_A_SCAN, jobs)
+    found = list(zip(curves, answers, strict=True))
+    reasons = [(curve.key, why_zero(curve.scenario, rates)) for curve, rates in found if curve.scenario]
     announce((), [f"curve '{name}': {reason}" for name, reason in reasons if reason])
-    values = " or ".join(f"{value:g}" for value in bits or ebn0_db)
-    asked = f"the rate {values} bit" if bits else f"Eb/N0 {values} dB"
-    if not any(map(len, found.values())):
-        raise ComputationError(
-            f"no solution: {asked} is not reached from -100 to 80 dB of SNR; see `rateplot wideband`"
-        )
-    for name in (name for name, rates in found.items() if not len(rates)):
-        click.echo(f"{name}: no solution: this curve does not reach {asked}", err=True)
+    _report_missing(found, bits, ebn0_db)
     if as_json:
         print_json(list(rows_of(found)))
     else:
         click.echo(csv_text(found) if as_csv else _rate_table(found), nl=not as_csv)
 
 
+def _answer(
+    spec: "Spec | None", snr_db: list[float], ebn0_db: list[float], bits: list[float], curve: "Curve", runner: "Runner"
+) -> "Rates":
+    """Without a question, the points of the curve's sweep."""
+    from dataclasses import replace
+
+    from rateplot.curves import questions, reference
+    from rateplot.curves.trace import first_points
+    from rateplot.spec.figure import rate_function
+    from rateplot.spec.tables import Tables
+
+    axes = spec and next((panel for panel in spec.panels if curve in panel.curves), spec)
+    compared = axes.curve(axes.page.reference) if axes and axes.page.reference else None
+    if not (snr_db or ebn0_db or bits):
+        return first_points(Tables(runner, compared).of(curve, reference.COLUMNS), curve.variable)
+    ask = questions.at_snr if snr_db else questions.at_bits if bits else questions.at_ebn0
+    points = ask(rate_function(curve.subject, runner), snr_db or bits or ebn0_db)
+    return Tables(runner, compared and replace(compared, recipe=None)).compared(
+        points, reference.COLUMNS if len(points) else ()
+    )
+
+
+def _report_missing(found: "Listed", bits: list[float], ebn0_db: list[float]) -> None:
+    values = " or ".join(f"{value:g}" for value in bits or ebn0_db)
+    asked = f"the rate {values} bit" if bits else f"Eb/N0 {values} dB"
+    if not any(len(rates) for _, rates in found):
+        raise ComputationError(
+            f"no solution: {asked} is not reached from -100 to 80 dB of SNR; see `rateplot wideband`"
+        )
+    for curve in (curve for curve, rates in found if not len(rates)):
+        click.echo(f"{curve.key}: no solution: this curve does not reach {asked}", err=True)
+
+
 def _curve_from(options: dict[str, str], tolerance: float | None) -> "Curve":
     from rateplot.curves.remarks import warnings_about
     from rateplot.curves.scenario import Scenario
     from rateplot.spec.figure import Curve
-    from rateplot.spec.load import typed_value
+    from rateplot.spec.reader import typed_value
 
     if missing := [f"--{name}" for name in ("fading", "csir", "rate") if name not in options]:
         raise click.UsageError(f"a scenario also needs {' and '.join(missing)}")
@@ -129,7 +158,7 @@ def _curve_from(options: dict[str, str], tolerance: float | None) -> "Curve":
     return Curve(scenario.rate.kind, "", scenario.with_tolerance(tolerance))
 
 
-def _rate_table(curves: "dict[str, Rates]") -> str:
+def _rate_table(curves: "Listed") -> str:
     from rateplot.output.rows import COLUMNS, aligned, rows_of
 
     rows = []
@@ -137,7 +166,10 @@ def _rate_table(curves: "dict[str, Rates]") -> str:
         numbers = [
             format(row[key], style) for key, style in zip(COLUMNS, ("", "z.6f", "z.6f", ".10g", ".1e"), strict=True)
         ]
-        parameters = [f"{key}={value:.6g}" for key, value in row.items() if key not in COLUMNS]
+        numbers[0] = f"{row['panel']}/{row['curve']}" if "panel" in row else numbers[0]
+        parameters = [
+            f"{key}={value:.6g}" for key, value in row.items() if key not in COLUMNS and isinstance(value, float)
+        ]
         more = ["(more with --csv)"] if len(parameters) > _MOST_PARAMETERS_SHOWN else []
         rows.append([*numbers, " ".join(parameters[:_MOST_PARAMETERS_SHOWN] + more)])
     return aligned([*COLUMNS, "parameters" if any(row[-1] for row in rows) else ""], rows, text_columns=(0, 5))
@@ -159,12 +191,15 @@ def wideband(
     """
     from dataclasses import asdict
 
+    from rateplot.curves.evaluate import Evaluator
     from rateplot.curves.wideband import wideband as limits_of
     from rateplot.output.rows import aligned
 
-    curves = chosen_curves(target, params, ids, tolerance)
-    answers = ask_each(curves, limits_of, _POINTS_OF_A_SCAN, jobs)
-    found = {curve.id: answer for curve, answer in zip(curves, answers, strict=True)}
+    curves = scenarios_among(chosen_curves(target, params, ids, tolerance)[1])
+    answers = ask_each(
+        curves, lambda curve, runner: limits_of(Evaluator(curve.scenario, runner)), _POINTS_OF_A_SCAN, jobs
+    )
+    found = {curve.key: answer for curve, answer in zip(curves, answers, strict=True)}
     if as_json:
         print_json([{"curve": name, **asdict(limits)} for name, limits in found.items()])
     else:

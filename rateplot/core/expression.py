@@ -36,6 +36,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
     "/": np.divide,
     "^": np.power,
 }
+_LOG_BASES = {"log": math.e, "log2": 2, "log10": 10}
 _CONSTANTS = {"pi": math.pi}
 RESERVED = (*VARIABLES, "sqrt", "log", "exp", "min", "max", "optimal")
 """No param may have these names. Specs that use the other built-in names for their own params keep their meaning."""
@@ -96,9 +97,18 @@ def _finite(value: float, text: str) -> float:
 
 
 def _evaluate(tree: Tree, variables: Mapping[str, FloatArray]) -> Any:
+    if isinstance(tree, tuple) and tree[0] in _LOG_BASES and (small := _added_to_one(tree[1])) is not None:
+        # log(1 + P) would lose six digits at -100 dB.
+        return np.log1p(_evaluate(small, variables)) / math.log(_LOG_BASES[tree[0]])
     if isinstance(tree, tuple):
         return _OPERATIONS[tree[0]](*(_evaluate(operand, variables) for operand in tree[1:]))
     return variables[tree] if isinstance(tree, str) else tree
+
+
+def _added_to_one(tree: Tree) -> Tree | None:
+    if not isinstance(tree, tuple) or tree[0] != "+" or 1.0 not in tree[1:]:
+        return None
+    return tree[2] if tree[1] == 1.0 else tree[1]
 
 
 def _leaves(tree: Tree) -> list[Tree]:

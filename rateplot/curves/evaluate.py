@@ -49,6 +49,14 @@ class Evaluator:
         self.parts, self.runner, self.model = parts, runner, Model(parts)
         self._points_in_a_task = int(np.clip(TASK_WORK / self.model.work, 1, _MOST_POINTS))
 
+    @property
+    def tolerance(self) -> float:
+        return self.parts.tolerance
+
+    @property
+    def is_slow(self) -> bool:
+        return self.model.slow
+
     def __call__(self, snr_db: FloatArray, *, strict: bool = True) -> Rates:
         """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""
         if not len(snr_db):

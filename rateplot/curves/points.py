@@ -1,18 +1,20 @@
-"""A curve's computed points."""
+"""A curve's computed points: a table, of which a view picks two columns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 import numpy as np
 
 from rateplot.core.arrays import BoolArray, FloatArray, IntArray, to_db
 
 SNR_RANGE_DB = (-100.0, 80.0)
+BASIC_COLUMNS = ("snr_db", "ebn0_db", "rate_bits", "error_bits")
 
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """A curve's points. Every array has one entry for each SNR."""
+    """A curve's points. Every array has one entry for each point."""
 
     snr_db: FloatArray
     rate_bits: FloatArray
@@ -20,12 +22,16 @@ class Rates:
     error_bits: FloatArray
     """An estimate of the numerical error, from refinement, the search's residual and rounding."""
     parameters: dict[str, FloatArray] = field(default_factory=dict)
-    """What was chosen or computed at each SNR, by its CSV column."""
+    """What was chosen or computed at each point, by its CSV column; NaN where there is no such value."""
 
     @property
     def ebn0_db(self) -> FloatArray:
         """Eb/N0 = P / rate_bits, in dB; infinite where the rate is 0."""
         return self.snr_db - to_db(self.rate_bits)
+
+    def to_dict(self) -> dict[str, FloatArray]:
+        """Every column by its name, as `pandas.DataFrame` takes them."""
+        return {name: getattr(self, name) for name in BASIC_COLUMNS} | self.parameters
 
     def __len__(self) -> int:
         return len(self.snr_db)
@@ -35,9 +41,33 @@ class Rates:
         return Rates(self.snr_db[index], self.rate_bits[index], self.error_bits[index], parameters)
 
 
+class RateFunction(Protocol):
+    """A rate as a function of the SNR, be it a scenario's or a formula's."""
+
+    @property
+    def tolerance(self) -> float: ...
+
+    @property
+    def is_slow(self) -> bool: ...
+
+    def __call__(self, snr_db: FloatArray, *, strict: bool = True) -> Rates:
+        """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""
+
+
+def column_of(points: Rates, name: str) -> FloatArray:
+    """NaN throughout if the curve has no such column."""
+    if name in BASIC_COLUMNS:
+        return getattr(points, name)
+    return points.parameters.get(name, np.full(len(points), np.nan))
+
+
+def with_columns(points: Rates, columns: dict[str, FloatArray], *, first: bool = False) -> Rates:
+    return replace(points, parameters=columns | points.parameters if first else points.parameters | columns)
+
+
 def join(pieces: Sequence[Rates]) -> Rates:
-    columns = [
-        np.concatenate([getattr(piece, name) for piece in pieces]) for name in ("snr_db", "rate_bits", "error_bits")
-    ]
-    parameters = {name: np.concatenate([piece.parameters[name] for piece in pieces]) for name in pieces[0].parameters}
-    return Rates(columns[0], columns[1], columns[2], parameters)
+    def joined(name: str) -> FloatArray:
+        return np.concatenate([column_of(piece, name) for piece in pieces])
+
+    names = dict.fromkeys(name for piece in pieces for name in piece.parameters)
+    return Rates(joined("snr_db"), joined("rate_bits"), joined("error_bits"), {name: joined(name) for name in names})

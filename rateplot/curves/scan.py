@@ -5,8 +5,7 @@ import numpy as np
 from rateplot.core.arrays import FloatArray, IntArray, to_db
 from rateplot.core.errors import ComputationError
 from rateplot.core.setting import RangeError
-from rateplot.curves.evaluate import Evaluator
-from rateplot.curves.points import SNR_RANGE_DB, Rates, join
+from rateplot.curves.points import SNR_RANGE_DB, RateFunction, Rates, join
 
 _HALVINGS = 12
 
@@ -14,9 +13,9 @@ _HALVINGS = 12
 class Scan:
     """Points in rising SNR. Where an expression leaves its range, or accuracy fails, the scan ends."""
 
-    def __init__(self, rates: Evaluator) -> None:
+    def __init__(self, rates: RateFunction) -> None:
         self.rates = rates
-        self.step = 5.0 if rates.model.slow else 2.5
+        self.step = 5.0 if rates.is_slow else 2.5
         grid = np.arange(SNR_RANGE_DB[0], SNR_RANGE_DB[1] + 1, self.step)
         self.errors: list[RangeError | ComputationError] = []
         pieces = self._where_possible(grid)

@@ -1,65 +1,81 @@
-"""Choosing the SNRs at which to compute a curve, so that straight lines between them draw it."""
+"""Choosing where to compute a curve, so that straight lines between the points draw it."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.curves.evaluate import Evaluator
-from rateplot.curves.points import Rates, join
+from rateplot.curves.points import Rates, column_of, join
+from rateplot.curves.view import View
 
 TOLERANCE = 1e-3
 """How far the drawn line may be from the curve, as a share of the axes' size."""
-_FIRST_STEP_DB = 4.0
-_LEAST_STEP_DB = 1e-5
+_FEWEST = 9
+_MOST_POINTS = 1000
+"""A best parameter that makes no difference jumps about, and would be traced for ever."""
+_MOST_WHOLE_NUMBERS = 64
+"""Up to this many, each one is computed."""
+
+Table = Callable[[FloatArray, bool], Rates]
+"""A curve's points at some values of its variable. Unless strict, one that is too near a zero crossing is NaN."""
 
 
 @dataclass(frozen=True)
-class View:
-    """The window of a set of axes."""
+class Variable:
+    """What runs along a curve: the SNR, a param or the gain."""
 
-    quantity: str
-    x: tuple[float, float]
-    y: tuple[float, float]
+    column: str
+    span: tuple[float, float]
+    grid: tuple[float, ...] | None = None
+    """Its values, unless it is traced."""
     log: bool = False
+    whole: bool = False
+    widest_step: float = math.inf
+    least_share: float = 1e-5
+    """Of its span; no step is cut below this."""
 
-    def coordinates(self, points: Rates) -> tuple[FloatArray, FloatArray]:
-        """The points as plotted. A rate of 0 is not drawn."""
-        drawn = points.rate_bits > 0
-        return np.where(drawn, getattr(points, self.quantity), np.nan), np.where(drawn, points.rate_bits, np.nan)
+    def first_values(self) -> FloatArray:
+        if self.grid is not None:
+            return np.array(self.grid)
+        low, high = self.span
+        if self.whole and high - low < _MOST_WHOLE_NUMBERS:
+            return np.arange(low, high + 1)
+        count = max(_FEWEST, 1 + math.ceil((high - low) / self.widest_step))
+        values = (np.geomspace if self.log else np.linspace)(low, high, count)
+        return np.unique(np.clip(self._plain(values, digits=6), low, high))
 
-    def fractions(self, x: FloatArray, y: FloatArray) -> FloatArray:
-        """Positions with the window as the unit square; one row for each point."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            y, (bottom, top) = (np.log(y), np.log(self.y)) if self.log else (y, np.array(self.y))
-        return np.stack([(x - self.x[0]) / (self.x[1] - self.x[0]), (y - bottom) / (top - bottom)], axis=-1)
+    def between(self, values: FloatArray, pieces: FloatArray) -> FloatArray:
+        """New values that cut each step into so many pieces."""
+        along = np.log(values) if self.log else values
+        steps, least = np.diff(along), self.least_share * np.ptp(along)
+        cuts = [along[i] + steps[i] * np.arange(1, n) / n for i, n in enumerate(pieces) if n > 1 and steps[i] >= least]
+        more = np.concatenate([[], *cuts])
+        return np.setdiff1d(self._plain(np.exp(more) if self.log else more, digits=9), values)
 
-    def values(self, fractions: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The inverse of `fractions`."""
-        (left, right), (bottom, top), (across, up) = self.x, self.y, fractions.T
-        return left + across * (right - left), bottom * (top / bottom) ** up if self.log else bottom + up * (
-            top - bottom
-        )
-
-
-def first_points(rates: Evaluator, low: float, high: float) -> Rates:
-    grid = np.linspace(low, high, max(9, 1 + math.ceil((high - low) / _FIRST_STEP_DB)))
-    return rates(np.clip(grid.round(6), low, high), strict=False)
+    def _plain(self, values: FloatArray, digits: int) -> FloatArray:
+        """Without the last digits, which would only clutter the CSV file."""
+        if self.whole:
+            return values.round()
+        if self.log or self.span[1] - self.span[0] < 0.1:
+            return np.array([float(f"{value:.{digits + 6}g}") for value in values])
+        return values.round(digits)
 
 
-def trace(rates: Evaluator, points: Rates, views: Sequence[View]) -> Rates:
+def first_points(table: Table, variable: Variable) -> Rates:
+    return table(variable.first_values(), variable.grid is not None)
+
+
+def trace(table: Table, variable: Variable, points: Rates, views: Sequence[View]) -> Rates:
     """Adds points until the line through them is within `TOLERANCE` of the curve in every view."""
-    while True:
-        steps = np.diff(points.snr_db)
+    while variable.grid is None and 1 < len(points) < _MOST_POINTS:
         pieces = np.max([_pieces(view.fractions(*view.coordinates(points))) for view in views], axis=0)
-        pieces[steps < _LEAST_STEP_DB] = 1
-        more = [points.snr_db[i] + steps[i] * np.arange(1, pieces[i]) / pieces[i] for i in np.flatnonzero(pieces > 1)]
-        if not more:
-            return points[~np.isnan(points.rate_bits)]
-        points = join([points, rates(np.concatenate(more).round(9), strict=False)])
-        points = points[np.argsort(points.snr_db)]
+        if not len(more := variable.between(column_of(points, variable.column), pieces)):
+            break
+        points = join([points, table(more, False)])
+        points = points[np.argsort(column_of(points, variable.column))]
+    return points[~np.isnan(points.rate_bits)]
 
 
 def _pieces(corners: FloatArray) -> FloatArray:

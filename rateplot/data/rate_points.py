@@ -15,6 +15,7 @@ from rateplot.data.sheet import Column, Options, Reading, Sheet, counted, span_o
 MAX_POINTS = 100_000
 _MAX_BYTES = 16 << 20
 _MOST_SERIES = 20
+_LAST_RANK = 9
 _WORDS = {"ebn0_db": "Eb/N0", "snr_db": "SNR"}
 
 
@@ -32,16 +33,16 @@ class Series(NamedTuple):
     y: FloatArray
 
 
-def read_points(path: Path, axis: str, options: PointOptions) -> tuple[list[Series], Reading]:
-    """`axis` is the quantity on the x axis. SNR and Eb/N0 are converted into each other."""
-    sheet = open_data(path, lambda names: _recognises(names, options), options, _MAX_BYTES).as_vectors()
+def read_points(path: Path, axes: tuple[str, str], options: PointOptions) -> tuple[list[Series], Reading]:
+    """`axes` are the quantities on the two axes. SNR and Eb/N0 are converted into each other."""
+    sheet = open_data(path, lambda names: _recognises(names, axes, options), options, _MAX_BYTES).as_vectors()
     if line := sheet.counting_header:
         sheet.warnings.append(
             f"{sheet.place(line)}: this row is taken for a point; if pandas wrote it, set `header: true`"
         )
     found, summaries = [], []
-    for x, y in _pairs(sheet, axis, options):
-        series, summary = _series(sheet, x, y, axis, options)
+    for x, y in _pairs(sheet, axes, options):
+        series, summary = _series(sheet, x, y, axes, options)
         found.append(series)
         summaries.append(summary)
     if sum(len(series.x) for series in found) > MAX_POINTS:
@@ -49,13 +50,25 @@ def read_points(path: Path, axis: str, options: PointOptions) -> tuple[list[Seri
     return found, Reading(f"{path}: {'; '.join(summaries)}", tuple(dict.fromkeys(sheet.warnings)))
 
 
-def _recognises(names: list[str], options: PointOptions) -> bool:
-    x, y = meaning.column_name(options.x), meaning.column_name(options.y)
-    has_x = x in names if x else "x" in names or any(meaning.snr_quantity(name, whole=True) for name in names)
-    return has_x and (y in names if y else "y" in names or any(meaning.rate_rank(name) is not None for name in names))
+def _rank(name: str, axis: str, key: str) -> int | None:
+    """How surely a column of this name belongs on the axis `x` or `y`, from 0; None if it does not."""
+    if name in (meaning.column_name(axis), meaning.column_name(axis.removeprefix("param_"))):
+        return 0
+    if axis in _WORDS and (said := meaning.snr_quantity(name, whole=True)):
+        return 0 if said == axis else 1 if key == "x" else None
+    if axis == "rate_bits" and (rank := meaning.rate_rank(name)) is not None:
+        return 1 + rank
+    return _LAST_RANK if name == key else None
 
 
-def _pairs(sheet: Sheet, axis: str, options: PointOptions) -> list[tuple[Column, Column]]:
+def _recognises(names: list[str], axes: tuple[str, str], options: PointOptions) -> bool:
+    return all(
+        meaning.column_name(given) in names if given else any(_rank(name, axis, key) is not None for name in names)
+        for key, given, axis in zip("xy", (options.x, options.y), axes, strict=True)
+    )
+
+
+def _pairs(sheet: Sheet, axes: tuple[str, str], options: PointOptions) -> list[tuple[Column, Column]]:
     columns = [column for column in sheet.columns if len(sheet.columns) == 2 or not sheet.is_index(column)]
     names = [column.name for column in columns]
     is_repeating = len(names) > 2 and len(names) % 2 == 0 and all(names) and names == names[:2] * (len(names) // 2)
@@ -63,8 +76,8 @@ def _pairs(sheet: Sheet, axis: str, options: PointOptions) -> list[tuple[Column,
         if len(names) > 2 * _MOST_SERIES:
             raise InputError(f"{sheet.path}: there are more than the limit of {_MOST_SERIES} series")
         groups = [columns[start : start + 2] for start in range(0, len(columns), 2)]
-        return [_pair(_Within(sheet, group), group, axis, options) for group in groups]
-    return [_pair(sheet, columns, axis, options)]
+        return [_pair(_Within(sheet, group), group, axes, options) for group in groups]
+    return [_pair(sheet, columns, axes, options)]
 
 
 class _Within(Sheet):
@@ -74,18 +87,11 @@ class _Within(Sheet):
         super().__init__(sheet.path, columns)
 
 
-def _pair(sheet: Sheet, columns: list[Column], axis: str, options: PointOptions) -> tuple[Column, Column]:
-    def x_rank(column: Column) -> int | None:
-        said = meaning.snr_quantity(column.name, whole=True)
-        return (0 if said == axis else 1) if said else 2 if column.name in ("x", axis) else None
-
-    def y_rank(column: Column) -> int | None:
-        return 9 if column.name == "y" else meaning.rate_rank(column.name)
-
+def _pair(sheet: Sheet, columns: list[Column], axes: tuple[str, str], options: PointOptions) -> tuple[Column, Column]:
     is_bare = len(columns) == 2 and all(not column.label or column.label.isdigit() for column in columns)
     chosen = []
-    for key, given, rank, usual in (("x", options.x, x_rank, axis), ("y", options.y, y_rank, "rate_bits")):
-        ranked = sorted((found, column) for column in columns if (found := rank(column)) is not None)
+    for key, given, usual in zip("xy", (options.x, options.y), axes, strict=True):
+        ranked = sorted((found, column) for column in columns if (found := _rank(column.name, usual, key)) is not None)
         if given:
             chosen.append(sheet.find(given, f"`{key}`"))
         elif is_bare:
@@ -105,24 +111,35 @@ def _pair(sheet: Sheet, columns: list[Column], axis: str, options: PointOptions)
     return chosen[0], chosen[1]
 
 
-def _series(sheet: Sheet, x_column: Column, y_column: Column, axis: str, options: PointOptions) -> tuple[Series, str]:
+def _series(
+    sheet: Sheet, x_column: Column, y_column: Column, axes: tuple[str, str], options: PointOptions
+) -> tuple[Series, str]:
     x, y, lines = _complete_rows(sheet, x_column, y_column)
-    quantity = _x_quantity(sheet, x_column, axis, options)
-    is_linear, in_nats = quantity in _WORDS and meaning.says_linear(x_column.name), meaning.says_nats(y_column.name)
-    converts = quantity != axis
-    summary = (
-        f"{counted(len(x), 'row')}, column {x_column}: {_WORDS.get(quantity, quantity)}"
-        f"{', linear' if is_linear else ' in dB' if quantity in _WORDS else ''}, {span_of(x)}"
-        f"{f', converted to {_WORDS[axis]}' if converts else ''}; "
-        f"column {y_column}: rate in {'nats, converted to bits' if in_nats else 'bits'}, {span_of(y)}"
-    )
-    for what, values, bad in (("rate", y, (y < 0) | (converts & (y == 0))), ("linear SNR", x, is_linear & (x <= 0))):
+    quantity = _x_quantity(sheet, x_column, axes[0], options) if axes[0] in _WORDS else axes[0]
+    is_linear, converts = quantity in _WORDS and meaning.says_linear(x_column.name), quantity != axes[0]
+    is_a_rate = axes[1] == "rate_bits"
+    in_nats = is_a_rate and meaning.says_nats(y_column.name)
+    if converts and not is_a_rate:
+        raise InputError(
+            f"{sheet.path}: without rates, the {_WORDS[quantity]} cannot be converted to {_WORDS[axes[0]]}"
+        )
+    for what, values, bad in (
+        ("rate", y, is_a_rate & ((y < 0) | (converts & (y == 0)))),
+        ("linear SNR", x, is_linear & (x <= 0)),
+    ):
         if bad.any():
             row = int(bad.argmax())
             raise InputError(f"{sheet.place(int(lines[row]))}: the {what} {values[row]:g} must be above 0")
+
+    across = f"{_WORDS[quantity]}{', linear' if is_linear else ' in dB'}" if quantity in _WORDS else quantity
+    upwards = ("rate in nats, converted to bits" if in_nats else "rate in bits") if is_a_rate else axes[1]
+    summary = (
+        f"{counted(len(x), 'row')}, column {x_column}: {across}, {span_of(x)}"
+        f"{f', converted to {_WORDS[axes[0]]}' if converts else ''}; column {y_column}: {upwards}, {span_of(y)}"
+    )
     x, y = to_db(x) if is_linear else x, y / NATS_PER_BIT if in_nats else y
     if converts:
-        x = x - to_db(y) if axis == "ebn0_db" else x + to_db(y)
+        x = x - to_db(y) if axes[0] == "ebn0_db" else x + to_db(y)
     return Series(x_column.series or y_column.series, x, y), summary
 
 

@@ -32,7 +32,7 @@ def fit_frame(picture: Picture, area: Box) -> None:
         width = max(area.width - left - right, em)
         x_ticks, x_size = _ticks(picture, "x", width, area.width)
         half = picture.measure(longest(x_ticks), x_size)[0] / 2 + _EDGE * em / 2
-        first, last = view.fractions(np.array(x_ticks.values)[[0, -1]], np.ones(2))[:, 0]
+        first, last = view.x.fraction(np.array(x_ticks.values)[[0, -1]]) if x_ticks.values else (0.5, 0.5)
         needed = max(left, half - first * width), max(right, half - (1 - last) * width)
         if np.allclose(needed, (left, right), atol=0.05 * em):
             break

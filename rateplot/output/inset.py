@@ -32,7 +32,7 @@ def region_of(picture: Picture) -> Box | None:
     """The magnified region in the main axes, cut off a little beyond their edges."""
     if not (inset := picture.drawing.inset):
         return None
-    corners = picture.drawing.view.fractions(np.array(inset.x), np.array(inset.y))
+    corners = picture.drawing.view.fractions(np.array(inset.x.span), np.array(inset.y.span))
     (left, bottom), (right, top) = np.clip(corners, -0.01, 1.01).tolist()
     return Box(left, bottom, right - left, top - bottom)
 

@@ -35,15 +35,15 @@ def entries(picture: Picture) -> list[Line]:
     return [line for line in picture.lines if line.label and picture.drawing.spec.page.legend != "none"]
 
 
-def shapes(picture: Picture) -> list[Shape]:
-    """One for each number of columns. Measuring the labels is far cheaper than trying legends."""
+def shapes(picture: Picture, width: float = 0.0) -> list[Shape]:
+    """One for each number of columns; more for a great `width`. Measuring is far cheaper than trying legends."""
     em = LEGEND_SCALE * picture.font_size
     labels = np.array([picture.measure(as_mathtext(line.label), em) for line in entries(picture)])
     widths = labels[:, 0] + em * (_SPACING["handlelength"] + _SPACING["handletextpad"] + _SPACING["columnspacing"])
     heights = labels[:, 1] + em * _SPACING["labelspacing"]
     border = em * (2 * _SPACING["borderpad"] - np.array([_SPACING["columnspacing"], _SPACING["labelspacing"]]))
     found = []
-    for columns in range(1, min(len(labels), _MOST_COLUMNS) + 1):
+    for columns in range(1, min(len(labels), max(_MOST_COLUMNS, int(width / widths.max()))) + 1):
         size = sum(map(max, np.array_split(widths, columns))), max(map(sum, np.array_split(heights, columns)))
         found.append(Shape(columns, border + size))
     return found

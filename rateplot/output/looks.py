@@ -94,7 +94,7 @@ def _in_its_family(spec: Spec) -> Callable[[Curve], Look]:
     others = list(dict.fromkeys(curve.member[1:] for curve in spec.curves if len(curve.member) > 1))
 
     def look_of(curve: Curve) -> Look:
-        usual = _usual(curve.scenario)
+        usual = _usual(curve.scenario) if curve.scenario else Look(GREY, "dotted")
         if not curve.member:
             return usual
         color, marker = _MEMBERS[firsts.index(curve.member[0]) % len(_MEMBERS)]

@@ -1,24 +1,26 @@
 """Drawing on a user's axes, of which we may change nothing but the contents."""
 
 import warnings
-from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from rateplot.core.errors import InputError, RateplotWarning
+from rateplot.curves.scenario import Scenario
 from rateplot.output.extras import add_inset, legend_inside
 from rateplot.output.geometry import box_at
 from rateplot.output.legend import entries, fitted, shapes
+from rateplot.output.notes import draw_notes
 from rateplot.output.picture import GAP, Picture, choose_ticks, draw_curves, set_ticks
-from rateplot.spec.figure import Spec, compute_drawing
+from rateplot.spec.drawing import compute_drawing
+from rateplot.spec.figure import Spec
 from rateplot.spec.format import CORNERS
-from rateplot.spec.load import load_spec
+from rateplot.spec.load import Target, load_spec
 
 _SHRINKS = (1.0, 0.85, 0.72)
 
 
-def draw(spec: Spec | str | Path, axes: Axes) -> Axes:
+def draw(spec: Spec | Scenario | Target, axes: Axes) -> Axes:
     """Computes a figure and draws it on your own axes, in your own fonts. Returns those axes.
 
     Each curve is the line whose `gid` is the curve's id. The legend stays inside the axes, with a warning if it has to
@@ -26,11 +28,16 @@ def draw(spec: Spec | str | Path, axes: Axes) -> Axes:
     """
     if not isinstance(axes, Axes):
         raise InputError(f"draw needs one set of matplotlib axes, not a {type(axes).__name__}")
-    picture = draw_curves(axes, compute_drawing(spec if isinstance(spec, Spec) else load_spec(spec)))
+    if not isinstance(spec, Spec):
+        spec = load_spec({"curves": [{"id": spec.rate.kind, "scenario": spec}]} if isinstance(spec, Scenario) else spec)
+    if spec.panels:
+        raise InputError("this spec has panels, which need axes of their own; draw each of `spec.panels`")
+    picture = draw_curves(axes, compute_drawing(spec))
     lengths = picture.font_size / picture.em
     for name, axis, length in zip("xy", (axes.xaxis, axes.yaxis), lengths, strict=True):
         size = float(axis.get_major_ticks(1)[0].label1.get_fontsize())
         set_ticks(axes, name, choose_ticks(picture, picture.drawing.view, name, length, size), size)
+    draw_notes(picture)
     if entries(picture):
         _add_legend(picture)
     add_inset(picture)

@@ -14,22 +14,15 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from rateplot.output.extras import add_inset, legend_inside
-from rateplot.output.frame import LABEL_PAD, TICK_PADS, fit_frame
-from rateplot.output.geometry import Box
-from rateplot.output.legend import draw_legend, entries, fitted, shapes
+from rateplot.output.arrangement import Arrangement
+from rateplot.output.frame import LABEL_PAD, TICK_PADS
 from rateplot.output.lines import USUAL_FONT_SIZE
 from rateplot.output.pgfplots import pgfplots
 from rateplot.output.picture import Picture, draw_curves
 from rateplot.output.svg import with_searchable_text
-from rateplot.spec.figure import Drawing
+from rateplot.spec.drawing import Drawing
 
 PNG_DPI = 300
-_AROUND_THE_LEGEND = 0.25
-"""Below the axes, in font sizes."""
-_MOST_FOR_THE_LEGEND = 0.35
-"""Of a page whose height is fixed."""
-_SMALL = 0.6
 
 
 def journal_style(font_size: float) -> dict[Any, Any]:
@@ -53,64 +46,45 @@ def journal_style(font_size: float) -> dict[Any, Any]:
 
 
 @contextmanager
-def on_page(drawing: Drawing) -> Iterator[Picture]:
-    page = drawing.spec.page
+def on_page(drawing: Drawing, kind: type[Figure] = Figure) -> Iterator[list[Picture]]:
+    """A picture for each panel, while the journal style is in force."""
+    page, panels = drawing.spec.page, drawing.panels or (drawing,)
     with matplotlib.rc_context(journal_style(page.font_size)):
-        figure = Figure(page.size.inches, dpi=PNG_DPI)
+        figure = kind(dpi=PNG_DPI)
         FigureCanvasAgg(figure)
-        picture = draw_curves(figure.add_axes((0.15, 0.15, 0.8, 0.8)), drawing)
-        area = Box(0, 0, *(72 * inches for inches in page.size.inches))
-        fit_frame(picture, area)
-        if entries(picture) and not legend_inside(picture, shapes(picture), page.legend):
-            _legend_below(picture, figure, area)
-        add_inset(picture)
-        yield picture
+        pictures = [draw_curves(figure.add_axes((0.15, 0.15, 0.8, 0.8)), panel) for panel in panels]
+        Arrangement(figure, pictures, page.size).arrange()
+        yield pictures
 
 
-def _legend_below(picture: Picture, figure: Figure, area: Box) -> None:
-    """The page grows for it, unless its height is set."""
-    grows, margin = picture.drawing.spec.page.size.height is None, _AROUND_THE_LEGEND * picture.font_size
-    shape = fitted(
-        shapes(picture), (area.width - 2 * margin, 2 * area.height if grows else _MOST_FOR_THE_LEGEND * area.height)
-    )
-    (width, height), below = shape.size, shape.size[1] + 2 * margin
-    if grows:
-        figure.set_size_inches(area.width / 72, (area.height + below) / 72)
-    fit_frame(picture, area._replace(bottom=below, height=area.height if grows else area.height - below))
-
-    left, bottom, across, up = (pixels * 72 / figure.dpi for pixels in picture.axes.bbox.bounds)
-    start = max(min(left + (across - width) / 2, area.width - margin - width), margin)
-    draw_legend(picture, shape, ((start - left) / across, (below - margin - height - bottom) / up))
-    if shape.shrink < _SMALL:
-        picture.notes.append("the legend is too large for the page, and is drawn small")
-
-
-def texts_of(picture: Picture) -> list[Text]:
+def texts_of(pictures: Sequence[Picture]) -> list[Text]:
     """All that is written on the page."""
-    found = [
-        picture.axes.xaxis.label,
-        picture.axes.yaxis.label,
-        *(picture.legend.get_texts() if picture.legend else ()),
-    ]
-    for axes in filter(None, (picture.axes, picture.inset)):
-        found += [*axes.get_xticklabels(), *axes.get_yticklabels()]
-    return [text for text in found if text.get_text()]
+    found: list[Text | None] = []
+    for picture in pictures:
+        found += [picture.axes.xaxis.label, picture.axes.yaxis.label, picture.caption]
+        found += [
+            *(picture.legend.get_texts() if picture.legend else ()),
+            *(note.text for note in picture.placed_notes),
+        ]
+        for axes in filter(None, (picture.axes, picture.inset)):
+            found += [*axes.get_xticklabels(), *axes.get_yticklabels()]
+    return [text for text in found if text and text.get_text()]
 
 
 def render(drawing: Drawing, formats: Sequence[str]) -> tuple[dict[str, bytes], list[str]]:
     """The pictures in each format, from one layout, and any warnings for the user."""
     logging.getLogger("matplotlib").setLevel(logging.ERROR)
-    with warnings.catch_warnings(record=True, action="always") as caught, on_page(drawing) as picture:
-        files = {name: _saved(picture, name) for name in formats}
+    with warnings.catch_warnings(record=True, action="always") as caught, on_page(drawing) as pictures:
+        files = {name: _saved(drawing, pictures, name) for name in formats}
     missing = {chr(int(code)) for warning in caught or () for code in re.findall(r"Glyph (\d+)", str(warning.message))}
     notes = [f"the fonts have no {' '.join(sorted(missing))}, so a box is drawn instead"] if missing else []
-    return files, notes + picture.notes
+    return files, notes + list(dict.fromkeys(note for picture in pictures for note in picture.notes))
 
 
-def _saved(picture: Picture, format: str) -> bytes:
+def _saved(drawing: Drawing, pictures: list[Picture], format: str) -> bytes:
     if format == "tex":
-        return pgfplots(picture).encode()
-    spec, figure = picture.drawing.spec, picture.axes.figure
+        return pgfplots(pictures).encode()
+    spec, figure = drawing.spec, pictures[0].axes.figure
     assert isinstance(figure, Figure)
     metadata: dict[str, dict[str, Any]] = {
         "pdf": {"CreationDate": None, "Creator": "rateplot", "Producer": None},
@@ -120,7 +94,7 @@ def _saved(picture: Picture, format: str) -> bytes:
     figure.savefig(
         buffer := io.BytesIO(), format=format, metadata=metadata[format] | {"Title": spec.title or spec.name}
     )
-    return with_searchable_text(buffer.getvalue(), figure, texts_of(picture)) if format == "svg" else buffer.getvalue()
+    return with_searchable_text(buffer.getvalue(), figure, texts_of(pictures)) if format == "svg" else buffer.getvalue()
 
 
 def warm_up() -> None:

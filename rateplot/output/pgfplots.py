@@ -7,7 +7,7 @@ width of an IEEEtran column.
 import numpy as np
 from matplotlib.axes import Axes
 
-from rateplot.curves.trace import View
+from rateplot.curves.view import View
 from rateplot.output.geometry import Box
 from rateplot.output.inset import region_of
 from rateplot.output.legend import entries
@@ -49,16 +49,17 @@ _MOST_POINTS, _MOST_MARKS = 6000, 2000
 """In one set of axes."""
 
 
-def pgfplots(picture: Picture) -> str:
-    figure = picture.axes.figure
+def pgfplots(pictures: list[Picture]) -> str:
+    figure = pictures[0].axes.figure
     width, height = np.asarray(figure.bbox.size) / figure.dpi * 72
-    colors = dict.fromkeys([GRID_COLOR, REGION_COLOR, REGION_TINT, *(line.look.color for line in picture.lines)])
+    colors = dict.fromkeys(
+        [GRID_COLOR, REGION_COLOR, REGION_TINT, *(line.look.color for picture in pictures for line in picture.lines)]
+    )
     text = [
         _HEAD.replace("PAGE", f"{width:.2f}pt,{height:.2f}pt"),
         *(rf"\definecolor{{{_color(color)}}}{{HTML}}{{{color[1:].upper()}}}" for color in colors),
         rf"\useasboundingbox (0,0) rectangle ({width - 0.1:.2f}pt,{height - 0.1:.2f}pt);",
-        *_main_axes(picture),
-        *_inset_axes(picture),
+        *(line for picture in pictures for line in (*_main_axes(picture), *_inset_axes(picture), *_caption(picture))),
     ]
     return "\n".join([*text, r"\end{tikzpicture}%", r"\rateplotend", ""])
 
@@ -78,6 +79,7 @@ def _main_axes(picture: Picture) -> list[str]:
         body = [rf"\fill[{_color(REGION_TINT)}] {corners};", *body, rf"\draw[{pen}] {corners};"]
         if picture.pointer:
             body.append(rf"\draw[{pen}] {' -- '.join(map(_relative, picture.pointer))};")
+    body += _notes(picture)
     if picture.legend:
         size = float(picture.legend.get_texts()[0].get_fontsize())
         options.append(_legend_options(picture, size))
@@ -96,6 +98,25 @@ def _inset_axes(picture: Picture) -> list[str]:
     ]
     body = _plots(picture, lines_in(picture.drawing, view, picture.font_size, inset=True), view)
     return _axis(picture, picture.inset, picture.inset_box, view, options, body)
+
+
+def _caption(picture: Picture) -> list[str]:
+    if not picture.caption:
+        return []
+    x, y = picture.caption.get_window_extent().get_points().mean(axis=0) * 72 / picture.axes.figure.dpi
+    return [rf"\node[{_font(picture.font_size)}] at ({x:.2f}pt,{y:.2f}pt) {{{picture.caption.get_text()}}};"]
+
+
+def _notes(picture: Picture) -> list[str]:
+    commands = []
+    for label, text, box, arrow in picture.placed_notes:
+        size, centre = float(text.get_fontsize()), (box.left + box.width / 2, box.bottom + box.height / 2)
+        style = f"fill=white, inner sep={0.1 * size:.3g}pt, {_font(size)}"
+        commands.append(rf"\node[{style}] at {_relative(centre)} {{{tex_label(label, size)}}};")
+        if arrow is not None:
+            pen = f"-latex, {_color(REGION_COLOR)}, line width={0.5 * picture.scale:.3g}pt"
+            commands.append(rf"\draw[{pen}] {_relative(tuple(arrow[0]))} -- {_relative(tuple(arrow[1]))};")
+    return commands
 
 
 def _color(color: str) -> str:
@@ -118,7 +139,11 @@ def _axis(picture: Picture, axes: Axes, box: Box, view: View, options: list[str]
         f"at={{({left + box.left * width:.2f}pt,{bottom + box.bottom * height:.2f}pt)}}, anchor=south west",
         f"width={box.width * width:.2f}pt, height={box.height * height:.2f}pt, scale only axis, scaled ticks=false",
         *options,
-        f"ymode={'log' if view.log and not coordinates.are_shares[1] else 'normal'}",
+        *(
+            f"{name}mode=log"
+            for name, shares in zip("xy", coordinates.are_shares, strict=True)
+            if view[name].log and not shares
+        ),
         f"xmin={x_min:.9g}, xmax={x_max:.9g}, ymin={y_min:.9g}, ymax={y_max:.9g}",
         f"grid=major, grid style={{{_color(GRID_COLOR)}, line width={thin:.3g}pt}}",
         f"axis line style={{line width={thick:.3g}pt}}, tick pos=left, tick style={{black, line width={thick:.3g}pt}}",
@@ -126,7 +151,10 @@ def _axis(picture: Picture, axes: Axes, box: Box, view: View, options: list[str]
     ]
     for index, (name, axis) in enumerate(zip("xy", (axes.xaxis, axes.yaxis), strict=True)):
         values, labels = axis.get_majorticklocs(), axis.get_ticklabels()
-        ticks = coordinates.of(np.clip(view.fractions(values, values), 0, 1))[:, index]
+        if not labels:
+            options.append(rf"{name}tick=\empty")
+            continue
+        ticks = coordinates.of(np.nan_to_num(view.fractions(values, values)).clip(0, 1))[:, index]
         size = float(labels[0].get_fontsize())
         texts = ("{" + tex_label(label.get_text(), size) + "}" for label in labels)
         options.append(

@@ -1,23 +1,25 @@
 """Curves and ticks on matplotlib axes. All sizes follow the font's."""
 
+import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
+from matplotlib.patches import FancyArrowPatch
 from matplotlib.text import Text
 from matplotlib.ticker import FixedFormatter, FixedLocator, NullLocator
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import quoted
-from rateplot.curves.trace import View
+from rateplot.curves.view import View
 from rateplot.output.geometry import Box, Space, along, visible_segments
 from rateplot.output.lines import GRID_COLOR, MARKER_SIZE, USUAL_FONT_SIZE, Line, axis_labels, lines_in
 from rateplot.output.looks import DASH_PATTERNS, Look
 from rateplot.output.ticks import Ticks, fitting_ticks
-from rateplot.spec.figure import Drawing
+from rateplot.spec.drawing import Drawing
 from rateplot.spec.labels import as_mathtext
 
 _MARKERS = {
@@ -40,6 +42,14 @@ GAP = 0.018
 """Around a legend or an inset, as a share of the axes."""
 
 
+class PlacedNote(NamedTuple):
+    label: str
+    text: Text
+    box: Box
+    arrow: FloatArray | None
+    """Its two ends, as shares of the axes."""
+
+
 @dataclass
 class Picture:
     """What was drawn, and where."""
@@ -56,7 +66,11 @@ class Picture:
     inset_box: Box | None = None
     pointer: tuple[tuple[float, float], tuple[float, float]] | None = None
     """The line from the magnified region to the inset, if there is a clear way for it."""
+    placed_notes: list[PlacedNote] = field(default_factory=list)
+    caption: Text | None = None
+    """A panel's letter."""
     notes: list[str] = field(default_factory=list)
+    """Warnings for the user."""
 
     @property
     def scale(self) -> float:
@@ -77,6 +91,10 @@ class Picture:
         space = Space()
         for line in self.lines:
             space.take_points(self._points_of(line))
+        for note in self.placed_notes:
+            space = space.with_box(note.box)
+            if note.arrow is not None:
+                space.take_points(along(note.arrow[None], 0.002))
         return space
 
     def _points_of(self, line: Line) -> FloatArray:
@@ -85,6 +103,13 @@ class Picture:
         if line.look.line == "none":
             return points
         return np.vstack([points, along(visible_segments(view.fractions(line.x, line.y)), 0.002)])
+
+    def clear_extras(self) -> None:
+        """Removes what was placed for the axes' former size."""
+        arrows = [artist for artist in self.axes.patches if isinstance(artist, FancyArrowPatch)]
+        for artist in filter(None, (self.legend, self.caption, *arrows, *(note.text for note in self.placed_notes))):
+            artist.remove()
+        self.legend, self.legend_box, self.caption, self.placed_notes = None, None, None, []
 
     def note_hidden_lines(self) -> None:
         """A curve that is 0 throughout gets a better explanation elsewhere."""
@@ -118,7 +143,8 @@ def line_style(look: Look, scale: float) -> dict[str, Any]:
 
 
 def plot(axes: Axes, view: View, lines: list[Line], scale: float) -> None:
-    axes.set(yscale="log" if view.log else "linear", xlim=view.x, ylim=view.y)
+    axes.set(xscale="log" if view.x.log else "linear", yscale="log" if view.y.log else "linear")
+    axes.set(xlim=view.x.span, ylim=view.y.span)
     axes.grid(color=GRID_COLOR, linewidth=0.4 * scale)
     axes.set_axisbelow(True)
     for line in lines:
@@ -136,8 +162,14 @@ def choose_ticks(picture: Picture, view: View, name: str, length: float, size: f
     def room(label: str) -> float:
         return (picture.measure(label, size)["xy".index(name)] + _BETWEEN_LABELS[name] * size) / length
 
-    span, log = (view.x, False) if name == "x" else (view.y, view.log)
-    return fitting_ticks(span, log, most or _MOST_INTERVALS[name], room)
+    scale, own = view[name], getattr(picture.drawing.spec.page.axes, name).ticks
+    if own is not None and view is picture.drawing.view:
+        inside = [(value, label) for value, label in own if abs(scale.fraction(np.array(value)) - 0.5) < 0.5 + 1e-9]
+        return Ticks([value for value, _ in inside], [as_mathtext(label) for _, label in inside])
+    most, variable = most or _MOST_INTERVALS[name], picture.drawing.spec.curves[0].variable
+    if variable.whole and variable.column == scale.quantity and not scale.log:
+        most = max(1, min(most, math.ceil(scale.span[1] - scale.span[0])))
+    return fitting_ticks(scale.span, scale.log, most, room)
 
 
 def set_ticks(axes: Axes, name: str, ticks: Ticks, size: float) -> None:

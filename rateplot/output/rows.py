@@ -2,26 +2,32 @@
 
 import csv
 import io
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 
 from rateplot.curves.points import Rates
+from rateplot.spec.figure import Curve
 
 COLUMNS = ("curve", "snr_db", "ebn0_db", "rate_bits", "error_bits")
+Listed = Sequence[tuple[Curve, Rates]]
 Row = dict[str, str | float | None]
 
 
-def columns_of(curves: Mapping[str, Rates]) -> list[str]:
-    return [*COLUMNS, *dict.fromkeys(name for rates in curves.values() for name in rates.parameters)]
+def columns_of(curves: Listed) -> list[str]:
+    panel = ["panel"] if any(curve.panel for curve, _ in curves) else []
+    return [*COLUMNS, *panel, *dict.fromkeys(name for _, rates in curves for name in rates.parameters)]
 
 
-def rows_of(curves: Mapping[str, Rates]) -> Iterator[Row]:
-    for name, rates in curves.items():
-        arrays = {key: getattr(rates, key) for key in COLUMNS[1:]} | rates.parameters
-        for values in zip(*arrays.values(), strict=True):
-            yield {"curve": name, **dict(zip(arrays, map(float, values), strict=True))}
+def rows_of(curves: Listed) -> Iterator[Row]:
+    """A value that does not exist is None."""
+    for curve, rates in curves:
+        names: Row = {"curve": curve.id, "panel": curve.panel} if curve.panel else {"curve": curve.id}
+        arrays = rates.to_dict()
+        for values in zip(*(column.tolist() for column in arrays.values()), strict=True):
+            yield names | {key: None if math.isnan(value) else value for key, value in zip(arrays, values, strict=True)}
 
 
-def csv_text(curves: Mapping[str, Rates]) -> str:
+def csv_text(curves: Listed) -> str:
     columns = columns_of(curves)
     writer = csv.writer(text := io.StringIO(), lineterminator="\n")
     writer.writerow(columns)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.curves.trace import View
+from rateplot.curves.view import View
 from rateplot.output.geometry import visible_segments
 
 _NARROW = 0.02
@@ -25,7 +25,7 @@ class Coordinates:
 
     @property
     def are_shares(self) -> list[bool]:
-        return [_is_too_fine(self.view.x, False), _is_too_fine(self.view.y, self.view.log)]
+        return [_is_too_fine(scale.span, scale.log) for scale in (self.view.x, self.view.y)]
 
     def of(self, fractions: FloatArray) -> FloatArray:
         return np.where(self.are_shares, fractions, np.stack(self.view.values(fractions), axis=-1))

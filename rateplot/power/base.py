@@ -17,6 +17,9 @@ from rateplot.inputs import Input
 from rateplot.sampling.draws import Feedback
 from rateplot.sampling.lab import Lab
 
+_MANY_SUSPECTS = 600
+"""Of a continuum of states, these give the mean power to about three digits."""
+
 
 class Stage(NamedTuple):
     """Some of a block's symbols, such as those before the CSIT arrives."""
@@ -88,6 +91,14 @@ class Power(Part):
     def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
         """The power of each draw, by the policy's definition and the design's numbers."""
         return lab.series("power_level")[feedback.state]
+
+    def mean_power(self, channel: Channel, lab: Lab, g: FloatArray) -> FloatArray:
+        """What it sends on average over a block, given each gain."""
+        power = np.zeros(len(g))
+        for chance, reception in channel.csir.receptions(channel, lab, g):
+            for share, feedback in channel.csit.suspects(channel, lab, reception, _MANY_SUSPECTS):
+                power += chance * share * self.transmit(channel, lab, feedback, reception.state)
+        return channel.early * lab.design.get("power_early", lab.power) + (1 - channel.early) * power
 
     def simulate(self, channel: Channel, lab: Lab, count: int) -> tuple[FloatArray, FloatArray]:
         """If it offers `PROBING`, a block's mean density and mean power, for `count` blocks."""

@@ -4,6 +4,7 @@ A continuum of CSIT has a state for each node, and the symbols of a block that c
 """
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,7 @@ from rateplot.core.setting import Columns, Setting
 from rateplot.power.base import Allocation, Constant, Power, Stage, early_stage, numbered
 from rateplot.power.sharing import States, share_power
 from rateplot.sampling.draws import Feedback
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.lab import Lab, sunflower
 
 _LAST_STEP, _COARSE_LAST_STEP = 1e-7, 3e-3
 """Of Newton's method; the error that remains is about its square."""
@@ -153,13 +154,19 @@ class BestCsir(Multiplier):
         """The root Q of E[G / (1 + G Q) | S_T] = cutoff, by bisection on a table of states."""
         if not feedback.spread:
             return super().power_for(channel, lab, feedback, cutoff)
-        chance, offsets = lab.cloud(400)
-        known = np.linspace(0, 4.5, 200)
-        g = np.abs(known[:, None] + feedback.spread**0.5 * offsets) ** 2
-        power = np.zeros(len(known))
-        for step in 0.5 ** np.arange(1, 25) / cutoff:
-            power += np.where((g / (1 + g * (power + step)[:, None])) @ chance > cutoff, step, 0.0)
-        return np.interp(np.sqrt(feedback.gain), known, power)
+        return np.interp(np.sqrt(feedback.gain), *_best_levels_by_bisection(feedback.spread, cutoff))
+
+
+@lru_cache(maxsize=8)
+def _best_levels_by_bisection(spread: float, cutoff: float) -> tuple[FloatArray, FloatArray]:
+    """For the simulation: some values of |E[H | S_T]|, and the power for each."""
+    chance, offsets = sunflower(400)
+    known = np.linspace(0, 6, 300)
+    g = np.abs(known[:, None] + spread**0.5 * offsets) ** 2
+    power = np.zeros(len(known))
+    for step in 0.5 ** np.arange(1, 45) / cutoff:
+        power += np.where((g / (1 + g * (power + step)[:, None])) @ chance > cutoff, step, 0.0)
+    return known, power
 
 
 class Waterfilling(Multiplier):

@@ -85,6 +85,16 @@ class Pilot(Power):
         ]
         return Allocation(stages, {"power_burst": burst})
 
+    def mean_power(self, channel: Channel, lab: Lab, g: FloatArray) -> FloatArray:
+        assert channel.block
+        pilot, threshold, share = (
+            lab.number(self, "pilot"),
+            lab.number(channel.csit, "threshold"),
+            1 / channel.block.length,
+        )
+        passing = marcum_q(np.sqrt(2 * g * pilot), np.full_like(g, np.sqrt(2) * threshold))
+        return share * pilot + (1 - share) * passing * lab.design["power_burst"]
+
     def simulate(self, channel: Channel, lab: Lab, count: int) -> tuple[FloatArray, FloatArray]:
         """A block's first symbol, and one that stands for the others."""
         assert channel.block

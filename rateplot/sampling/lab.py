@@ -9,6 +9,9 @@ from rateplot.core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
 from rateplot.core.expression import Expression
 from rateplot.core.records import Part
 
+_GOLDEN = (5**0.5 - 1) / 2
+_CLOUD_RADIUS = 3.6
+
 
 @dataclass(frozen=True)
 class Lab:
@@ -50,12 +53,14 @@ class Lab:
         return self.note("flipped", self.random.random(count) < chance, uncertain=0 < chance < 1).astype(int)
 
     def cloud(self, size: int) -> tuple[FloatArray, ComplexArray]:
-        """Weighted points that stand for CN(0, 1): a sunflower, turned at random."""
-        index = np.arange(size)
-        radius = _CLOUD_RADIUS * (index + 0.5) / size
-        chance = radius * np.exp(-(radius**2))
-        return chance / chance.sum(), radius * np.exp(2j * np.pi * (index * _GOLDEN + self.random.random()))
+        """A `sunflower`, turned at random."""
+        chance, points = sunflower(size)
+        return chance, points * np.exp(2j * np.pi * self.random.random())
 
 
-_GOLDEN = (5**0.5 - 1) / 2
-_CLOUD_RADIUS = 3.6
+def sunflower(size: int) -> tuple[FloatArray, ComplexArray]:
+    """Weighted points that stand for CN(0, 1)."""
+    index = np.arange(size)
+    radius = _CLOUD_RADIUS * (index + 0.5) / size
+    chance = radius * np.exp(-(radius**2))
+    return chance / chance.sum(), radius * np.exp(2j * np.pi * index * _GOLDEN)

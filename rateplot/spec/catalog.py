@@ -5,6 +5,7 @@ from pathlib import Path
 
 from rateplot.core.errors import InputError, did_you_mean, quoted
 
+FORMATS = ("pdf", "png", "csv", "svg", "tex")
 LOCAL = Path("specs")
 SCHEMA_NAME = "rateplot.schema.json"
 _PACKAGE = Path(__file__).resolve().parent.parent

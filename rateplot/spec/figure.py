@@ -1,24 +1,30 @@
-"""A validated figure, and the computing of its curves."""
+"""A validated figure."""
 
-import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import ComputationError, InputError, did_you_mean, quoted
 from rateplot.curves.evaluate import Evaluator, Runner, run_here
-from rateplot.curves.points import Rates
+from rateplot.curves.formula import Formula
+from rateplot.curves.model import Model
+from rateplot.curves.points import RateFunction, Rates
 from rateplot.curves.remarks import warnings_about
 from rateplot.curves.scenario import Scenario
-from rateplot.curves.trace import View, first_points, trace
+from rateplot.curves.trace import Variable
 from rateplot.data.sheet import Reading
 from rateplot.spec.format import Page, Style, Sweep
 from rateplot.spec.overlay import Data
+from rateplot.spec.recipe import Instance, Recipe
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 DEFAULT_SWEEP = Sweep.model_construct(start=-60.0, to=40.0, step=None, points=None)
 _USUAL_POINTS = 45
@@ -29,39 +35,73 @@ _USUAL_POINTS = 45
 class Curve:
     id: str
     label: str
-    scenario: Scenario
+    subject: Scenario | Formula
     snr_db: Sweep | tuple[float, ...] = field(default=DEFAULT_SWEEP, repr=False)
+    variable: Variable = field(default=DEFAULT_SWEEP.variable(), repr=False)
     style: Style | None = field(default=None, repr=False)
     member: tuple[str, ...] = field(default=(), repr=False)
     """The values of its loop variables."""
     place: str = field(default="", repr=False)
+    panel: str = field(default="", repr=False)
+    recipe: Recipe | None = field(default=None, repr=False)
+    """If its variable is a param."""
 
-    @cached_property
+    @property
+    def scenario(self) -> Scenario:
+        """With the params as they are declared. A formula has None instead."""
+        return cast(Scenario, self.subject if self.is_a_scenario else None)
+
+    @property
+    def is_a_scenario(self) -> bool:
+        return isinstance(self.subject, Scenario)
+
+    @property
+    def key(self) -> str:
+        """Its name in the whole figure."""
+        return f"{self.panel}/{self.id}" if self.panel else self.id
+
+    @property
     def grid(self) -> FloatArray | None:
-        """Its SNRs, unless it is traced adaptively."""
-        return self.snr_db.grid() if isinstance(self.snr_db, Sweep) else np.array(self.snr_db)
+        """The values of its variable, unless it is traced."""
+        return None if self.variable.grid is None else np.array(self.variable.grid)
 
     @property
     def likely_points(self) -> int:
         return _USUAL_POINTS if self.grid is None else len(self.grid)
+
+    @property
+    def work(self) -> float:
+        """Roughly how many array elements one point takes."""
+        return Model(self.scenario).work if self.is_a_scenario else 0.0
+
+    def at(self, value: float) -> Instance:
+        """What it is for one value of the swept param."""
+        assert self.recipe
+        name = self.variable.column.removeprefix("param_")
+        try:
+            subject, snr_db = self.recipe.at(name, value)
+        except InputError as error:
+            raise InputError(f"at {name} = {value:.10g}, {error}") from None
+        return Instance(
+            subject.with_tolerance(self.subject.tolerance) if isinstance(subject, Scenario) else subject, snr_db
+        )
+
+    def with_tolerance(self, tolerance: float | None) -> "Curve":
+        return replace(self, subject=self.scenario.with_tolerance(tolerance)) if self.is_a_scenario else self
 
     @contextmanager
     def named_in_errors(self) -> Iterator[None]:
         try:
             yield
         except (InputError, ComputationError) as error:
+            if ": error: curve " in str(error):
+                raise
             kind = InputError if isinstance(error, InputError) else ComputationError
-            raise kind(f"{self.place or 'rateplot'}: error: curve {quoted(self.id)}: {error}") from None
+            raise kind(f"{self.place or 'rateplot'}: error: curve {quoted(self.key)}: {error}") from None
 
 
-@dataclass(frozen=True)
-class Drawing:
-    """A figure's curves, computed for its windows."""
-
-    spec: "Spec"
-    rates: dict[str, Rates]
-    view: View
-    inset: View | None
+def rate_function(subject: Scenario | Formula, runner: Runner = run_here) -> RateFunction:
+    return Evaluator(subject, runner) if isinstance(subject, Scenario) else subject
 
 
 @dataclass(frozen=True)
@@ -76,83 +116,45 @@ class Spec:
     files: tuple[Path, ...] = field(repr=False)
     """The spec and the data that it names."""
     readings: tuple[Reading, ...] = field(default=(), repr=False)
+    panels: tuple["Spec", ...] = field(default=(), repr=False)
+    """If it has any, `curves` are all of theirs."""
 
     @property
     def warnings(self) -> list[str]:
         """What may have been understood otherwise than it was meant."""
-        about_curves = (text for curve in self.curves for text in warnings_about(curve.scenario))
+        about_curves = (text for curve in self.curves if curve.scenario for text in warnings_about(curve.scenario))
         return list(dict.fromkeys([*(text for reading in self.readings for text in reading.warnings), *about_curves]))
 
     def curve(self, id: str) -> Curve:
-        curves = {curve.id: curve for curve in self.curves}
+        """Among panels, `b/name` is the one in the second, and `name` the first of that id."""
+        curves = {curve.id: curve for curve in reversed(self.curves)} | {curve.key: curve for curve in self.curves}
         if id not in curves:
-            raise InputError(
-                f"{self.files[0]}: there is no curve {quoted(id)}{did_you_mean(id, curves, listing='it has')}"
-            )
+            hint = did_you_mean(id, [curve.id for curve in self.curves], listing="it has")
+            raise InputError(f"{self.files[0]}: there is no curve {quoted(id)}{hint}")
         return curves[id]
-
-    def compute(self, *, tolerance: float | None = None) -> dict[str, Rates]:
-        """The points of each curve by its id, as in the figure's CSV file."""
-        return compute_drawing(self.with_tolerance(tolerance)).rates
 
     def with_tolerance(self, tolerance: float | None) -> "Spec":
         """This figure with one tolerance for all curves; None keeps their own."""
-        curves = (replace(curve, scenario=curve.scenario.with_tolerance(tolerance)) for curve in self.curves)
-        return replace(self, curves=tuple(curves))
+        curves = tuple(curve.with_tolerance(tolerance) for curve in self.curves)
+        return replace(self, curves=curves, panels=tuple(panel.with_tolerance(tolerance) for panel in self.panels))
+
+    def compute(self, *, tolerance: float | None = None) -> dict[str, Rates]:
+        """The points of each curve by its id, as in the figure's CSV file. Among panels the keys are like `a/id`."""
+        return _higher_layer("spec.drawing").compute_drawing(self.with_tolerance(tolerance)).rates
+
+    def figure(self) -> "Figure":
+        """The matplotlib figure, in the journal style."""
+        return _higher_layer("output.python").figure_of(self)
+
+    def save(self, path: str | Path) -> Path:
+        """Writes a file in the format of its suffix: pdf, png, svg, tex or csv."""
+        return _higher_layer("output.python").save(self, path)
+
+    def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> Any:
+        """How a notebook shows it."""
+        return self.figure()._repr_mimebundle_()  # type: ignore[attr-defined]
 
 
-def compute_drawing(spec: Spec, runner: Runner = run_here, each: Callable[..., Iterable[Rates]] = map) -> Drawing:
-    """`each` is like `map`, and may work on the curves side by side."""
-
-    def begin(curve: Curve) -> Rates:
-        rates = Evaluator(curve.scenario, runner)
-        with curve.named_in_errors():
-            if isinstance(curve.snr_db, Sweep) and curve.grid is None:
-                return first_points(rates, curve.snr_db.start, curve.snr_db.to)
-            return rates(np.asarray(curve.grid))
-
-    def finish(curve: Curve, points: Rates) -> Rates:
-        with curve.named_in_errors():
-            return trace(Evaluator(curve.scenario, runner), points, views) if curve.grid is None else points
-
-    first = list(each(begin, spec.curves))
-    view, inset = _window(spec, first), spec.page.inset
-    views = [view, *([View(view.quantity, inset.x, inset.y, view.log)] if inset else [])]
-    rates = {curve.id: points for curve, points in zip(spec.curves, each(finish, spec.curves, first), strict=True)}
-    return Drawing(spec, rates, view, views[1] if inset else None)
-
-
-def _window(spec: Spec, curves: list[Rates]) -> View:
-    """The axes' ranges, fitted to the first points where the spec leaves them open."""
-    x_axis, y_axis = spec.page.axes.x, spec.page.axes.y
-    lines = [(getattr(r, x_axis.quantity)[r.rate_bits > 0], r.rate_bits[r.rate_bits > 0]) for r in curves]
-    lines = [line for line in (*lines, *((data.x, data.y) for data in spec.data)) if len(line[0])] or [
-        (np.zeros(1), np.ones(1))
-    ]
-    x, y = (np.concatenate(column) for column in zip(*lines, strict=True))
-    if not (x_range := x_axis.range):
-        left, right = x.min(), x.max()
-        if x_axis.quantity == "ebn0_db":
-            # Eb/N0 can run off to either side while the rate is too small to see, and to the right as it saturates.
-            seen = y >= y.max() * (0 if y_axis.scale == "log" else 1e-3)
-            ends = [line[0].min() + 6 for line in lines] + [data.x.max() for data in spec.data]
-            left = x[seen].min() - 0.2
-            right = min(x[seen].max(), max(left + 20, *ends))
-        x_range = _rounded(left, right) if right > left else (left - 1, left + 1)
-    if not (y_range := y_axis.range):
-        crossings = [
-            np.interp(x_range[1], a[i : i + 2], b[i : i + 2])
-            for a, b in lines
-            for i in np.flatnonzero((a[:-1] <= x_range[1]) & (a[1:] > x_range[1]))
-        ]
-        inside = np.append(y[(x >= x_range[0]) & (x <= x_range[1]) & (y > 0)], crossings)
-        inside = inside if len(inside) else np.ones(1)
-        decades = (10.0 ** math.floor(math.log10(inside.min()) - 1e-9), 10.0 ** math.ceil(math.log10(inside.max())))
-        y_range = decades if y_axis.scale == "log" else _rounded(0, 1.02 * inside.max())
-    return View(x_axis.quantity, x_range, y_range, y_axis.scale == "log")
-
-
-def _rounded(low: float, high: float) -> tuple[float, float]:
-    decade = 10.0 ** math.floor(math.log10((high - low) / 12))
-    step = next(decade * factor for factor in (1, 2, 5, 10) if (high - low) / (decade * factor) <= 12.01)
-    return math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step
+def _higher_layer(name: str) -> Any:
+    """The methods for users reach up to the code that builds on this class, and load matplotlib only when asked."""
+    return import_module(f"rateplot.{name}")

@@ -17,9 +17,9 @@ class Data:
     y: FloatArray
 
 
-def read_data(entry: DataEntry, path: Path, axis: str) -> tuple[list[Data], Reading]:
+def read_data(entry: DataEntry, path: Path, axes: tuple[str, str]) -> tuple[list[Data], Reading]:
     """One for each series in the file."""
-    found, reading = read_points(path, axis, PointOptions(entry.header, entry.skip, entry.x, entry.y, entry.quantity))
+    found, reading = read_points(path, axes, PointOptions(entry.header, entry.skip, entry.x, entry.y, entry.quantity))
     if len(found) == 1:
         labels = [(found[0].name or path.stem) if entry.label is None else entry.label]
     else:

@@ -6,7 +6,7 @@ from pydantic.json_schema import models_json_schema
 
 from rateplot.core.fields import TEMPLATE, any_spelling, spelling_pattern
 from rateplot.core.records import AnyKind
-from rateplot.spec.format import CurveEntry, DataEntry, Page
+from rateplot.spec.format import CurveEntry, DataEntry, FormulaEntry, Page
 
 Schema = dict[str, Any]
 
@@ -16,21 +16,29 @@ _WORDS = {"anyOf": [_WORD, {"type": "array", "contains": _WORD}]}
 
 
 def json_schema() -> Schema:
-    definitions = models_json_schema([(model, "validation") for model in (Page, CurveEntry, DataEntry)])[1]["$defs"]
+    definitions = models_json_schema([(model, "validation") for model in (Page, CurveEntry, FormulaEntry, DataEntry)])[
+        1
+    ]["$defs"]
     page, curve, data = definitions.pop("Page"), {"$ref": "#/$defs/CurveEntry"}, {"$ref": "#/$defs/DataEntry"}
     # A curve's required keys may come from `defaults`.
     del definitions["CurveEntry"]["required"]
+    definitions["CurveEntry"]["properties"]["formula"] = definitions.pop("FormulaEntry")["properties"]["formula"]
     one_data, nothing = [{"type": "string"}, data], {"type": "null"}
     shapes: Schema = {
         "title": {"type": [*_SCALAR, "null"]},
         "defaults": {"anyOf": [curve, nothing]},
         "curves": {"type": "array", "items": curve, "minItems": 1},
         "data": {"anyOf": [*one_data, {"type": "array", "items": {"anyOf": one_data}}, nothing]},
+        "panels": {"type": "array", "items": {"$ref": "#/$defs/Panel"}, "minItems": 1},
         "size": {"anyOf": [{"$ref": "#/$defs/Size"}, {"type": "array", "minItems": 2, "maxItems": 2}]},
     }
     for key, shape in shapes.items():
         page["properties"][key] = shape | {"description": page["properties"][key]["description"]}
+    # The curves may stand around the panels, or in each of them.
+    del page["required"]
+    definitions["Panel"] = page | {"title": "Panel"}
     return {
+        "anyOf": [_has_key("curves"), _has_key("panels")],
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **_as_people_type_it(page),
         "title": "rateplot spec",
@@ -48,7 +56,7 @@ def _as_people_type_it(schema: Any) -> Any:
         return schema
     schema = {key: _as_people_type_it(value) for key, value in schema.items()}
     if schema.get("additionalProperties") is False:
-        for key in schema["properties"].keys() & {"id", "label", "file"}:
+        for key in schema["properties"].keys() & {"id", "label", "file", "text", "curve", "reference"}:
             schema["properties"][key] = {
                 "type": [*_SCALAR, "null"],
                 "description": schema["properties"][key]["description"],

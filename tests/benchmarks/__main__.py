@@ -159,6 +159,19 @@ def curves():
         show(f"{name} / fig rf4", took, (unit + unit_again) / 2, target)
 
 
+def sweeps():
+    """Each scenario at 50 values of its param `x`, and at 50 SNRs."""
+    for name, case in yaml.safe_load((HERE / "sweeps.yaml").read_text()).items():
+        low, high = case.pop("span")
+        spec = {"params": {"x": (low + high) // 2 or high / 2}, "curves": [case]}
+        along_x = spec | {"snr_db": 5, "sweep": {"param": "x", "from": low, "to": high, "points": 50}}
+        along_snr = spec | {"snr_db": {"from": -20, "to": 25, "points": 50}}
+        for number, each in enumerate((along_x, along_snr)):
+            Path(f"{number}.yaml").write_text(yaml.safe_dump(each))
+        both = side_by_side(*(command("plot", f"{number}.yaml", "--format", "csv") for number in (0, 1)), rounds=3)
+        show(f"{name}: 50 values / 50 SNRs", *both, "at most 3, or 0.5 s more")
+
+
 def samples():
     x, z = np.random.default_rng(0).normal(size=(2, 10**6, 2))
     np.savetxt("rows.csv", np.hstack([x, x + z]), "%.6f", ",")
@@ -171,7 +184,9 @@ def samples():
         show(f"rateplot gmi, ten million / a million samples, .{suffix}", *both, "about 10")
 
 
-BENCHMARKS = {task.__name__: task for task in (drawing, computing, startup, scaling, waterfilling, curves, samples)}
+BENCHMARKS = {
+    task.__name__: task for task in (drawing, computing, startup, scaling, waterfilling, curves, sweeps, samples)
+}
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:

@@ -18,10 +18,12 @@ def value_of(label):
 def check(page):
     curve = {"fading": "rayleigh", "csir": "full", "rate": "capacity", "snr_db": [-100, -90, -60, 0]}
     labels = page.pop("labels", ["One"])
-    with on_page(drawn(yaml.safe_dump(page | {"curves": [curve | {"label": label} for label in labels]}))) as picture:
+    with on_page(drawn(yaml.safe_dump(page | {"curves": [curve | {"label": label} for label in labels]}))) as (
+        picture,
+    ):
         figure = picture.axes.figure
         figure.draw_without_rendering()
-        boxes = [(text.get_text(), text.get_window_extent()) for text in texts_of(picture)]
+        boxes = [(text.get_text(), text.get_window_extent()) for text in texts_of([picture])]
         for name, box in boxes:
             assert figure.bbox.padded(1).contains(*box.min) and figure.bbox.padded(1).contains(*box.max), name
         for (one, box), (other, its) in combinations(boxes, 2):

@@ -22,9 +22,8 @@ def test_legends_stay_inside_small_axes():
         assert axes.bbox.contains(*box.min) and axes.bbox.contains(*box.max)
 
 
-def test_other_arguments_are_refused():
-    with pytest.raises(rateplot.InputError, match="Scenario"):
-        rateplot.draw(scenario(AWGN), Figure().add_subplot())
+def test_a_scenario_is_drawn_and_other_arguments_are_refused():
+    assert rateplot.draw(scenario(AWGN), Figure().add_subplot()).lines[0].get_gid() == "capacity"
     with pytest.raises(rateplot.InputError, match="axes"):
         rateplot.draw("rf1", Figure())
     with pytest.raises(rateplot.InputError, match="int"):

@@ -7,7 +7,7 @@ from support import AWGN, FIGURES, drawing, drawn, run, run_process, write
 import rateplot
 from rateplot.output.page import on_page, render
 from rateplot.output.tex_text import tex_label
-from rateplot.spec.figure import compute_drawing
+from rateplot.spec.drawing import compute_drawing
 
 
 def dense_line(view, rates):
@@ -18,7 +18,7 @@ def dense_line(view, rates):
 @pytest.mark.parametrize("name", FIGURES)
 def test_nothing_covers_a_curve_or_leaves_the_page(name):
     made = drawing(name)
-    with on_page(made) as picture:
+    with on_page(made) as (picture,):
         page = picture.axes.figure
         page.canvas.draw()
         boxes = [picture.legend.get_window_extent(), *([picture.inset.get_tightbbox()] if made.inset else [])]
@@ -52,7 +52,7 @@ def test_size_font_legend_style_and_data(folder):
         "size: {width: 127 mm, height: 3}\nfont_size: 10\nlegend: Lower Right\ndata: [{file: code.csv, label: Mine}]\n"
     )
     text += f"curves: [{{{AWGN}, style: {{color: red, line: dash-dot, width: 2, marker: square}}}}]"
-    with on_page(compute_drawing(rateplot.load_spec(write("s.yaml", text)))) as picture:
+    with on_page(compute_drawing(rateplot.load_spec(write("s.yaml", text)))) as (picture,):
         assert picture.axes.figure.get_size_inches().tolist() == [5, 3]
         assert picture.axes.xaxis.label.get_fontsize() == 10
         assert picture.legend_box.left > 0.5 > picture.legend_box.bottom
@@ -91,7 +91,7 @@ def test_labels_stay_text(folder):
 
 def test_lines_and_markers_follow_the_font(folder):
     def sizes(page):
-        with on_page(drawn(page + "\ncurves: [{fading: on-off, csir: none, rate: gmi}]")) as picture:
+        with on_page(drawn(page + "\ncurves: [{fading: on-off, csir: none, rate: gmi}]")) as (picture,):
             line, marks = picture.axes.lines
             return np.array([line.get_linewidth(), marks.get_markersize(), picture.axes.spines["top"].get_linewidth()])
 
@@ -100,7 +100,7 @@ def test_lines_and_markers_follow_the_font(folder):
 
 @pytest.mark.parametrize("name", ["oof2", "oof4", "rf7", "rf9"])
 def test_an_insets_line_crosses_no_curve(name):
-    with on_page(drawing(name)) as picture:
+    with on_page(drawing(name)) as (picture,):
         assert picture.pointer or name != "oof4"
         curves = np.vstack([dense_line(picture.drawing.view, rates) for rates in picture.drawing.rates.values()])
         for point in np.linspace(*picture.pointer, 200) if picture.pointer else ():

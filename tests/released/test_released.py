@@ -22,4 +22,4 @@ def test_a_released_spec_gives_the_same_columns_and_rates(path):
         snr, bits = np.array([[row["snr_db"], row["rate_bits"]] for row in stored if row["curve"] == curve.id], float).T
         found[curve.id] = curve.scenario.rates(snr)
         np.testing.assert_allclose(found[curve.id].rate_bits, bits, rtol=1e-9, err_msg=curve.id)
-    assert columns_of(found) == list(stored[0])
+    assert columns_of([(curve, found[curve.id]) for curve in spec.curves]) == list(stored[0])

@@ -61,6 +61,10 @@ class Csir(Part):
         guess, error = self.estimate(channel, lab, h)
         return Reception(h, guess, np.abs(guess) ** 2 if error else g, self.observed_cell(channel, lab, g), error)
 
+    def receptions(self, channel: Channel, lab: Lab, g: FloatArray) -> list[tuple[float, Reception]]:
+        """All that it can observe of some gains, each with its chance; if it makes no estimate."""
+        return [(1.0, self.observe(channel, lab, g, np.ones(len(g))))]
+
     def observed_cell(self, channel: Channel, lab: Lab, g: FloatArray) -> IntArray:
         return np.zeros(len(g), dtype=int)
 

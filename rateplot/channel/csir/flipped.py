@@ -13,6 +13,7 @@ from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.fields import Probability
 from rateplot.core.needs import Need, Offer
 from rateplot.core.setting import Setting
+from rateplot.sampling.draws import Reception
 from rateplot.sampling.lab import Lab
 
 
@@ -35,3 +36,7 @@ class Flipped(CoarseCsir):
 
     def observed_cell(self, channel: Channel, lab: Lab, g: FloatArray) -> IntArray:
         return (g > 0).astype(int) ^ lab.flips(lab.number(self, "error"), len(g))
+
+    def receptions(self, channel: Channel, lab: Lab, g: FloatArray) -> list[tuple[float, Reception]]:
+        error, h, state = lab.number(self, "error"), np.sqrt(g), (g > 0).astype(int)
+        return [(1 - error, Reception(h, h, g, state)), (error, Reception(h, h, g, 1 - state))]

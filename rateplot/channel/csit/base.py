@@ -92,4 +92,4 @@ class Csit(Part):
         self, channel: Channel, lab: Lab, reception: Reception, size: int
     ) -> list[tuple[FloatArray, Feedback]]:
         """For a receiver that sees the gain but not S_T: about `size` possible states, each with its chances."""
-        raise NotImplementedError
+        return [(np.ones(len(reception.h)), self.observe(channel, lab, reception))]

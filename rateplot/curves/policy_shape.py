@@ -1,0 +1,29 @@
+"""A power policy as a curve: the mean transmit power over P, given the gain."""
+
+import numpy as np
+
+from rateplot.core.arrays import FloatArray, from_db
+from rateplot.core.needs import Offer
+from rateplot.curves.parts import Parts
+from rateplot.curves.points import Rates, with_columns
+from rateplot.sampling.lab import Lab
+
+
+def objection_to_a_shape(parts: Parts) -> str:
+    if parts.channel.antennas.several:
+        return "several antennas have no single gain to draw the power against"
+    if Offer.ESTIMATED_FADING in parts.offers and Offer.ONE_LEVEL not in parts.offers:
+        return "this power follows an estimate, and is not built as a function of the true gain"
+    return ""
+
+
+def policy_shape(parts: Parts, point: Rates, gains: FloatArray) -> Rates:
+    """The one `point`, once for each gain, with the columns `gain` and `power`."""
+    design = {name: float(column[0]) for name, column in point.parameters.items()}
+    lab, channel = Lab(float(from_db(point.snr_db[0])), design, np.random.default_rng(0)), parts.channel
+    power = np.full(len(gains), lab.power)
+    if Offer.ONE_LEVEL not in parts.offers and (Offer.PROBING in parts.offers or channel.early < 1):
+        with np.errstate(divide="ignore", invalid="ignore"):
+            power = parts.working_policy.mean_power(channel, lab, gains)
+    repeated = point[np.zeros(len(gains), dtype=int)]
+    return with_columns(repeated, {"gain": gains, "power": power / lab.power}, first=True)

@@ -1,0 +1,45 @@
+"""The columns that an axis can show, and their usual labels."""
+
+import re
+
+_LABELS = {
+    "ebn0_db": "$E_b/N_0$ [dB]",
+    "snr_db": "SNR $P$ [dB]",
+    "rate_bits": "Rate [bits/use]",
+    "error_bits": "Numerical error [bits/use]",
+    "ratio": "Rate relative to the reference",
+    "gap_db": "SNR gap to the reference [dB]",
+    "gain": "Gain $G$",
+    "power": "Transmit power over $P$",
+    "power_threshold": "Threshold $t$",
+    "power_beta": r"$\beta$",
+    "power_p_hat": r"$\hat{P}$",
+    "power_cutoff": r"Cutoff $\lambda$",
+    "power_early": "Power before the CSIT",
+    "power_pilot": "Pilot power $P_1$",
+    "power_burst": "Burst power",
+    "power_data": "Power of a data symbol",
+    "csit_step": r"Quantizer step $\Delta$",
+    "csit_threshold": r"Output threshold $\Delta$",
+    "csit_error": r"Feedback error $\epsilon$",
+    "csit_correlation": r"Correlation $\rho$",
+    "csir_threshold": "Receiver's threshold",
+    "csir_error": "CSIR error",
+    "csir_symbols": "Pilot symbols",
+    "csir_boost": "Pilot boost",
+    "input_duty": "Duty cycle",
+    "rate_threshold": "Decoder's threshold $t_R$",
+}
+_NUMBERED = re.compile(r"power_(level|scale)_(\d+)")
+NAMES = (*_LABELS, "power_level_0", "power_scale_0")
+
+
+def is_a_column(name: str) -> bool:
+    """Apart from a swept param's, and those of kinds that a user has added."""
+    return name in _LABELS or bool(_NUMBERED.fullmatch(name))
+
+
+def usual_label(quantity: str) -> str:
+    if numbered := _NUMBERED.fullmatch(quantity):
+        return f"Power {numbered[1]} in state {numbered[2]}"
+    return _LABELS.get(quantity, quantity.removeprefix("param_"))

@@ -1,0 +1,300 @@
+"""Reading the keys of one set of axes, and noting every problem on the way."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from pydantic import ValidationError
+
+from rateplot.core.arrays import from_db
+from rateplot.core.errors import InputError, did_you_mean, quoted
+from rateplot.core.expression import Expression
+from rateplot.core.fields import word
+from rateplot.core.records import KeyPath, Record, UnknownKeyError, causes, dotted
+from rateplot.core.setting import RangeError, Setting
+from rateplot.curves.formula import Formula
+from rateplot.curves.scenario import Scenario
+from rateplot.data.sheet import Reading
+from rateplot.data.text import STANDARD_INPUT
+from rateplot.spec.document import MAX_VALUES, Node, parse_document
+from rateplot.spec.figure import DEFAULT_SWEEP, Curve, Spec
+from rateplot.spec.format import MAX_ALL_POINTS, MAX_CURVES, CurveEntry, DataEntry, FormulaEntry, Page
+from rateplot.spec.labels import math_problem
+from rateplot.spec.mapping import with_objects
+from rateplot.spec.overlay import Data, read_data
+from rateplot.spec.params import as_text, check_name, filled, read_value, weight
+from rateplot.spec.recipe import PART_KEYS, Recipe, parts_among
+from rateplot.spec.source import Source
+from rateplot.spec.variables import check_values, variable_of, with_whole_numbers
+
+R = TypeVar("R", bound=Record)
+_MAX_DATA_FILES = 20
+
+
+def typed_value(text: str, name: str) -> Node:
+    """A YAML value from the command line."""
+    source = Source(name, text)
+    node = parse_document(source)
+    if source.problems:
+        raise source.error()
+    return node
+
+
+class AxesReader:
+    """Reads one set of axes. `earlier` are the curves of the panels before it, which count towards the limits."""
+
+    def __init__(self, path: Path, source: Source, objects: dict[str, Any], panel: str, earlier: list[Curve]) -> None:
+        self.path, self.source, self.objects, self.panel, self.earlier = path, source, objects, panel, earlier
+        self.params: dict[str, Any] = {}
+        self.declared: dict[str, Node] = {}
+        self.ids: dict[str, Node] = {}
+        self.files = [path]
+        self.readings: dict[Reading, None] = {}
+
+    def spec(self, root: Node, overrides: Mapping[str, object]) -> Spec | None:
+        """None if there are problems, which the source then holds."""
+        assert isinstance(root.value, dict)
+        self.read_params(root.get("params"), overrides)
+        # These are validated entry by entry, so that one fault does not hide the others.
+        apart: dict[str, Any] = {"params": None, "defaults": None, "data": None, "curves": []}
+        keys = {
+            key: apart[word(key)] if word(key) in apart else filled(node, self.params, self.source)
+            for key, node in root.value.items()
+        }
+        page = self.validate(Page, keys, root, self.params)
+        if page and page.sweep and not self.is_sweepable(page.sweep.param, root.find(("sweep", "param"))):
+            page = None
+        found = list(self.curves(root, page))
+        data = tuple(self.data(root.get("data"), page))
+        if page is None:
+            return None
+        curves = with_whole_numbers([curve for curve, _ in found], page)
+        for curve, (_, node) in zip(curves, found, strict=True):
+            self.check_sweep(curve, node)
+        self.check_texts(page, root)
+        name = "figure" if self.path == STANDARD_INPUT else self.path.stem
+        return Spec(name, page.title, tuple(curves), page, data, tuple(self.files), tuple(self.readings))
+
+    def is_sweepable(self, name: str, node: Node) -> bool:
+        if name not in self.params:
+            hint = did_you_mean(name, self.params, listing="there are") or f"; add it, as in `params: {{{name}: 1}}`"
+            self.source.note(node.place, f"sweep.param: {quoted(name)} is not in `params`{hint}")
+        elif isinstance(self.params[name], list):
+            self.source.note(node.place, f"sweep.param: {quoted(name)} is a list; to sweep a list, give it as `values`")
+        return name in self.params and not isinstance(self.params[name], list)
+
+    def check_sweep(self, curve: Curve, node: Node) -> None:
+        try:
+            if curve.recipe:
+                check_values(curve)
+        except InputError as error:
+            self.source.note(node.place, f"curve {quoted(curve.id)}: {error}")
+
+    def check_texts(self, page: Page, root: Node) -> None:
+        """The labels outside the curves, and the names that refer to curves."""
+        for name, axis in (("x", page.axes.x), ("y", page.axes.y)):
+            self.check_label(axis.label, root.find(("axes", name, "label")))
+            for _, label in axis.ticks or ():
+                self.check_label(label, root.find(("axes", name, "ticks")))
+        named: list[tuple[str | None, KeyPath]] = [(page.reference, ("reference",))]
+        for index, note in enumerate(page.notes):
+            self.check_label(note.text, root.find(("notes", index, "text")))
+            named.append((note.curve, ("notes", index, "curve")))
+        for wanted, path in named:
+            if wanted and wanted not in self.ids:
+                hint = did_you_mean(wanted, self.ids, listing="there are")
+                self.source.note(root.find(path).place, f"{dotted(path)}: there is no curve {quoted(wanted)}{hint}")
+
+    def mapping(self, node: Node | None, name: str) -> dict[str, Node]:
+        if node and node.value is not None and not isinstance(node.value, dict):
+            self.source.note(node.place, f"{name} must be a mapping of `key: value`, with a space after each colon")
+        return node.value if node and isinstance(node.value, dict) else {}
+
+    def read_params(self, node: Node | None, overrides: Mapping[str, object]) -> None:
+        declared = self.mapping(node, "`params`")
+        for name, value in declared.items():
+            check_name(name, value, self.source)
+            if name not in overrides:
+                self.declared[name], self.params[name] = value, read_value(value, self.params, self.source)
+                continue
+            given = overrides[name]
+            text = f"[{', '.join(map(str, given))}]" if isinstance(given, list | tuple | np.ndarray) else str(given)
+            source = Source(f"--set {name}", text)
+            self.declared[name] = typed_value(text, source.name)
+            self.params[name] = read_value(self.declared[name], self.params, source)
+            if source.problems:
+                raise source.error()
+
+    def validate(
+        self, model: type[R], value: Any, node: Node, params: Mapping[str, Any], *, keyed: bool = False
+    ) -> R | None:
+        try:
+            return model.model_validate(value, context={"params": params, "folder": self.path.parent})
+        except ValidationError as error:
+            for path, cause in causes(error):
+                if path or not keyed:
+                    self.note(node, path, cause)
+            return None
+
+    def note(self, node: Node, path: KeyPath, cause: Exception) -> None:
+        found, unknown = node.find(path), isinstance(cause, UnknownKeyError)
+        at_key = unknown or found.value is None or isinstance(found.value, dict)
+        name = dotted(path[:-1] if unknown else path)
+        self.source.note((at_key and found.key_place) or found.place, f"{name}: {cause}" if name else str(cause))
+
+    def check_label(self, label: str | None, node: Node) -> None:
+        if label and (problem := math_problem(label)):
+            self.source.note(node.place, problem)
+
+    def entries(self, root: Node) -> Iterator[tuple[int, Node, dict[str, tuple[int, Any]]]]:
+        """Each curve with its defaults and its loop variables' indices and values, once the limits hold."""
+        listed, defaults = root.get("curves"), self.mapping(root.get("defaults"), "`defaults`")
+        if listed and not (isinstance(listed.value, list) and listed.value):
+            self.source.note(listed.key_place or listed.place, "`curves` must be a list, with a `- ` before each curve")
+        families, count, size = [], len(self.earlier), 0
+        for number, item in enumerate(listed.value if listed and isinstance(listed.value, list) else (), 1):
+            own = self.mapping(item, "a curve")
+            taken = {word(key) for key in own}
+            if taken & {"formula", "scenario"}:
+                taken |= PART_KEYS - ({"tolerance"} if "scenario" in taken else set())
+            inherited = {key: node for key, node in defaults.items() if word(key) not in taken}
+            node, loop = Node(inherited | own, item.place), {}
+            for name, values in self.mapping(node.get("for"), "`for`").items():
+                check_name(name, values, self.source)
+                value = read_value(values, self.params, self.source)
+                loop[name] = value if isinstance(value, list) else [value]
+                if not loop[name]:
+                    self.source.note(values.place, "this list is empty, so it gives no curve")
+            members = math.prod(map(len, loop.values()))
+            count, size = (
+                count + max(members, 1),
+                size + members * weight(node, self.params | {name: v[:1] for name, v in loop.items()}),
+            )
+            if count > MAX_CURVES:
+                raise self.source.fail(item.place, f"the spec has more than the limit of {MAX_CURVES} curves")
+            if size > 2 * MAX_VALUES:
+                cause = f"the curves pass the limit of {2 * MAX_VALUES} values; put a shared snr_db at the top"
+                raise self.source.fail(item.place, cause)
+            if isinstance(item.value, dict):
+                families.append((number, node, loop))
+        for number, node, loop in families:
+            for member in itertools.product(*map(enumerate, loop.values())):
+                yield number, node, dict(zip(loop, member, strict=True))
+
+    def curves(self, root: Node, page: Page | None) -> Iterator[tuple[Curve, Node]]:
+        points = sum(len(curve.variable.grid or ()) for curve in self.earlier)
+        for number, node, members in self.entries(root):
+            loop = {name: value for name, (_, value) in members.items()}
+            keys = with_objects(filled(node, self.params | loop, self.source), self.objects)
+            entry, subject = self.entry(keys, node, self.params | loop, page)
+            name = self.new_id(keys, "-".join(["curve", str(number), *map(as_text, loop.values())]), node)
+            if entry is None:
+                continue
+            label = name if entry.label is None else entry.label
+            self.check_label(label, node.find(("id" if entry.label is None else "label",)))
+            if subject is None or page is None:
+                continue
+            snr_db, member = entry.snr_db or page.snr_db or DEFAULT_SWEEP, tuple(map(as_text, loop.values()))
+            place, snr_node = self.source.where(node.place), node.get("snr_db") or root.get("snr_db")
+            curve = Curve(name, label, subject, snr_db, style=entry.style, member=member, place=place, panel=self.panel)
+            try:
+                curve = replace(curve, variable=variable_of(curve, page))
+            except InputError as error:
+                self.source.note(node.place, f"curve {quoted(name)}: {error}")
+                continue
+            if page.sweep and snr_node:
+                lists = {key: (node.find(("for", key)), index) for key, (index, _) in members.items()}
+                curve = replace(
+                    curve, recipe=Recipe(node, snr_node, self.declared, lists, self.path.parent, self.objects)
+                )
+            if (points := points + len(curve.variable.grid or ())) > MAX_ALL_POINTS:
+                raise self.source.fail(node.place, f"the curves have more than the limit of {MAX_ALL_POINTS} points")
+            self.check_ranges(curve, node)
+            if curve.scenario:
+                self.files += curve.scenario.fading.files
+                self.readings |= dict.fromkeys(curve.scenario.fading.readings)
+            yield curve, node
+
+    def entry(
+        self, keys: dict[str, Any], node: Node, params: Mapping[str, Any], page: Page | None
+    ) -> tuple[CurveEntry | FormulaEntry | None, Scenario | Formula | None]:
+        """What a curve says of itself, and what it computes."""
+        if node.get("formula"):
+            written = self.validate(FormulaEntry, keys, node, params)
+            return written, Formula(written.formula) if written else None
+        parts = parts_among(keys)
+        own = {
+            key: value for key, value in keys.items() if word(key) not in PART_KEYS and not isinstance(value, Scenario)
+        }
+        entry = self.validate(CurveEntry, own | parts, node, params)
+        scenario = self.validate(Scenario, parts, node, params, keyed=True)
+        if scenario and page and "tolerance" not in scenario.model_fields_set:
+            scenario = scenario.with_tolerance(page.tolerance)
+        return entry, scenario
+
+    def new_id(self, keys: dict[str, Any], by_default: str, node: Node) -> str:
+        name = next((value for key, value in keys.items() if word(key) == "id" and isinstance(value, str)), "")
+        name = " ".join(name.split()) or by_default
+        if (first := self.ids.get(name)) is not None:
+            hint = "; put the loop variable in it, as in 'eps-{{eps}}'" if first is node else ""
+            cause = f"the id {quoted(name)} is already used on line {first.find(('id',)).place.line + 1}{hint}"
+            self.source.note(node.find(("id",)).place, cause)
+        self.ids[name] = node
+        return name
+
+    def check_ranges(self, curve: Curve, node: Node) -> None:
+        """Tries each expression in P over the curve's SNRs, which needs no rate to be computed."""
+        snr = curve.snr_db
+        grid = (
+            np.array(snr)
+            if isinstance(snr, tuple)
+            else snr.grid()
+            if snr.step or snr.points
+            else np.linspace(snr.start, snr.to, 361)
+        )
+        assert grid is not None
+        checks: list[tuple[KeyPath, Callable[[], object]]] = []
+        if isinstance(curve.subject, Formula):
+            checks.append((("formula",), partial(curve.subject, grid)))
+        for part, key, value in curve.scenario.numbers() if curve.scenario else ():
+            expressions = [
+                item for item in (value if isinstance(value, tuple) else (value,)) if isinstance(item, Expression)
+            ]
+            if expressions and not any(item.uses("P_hat") for item in expressions):
+                setting = Setting(from_db(grid))
+                checks.append(
+                    (
+                        (part.slot, key),
+                        partial(setting.numbers if isinstance(value, tuple) else setting.number, part, key),
+                    )
+                )
+        for path, check in checks:
+            try:
+                check()
+            except RangeError as error:
+                self.source.note(node.find(path).place, f"curve {quoted(curve.id)}: {error}")
+
+    def data(self, node: Node | None, page: Page | None) -> Iterator[Data]:
+        items = [] if node is None or node.value is None else node.value if isinstance(node.value, list) else [node]
+        if len(items) > _MAX_DATA_FILES:
+            raise self.source.fail(items[-1].place, f"there are more than the limit of {_MAX_DATA_FILES} data files")
+        for item in items:
+            value = filled(item, self.params, self.source)
+            entry = self.validate(DataEntry, {"file": value} if isinstance(value, str) else value, item, self.params)
+            if entry is None:
+                continue
+            self.files.append(path := STANDARD_INPUT if entry.file == "-" else self.path.parent / entry.file)
+            try:
+                found, reading = read_data(entry, path, page.quantities if page else ("ebn0_db", "rate_bits"))
+            except InputError as error:
+                self.note(item, ("file",), error)
+                continue
+            self.readings[reading] = None
+            for data in found:
+                self.check_label(data.label, item.find(("label",)))
+                yield data

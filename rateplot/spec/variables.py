@@ -1,0 +1,70 @@
+"""What runs along each curve of a figure, and the checks that belong to it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from rateplot.core.errors import InputError
+from rateplot.curves.policy_shape import objection_to_a_shape
+from rateplot.curves.trace import Variable
+from rateplot.spec.figure import Curve
+from rateplot.spec.format import Page, Sweep
+
+_USUAL_GAINS = {False: (0.0, 4.0), True: (0.01, 10.0)}
+"""On a linear and on a logarithmic axis."""
+_GAIN_STEPS = 32
+_MOST_CHECKED = 100
+"""Of a sweep's values, when the spec is loaded. Any other is checked when it is computed."""
+
+
+def variable_of(curve: Curve, page: Page) -> Variable:
+    if page.sweep is None and "gain" not in page.quantities:
+        snr = curve.snr_db
+        return snr.variable() if isinstance(snr, Sweep) else Variable("snr_db", (snr[0], snr[-1]), snr)
+    if isinstance(curve.snr_db, Sweep) or len(curve.snr_db) > 1:
+        what = "a sweep" if page.sweep else "the power against the gain"
+        raise InputError(
+            f"{what} needs one SNR, as in `snr_db: 5`; for several, write `for: {{s: [0, 5]}}` and `snr_db: s`"
+        )
+    return page.sweep.variable() if page.sweep else _gain(curve, page)
+
+
+def _gain(curve: Curve, page: Page) -> Variable:
+    if not curve.is_a_scenario:
+        raise InputError("a formula has no power to draw against the gain")
+    if reason := objection_to_a_shape(curve.scenario):
+        raise InputError(reason)
+    if (values := curve.scenario.fading.few_values) is not None:
+        return Variable("gain", (0.0, 1.05 * float(values[-1])), tuple(values.tolist()))
+    index = page.quantities.index("gain")
+    log = page.logs[index]
+    low, high = (page.axes.x, page.axes.y)[index].range or _USUAL_GAINS[log]
+    if high <= 0:
+        raise InputError("a gain is never negative, so its axis must reach above 0")
+    return Variable("gain", (max(low, 0.0), high), log=log, widest_step=(high - low) / _GAIN_STEPS)
+
+
+def with_whole_numbers(curves: Sequence[Curve], page: Page) -> list[Curve]:
+    """If any curve takes only whole values of the swept param, all keep to them."""
+    if page.sweep is None or not any(map(_needs_whole_numbers, curves)):
+        return list(curves)
+    variable = replace(page.sweep.variable(), whole=True)
+    if page.sweep.points and variable.grid:
+        variable = replace(variable, grid=tuple(np.unique(np.round(variable.grid)).tolist()))
+    return [replace(curve, variable=variable) for curve in curves]
+
+
+def _needs_whole_numbers(curve: Curve) -> bool:
+    try:
+        curve.at(curve.variable.span[0] + np.pi / 10)
+    except InputError as error:
+        return "whole number" in str(error)
+    return False
+
+
+def check_values(curve: Curve) -> None:
+    values = curve.variable.first_values()
+    # The ends come first, since they are what the user wrote.
+    for value in [values[0], values[-1], *values[1 : -1 : 1 + len(values) // _MOST_CHECKED]]:
+        curve.at(float(value))

@@ -1,0 +1,107 @@
+"""Specs from dicts, and their figures in a program or a notebook."""
+
+import base64
+import io
+import subprocess
+
+import matplotlib
+import numpy as np
+import pytest
+from jupyter_client.manager import start_new_kernel
+from matplotlib.image import imread
+from support import AWGN, EXAMPLES, rows, run, scenario, tool, write
+
+import rateplot
+from rateplot.output.page import on_page
+from rateplot.spec.drawing import compute_drawing
+
+PANELS = {
+    "snr_db": {"from": -10, "to": 10},
+    "curves": [{"id": "one", "formula": "log2(1 + P)"}, {"id": "two", "formula": "log2(1 + P / 2)"}],
+    "axes": {"x": {"quantity": "snr_db", "ticks": {-10: "low", 10: r"$\infty$"}}},
+    "notes": [{"text": "50% & more", "at": [-5, 2], "curve": "one"}],
+    "panels": [{}, {"axes": {"y": {"scale": "log"}}}],
+}
+
+
+def test_a_dict_with_scenarios_gives_columns():
+    curves = [scenario(AWGN), {"id": "named", "scenario": scenario(AWGN)}]
+    found = rateplot.load_spec({"snr_db": np.array([0.0, 10]), "curves": curves}).compute()
+    assert list(found) == ["curve-1", "named"]
+    table = found["named"].to_dict()
+    assert list(table) == ["snr_db", "ebn0_db", "rate_bits", "error_bits"]
+    np.testing.assert_allclose(table["rate_bits"], np.log2([2, 11]))
+
+
+def test_a_mistake_in_a_dict_is_named():
+    with pytest.raises(rateplot.InputError, match="rayleigh"):
+        rateplot.load_spec({"curves": [{"fading": "raleigh", "csir": "full", "rate": "capacity"}]})
+
+
+def test_save_writes_what_the_command_writes(folder):
+    path = write("own.yaml", f"snr_db: [0, 5]\ncurves: [{{{AWGN}}}]")
+    run("plot", path, "--format", "pdf,png,svg,tex,csv")
+    for format in ("pdf", "png", "svg", "tex", "csv"):
+        saved = rateplot.load_spec(path).save(f"saved.{format}")
+        assert saved.read_bytes() == (folder / "figures" / f"own.{format}").read_bytes()
+    assert imread("saved.png").shape[1] == 3.5 * 300
+    assert len(rows(folder / "saved.csv")) == 2
+    with pytest.raises(rateplot.InputError, match="jpg"):
+        rateplot.load_spec(path).save("saved.jpg")
+
+
+def test_the_figure_has_its_panels_ticks_and_notes_and_changes_no_setting():
+    before = dict(matplotlib.rcParams)
+    figure = rateplot.load_spec(PANELS).figure()
+    assert dict(matplotlib.rcParams) == before
+    assert [axes.get_yscale() for axes in figure.axes] == ["linear", "log"]
+    for axes in figure.axes:
+        assert [label.get_text() for label in axes.get_xticklabels()] == ["low", r"$\infty$"]
+        assert "50% & more" in [text.get_text() for text in axes.texts]
+
+
+@pytest.mark.parametrize("second, legends", [({}, 1), ({"curves": [{"id": "other", "formula": "P"}], "notes": []}, 2)])
+def test_panels_share_a_legend_if_their_curves_are_the_same(second, legends):
+    with on_page(compute_drawing(rateplot.load_spec(PANELS | {"panels": [{}, second]}))) as pictures:
+        assert sum(picture.legend is not None for picture in pictures) == legends
+        assert [picture.caption.get_text() for picture in pictures] == ["(a)", "(b)"]
+
+
+def test_an_arrow_ends_on_its_curve():
+    with on_page(compute_drawing(rateplot.load_spec(PANELS))) as pictures:
+        for picture in pictures:
+            view, snr_db = picture.drawing.view, np.linspace(-10, 10, 2001)
+            curve = view.fractions(snr_db, np.log2(1 + 10 ** (snr_db / 10)))
+            assert np.hypot(*(curve - picture.placed_notes[0].arrow[1]).T).min() < 0.02
+
+
+def test_no_marker_sits_on_a_jump():
+    spec = rateplot.load_spec(next(path for path in EXAMPLES if path.stem == "policies"))
+    with on_page(compute_drawing(spec.panels[0])) as (picture,):
+        gain, power = next(line for line in picture.lines if line.id == "tci").marks
+        np.testing.assert_allclose(gain * power, np.median(gain * power), rtol=0.03)
+
+
+@tool("pdflatex")
+def test_panels_compile_in_tex(folder):
+    rateplot.load_spec(PANELS).save("panels.tex")
+    subprocess.run(["pdflatex", "-halt-on-error", "panels.tex"], check=True, capture_output=True, timeout=120)
+    text = (folder / "panels.tex").read_text()
+    assert text.count(r"\begin{axis}") == 2
+    assert r"50\% \& more" in text
+
+
+def test_a_spec_shows_itself_in_a_real_kernel(folder, monkeypatch):
+    monkeypatch.setenv("JUPYTER_RUNTIME_DIR", str(folder))
+    monkeypatch.setenv("IPYTHONDIR", str(folder))
+    manager, client = start_new_kernel(startup_timeout=120)
+    shown = []
+    try:
+        for cell in ("import rateplot; rateplot.load_spec('oof1')", "rateplot.load_spec('oof1').figure()"):
+            client.execute_interactive(cell, output_hook=lambda said: shown.append(said["content"]), timeout=120)
+    finally:
+        client.stop_channels()
+        manager.shutdown_kernel(now=True)
+    images = [content["data"]["image/png"] for content in shown if "data" in content]
+    assert len(images) == 2, shown
+    assert all(imread(io.BytesIO(base64.b64decode(image))).shape[1] > 1000 for image in images)
