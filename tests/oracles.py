@@ -3,7 +3,13 @@
 Each takes the power P and returns nats. The working precision is high enough to let them cancel.
 """
 
+import math
+from itertools import pairwise
+
 import mpmath as mp
+import numpy as np
+from scipy.integrate import quad
+from scipy.special import entr
 
 mp.mp.dps = 50
 HALF = mp.mpf(1) / 2
@@ -171,3 +177,16 @@ def rayleigh_without_csi(p):
 
 def fading_capacity(p, density, edges):
     return mp.quad(lambda g: density(g) * mp.log1p(g * p), edges)
+
+
+def square_qam_bits(order, snr_db):
+    """Twice h(Y) - h(Z) of one axis."""
+    side = math.isqrt(order)
+    x = (2 * np.arange(side) - side + 1) * math.sqrt(1.5 * 10 ** (snr_db / 10) / (order - 1))
+
+    def density(y):
+        return np.exp(-((y - x) ** 2)).mean() / math.sqrt(math.pi)
+
+    edges = pairwise(np.linspace(x[0] - 9, x[-1] + 9, 4 * side + 20))
+    entropy = sum(quad(lambda y: entr(density(y)), a, b, epsabs=1e-15, epsrel=1e-13)[0] for a, b in edges)
+    return (2 * entropy - math.log(math.pi * math.e)) / math.log(2)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from rateplot.channel.fading import ContinuousFading
-from rateplot.core.arrays import FloatArray, divide
+from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.numerics.rice import rice_coherence, rice_rule
 
 
@@ -126,6 +126,13 @@ class EffectiveGain:
         array([0.6931])
         """
         return self.average(np.log1p(self.mean**2 / (1 + self.variance)))
+
+    def of_rows(self, rows: IntArray) -> "EffectiveGain":
+        """Some of the powers, for a coherent gain."""
+        shape = np.broadcast_shapes(self.share.shape, self.amplitude.shape)
+        share, amplitude = (np.broadcast_to(values, shape)[rows] for values in (self.share, self.amplitude))
+        scatter = None if self.scatter is None else np.broadcast_to(self.scatter, shape)[rows]
+        return EffectiveGain(self.probability[rows], share, amplitude, scatter=scatter)
 
     def scaled(self, factor: FloatArray) -> "EffectiveGain":
         """The gain when each row's amplitudes are multiplied by a factor."""

@@ -84,10 +84,18 @@ class Channel:
             | self.csir.offers
             | self.csit.offers(self)
             | offer_if(self.receiver_knows_fading and self.receiver_knows_csit, Offer.KNOWN_GAIN)
+            | offer_if(self._has_discrete_gain, Offer.DISCRETE_GAIN)
             | offer_if(self.phase != "partial", Offer.SIMPLE_PHASE)
             | offer_if(self.block is None, Offer.NO_BLOCK)
             | offer_if(self.block is None or self.block.length == 1, Offer.SINGLE_SYMBOLS)
         )
+
+    @property
+    def _has_discrete_gain(self) -> bool:
+        if self.csir.sees_gain:
+            return self.receiver_knows_fading and self.transmitter_states is not None
+        phase = self.fading.phase_law if self.early else self.phase
+        return self.fading.few_values is not None and phase == "fixed"
 
     def without_csit(self) -> "Channel":
         return replace(self, csit=self.csit.withheld())

@@ -154,7 +154,7 @@ def _curve_from(options: dict[str, str], tolerance: float | None) -> "Curve":
         raise click.UsageError(f"a scenario also needs {' and '.join(missing)}")
     with warnings.catch_warnings(action="ignore", category=RateplotWarning):
         scenario = Scenario(**{name: typed_value(text, f"--{name}").plain() for name, text in options.items()})
-    announce(scenario.fading.readings, warnings_about(scenario))
+    announce(scenario.readings, warnings_about(scenario))
     return Curve(scenario.rate.kind, "", scenario.with_tolerance(tolerance))
 
 

@@ -36,6 +36,8 @@ class Offer(Flag):
     SIMPLE_PHASE = auto()
     """Its phase is known or uniform."""
     ONE_GAIN_WHEN_ON = auto()
+    DISCRETE_GAIN = auto()
+    """It has a few real values."""
 
     # The power policy
     BEST_POWERS = auto()
@@ -49,6 +51,8 @@ class Offer(Flag):
 
     # The rest
     GAUSSIAN_INPUT = auto()
+    CONSTELLATION = auto()
+    BIT_LABELS = auto()
     SINGLE_SYMBOLS = auto()
     """The fading changes from one symbol to the next."""
     NO_BLOCK = auto()
@@ -57,7 +61,7 @@ class Offer(Flag):
     CAPACITY = auto()
     """The rate is defined by the best powers, so its default policy is `optimal`."""
     TIGHT_RATE = auto()
-    """The rate is E log(1 + |A|^2) if the receiver knows A."""
+    """The rate is the mutual information if the receiver knows A."""
 
 
 NOTHING = Offer(0)

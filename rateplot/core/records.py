@@ -89,6 +89,8 @@ class Part(Record):
     """The scenario's key that takes this family of parts."""
     kind: ClassVar[str]
     kinds: ClassVar[dict[str, type[Any]]]
+    shorthands: ClassVar[str] = ""
+    """A regular expression for the words that stand for a kind together with its parameters."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -96,6 +98,10 @@ class Part(Record):
             cls.kinds = {}
         if "kind" in vars(cls):
             cls.kinds[word(cls.kind)] = cls
+
+    @classmethod
+    def shorthand(cls, name: str) -> dict[str, Any] | None:
+        return None
 
     @classmethod
     def limits(cls, name: str) -> Number | None:
@@ -128,6 +134,8 @@ class AnyKind(Reader):
         if value is not None and not isinstance(value, str):
             raise InputError(f"expected a word or {{kind: word, ...}}, not {describe(value)}")
         kind = "none" if value is None or word(value) in ("null", "~") else word(value)
+        if kind not in kinds and (spelt_out := self.family.shorthand(kind)):
+            return self.read(spelt_out | settings, info)
         if kind not in kinds:
             hint = did_you_mean(_MEANT.get(kind, kind), kinds, listing="the kinds are")
             raise FieldError(f"unknown kind of {slot} {quoted(value)}{hint}", *where)

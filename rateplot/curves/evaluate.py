@@ -30,7 +30,7 @@ class Task:
     @property
     def key(self) -> Hashable:
         """Equal for tasks that have the same result."""
-        return self, self.parts.fading.version
+        return self, (self.parts.fading.version, self.parts.input.version)
 
     def run(self) -> Rates:
         _keep_the_heap()

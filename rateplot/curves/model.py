@@ -28,13 +28,15 @@ _OVERHEAD = 200
 class Model:
     def __init__(self, parts: Parts) -> None:
         self.parts, self.policy, self.input = parts, parts.working_policy, parts.input.simplest()
-        # Every tight rate is then E log(1 + |A|^2), which needs no integral over the output.
+        # Every tight rate is then the mean of one function of |A|^2.
         is_informed = (Offer.TIGHT_RATE | Offer.KNOWN_GAIN) in parts.offers
         self.rate = Capacity() if is_informed else parts.rate
         means_only = is_informed and self.policy.takes_means_only and Offer.GAUSSIAN_INPUT in parts.offers
         self.channel = replace(parts.channel, means_only=means_only)
+        self.accuracy = self.input.accuracy(parts.offers)
         self.space = SearchSpace(parts)
-        self.trial_work = self.channel.size(0) * (self.rate.work(self.channel) + self.input.work + self.policy.work)
+        node_work = self.rate.work(self.channel) + self.input.work(parts.offers) + self.policy.work
+        self.trial_work = self.channel.size(0) * node_work
         """Roughly how many array elements one evaluation takes."""
         self.slow = self.trial_work > _SLOW
         """Whether a single point can take long enough to notice."""

@@ -1,6 +1,7 @@
 """The choices that make up a scenario, and what they offer together."""
 
 from dataclasses import replace
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
@@ -15,6 +16,7 @@ from rateplot.channel.link import Channel
 from rateplot.core.needs import Offer, offer_if
 from rateplot.core.records import AnyKind, Part, Record
 from rateplot.curves.tolerance import FINEST, Tolerance
+from rateplot.data.sheet import Reading
 from rateplot.inputs import Gaussian, Input
 from rateplot.power import Constant, Optimal, Power
 from rateplot.rates import Rate
@@ -53,8 +55,16 @@ class Parts(Record):
 
     @property
     def working_policy(self) -> Power:
-        channel = self.channel
-        return self.policy.suited_to(channel, channel.offers | self.input.simplest().offers | self.rate.offers)
+        channel, input = self.channel, self.input.simplest()
+        return self.policy.suited_to(channel, channel.offers | input.offers | self.rate.offers).for_input(input)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self.fading.files + self.input.files
+
+    @property
+    def readings(self) -> tuple[Reading, ...]:
+        return self.fading.readings + self.input.readings
 
     @property
     def offers(self) -> Offer:

@@ -136,6 +136,7 @@ class _Refinement:
         nats, size = gains + losses, gains - losses
         # A tiny rate is an exponential's value, and inherits the rounding of its large argument.
         rounding = np.finfo(float).eps * size * (200 + 16 * np.abs(np.log(size + 1e-300)))
+        rounding += self.model.accuracy * size
         allowance = _ALLOWANCE * self.tolerance * np.abs(nats) if searched or level < 0 else np.zeros(len(rows))
         return _Estimate(nats, np.abs(nats - heights) + slack, rounding, allowance, report)
 

@@ -11,7 +11,7 @@ _ABOUT_ONE = 1e-3
 
 
 def warnings_about(parts: Parts) -> Iterator[str]:
-    for reading in parts.fading.readings:
+    for reading in parts.readings:
         yield from reading.warnings
     mean = parts.fading.written_mean
     given = [p for p in gain_thresholds(parts) if getattr(p.part, p.key) not in (OPTIMAL, 0)]

@@ -1,24 +1,47 @@
 """What an input is. The defaults are those of Gaussian symbols, for which every rate is written."""
 
-from typing import ClassVar
+import re
+from collections.abc import Iterator
+from typing import Any
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import ComplexArray, FloatArray, Terms
+from rateplot.core.arrays import ComplexArray, FloatArray, IntArray, Terms
 from rateplot.core.needs import Offer
-from rateplot.core.records import Part
 from rateplot.core.setting import Setting
+from rateplot.data.keys import Sourced
+from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates import Rate
 from rateplot.sampling.belief import Belief
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.lab import Lab
 
 
-class Input(Part):
+class Input(Sourced):
     slot = "input"
+    shorthands = r"bpsk|qpsk|[0-9]+-?(psk|pam|qam)|(psk|pam|qam)-?[0-9]+"
 
-    offers: ClassVar[Offer] = Offer.GAUSSIAN_INPUT
-    work: ClassVar[float] = 0
-    """Roughly how many array elements it adds for each node of the fading law."""
+    @classmethod
+    def shorthand(cls, name: str) -> dict[str, Any] | None:
+        """
+        >>> Input.shorthand("16-qam"), Input.shorthand("qpsk")
+        ({'kind': 'qam', 'order': '16'}, {'kind': 'psk', 'order': '4'})
+        """
+        name = {"bpsk": "2psk", "qpsk": "4psk"}.get(name, name)
+        if not re.fullmatch(cls.shorthands, name):
+            return None
+        return {"kind": name.strip("-0123456789"), "order": name.strip("-pskaqm")}
+
+    @property
+    def offers(self) -> Offer:
+        return Offer.GAUSSIAN_INPUT
+
+    def work(self, offers: Offer) -> float:
+        """Roughly how many array elements it adds for each node of the fading law."""
+        return 0
+
+    def accuracy(self, offers: Offer) -> float:
+        """The relative error of its own integrals, if they are not refined with the others."""
+        return 0.0
 
     def simplest(self) -> "Input":
         """The plainest kind that sends the same."""
@@ -32,7 +55,14 @@ class Input(Part):
     def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:
         return rate.terms(gain, setting)
 
+    def alphabets(self, setting: Setting) -> Iterator[tuple[Alphabet, IntArray]]:
+        """If it offers `CONSTELLATION`: each alphabet, with the rows that use it."""
+        raise NotImplementedError
+
     # For the simulation
+
+    def alphabet_in(self, lab: Lab) -> Alphabet:
+        raise NotImplementedError
 
     def sample(self, lab: Lab, count: int) -> ComplexArray:
         return lab.normal(count)

@@ -4,7 +4,7 @@ import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.core.arrays import Terms
-from rateplot.core.needs import NOTHING
+from rateplot.core.needs import NOTHING, Offer
 from rateplot.core.setting import Setting
 from rateplot.inputs.base import Input
 from rateplot.integrals.phase_only import phase_only_information
@@ -14,7 +14,9 @@ from rateplot.rates import Rate
 class ConstantModulus(Input):
     """Its rate is the mutual information, for a receiver that knows the gain."""
 
-    offers = NOTHING
+    @property
+    def offers(self) -> Offer:
+        return NOTHING
 
     def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:
         return [np.vecdot(gain.probability, phase_only_information(gain.amplitude[..., 0] ** 2, setting.level))]

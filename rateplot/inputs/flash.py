@@ -10,7 +10,7 @@ from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.ranges import Nesting, Range, Site, share_axis, spaced
 from rateplot.core.arrays import ComplexArray, FloatArray, IntArray, Terms
 from rateplot.core.fields import Design, Number
-from rateplot.core.needs import NOTHING
+from rateplot.core.needs import NOTHING, Offer
 from rateplot.core.setting import Setting
 from rateplot.inputs.base import Input
 from rateplot.inputs.gaussian import Gaussian
@@ -41,14 +41,19 @@ class Flash(Input):
     """
 
     kind = "flash"
-    offers = NOTHING
-    work = 200
     duty: Annotated[
         Design,
         Number(high=1, positive=True, design=True),
         _Duty(),
         Field(description="The share of symbols that are sent."),
     ]
+
+    @property
+    def offers(self) -> Offer:
+        return NOTHING
+
+    def work(self, offers: Offer) -> float:
+        return 200
 
     def simplest(self) -> Input:
         return Gaussian() if self.duty == 1 else self

@@ -46,6 +46,7 @@ class Look:
 _BY_RATE = {
     "capacity": Look(INDIGO, "solid", "diamond"),
     "mi": Look(BLUE, "solid", "circle"),
+    "bicm": Look(ORANGE, "dash-dot", "cross"),
     "rgmi": Look(GREEN, "dash-dot", "square"),
     "gmi": Look(RED, "dashed", "triangle"),
     "gmi-k2": Look(PINK, "dash-dot-dot", "diamond"),
@@ -71,7 +72,7 @@ def _usual(scenario: Scenario) -> Look:
             return Look(GREY, "dotted")
         if channel.transmitter_states == 1 or has_full_csit:
             return Look(BLACK, "solid" if has_full_csit else "long-dash", width=0.9)
-    if Offer.GAUSSIAN_INPUT not in scenario.offers:
+    if not scenario.offers & (Offer.GAUSSIAN_INPUT | Offer.CONSTELLATION):
         return Look(SKY, "long-dash", "star")
     usual = _BY_RATE.get(rate, _BY_RATE["mi"])
     return _GMI_BY_POLICY.get(scenario.policy.kind, usual) if rate == "gmi" else usual

@@ -52,6 +52,10 @@ class Power(Part):
         """The policy that does this one's work, given what the channel, the input and the rate offer."""
         return self
 
+    def for_input(self, input: Input) -> "Power":
+        """Itself, unless its powers depend on the input's law."""
+        return self
+
     def offers(self, channel: Channel) -> Offer:
         one_gain = self.sends_one_level(channel) and _has_one_gain(channel)
         return offer_if(channel.csit_is_useless, Offer.BEST_POWERS) | offer_if(one_gain, Offer.ONE_GAIN_WHEN_ON)

@@ -55,6 +55,13 @@ class Multiplier(Power):
         noise = None if joint.scatter is None else np.broadcast_to(joint.scatter[:, None], weight.shape)
         return States(weight, joint.flat(joint.gain), noise, np.ones(weight.shape[1], dtype=int))
 
+    def valued(self, states: States, setting: Setting) -> States:
+        """With the rate that power buys in them; by default that of a Gaussian input."""
+        return states
+
+    def pours_over_a_continuum(self, channel: Channel) -> bool:
+        return channel.csit.is_continuum(channel)
+
     def allocate(self, channel: Channel, setting: Setting, power: FloatArray) -> Allocation:
         before = self.states(channel.without_csit().joint(setting), setting.level) if channel.early else None
         tolerance = _LAST_STEP if setting.level >= 0 else _COARSE_LAST_STEP
@@ -62,12 +69,14 @@ class Multiplier(Power):
         def solve(states: States, last: _Solution | None) -> _Solution:
             fits = last is not None and last.levels.shape[1] == len(states.runs)
             if before is None:
-                return _Solution(power, *share_power(states, power, last.levels if last and fits else None, tolerance))
+                start = last.levels if last and fits else None
+                return _Solution(power, *share_power(self.valued(states, setting), power, start, tolerance))
             start = np.column_stack([last.early, last.levels]) if last and fits else None
-            levels, cutoff = share_power(states.after(before, channel.early), power, start, tolerance)
+            both = self.valued(states.after(before, channel.early), setting)
+            levels, cutoff = share_power(both, power, start, tolerance)
             return _Solution(levels[:, 0], levels[:, 1:], cutoff)
 
-        pour = self._over_a_continuum if channel.csit.is_continuum(channel) else self._over_few_states
+        pour = self._over_a_continuum if self.pours_over_a_continuum(channel) else self._over_few_states
         gain, columns, early_power = pour(channel, setting, power, solve)
         if not channel.early:
             return Allocation([Stage(1.0, gain)], columns)
@@ -159,13 +168,19 @@ class BestCsir(Multiplier):
 
 @lru_cache(maxsize=8)
 def _best_levels_by_bisection(spread: float, cutoff: float) -> tuple[FloatArray, FloatArray]:
-    """For the simulation: some values of |E[H | S_T]|, and the power for each."""
+    return levels_by_bisection(lambda snr: 1 / (1 + snr), spread, cutoff)
+
+
+def levels_by_bisection(
+    marginal: Callable[[FloatArray], FloatArray], spread: float, cutoff: float
+) -> tuple[FloatArray, FloatArray]:
+    """For the simulation: some values of |E[H | S_T]|, and for each the root Q of E[G marginal(G Q)] = cutoff."""
     chance, offsets = sunflower(400)
     known = np.linspace(0, 6, 300)
     g = np.abs(known[:, None] + spread**0.5 * offsets) ** 2
     power = np.zeros(len(known))
     for step in 0.5 ** np.arange(1, 45) / cutoff:
-        power += np.where((g / (1 + g * (power + step)[:, None])) @ chance > cutoff, step, 0.0)
+        power += np.where((g * marginal(g * (power + step)[:, None])) @ chance > cutoff, step, 0.0)
     return known, power
 
 

@@ -13,6 +13,7 @@ from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.setting import Columns, Setting
 from rateplot.power.base import Allocation, Constant, Power, numbered, split
 from rateplot.power.coupled import best_levels
+from rateplot.power.mercury import Mercury
 from rateplot.power.multiplier import BestCsir, Multiplier
 from rateplot.sampling.draws import Feedback
 from rateplot.sampling.lab import Lab
@@ -31,7 +32,10 @@ class Optimal(Power):
             return Constant()
         if (Offer.GAUSSIAN_INPUT | Offer.TIGHT_RATE | Offer.KNOWN_GAIN) in offers:
             return BestCsir()
-        is_gmi, is_continuum = Offer.AWGN_DECODER in offers, channel.csit.is_continuum(channel)
+        if (Offer.CONSTELLATION | Offer.TIGHT_RATE | Offer.KNOWN_GAIN) in offers:
+            return Mercury()
+        is_gmi = (Offer.AWGN_DECODER | Offer.GAUSSIAN_INPUT) in offers
+        is_continuum = channel.csit.is_continuum(channel)
         if is_gmi and Offer.FED_BACK in offers:
             return Multiplier()
         if is_gmi and (Offer.FULL_CSIT | Offer.CLEAN_CELLS) in offers:
@@ -46,7 +50,10 @@ class Optimal(Power):
         return super().offers(channel) | Offer.BEST_POWERS
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
-        if Offer.AWGN_DECODER in offers:
+        if (Offer.CONSTELLATION | Offer.KNOWN_GAIN) in offers:
+            reason = "this rate is not concave in the power, so its best powers are built for two CSIT states only"
+            yield Need(NOTHING, f"{reason}; `power: waterfilling` works")
+        elif (Offer.AWGN_DECODER | Offer.GAUSSIAN_INPUT) in offers:
             yield Need(NOTHING, "the GMI's optimal policy is not built for a receiver that knows H but not this CSIT")
         elif Offer.CAPACITY not in offers:
             yield Need(NOTHING, "the optimal policy for this rate is built only where the CSIT has two states")

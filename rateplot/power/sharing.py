@@ -13,7 +13,9 @@ import numpy as np
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.errors import NotConvergedError
 
-_MOST_STEPS = 200
+_MOST_STEPS = 400
+_BOLD_STEPS = 60
+"""Later steps are shortened, since Newton's method can cycle where a height is not concave."""
 _ROUNDING = 1e-14
 _USELESS = 1e-280
 """A state whose marginal rate is below this gets no power."""
@@ -57,6 +59,23 @@ class States:
         weighted = self.weight * self.gain * first * second
         return self.sum(weighted), self.sum(weighted * (total * first + self.noise * second))
 
+    def tangents(self, levels: FloatArray, probability: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Each state's height, which is the reciprocal of its marginal rate, and the slope of that.
+
+        The height is infinite for a state that can use no power.
+        """
+        marginal, fall = self.derivatives(levels)
+        able = marginal > _USELESS
+        height = np.where(able, probability / marginal, np.inf)
+        return height, np.where(able, height * (fall / marginal), 1.0)
+
+    def rounding(self, height: FloatArray) -> FloatArray:
+        """The size of the numbers that a height is made of."""
+        return height
+
+    def cutoff(self, water: FloatArray) -> FloatArray:
+        return 1 / water
+
     def after(self, early: "States", fraction: float) -> "States":
         noises = [np.zeros_like(part.gain) if part.noise is None else part.noise for part in (early, self)]
         return States(
@@ -72,23 +91,23 @@ def share_power(
 ) -> tuple[FloatArray, FloatArray]:
     """The optimal level of each state, and the multiplier.
 
-    Newton's method: the reciprocal of a state's marginal rate is nearly linear in its level, and with its
+    Newton's method: a state's height is nearly linear in its level, and with its
     tangent the problem is plain waterfilling. So every iterate spends exactly `power`.
     """
     probability = states.sum(states.weight)
     levels = np.broadcast_to(power[:, None], probability.shape) if start is None else start
-    for _ in range(_MOST_STEPS):
-        marginal, fall = states.derivatives(levels)
-        able = marginal > _USELESS
-        height = np.where(able, probability / marginal, np.inf)
-        slope = np.where(able, height * (fall / marginal), 1.0)
+    for step in range(_MOST_STEPS):
+        height, slope = states.tangents(levels, probability)
+        able = height < np.inf
         previous, (levels, water) = levels, _pour(probability, height - slope * levels, slope, power)
+        if step > _BOLD_STEPS:
+            levels = previous + (levels - previous) / 3
 
         any_able = np.asarray(able.any(axis=1))
         levels = np.where(any_able[:, None], levels, power[:, None])
-        moving = able & (np.abs(levels - previous) > tolerance * levels + _ROUNDING * height / slope)
+        moving = able & (np.abs(levels - previous) > tolerance * levels + _ROUNDING * states.rounding(height) / slope)
         if states.is_plain or not moving.any():
-            return levels, np.where(any_able, 1 / water, 0.0)
+            return levels, np.where(any_able, states.cutoff(water), 0.0)
     raise NotConvergedError("the power levels did not settle", int(moving.any(axis=1).argmax()))
 
 

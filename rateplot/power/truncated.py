@@ -144,7 +144,7 @@ class Tmmse(Truncated):
         if self.beta == 0:
             return Tci(threshold=self.threshold)
         one_state = Offer.BLIND_RECEIVER in offers or channel.csir.knows_silence(channel)
-        if self.beta == OPTIMAL and Offer.AWGN_DECODER in offers and one_state:
+        if self.beta == OPTIMAL and (Offer.AWGN_DECODER | Offer.GAUSSIAN_INPUT) in offers and one_state:
             return _MatchedTmmse(threshold=self.threshold, beta=1)
         return self
 

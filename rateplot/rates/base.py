@@ -9,6 +9,7 @@ from rateplot.core.arrays import FloatArray, Terms
 from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.records import Part
 from rateplot.core.setting import Setting
+from rateplot.numerics.alphabet import Alphabet
 from rateplot.sampling.belief import Belief
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.lab import Lab
@@ -30,9 +31,17 @@ class Rate(Part):
     def gaussian_input(self) -> Need:
         return Need(Offer.GAUSSIAN_INPUT, f"the formula for {self.kind} holds only for a Gaussian input")
 
+    def simple_gain(self, offers: Offer) -> Iterator[Need]:
+        if Offer.CONSTELLATION in offers:
+            yield Need(
+                Offer.KNOWN_GAIN | Offer.DISCRETE_GAIN | Offer.ONE_GAIN_WHEN_ON | Offer.GAUSSIAN_GAIN,
+                f"with a constellation, {self.kind} is built for a gain that is known, discrete or Gaussian for the "
+                "receiver; this one is none of these",
+            )
+
     def no_learning(self, offers: Offer) -> Need:
         """A block's symbols share their gain. That is of no use only if the decoder makes the best of it already."""
-        is_tight = (Offer.TIGHT_RATE | Offer.GAUSSIAN_INPUT) in offers
+        is_tight = Offer.TIGHT_RATE in offers and offers & (Offer.GAUSSIAN_INPUT | Offer.CONSTELLATION)
         reason = f"a receiver can learn the gain within a block, and {self.kind} is not built for that"
         return Need(Offer.SINGLE_SYMBOLS | (Offer.KNOWN_GAIN if is_tight else NOTHING), reason)
 
@@ -54,6 +63,14 @@ class Rate(Part):
 
     def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         """For the simulation: log q(y|u) / q(y) of each symbol, by the rate's definition. It must not use `terms`."""
+        raise NotImplementedError
+
+    # The same two for a constellation
+
+    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
+        raise NotImplementedError
+
+    def alphabet_density(self, alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         raise NotImplementedError
 
 

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, Terms
 from rateplot.core.needs import Need, Offer
 from rateplot.core.setting import Setting
+from rateplot.integrals.coded_modulation import information_table, with_a_known_gain
+from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates.base import Rate
 from rateplot.sampling.belief import Belief
 from rateplot.sampling.draws import Symbols
@@ -34,3 +38,7 @@ class Capacity(Rate):
 
     def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         return belief.information_density(symbols)
+
+    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
+        """This class also stands for every tight rate of a receiver that knows the gain."""
+        return [np.minimum(with_a_known_gain(information_table(alphabet), gain), alphabet.entropy)]

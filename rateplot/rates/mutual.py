@@ -1,4 +1,4 @@
-"""The mutual information of a Gaussian input."""
+"""The mutual information."""
 
 from collections.abc import Iterator
 
@@ -10,14 +10,17 @@ from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, IntArray, Terms
 from rateplot.core.needs import Need, Offer
 from rateplot.core.setting import Setting
+from rateplot.integrals.coded_modulation import with_a_gaussian_gain, with_discrete_gains
 from rateplot.integrals.energy import Output
 from rateplot.integrals.pair import pair_terms
 from rateplot.integrals.real_gain import real_mixture_terms
 from rateplot.integrals.unknown_phase import unknown_phase_terms
+from rateplot.numerics.alphabet import Alphabet
 from rateplot.numerics.special import divergence_density, jensen_gap
 from rateplot.rates.base import OutputIntegral
 from rateplot.rates.reverse import reverse_worth
 from rateplot.sampling.belief import Belief
+from rateplot.sampling.demapper import symbol_density
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.lab import Lab
 
@@ -35,6 +38,7 @@ class MutualInformation(OutputIntegral):
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield self.no_learning(offers)
+        yield from self.simple_gain(offers)
         reason = "mi needs a phase that is known or uniform, or else a gain that is Gaussian for the receiver"
         yield Need(Offer.KNOWN_GAIN | Offer.SIMPLE_PHASE | Offer.GAUSSIAN_GAIN, reason)
         yield from self.few_branches(channel)
@@ -60,6 +64,14 @@ class MutualInformation(OutputIntegral):
 
     def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         return belief.information_density(symbols)
+
+    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
+        if gain.scatter is not None:
+            return [with_a_gaussian_gain(alphabet, gain)]
+        return [with_discrete_gains(alphabet, gain.mixture(level=0))]
+
+    def alphabet_density(self, alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
+        return symbol_density(alphabet, belief, symbols)
 
 
 def _gaussian_terms(gain: EffectiveGain, output: Output) -> Terms:

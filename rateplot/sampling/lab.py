@@ -22,6 +22,8 @@ class Lab:
     random: np.random.Generator
     events: Counter[str] = field(default_factory=Counter)
     """How often each thing that can happen was drawn."""
+    learnt: dict[tuple[float, ...], float] = field(default_factory=dict)
+    """What the receiver has found out by trying, for each kind of state."""
 
     @property
     def data_power(self) -> float:

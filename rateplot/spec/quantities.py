@@ -27,6 +27,7 @@ _LABELS = {
     "csir_error": "CSIR error",
     "csir_symbols": "Pilot symbols",
     "csir_boost": "Pilot boost",
+    "input_shaping": r"Shaping $\nu$",
     "input_duty": "Duty cycle",
     "rate_threshold": "Decoder's threshold $t_R$",
 }

@@ -216,8 +216,8 @@ class AxesReader:
                 raise self.source.fail(node.place, f"the curves have more than the limit of {MAX_ALL_POINTS} points")
             self.check_ranges(curve, node)
             if curve.scenario:
-                self.files += curve.scenario.fading.files
-                self.readings |= dict.fromkeys(curve.scenario.fading.readings)
+                self.files += curve.scenario.files
+                self.readings |= dict.fromkeys(curve.scenario.readings)
             yield curve, node
 
     def entry(

@@ -1,5 +1,6 @@
 """The JSON Schema of a spec, from the same definitions that validate one. It flags no spec that loads."""
 
+import re
 from typing import Any
 
 from pydantic.json_schema import models_json_schema
@@ -87,7 +88,15 @@ def _has_words_for_values() -> Schema:
 def _known_kinds() -> Schema:
     slots = {}
     for key, field in CurveEntry.model_fields.items():
-        for kinds in (note.family.kinds for note in field.metadata if isinstance(note, AnyKind)):
-            known = {"anyOf": [{"enum": [*kinds, None]}, any_spelling(kinds), TEMPLATE]}
+        for family in (note.family for note in field.metadata if isinstance(note, AnyKind)):
+            known = {"anyOf": [{"enum": [*family.kinds, None]}, any_spelling(family.kinds), TEMPLATE]}
+            if family.shorthands:
+                known["anyOf"].append({"type": "string", "pattern": _in_any_spelling(family.shorthands)})
             slots[key] = {"if": {"type": "object"}, "then": _under(kind=known), "else": known}
     return _under(**slots)
+
+
+def _in_any_spelling(pattern: str) -> str:
+    """For a pattern whose letters and optional hyphens stand for themselves."""
+    pattern = re.sub("[a-z]", lambda letter: f"[{letter[0]}{letter[0].upper()}]", pattern).replace("-?", r"[-_\s‐-―−]*")
+    return rf"^\s*({pattern})\s*$"

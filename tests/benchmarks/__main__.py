@@ -19,6 +19,7 @@ import yaml
 
 import rateplot
 from rateplot.curves.model import Model
+from rateplot.integrals.coded_modulation import information_table
 from rateplot.spec.catalog import BUILT_IN, specs_in
 
 from .. import oracles
@@ -172,6 +173,28 @@ def sweeps():
         show(f"{name}: 50 values / 50 SNRs", *both, "at most 3, or 0.5 s more")
 
 
+def constellations():
+    both = side_by_side(command("plot", HERE / "mercury.yaml"), command("fig", "rf4"), rounds=3)
+    show("five QAM orders with mercury/waterfilling / fig rf4", *both, "at most 3")
+    try:
+        from optic.comm.metrics import theoryMI
+    except ImportError:
+        print("OptiCommPy is not installed, so its theoryMI is left out")
+        return
+    snr_db = np.linspace(-10, 30, 50)
+    theoryMI(4, "qam", 0.0)  # It compiles on first use.
+    for order, target in ((16, "at least 100"), (256, "at least 1,000")):
+        scenario = rateplot.Scenario(fading="none", csir="full", input=f"{order}qam", rate="mi")
+        scenario.rates(0)
+        information_table.cache_clear()
+        ours, found, asked = seconds(partial(scenario.rates, snr_db)), [], snr_db[[8, 25, 41]]
+        theirs = seconds(lambda: found.extend(theoryMI(order, "qam", snr) for snr in asked))  # noqa: B023
+        show(f"theoryMI (from 3 points) / ours, 50 points of {order}-QAM", theirs * 50 / 3, ours, target)
+        exact = np.array([oracles.square_qam_bits(order, snr) for snr in asked])
+        errors = (np.abs(bits - exact).max() for bits in (found, scenario.rates(asked).rate_bits))
+        print("  largest errors in bits, against adaptive quadrature: {:.0e} and {:.0e}".format(*errors))
+
+
 def samples():
     x, z = np.random.default_rng(0).normal(size=(2, 10**6, 2))
     np.savetxt("rows.csv", np.hstack([x, x + z]), "%.6f", ",")
@@ -185,7 +208,8 @@ def samples():
 
 
 BENCHMARKS = {
-    task.__name__: task for task in (drawing, computing, startup, scaling, waterfilling, curves, sweeps, samples)
+    task.__name__: task
+    for task in (drawing, computing, startup, scaling, waterfilling, curves, sweeps, constellations, samples)
 }
 
 if __name__ == "__main__":

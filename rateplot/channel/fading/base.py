@@ -1,7 +1,5 @@
 """What a fading law is."""
 
-from collections.abc import Hashable
-from pathlib import Path
 from typing import ClassVar, Literal, Protocol, TypeAlias
 
 import numpy as np
@@ -9,8 +7,7 @@ import numpy as np
 from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.errors import InputError
 from rateplot.core.needs import Offer, offer_if
-from rateplot.core.records import Part
-from rateplot.data.sheet import Reading
+from rateplot.data.keys import Sourced
 from rateplot.numerics.search import Axis
 
 Phase: TypeAlias = Literal["fixed", "uniform", "partial"]
@@ -33,7 +30,7 @@ class GainRanges(Protocol):
         """Where to look for the best step of a uniform quantizer."""
 
 
-class Fading(Part):
+class Fading(Sourced):
     """A `GainLaw` with `GainRanges`."""
 
     slot = "fading"
@@ -68,23 +65,9 @@ class Fading(Part):
         return False
 
     @property
-    def files(self) -> tuple[Path, ...]:
-        return ()
-
-    @property
-    def readings(self) -> tuple[Reading, ...]:
-        """What was read from those files."""
-        return ()
-
-    @property
     def written_mean(self) -> float:
         """The mean of the gains as they stand in the spec, which are divided by it."""
         return 1.0
-
-    @property
-    def version(self) -> Hashable:
-        """Changes whenever the law does although its parameters do not, as when its file is saved."""
-        return None
 
     def coherence(self, g: FloatArray) -> FloatArray | float:
         """E[cos(arg H) | G = g]."""

@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
 from rateplot.channel.fading.discrete import DiscreteFading, PhaseField, with_unit_mean
 from rateplot.core.errors import InputError
 from rateplot.core.fields import Choice, FieldError, NameOrNumber, Number, word
 from rateplot.data.gains import GainOptions, read_gains
-from rateplot.data.keys import Header, Skip
+from rateplot.data.keys import FileName, Header, Skip
 from rateplot.data.sheet import Reading
 from rateplot.data.text import file_version
 from rateplot.numerics.atoms import Atoms
@@ -30,7 +30,7 @@ class Measured(DiscreteFading):
     """Equally likely samples of the gain from a file, scaled to a mean of 1."""
 
     kind = "measured"
-    file: Annotated[str, Field(description="A text, NumPy or MATLAB file, relative to the spec.")]
+    file: Annotated[FileName, Field(description="A text, NumPy or MATLAB file, relative to the spec.")]
     column: Annotated[str, NameOrNumber(), Field(description="Its name or number, unless it is the only gain.")] = ""
     unit: Annotated[
         str, Choice("auto", "linear", "db"), Field(description="With auto, dB if the column's name says so.")
@@ -44,13 +44,6 @@ class Measured(DiscreteFading):
     header: Header = None
     skip: Skip = ()
     phase: PhaseField = "fixed"
-
-    @field_validator("file", mode="before")
-    @classmethod
-    def _beside_the_spec(cls, file: Any, info: ValidationInfo) -> Any:
-        if file == "-" or not isinstance(file, str | Path):
-            return file
-        return str(Path((info.context or {}).get("folder", ""), file))
 
     @model_validator(mode="after")
     def _is_readable(self) -> Self:

@@ -1,0 +1,87 @@
+"""What all inputs of finitely many points share."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rateplot.channel.gain import EffectiveGain
+from rateplot.core.arrays import ComplexArray, FloatArray, IntArray, Terms
+from rateplot.core.errors import InputError, NotConvergedError
+from rateplot.core.needs import Offer, offer_if
+from rateplot.core.setting import Setting
+from rateplot.inputs.base import Input
+from rateplot.numerics.alphabet import Alphabet
+from rateplot.rates import Rate
+from rateplot.sampling.belief import Belief
+from rateplot.sampling.draws import Symbols
+from rateplot.sampling.lab import Lab
+
+_LEAST_REST = 1e-4
+"""With less probability beside the likeliest point, the rate's terms would cancel."""
+_DOUBT = 0.3
+"""In nats."""
+
+
+class Constellation(Input):
+    @property
+    def offers(self) -> Offer:
+        return Offer.CONSTELLATION | offer_if(self.has_bit_labels, Offer.BIT_LABELS)
+
+    @property
+    def has_bit_labels(self) -> bool:
+        raise NotImplementedError
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether it is the same at each SNR."""
+        return True
+
+    def work(self, offers: Offer) -> float:
+        """A table is built once, but an unknown gain takes an integral in each state."""
+        return 10 if self.is_fixed and Offer.KNOWN_GAIN in offers else 4000
+
+    def accuracy(self, offers: Offer) -> float:
+        """Without the gain, a rate may be a difference of terms that are 50 times as large."""
+        return 1e-12 if Offer.KNOWN_GAIN in offers else 5e-11
+
+    def alphabet(self, shaping: float) -> Alphabet:
+        raise NotImplementedError
+
+    def alphabets(self, setting: Setting) -> Iterator[tuple[Alphabet, IntArray]]:
+        yield self.alphabet(0.0), np.arange(len(setting))
+
+    def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:
+        gains, losses = np.zeros((2, len(setting)))
+        for alphabet, rows in self.alphabets(setting):
+            try:
+                terms = rate.alphabet_terms(alphabet, gain.of_rows(rows))
+            except NotConvergedError as error:
+                raise NotConvergedError(str(error), int(rows[error.row])) from None
+            gains[rows], losses[rows] = np.maximum(terms, 0).sum(axis=0), np.minimum(terms, 0).sum(axis=0)
+        return [gains, losses]
+
+    # For the simulation
+
+    def alphabet_in(self, lab: Lab) -> Alphabet:
+        return self.alphabet(0.0)
+
+    def sample(self, lab: Lab, count: int) -> ComplexArray:
+        alphabet = self.alphabet_in(lab)
+        return lab.random.choice(alphabet.points, count, p=alphabet.probabilities)
+
+    def density(self, rate: Rate, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
+        alphabet = self.alphabet_in(lab)
+        density = rate.alphabet_density(alphabet, lab, belief, symbols)
+        # Near saturation, the few doubtful points make all of the loss.
+        lab.events.update({"doubtful": int((density < alphabet.entropy - _DOUBT).sum())})
+        return density
+
+
+def alphabet_of(points: ComplexArray, weights: FloatArray, labels: IntArray) -> Alphabet:
+    if 1 - weights.max() / weights.sum() < _LEAST_REST:
+        raise InputError(f"one point has nearly all the probability; the others need at least {_LEAST_REST:g}")
+    return Alphabet.scaled(points, weights, labels)
+
+
+def is_a_power_of_two(count: int) -> bool:
+    return count.bit_count() == 1

@@ -1,0 +1,158 @@
+"""PSK, PAM and QAM, with binary reflected Gray labels."""
+
+import math
+from collections.abc import Iterator
+from functools import cache, lru_cache
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from rateplot.channel.ranges import Nesting, Range, Site, spaced
+from rateplot.core.arrays import ComplexArray, IntArray
+from rateplot.core.errors import InputError
+from rateplot.core.fields import Design, FieldError, Number
+from rateplot.core.setting import Setting
+from rateplot.inputs.constellation import Constellation, alphabet_of, is_a_power_of_two
+from rateplot.numerics.alphabet import Alphabet
+from rateplot.numerics.search import Axis, SmoothAxis
+from rateplot.sampling.lab import Lab
+
+_SQUARES = (4, 16, 64, 256, 1024, 4096)
+_CROSSES = {32: 6, 128: 12}
+"""Each is a square of this side, less a sixth of the side at each corner."""
+
+
+def _gray(count: int) -> IntArray:
+    return np.arange(count) ^ (np.arange(count) >> 1)
+
+
+def _line(count: int) -> ComplexArray:
+    return 2 * np.arange(count) - (count - 1) + 0j
+
+
+def _shaped(points: ComplexArray, shaping: float, labels: IntArray) -> Alphabet:
+    energy = points.real**2 + points.imag**2
+    return alphabet_of(points, np.exp(-shaping * (energy - energy.min()) / energy.mean()), labels)
+
+
+class Psk(Constellation):
+    """Equally likely points on a circle."""
+
+    kind = "psk"
+    order: Annotated[int, Number(2, 64, whole=True), Field(description="The number of points.")]
+
+    @property
+    def has_bit_labels(self) -> bool:
+        return is_a_power_of_two(self.order)
+
+    def alphabet(self, shaping: float) -> Alphabet:
+        return _psk(self.order)
+
+
+@cache
+def _psk(order: int) -> Alphabet:
+    if order <= 4 and is_a_power_of_two(order):
+        return _pam(2, 0.0) if order == 2 else _qam(4, 0.0)
+    return Alphabet.scaled(np.exp(2j * np.pi * np.arange(order) / order), np.ones(order), _gray(order))
+
+
+class _Shaping(Range):
+    """From equal probabilities to the innermost points alone. If one point is at 0, some probability stays outside."""
+
+    nesting = Nesting.SIGNAL
+    _LAST_EXPONENT, _LAST_AROUND_ZERO = 40.0, 6.0
+    _SCALE = 0.2
+
+    def axis(self, part: Any, site: Site) -> Axis:
+        inner, second, *_ = *np.unique(part.alphabet(0.0).energies), math.inf
+        most = max((self._LAST_EXPONENT if inner else self._LAST_AROUND_ZERO) / (second - inner), 1.0)
+
+        def position(shaping: float) -> float:
+            return math.asinh(shaping / self._SCALE)
+
+        def value(at: float) -> float:
+            return self._SCALE * math.sinh(at)
+
+        landmarks = [*map(value, spaced(0.0, position(most), 0.7)[:-1]), most]
+        return SmoothAxis(position, value, ends=(0.0, most), reach=(0.0, most), landmarks=landmarks)
+
+
+class _Shaped(Constellation):
+    shaping: Annotated[
+        Design,
+        Number(0, 1e5, design=True),
+        _Shaping(),
+        Field(description="Pr[x] is proportional to exp(-shaping |x|^2), for points of mean energy 1."),
+    ] = 0.0
+
+    @model_validator(mode="after")
+    def _is_an_alphabet(self) -> Self:
+        self.check_order()
+        try:
+            self.alphabet(self.shaping if isinstance(self.shaping, float) else 0.0)
+        except InputError as error:
+            raise FieldError(str(error), "shaping") from None
+        return self
+
+    def check_order(self) -> None:
+        pass
+
+    @property
+    def is_fixed(self) -> bool:
+        return isinstance(self.shaping, float)
+
+    def alphabets(self, setting: Setting) -> Iterator[tuple[Alphabet, IntArray]]:
+        shapings = setting.number(self, "shaping")
+        for shaping in np.unique(shapings).tolist():
+            yield self.alphabet(shaping), np.flatnonzero(shapings == shaping)
+
+    def alphabet_in(self, lab: Lab) -> Alphabet:
+        return self.alphabet(lab.number(self, "shaping"))
+
+
+class Pam(_Shaped):
+    """Equally spaced real points. The noise stays complex."""
+
+    kind = "pam"
+    order: Annotated[int, Number(2, 64, whole=True), Field(description="The number of points.")]
+
+    @property
+    def has_bit_labels(self) -> bool:
+        return is_a_power_of_two(self.order)
+
+    def alphabet(self, shaping: float) -> Alphabet:
+        return _pam(self.order, shaping)
+
+
+@lru_cache(maxsize=512)
+def _pam(order: int, shaping: float) -> Alphabet:
+    return _shaped(_line(order), shaping, _gray(order))
+
+
+class Qam(_Shaped):
+    """Points on a square grid; with 32 or 128 of them, in a cross."""
+
+    kind = "qam"
+    order: Annotated[int, Number(4, 4096, whole=True), Field(description="A power of 4, or 32 or 128.")]
+
+    def check_order(self) -> None:
+        if self.order not in (orders := sorted([*_SQUARES, *_CROSSES])):
+            raise FieldError(f"must be one of {', '.join(map(str, orders))}; give any other as `points`", "order")
+
+    @property
+    def has_bit_labels(self) -> bool:
+        return self.order in _SQUARES
+
+    def alphabet(self, shaping: float) -> Alphabet:
+        return _qam(self.order, shaping)
+
+
+@lru_cache(maxsize=512)
+def _qam(order: int, shaping: float) -> Alphabet:
+    if order in _SQUARES:
+        return _pam(math.isqrt(order), shaping / 2).squared(bits=order.bit_length() // 2)
+    side = _CROSSES[order]
+    square = np.add.outer(_line(side), 1j * _line(side)).ravel()
+    cross = square[np.minimum(np.abs(square.real), np.abs(square.imag)) < 2 * side / 3]
+    return _shaped(cross, shaping, np.arange(order))

@@ -1,0 +1,131 @@
+"""The mutual information and the BICM rate of an alphabet, for each kind of gain."""
+
+from collections.abc import Callable, Iterator
+from functools import lru_cache
+
+import numpy as np
+
+from rateplot.channel.gain import EffectiveGain
+from rateplot.core.arrays import FloatArray
+from rateplot.integrals.plane import DEPTH, Mixture, class_information, component_information
+from rateplot.numerics.alphabet import Alphabet, distinct, least_distance
+from rateplot.numerics.tabulated import Tabulated
+
+_FAINT = 0.04
+"""While the strongest point has less energy than this, a rate is a polynomial to all digits."""
+_APART = 4 * (DEPTH + 6)
+"""Points with this squared distance are never confused."""
+_CLOSEST = 1e-9
+_MILD = 0.02
+"""A difference that keeps this share of its terms keeps enough of their digits."""
+_FEW_STATES = 16
+_LEAST_DEPTH = 8.0
+
+
+def _table(function: Callable[[float], float], peak: float, distance: float) -> Tabulated:
+    return Tabulated(function, _FAINT / peak, _APART / max(distance, _CLOSEST) ** 2)
+
+
+def _heard(alphabet: Alphabet, snr: float, mirrors: tuple[bool, bool] = (False, False)) -> Mixture:
+    return Mixture(alphabet.probabilities, snr**0.5 * alphabet.points, np.zeros(len(alphabet.points)), mirrors)
+
+
+@lru_cache(maxsize=512)
+def information_table(alphabet: Alphabet) -> Tabulated:
+    """I(U;Y) as a function of the received SNR."""
+
+    def information(snr: float) -> float:
+        if alphabet.axis:
+            return 2 * component_information(_heard(alphabet.axis, snr / 2, alphabet.axis.mirrors))
+        return component_information(_heard(alphabet, snr, alphabet.mirrors))
+
+    return _table(information, alphabet.energies.max(), alphabet.least_distance)
+
+
+@lru_cache(maxsize=512)
+def bits_table(alphabet: Alphabet) -> Tabulated:
+    """The sum of I(B_i;Y) over the label's bits, as a function of the received SNR."""
+    own, copies = (alphabet.axis, 2) if alphabet.axis else (alphabet, 1)
+    chances = own.bits @ own.probabilities
+    laws = own.bits * own.probabilities / chances[:, None]
+
+    def information(snr: float) -> float:
+        return copies * class_information(_heard(own, snr / copies), chances, laws)
+
+    return _table(information, alphabet.energies.max(), alphabet.least_distance)
+
+
+def with_a_known_gain(table: Tabulated, gain: EffectiveGain) -> FloatArray:
+    is_possible = gain.share * gain.probability[..., None] != 0
+    return gain.average(np.vecdot(gain.share, table(np.where(is_possible, gain.amplitude**2, 0.0))))
+
+
+def with_discrete_gains(alphabet: Alphabet, gain: EffectiveGain) -> FloatArray:
+    """Receiver states whose gains differ only by a factor share a table."""
+    shares, amplitudes = np.broadcast_arrays(gain.share, gain.amplitude)
+    largest = amplitudes.max(axis=-1)
+    states: dict[Tabulated, list[tuple[int, int]]] = {}
+    for state in zip(*np.nonzero((gain.probability > 0) & (largest > 0)), strict=True):
+        possible = shares[state] > 0
+        law = (_rounded(values[possible]) for values in (shares[state], amplitudes[state] / largest[state]))
+        states.setdefault(_blind_table(alphabet, *law), []).append(state)
+    rates = np.zeros(largest.shape)
+    for table, alike in states.items():
+        index = tuple(np.transpose(alike))
+        rates[index] = table(largest[index] ** 2, exactly=largest.shape[1] <= _FEW_STATES)
+    return gain.average(rates)
+
+
+def _rounded(values: FloatArray) -> tuple[float, ...]:
+    return tuple(float(f"{value:.13g}") for value in values)
+
+
+@lru_cache(maxsize=256)
+def _blind_table(alphabet: Alphabet, shares: tuple[float, ...], amplitudes: tuple[float, ...]) -> Tabulated:
+    """I(U;Y) = I(AU;Y) - I(A;Y|U), as a function of the largest received SNR; or if that cancels, its definition."""
+    if len(shares) == 1:
+        return information_table(alphabet)
+    share, amplitude = np.array(shares) / sum(shares), np.array(amplitudes)
+    products = np.outer(alphabet.points, amplitude).ravel()
+    first, which = distinct(products)
+    centres, weight = products[first], np.bincount(which, np.outer(alphabet.probabilities, share).ravel())
+    rings, ring = np.unique(alphabet.energies, return_inverse=True)
+
+    def gain_information(snr: float) -> float:
+        mixture = Mixture(share, snr**0.5 * amplitude + 0j, np.zeros(len(share)))
+        return component_information(mixture)
+
+    def information(snr: float) -> float:
+        mixture = Mixture(weight, snr**0.5 * centres, np.zeros(len(weight)), alphabet.mirrors)
+        if 1 - weight.max() > _MILD:
+            whole = component_information(mixture)
+            rest = whole - np.bincount(ring, alphabet.probabilities) @ [gain_information(snr * e) for e in rings]
+            if rest > _MILD * whole:
+                return float(rest)
+        laws = [np.bincount(own, share, len(weight)) for own in which.reshape(-1, len(share))]
+        return class_information(mixture, alphabet.probabilities, np.array(laws))
+
+    return _table(information, alphabet.energies.max(), least_distance(centres))
+
+
+def with_a_gaussian_gain(alphabet: Alphabet, gain: EffectiveGain) -> FloatArray:
+    """Given each point the output is Gaussian, with a variance that grows with the point's energy."""
+    rates, (points, energies) = np.zeros(gain.mean.shape), (alphabet.points, alphabet.energies)
+    first, ring = distinct(0 * points, energies)
+    for state, depth in depths(gain, np.log1p(gain.mean**2 + gain.variance)):
+        mean, scatter = gain.mean[state], gain.variance[state] * energies
+        mixture = Mixture(alphabet.probabilities, mean * points, scatter, alphabet.mirrors)
+        if not mean:
+            mixture = Mixture(
+                np.bincount(ring, alphabet.probabilities), 0 * points[first], scatter[first], (True, True)
+            )
+        rates[state] = component_information(mixture, depth)
+    return gain.average(rates)
+
+
+def depths(gain: EffectiveGain, rough_rates: FloatArray) -> Iterator[tuple[tuple[int, int], float]]:
+    """Each receiver state that matters, and the depth for its integrals. One that adds little needs few digits."""
+    parts = gain.probability * rough_rates
+    depth = np.minimum(DEPTH + 2 + np.log(parts / parts.sum(axis=1, keepdims=True)), DEPTH)
+    for row, column in zip(*np.nonzero(depth > -2), strict=True):
+        yield (row, column), max(float(depth[row, column]), _LEAST_DEPTH)

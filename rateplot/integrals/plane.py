@@ -1,0 +1,193 @@
+"""What an output tells of the Gaussian component that it came from, by the trapezoid rule in the plane.
+
+On a square grid a mixture's density is one matrix product. The rule converges exponentially, at a rate that follows
+from the density's complex zeros, so the step is known in advance. Only tiles near a component are visited.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import entr
+
+from rateplot.core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from rateplot.numerics.special import divergence_density, exp_excess
+
+DEPTH = 30.0
+"""The rule's relative error is about exp(-DEPTH)."""
+_MARGIN = 8.0
+"""A Gaussian is followed this much deeper, since the integrand grows in its tail."""
+_WIDEST_STEP = 0.45
+_TILE_SIDE, _LINE_LENGTH = 128, 1024
+"""In nodes; a tile fits the processor's cache."""
+_LINEAR = 1e-14
+"""Below this energy of all components, the rate is its first term."""
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """Distinct components CN(centre, 1 + scatter)."""
+
+    weight: FloatArray
+    centre: ComplexArray
+    scatter: FloatArray
+    mirrors: tuple[bool, bool] = (False, False)
+    """Whether the integrand is even in the real part, and in the imaginary part."""
+
+    @property
+    def rarity(self) -> float:
+        """The logarithm of the largest weight over the next."""
+        second, first = np.sort(self.weight)[-2:]
+        return math.log(first / second)
+
+
+def component_information(mixture: Mixture, depth: float = DEPTH) -> float:
+    """I(component; Y). It is taken from the nearer of two bounds, so that nothing cancels."""
+    weight = mixture.weight
+    if len(weight) == 1:
+        return 0.0
+    mean, scatter = complex(weight @ mixture.centre), float(weight @ mixture.scatter)
+    offsets = np.abs(mixture.centre - mean) ** 2
+    widening = np.log1p((mixture.scatter - scatter) / (1 + scatter))
+    bound = float(weight @ (offsets / (1 + scatter) + exp_excess(widening)))
+    if offsets.max() + mixture.scatter.max() < _LINEAR:
+        return bound
+    if bound <= 1:
+        return bound - _divergence_from_a_gaussian(mixture, mean, scatter, depth)
+    return float(entr(weight).sum()) - sum(tile.equivocation() for tile in _tiles(mixture, depth))
+
+
+def _divergence_from_a_gaussian(mixture: Mixture, mean: complex, scatter: float, depth: float) -> float:
+    # As a component without weight, the Gaussian gets nodes of its own.
+    weight, centre = np.append(mixture.weight, 0.0), np.append(mixture.centre, mean)
+    covered = replace(mixture, weight=weight, centre=centre, scatter=np.append(mixture.scatter, scatter))
+    total = 0.0
+    for tile in _tiles(covered, depth):
+        distance = np.add.outer((tile.across.nodes - mean.real) ** 2, (tile.up.nodes - mean.imag) ** 2)
+        p, log_q = tile.density(covered.weight) + _TINY, -distance / (1 + scatter) - math.log(math.pi * (1 + scatter))
+        total += tile.integral(divergence_density(p, np.exp(log_q), np.log(p) - log_q))
+    return total
+
+
+def class_information(mixture: Mixture, chances: FloatArray, laws: FloatArray) -> float:
+    """The sum of chance D(p(y | class) || p(y)), where each class has a row of `laws` for the components' weights."""
+    changes = laws - mixture.weight
+    # A heavy component that all classes share must cancel exactly.
+    changes[np.abs(changes) < 1e-14 * mixture.weight] = 0.0
+    total = 0.0
+    for tile in _tiles(mixture, DEPTH):
+        p, present = tile.density(mixture.weight) + _TINY, laws[:, tile.members].any(axis=1)
+        total += chances[~present].sum() * tile.integral(p)
+        for chance, change in zip(chances[present], changes[present], strict=True):
+            excess = np.maximum(tile.density(change) / p, -1 + 2e-16)
+            total += chance * tile.integral(p * ((1 + excess) * np.log1p(excess) - excess))
+    return total
+
+
+def trapezoid_step(slope: FloatArray, distance: FloatArray, depth: float) -> float:
+    """For log(1 + exp(slope (z - distance))) under the weight exp(-z^2), whose poles lie pi / slope off the axis."""
+    height = np.minimum(np.pi / np.maximum(slope, _TINY), math.sqrt(depth))
+    needed = np.maximum(depth - distance**2 + height**2, 1.0)
+    return float(np.min(2 * np.pi * height / needed, initial=_WIDEST_STEP, where=distance**2 < depth))
+
+
+def reach_for(depth: float) -> float:
+    return math.sqrt(depth + _MARGIN)
+
+
+class _Side(NamedTuple):
+    """A tile's nodes along one axis."""
+
+    nodes: FloatArray
+    weights: FloatArray
+    members: BoolArray
+    """The components that reach them."""
+
+
+class _Tile:
+    def __init__(self, mixture: Mixture, across: _Side, up: _Side) -> None:
+        self.across, self.up, self.members = across, up, np.flatnonzero(across.members & up.members)
+        centre, variance = mixture.centre[self.members], 1 + mixture.scatter[self.members]
+        self._weight, self._height = mixture.weight[self.members], 1 / (np.pi * variance)
+        self._squares = [
+            (side.nodes[:, None] - at) ** 2 / variance for side, at in ((across, centre.real), (up, centre.imag))
+        ]
+        # The floor keeps products out of the subnormal numbers, which are slow.
+        self._bells = [np.exp(-np.minimum(square, 300.0)) for square in self._squares]
+
+    def density(self, weight: FloatArray) -> FloatArray:
+        return self._bells[0] @ (self._bells[1] * (weight[self.members] * self._height)).T
+
+    def integral(self, values: FloatArray) -> float:
+        return float(self.across.weights @ values @ self.up.weights)
+
+    def equivocation(self) -> float:
+        """Its part of H(component | Y). The components' own terms separate into the two axes."""
+        if len(self.members) == 1:
+            return 0.0
+        peak, sides = self._weight * self._height, (self.across, self.up)
+        p = self._bells[0] @ (self._bells[1] * peak).T + _TINY
+        mass = [side.weights @ bell for side, bell in zip(sides, self._bells, strict=True)]
+        moment = [side.weights @ (b * s) for side, b, s in zip(sides, self._bells, self._squares, strict=True)]
+        own = peak @ (np.log(peak) * mass[0] * mass[1] - moment[0] * mass[1] - mass[0] * moment[1])
+        return self.integral(p * np.log(p)) - float(own)
+
+
+def _tiles(mixture: Mixture, depth: float) -> Iterator[_Tile]:
+    width, rarity = np.sqrt(1 + mixture.scatter), mixture.rarity
+    # The heaviest component still matters where a rare one lies.
+    reach = width * np.where(mixture.weight == mixture.weight.max(), reach_for(depth + rarity), reach_for(depth))
+    step, centre = _step(mixture, width, rarity, depth), mixture.centre
+    is_a_line = not centre.imag.any() and not np.ptp(width)
+    ruler = _Ruler(width, np.abs(centre) + reach, step, _LINE_LENGTH if is_a_line else _TILE_SIDE)
+    if is_a_line:
+        rows = [_Side(np.zeros(1), np.sqrt(np.pi) * width[:1], np.ones(len(width), dtype=bool))]
+    else:
+        rows = ruler.sides(centre.imag, reach, mirrored=mixture.mirrors[1])
+    for across in ruler.sides(centre.real, reach, mirrored=mixture.mirrors[0]):
+        yield from (_Tile(mixture, across, up) for up in rows if (across.members & up.members).any())
+
+
+def _step(mixture: Mixture, width: FloatArray, rarity: float, depth: float) -> float:
+    """For the worst of all gaps that two components could have, in units of their width."""
+    diameter = math.hypot(np.ptp(mixture.centre.real), np.ptp(mixture.centre.imag)) / width.min()
+    widest = diameter + reach_for(depth) * ((width.max() / width.min()) ** 2 - 1)
+    gap = np.linspace(0, min(widest, 2 * math.sqrt(depth) + math.sqrt(rarity)), 25)[1:] + _TINY
+    return trapezoid_step(2 * gap, np.maximum(gap - rarity / gap, 0) / 2, depth)
+
+
+class _Ruler:
+    """Nodes along an axis. Wide components lie far out, so if the widths differ, the nodes spread out as a sinh."""
+
+    def __init__(self, width: FloatArray, extent: FloatArray, step: float, side: int) -> None:
+        self.side, self.bend = side, float((extent / width).max()) if np.ptp(width) else 0.0
+        self.unit = float(width.min())
+        # With few binary digits in the step, nodes far from 0 are still evenly spaced.
+        self.step = math.floor(1024 * step) / 1024
+
+    def sides(self, centre: FloatArray, reach: FloatArray, *, mirrored: bool) -> list[_Side]:
+        first, last = self._index(centre - reach), self._index(centre + reach) + 1
+        first = np.maximum(first, 0) if mirrored else first
+        # Tiles count from the first node, so that a small mixture takes just one.
+        origin, sides = int(first.min()), []
+        low, high = (first - origin) // self.side, (last - origin) // self.side
+        numbers = low[:, None] + np.arange((high - low).max() + 1)
+        for number in np.unique(numbers[numbers <= high[:, None]]).tolist():
+            members, start = (low <= number) & (number <= high), origin + number * self.side
+            index = np.arange(max(start, first[members].min()), min(start + self.side, last[members].max() + 1))
+            nodes, weights = self._nodes(index)
+            sides.append(_Side(nodes, 2 * weights if mirrored else weights, members))
+        return sides
+
+    def _index(self, x: FloatArray) -> IntArray:
+        along = self.bend * np.arcsinh(x / (self.unit * self.bend)) if self.bend else x / self.unit
+        return np.floor(along / self.step - 0.5).astype(np.intp)
+
+    def _nodes(self, index: IntArray) -> tuple[FloatArray, FloatArray]:
+        along, spacing = (index + 0.5) * self.step, self.unit * self.step
+        if not self.bend:
+            return self.unit * along, np.full(len(index), spacing)
+        return self.unit * self.bend * np.sinh(along / self.bend), spacing * np.cosh(along / self.bend)

@@ -1,0 +1,112 @@
+"""Mercury/waterfilling: the best powers for a constellation whose receiver knows the gain.
+
+A state gets the power Q at which E[G mmse(G Q)] is the same for all that get any (Lozano, Tulino and Verdu 2006). The
+mmse is the slope of the mutual information, which is concave, so this is the global maximum.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from rateplot.channel.link import Channel
+from rateplot.core.arrays import FloatArray, IntArray
+from rateplot.core.setting import Setting
+from rateplot.inputs import Input
+from rateplot.integrals.coded_modulation import information_table
+from rateplot.numerics.alphabet import Alphabet
+from rateplot.power.base import Power
+from rateplot.power.multiplier import BestCsir, levels_by_bisection
+from rateplot.power.sharing import States
+from rateplot.sampling.draws import Feedback
+from rateplot.sampling.lab import Lab
+
+_SPACING = 1e-3
+"""Of the samples in log SNR. An error in the policy costs the rate only its square."""
+_NEARLY_SATURATED = 1e-8
+"""Where less than this is left of the entropy, the table's slope is noise."""
+
+
+class _Decay:
+    """log(mmse(0) / mmse(snr)), as a polygon. Its last side goes on for ever, as the mmse falls exponentially."""
+
+    def __init__(self, alphabet: Alphabet) -> None:
+        table = information_table(alphabet)
+        snr = table.faint * np.expm1(np.arange(0, math.log(table.saturated / table.faint), _SPACING))
+        self.snr = snr[alphabet.entropy - table(snr) > _NEARLY_SATURATED]
+        slopes = -np.diff(np.log(table.slope(self.snr))) / np.diff(self.snr)
+        self.slopes = np.maximum(slopes, alphabet.least_distance**2 / 100)
+        self.slopes[-1] = alphabet.least_distance**2 / 4 + 0.5 / self.snr[-1]
+        self.heights = np.append(0.0, np.cumsum(self.slopes * np.diff(self.snr)))
+
+    def tangent(self, snr: FloatArray) -> tuple[FloatArray, FloatArray]:
+        side = np.clip(self.snr.searchsorted(snr, "right") - 1, 0, len(self.slopes) - 1)
+        return self.heights[side] + self.slopes[side] * (snr - self.snr[side]), self.slopes[side]
+
+    def snr_at(self, height: FloatArray) -> FloatArray:
+        beyond = np.maximum(height - self.heights[-1], 0) / self.slopes[-1]
+        return np.interp(height, self.heights, self.snr) + beyond
+
+
+_decay_of = lru_cache(maxsize=64)(_Decay)
+
+
+@dataclass(frozen=True)
+class _MercuryStates(States):
+    """A state's height is -log E[G mmse(G Q) / mmse(0)], which is nearly linear in Q where the rate saturates."""
+
+    decays: tuple[tuple[_Decay, IntArray], ...] = ()
+    """Each with its rows."""
+
+    @property
+    def is_plain(self) -> bool:
+        return False
+
+    def tangents(self, levels: FloatArray, probability: FloatArray) -> tuple[FloatArray, FloatArray]:
+        snr = self.gain * levels.repeat(self.runs, axis=1)
+        decay, slope = np.zeros((2, *snr.shape))
+        for own, rows in self.decays:
+            decay[rows], slope[rows] = own.tangent(snr[rows])
+        logs = np.log(self.weight * self.gain) - decay
+        top = np.maximum.reduceat(logs, np.cumsum(self.runs) - self.runs, axis=1)
+        terms = np.exp(logs - top.repeat(self.runs, axis=1))
+        total, able = self.sum(terms), np.isfinite(top)
+        height = np.where(able, np.log(probability / total) - top, np.inf)
+        return height, np.where(able, self.sum(terms * self.gain * slope) / total, 1.0)
+
+    def rounding(self, height: FloatArray) -> FloatArray:
+        """The logarithms of small weights are large."""
+        return np.abs(height) + 100
+
+    def cutoff(self, water: FloatArray) -> FloatArray:
+        return np.exp(-water)
+
+
+class Mercury(BestCsir):
+    takes_means_only = False
+    input: Input | None = None
+
+    def for_input(self, input: Input) -> Power:
+        return self.model_copy(update={"input": input})
+
+    def valued(self, states: States, setting: Setting) -> States:
+        assert self.input
+        decays = tuple((_decay_of(alphabet), rows) for alphabet, rows in self.input.alphabets(setting))
+        return _MercuryStates(states.weight, states.gain, None, states.runs, decays)
+
+    def pours_over_a_continuum(self, channel: Channel) -> bool:
+        """A few gains get a level each, since their cutoff soon falls below all floating-point numbers."""
+        return channel.csit.is_continuum(channel) and channel.transmitter_states is None
+
+    def power_for(self, channel: Channel, lab: Lab, feedback: Feedback, cutoff: float) -> FloatArray:
+        assert self.input
+        decay, g = _decay_of(self.input.alphabet_in(lab)), np.maximum(feedback.gain, cutoff)
+        if not feedback.spread:
+            return decay.snr_at(np.log(g) - math.log(cutoff)) / g
+        return np.interp(np.sqrt(feedback.gain), *_levels_for_outdated(decay, feedback.spread, cutoff))
+
+
+@lru_cache(maxsize=8)
+def _levels_for_outdated(decay: _Decay, spread: float, cutoff: float) -> tuple[FloatArray, FloatArray]:
+    return levels_by_bisection(lambda snr: np.exp(-decay.tangent(snr)[0]), spread, cutoff)

@@ -1,0 +1,40 @@
+"""Bit-interleaved coded modulation."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rateplot.channel.gain import EffectiveGain
+from rateplot.channel.link import Channel
+from rateplot.core.arrays import FloatArray, Terms
+from rateplot.core.needs import NOTHING, Need, Offer
+from rateplot.integrals.coded_modulation import bits_table, with_a_known_gain
+from rateplot.numerics.alphabet import Alphabet
+from rateplot.rates.base import Rate
+from rateplot.sampling.belief import Belief
+from rateplot.sampling.demapper import bitwise_density
+from rateplot.sampling.draws import Symbols
+from rateplot.sampling.lab import Lab
+
+
+class Bicm(Rate):
+    """The rate of a decoder that takes the label's bits one by one: H(U) less the sum of H(B_i | Y, S_R)."""
+
+    kind = "bicm"
+    offers = NOTHING
+    signed = True
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        yield Need(Offer.CONSTELLATION, "bicm needs a constellation, such as `input: 16-qam`")
+        yield Need(
+            Offer.BIT_LABELS,
+            "bicm needs 2^m points with the labels 0 to 2^m - 1; cross QAM has no Gray labels, so give it as `points`",
+        )
+        yield Need(Offer.KNOWN_GAIN, "bicm is built for a receiver that knows the gain")
+
+    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
+        rate = with_a_known_gain(bits_table(alphabet), gain)
+        return [rate, np.full_like(rate, -alphabet.dependence)]
+
+    def alphabet_density(self, alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
+        return bitwise_density(alphabet, belief, symbols)
