@@ -16,6 +16,8 @@ HEAD_LINES = 5000
 _HEAD_CHARACTERS, _LONGEST_HEADER = 1 << 20, 20_000
 _TAIL_LINES = 12
 _UNIT = re.compile(r"(?i)|[(\[].*[)\]]|[-1%]|db\w{0,2}|[kmg]?hz|[mµun]?s|deg|rad|lin(ear)?|bpcu|(bit|nat|bp)s?(/.*)?")
+_TWO_NUMBERS = re.compile(r"\.\d*,\s*[-+]?\d*\.")
+"""In one cell, they show that a line above is a title, and not the header of a single column."""
 _SUMMARY = re.compile(r"(?i)(grand )?(total|sum|mean|average|avg|median|min(imum)?|max(imum)?|std|stdev|count)\b.*")
 
 
@@ -106,7 +108,7 @@ class _Head:
         text = [index for index in range(first) if re.search(r"\w", self.lines[index])]
         for index in text[-2:]:
             for layout in self.headed_at(index):
-                is_next = layout.first > text[-1] and layout.rows
+                is_next = layout.first > text[-1] and layout.rows and not _TWO_NUMBERS.search(layout.rows[0][0])
                 if is_next and _names_each_column(layout) and not self.lines[index].startswith("sep="):
                     return replace(layout, prose=self._prose([i for i in text if i < index]))
         delimiter = _delimiters(self.lines[first], self.lines[first])[0]

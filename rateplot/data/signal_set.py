@@ -36,7 +36,7 @@ class SignalSet(NamedTuple):
 def read_signal_set(path: Path, options: Options) -> tuple[SignalSet, Reading]:
     sheet = open_data(path, lambda names: "coordinates" in map(_role_by_name, names), options, _MAX_BYTES)
     sheet = with_a_lone_row_upright(sheet, options).as_vectors()
-    columns = [column for column in sheet.columns if not _only_counts(sheet, column)]
+    columns = [column for column in sheet.columns if not (_only_counts(sheet, column) or _is_a_remark(sheet, column))]
     values = dict(zip(columns, sheet.read(columns, complex).columns, strict=True))
     if (count := len(values[columns[0]])) > MAX_POINTS:
         raise InputError(f"{path}: {count:,} points are more than the limit of {MAX_POINTS}")
@@ -57,6 +57,17 @@ def read_signal_set(path: Path, options: Options) -> tuple[SignalSet, Reading]:
 def _only_counts(sheet: Sheet, column: Column) -> bool:
     """Without a header, a counting column may be the labels or a coordinate."""
     return any(other.label for other in sheet.columns) and not _role_by_name(column.name) and sheet.is_index(column)
+
+
+def _is_a_remark(sheet: Sheet, column: Column) -> bool:
+    """A column of text, beside coordinates that have their names."""
+    if _role_by_name(column.name) or [_role_by_name(other.name) for other in sheet.columns].count("coordinates") < 2:
+        return False
+    try:
+        sheet.read([column], complex)
+    except InputError:
+        return True
+    return False
 
 
 def _role_by_name(name: str) -> str:

@@ -115,6 +115,9 @@ class Table(Sheet):
         if any(mark in chunk for mark in "#%!") and re.search(r"(?m)^\s*[#%!]", chunk):
             return None
         if kind is complex:
+            # NumPy would take an accountant's (5), which is -5, for a complex 5.
+            if "(" in chunk and re.search(r"\([^ij()]*\)", chunk):
+                return None
             chunk = chunk.replace("i", "j").replace("+-", "-")
         lines = chunk.rstrip("\n").split("\n")
         types = [(f"c{cell}", kind if cell in wanted else "U1") for cell in range(self.layout.width)]

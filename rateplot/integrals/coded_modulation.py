@@ -55,9 +55,11 @@ def bits_table(alphabet: Alphabet) -> Tabulated:
     return _table(information, alphabet.energies.max(), alphabet.least_distance)
 
 
-def with_a_known_gain(table: Tabulated, gain: EffectiveGain) -> FloatArray:
+def with_a_known_gain(table: Tabulated, alphabet: Alphabet, gain: EffectiveGain) -> FloatArray:
+    """Integrals along a line are so cheap that a single gain needs no panels."""
+    exactly = gain.amplitude[0].size == 1 and not (alphabet.axis or alphabet).points.imag.any()
     is_possible = gain.share * gain.probability[..., None] != 0
-    return gain.average(np.vecdot(gain.share, table(np.where(is_possible, gain.amplitude**2, 0.0))))
+    return gain.average(np.vecdot(gain.share, table(np.where(is_possible, gain.amplitude**2, 0.0), exactly=exactly)))
 
 
 def with_discrete_gains(alphabet: Alphabet, gain: EffectiveGain) -> FloatArray:

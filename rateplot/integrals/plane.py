@@ -7,6 +7,7 @@ from the density's complex zeros, so the step is known in advance. Only tiles ne
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,7 @@ _TILE_SIDE, _LINE_LENGTH = 128, 1024
 _LINEAR = 1e-14
 """Below this energy of all components, the rate is its first term."""
 _TINY = 1e-300
+_TRIED_GAPS = np.linspace(0, 1, 25)[1:]
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,7 @@ class Mixture:
     @property
     def rarity(self) -> float:
         """The logarithm of the largest weight over the next."""
-        second, first = np.sort(self.weight)[-2:]
+        second, first = sorted(self.weight.tolist())[-2:]
         return math.log(first / second)
 
 
@@ -51,9 +53,10 @@ def component_information(mixture: Mixture, depth: float = DEPTH) -> float:
         return 0.0
     mean, scatter = complex(weight @ mixture.centre), float(weight @ mixture.scatter)
     offsets = np.abs(mixture.centre - mean) ** 2
-    widening = np.log1p((mixture.scatter - scatter) / (1 + scatter))
-    bound = float(weight @ (offsets / (1 + scatter) + exp_excess(widening)))
-    if offsets.max() + mixture.scatter.max() < _LINEAR:
+    bound = float(weight @ offsets) / (1 + scatter)
+    if scatter:
+        bound += float(weight @ exp_excess(np.log1p((mixture.scatter - scatter) / (1 + scatter))))
+    if bound < _LINEAR and (offsets + mixture.scatter).max() < _LINEAR:
         return bound
     if bound <= 1:
         return bound - _divergence_from_a_gaussian(mixture, mean, scatter, depth)
@@ -137,12 +140,16 @@ class _Tile:
 
 
 def _tiles(mixture: Mixture, depth: float) -> Iterator[_Tile]:
-    width, rarity = np.sqrt(1 + mixture.scatter), mixture.rarity
+    width, rarity, centre = np.sqrt(1 + mixture.scatter), mixture.rarity, mixture.centre
+    narrowest, widest = float(width.min()), float(width.max())
     # The heaviest component still matters where a rare one lies.
     reach = width * np.where(mixture.weight == mixture.weight.max(), reach_for(depth + rarity), reach_for(depth))
-    step, centre = _step(mixture, width, rarity, depth), mixture.centre
-    is_a_line = not centre.imag.any() and not np.ptp(width)
-    ruler = _Ruler(width, np.abs(centre) + reach, step, _LINE_LENGTH if is_a_line else _TILE_SIDE)
+    # Where widths differ, the log ratio of two densities grows steeper outwards, as if they were further apart.
+    gap = _diameter(centre) / narrowest + reach_for(depth) * ((widest / narrowest) ** 2 - 1)
+    step = _step(math.ceil(4 * min(gap, 2 * math.sqrt(depth) + math.sqrt(rarity))) / 4, rarity, depth)
+    bend = float(((np.abs(centre) + reach) / width).max()) if widest > narrowest else 0.0
+    is_a_line = not bend and not centre.imag.any()
+    ruler = _Ruler(narrowest, step, bend, _LINE_LENGTH if is_a_line else _TILE_SIDE)
     if is_a_line:
         rows = [_Side(np.zeros(1), np.sqrt(np.pi) * width[:1], np.ones(len(width), dtype=bool))]
     else:
@@ -151,36 +158,48 @@ def _tiles(mixture: Mixture, depth: float) -> Iterator[_Tile]:
         yield from (_Tile(mixture, across, up) for up in rows if (across.members & up.members).any())
 
 
-def _step(mixture: Mixture, width: FloatArray, rarity: float, depth: float) -> float:
+def _diameter(centre: ComplexArray) -> float:
+    across, up = centre.real.tolist(), centre.imag.tolist()
+    return math.hypot(max(across) - min(across), max(up) - min(up))
+
+
+@lru_cache(maxsize=256)
+def _step(widest_gap: float, rarity: float, depth: float) -> float:
     """For the worst of all gaps that two components could have, in units of their width."""
-    diameter = math.hypot(np.ptp(mixture.centre.real), np.ptp(mixture.centre.imag)) / width.min()
-    widest = diameter + reach_for(depth) * ((width.max() / width.min()) ** 2 - 1)
-    gap = np.linspace(0, min(widest, 2 * math.sqrt(depth) + math.sqrt(rarity)), 25)[1:] + _TINY
-    return trapezoid_step(2 * gap, np.maximum(gap - rarity / gap, 0) / 2, depth)
+    gap = widest_gap * _TRIED_GAPS + _TINY
+    step = trapezoid_step(2 * gap, np.maximum(gap - rarity / gap, 0) / 2, depth)
+    # With few binary digits in the step, nodes far from 0 are still evenly spaced.
+    return math.floor(1024 * step) / 1024
 
 
-class _Ruler:
+class _Ruler(NamedTuple):
     """Nodes along an axis. Wide components lie far out, so if the widths differ, the nodes spread out as a sinh."""
 
-    def __init__(self, width: FloatArray, extent: FloatArray, step: float, side: int) -> None:
-        self.side, self.bend = side, float((extent / width).max()) if np.ptp(width) else 0.0
-        self.unit = float(width.min())
-        # With few binary digits in the step, nodes far from 0 are still evenly spaced.
-        self.step = math.floor(1024 * step) / 1024
+    unit: float
+    step: float
+    bend: float
+    """In units, where the spreading sets in; 0 if there is none."""
+    side: int
 
     def sides(self, centre: FloatArray, reach: FloatArray, *, mirrored: bool) -> list[_Side]:
-        first, last = self._index(centre - reach), self._index(centre + reach) + 1
+        first, last = self._index(np.array([centre - reach, centre + reach]))
+        last += 1
         first = np.maximum(first, 0) if mirrored else first
         # Tiles count from the first node, so that a small mixture takes just one.
-        origin, sides = int(first.min()), []
+        origin, end, sides = int(first.min()), int(last.max()) + 1, []
+        if end - origin <= self.side:
+            return [self._side(origin, end, last >= origin, mirrored)]
         low, high = (first - origin) // self.side, (last - origin) // self.side
         numbers = low[:, None] + np.arange((high - low).max() + 1)
         for number in np.unique(numbers[numbers <= high[:, None]]).tolist():
             members, start = (low <= number) & (number <= high), origin + number * self.side
-            index = np.arange(max(start, first[members].min()), min(start + self.side, last[members].max() + 1))
-            nodes, weights = self._nodes(index)
-            sides.append(_Side(nodes, 2 * weights if mirrored else weights, members))
+            span = max(start, first[members].min()), min(start + self.side, last[members].max() + 1)
+            sides.append(self._side(span[0], span[1], members, mirrored))
         return sides
+
+    def _side(self, start: int, end: int, members: BoolArray, mirrored: bool) -> _Side:
+        nodes, weights = self._nodes(np.arange(start, end))
+        return _Side(nodes, 2 * weights if mirrored else weights, members)
 
     def _index(self, x: FloatArray) -> IntArray:
         along = self.bend * np.arcsinh(x / (self.unit * self.bend)) if self.bend else x / self.unit

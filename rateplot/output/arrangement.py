@@ -10,7 +10,7 @@ from rateplot.output.geometry import Box
 from rateplot.output.legend import Shape, draw_legend, entries, fitted, shapes
 from rateplot.output.notes import draw_notes
 from rateplot.output.picture import Picture
-from rateplot.spec.format import Size
+from rateplot.spec.appearance import Size
 
 _AROUND_THE_LEGEND, _CAPTION = 0.25, 1.4
 """In font sizes."""

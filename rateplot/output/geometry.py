@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rateplot.core.arrays import BoolArray, FloatArray, IntArray
-from rateplot.spec.format import CORNERS
+from rateplot.spec.appearance import CORNERS
 
 _CELLS = 200
 

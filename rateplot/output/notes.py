@@ -8,7 +8,7 @@ from rateplot.core.errors import quoted
 from rateplot.output.geometry import Box, along, visible_segments
 from rateplot.output.lines import REGION_COLOR
 from rateplot.output.picture import GAP, Picture, PlacedNote
-from rateplot.spec.format import Note
+from rateplot.spec.appearance import Note
 from rateplot.spec.labels import as_mathtext
 
 NOTE_SCALE = 0.875

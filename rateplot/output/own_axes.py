@@ -12,9 +12,9 @@ from rateplot.output.geometry import box_at
 from rateplot.output.legend import entries, fitted, shapes
 from rateplot.output.notes import draw_notes
 from rateplot.output.picture import GAP, Picture, choose_ticks, draw_curves, set_ticks
+from rateplot.spec.appearance import CORNERS
 from rateplot.spec.drawing import compute_drawing
 from rateplot.spec.figure import Spec
-from rateplot.spec.format import CORNERS
 from rateplot.spec.load import Target, load_spec
 
 _SHRINKS = (1.0, 0.85, 0.72)

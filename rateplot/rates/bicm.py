@@ -33,7 +33,7 @@ class Bicm(Rate):
         yield Need(Offer.KNOWN_GAIN, "bicm is built for a receiver that knows the gain")
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
-        rate = with_a_known_gain(bits_table(alphabet), gain)
+        rate = with_a_known_gain(bits_table(alphabet), alphabet, gain)
         return [rate, np.full_like(rate, -alphabet.dependence)]
 
     def alphabet_density(self, alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:

@@ -41,4 +41,4 @@ class Capacity(Rate):
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
         """This class also stands for every tight rate of a receiver that knows the gain."""
-        return [np.minimum(with_a_known_gain(information_table(alphabet), gain), alphabet.entropy)]
+        return [np.minimum(with_a_known_gain(information_table(alphabet), alphabet, gain), alphabet.entropy)]

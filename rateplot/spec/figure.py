@@ -19,9 +19,11 @@ from rateplot.curves.remarks import warnings_about
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import Variable
 from rateplot.data.sheet import Reading
-from rateplot.spec.format import Page, Style, Sweep
+from rateplot.spec.appearance import Style
+from rateplot.spec.format import Page
 from rateplot.spec.overlay import Data
 from rateplot.spec.recipe import Instance, Recipe
+from rateplot.spec.sweeps import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

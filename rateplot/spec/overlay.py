@@ -6,7 +6,8 @@ from pathlib import Path
 from rateplot.core.arrays import FloatArray
 from rateplot.data.rate_points import PointOptions, read_points
 from rateplot.data.sheet import Reading
-from rateplot.spec.format import DataEntry, Style
+from rateplot.spec.appearance import Style
+from rateplot.spec.format import DataEntry
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from typing import Any
 
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.core.expression import BUILT_IN_NAMES, RESERVED, VARIABLES, Expression, parse
+from rateplot.spec.appearance import MAX_TEXT
 from rateplot.spec.document import Node
-from rateplot.spec.format import MAX_TEXT
 from rateplot.spec.source import Source
 
 _TEMPLATE = re.compile(r"\{\{\s*([A-Za-z_]\w*)\s*\}\}")

@@ -185,9 +185,8 @@ def constellations():
     theoryMI(4, "qam", 0.0)  # It compiles on first use.
     for order, target in ((16, "at least 100"), (256, "at least 1,000")):
         scenario = rateplot.Scenario(fading="none", csir="full", input=f"{order}qam", rate="mi")
-        scenario.rates(0)
-        information_table.cache_clear()
-        ours, found, asked = seconds(partial(scenario.rates, snr_db)), [], snr_db[[8, 25, 41]]
+        _, ours = side_by_side(information_table.cache_clear, partial(scenario.rates, snr_db))
+        found, asked = [], snr_db[[8, 25, 41]]
         theirs = seconds(lambda: found.extend(theoryMI(order, "qam", snr) for snr in asked))  # noqa: B023
         show(f"theoryMI (from 3 points) / ours, 50 points of {order}-QAM", theirs * 50 / 3, ours, target)
         exact = np.array([oracles.square_qam_bits(order, snr) for snr in asked])

@@ -23,6 +23,8 @@ def assert_is_gray_qpsk(**keys):
     [
         "1,1\n1,-1\n-1,1\n-1,-1\n",
         "\ufeff0,7;0,7\r\n0,7;-0,7\r\n-0,7;0,7\r\n-0,7;-0,7\r\n",
+        "I,Q,Remarks\n1,1,checked\n1,-1,\n-1,1,\n-1,-1,new\n",
+        "Source: lab\n0.7,0.7\n0.7,-0.7\n-0.7,0.7\n-0.7,-0.7\n",
         "1+1i\n1-1i\n-1+1i\n-1-1i\n",
         " (1+1j)\n (1-1j)\n (-1+1j)\n (-1-1j)\n",
         "1+1i, 1-1i, -1+1i, -1-1i\n",
@@ -70,6 +72,7 @@ def test_a_file_beside_its_spec_is_announced_and_read_anew():
         ("1,1,1,-1\n1,-1,-1,1\n-1,1,1,1\n-1,-1,-1,-1\n", "4 dimensions"),
         ("1+1j,1-1j\n1-1j,1+1j\n", "4 dimensions"),
         ("1,1\n1,-1\n-1,1\n", r"2\^m"),
+        ("1.5,1.5\n1.5,(0.5)\n2.5,1.5\n3.5,1.5\n", "points.csv:2"),
         ("1,1\n1,x\n-1,1\n-1,-1\n", "points.csv:2"),
         ("".join(f"{n}.5,1\n" for n in range(257)), "limit of 256"),
     ],
