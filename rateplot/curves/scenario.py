@@ -62,3 +62,17 @@ class Scenario(Parts):
     def with_tolerance(self, tolerance: float | None) -> Self:
         """This scenario, to be computed to another relative error; None keeps its own."""
         return self if tolerance is None else self.model_copy(update={"tolerance": checked_tolerance(tolerance)})
+
+    @property
+    def early(self) -> float:
+        """The fraction of a block that has no CSIT."""
+        return self.channel.early
+
+    @property
+    def flash(self) -> bool:
+        """Whether the input pauses at random."""
+        return self.input.simplest().kind == "flash"
+
+    @property
+    def several_antennas(self) -> bool:
+        return self.channel.antennas.several

@@ -44,6 +44,8 @@ def test_every_policy_spends_exactly_p(law, choice, csir, delay, snr_db):
     found = chosen.rates(snr_db)
     design = {name: column[0] for name, column in found.parameters.items()}
     assume(design.get("power_p_hat", 1) > 0 and (choice[1] in ("constant", "optimal") or found.rate_bits[0] > 0))
+    # Fixed ratios spend nothing if they give power only to a state that never occurs.
+    assume(design.get("power_level_0", 1) + design.get("power_level_1", 1) > 0 or not isinstance(choice[1], dict))
     power = 10 ** (snr_db / 10)
     # The absolute term is this test's own rounding in 1/cutoff - 1/g.
     assert spent(chosen, design, power) == pytest.approx(power, rel=1e-9, abs=1e-14)

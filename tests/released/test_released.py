@@ -23,3 +23,11 @@ def test_a_released_spec_gives_the_same_columns_and_rates(path):
         found[curve.id] = curve.scenario.rates(snr)
         np.testing.assert_allclose(found[curve.id].rate_bits, bits, rtol=1e-9, err_msg=curve.id)
     assert columns_of([(curve, found[curve.id]) for curve in spec.curves]) == list(stored[0])
+
+
+def test_a_scenario_keeps_its_released_properties():
+    parts = {"fading": "rayleigh", "csir": "full", "rate": "mi"}
+    delayed = rateplot.Scenario(**parts, block={"length": 4, "delay": 1}, antennas={"tx": 1})
+    assert (delayed.early, delayed.flash, delayed.several_antennas) == (0.25, False, False)
+    assert rateplot.Scenario(**parts, input={"kind": "flash", "duty": 0.5}).flash
+    assert rateplot.Scenario(**parts, antennas={"rx": 2}).several_antennas
