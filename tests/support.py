@@ -29,6 +29,15 @@ GROUPS = {
 }
 """The reference scenarios of the features that exist."""
 AWGN = "fading: none, csir: full, rate: capacity"
+CLEAN = """\
+title: Café
+snr_db: [-10, 3]
+curves:
+  - id: mine
+    fading: on-off
+    csir: {kind: flipped, error: 0.125}
+    rate: gmi
+"""
 
 
 def scenario(text, **more):

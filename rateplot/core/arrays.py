@@ -32,3 +32,8 @@ def divide(numerator: ArrayLike, denominator: ArrayLike) -> FloatArray:
     """The quotient, and 0 where the denominator is negligible: a mean over an impossible event."""
     denominator = np.asarray(denominator)
     return numerator / np.where(denominator > NEGLIGIBLE, denominator, np.inf)
+
+
+def sums_by_sign(terms: Terms) -> FloatArray:
+    """The sum of the positive terms, and that of the negative ones."""
+    return np.stack([np.maximum(terms, 0).sum(axis=0), np.minimum(terms, 0).sum(axis=0)])

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rateplot.core.arrays import FloatArray, Terms, to_db
+from rateplot.core.arrays import FloatArray, Terms, sums_by_sign, to_db
 from rateplot.core.errors import ComputationError, NotConvergedError
 from rateplot.core.needs import Offer
 from rateplot.core.setting import Columns, Setting, TrialRangeError
@@ -83,7 +83,7 @@ class Model:
                 terms, columns = self._terms(setting)
             except NotConvergedError as error:
                 raise failure(str(error), power[error.row]) from None
-        return np.stack([np.maximum(terms, 0).sum(axis=0), np.minimum(terms, 0).sum(axis=0)]), columns
+        return sums_by_sign(terms), columns
 
     def _terms(self, setting: Setting) -> tuple[Terms, Columns]:
         """From the channel to what is left for data, to the policy's effective gains, to the rate."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import ComplexArray, FloatArray, IntArray, Terms
+from rateplot.core.arrays import ComplexArray, FloatArray, IntArray, Terms, sums_by_sign
 from rateplot.core.errors import InputError, NotConvergedError
 from rateplot.core.needs import Offer, offer_if
 from rateplot.core.setting import Setting
@@ -57,7 +57,7 @@ class Constellation(Input):
                 terms = rate.alphabet_terms(alphabet, gain.of_rows(rows))
             except NotConvergedError as error:
                 raise NotConvergedError(str(error), int(rows[error.row])) from None
-            gains[rows], losses[rows] = np.maximum(terms, 0).sum(axis=0), np.minimum(terms, 0).sum(axis=0)
+            gains[rows], losses[rows] = sums_by_sign(terms)
         return [gains, losses]
 
     # For the simulation

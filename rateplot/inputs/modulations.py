@@ -52,8 +52,10 @@ class Psk(Constellation):
 
 @cache
 def _psk(order: int) -> Alphabet:
-    if order <= 4 and is_a_power_of_two(order):
-        return _pam(2, 0.0) if order == 2 else _qam(4, 0.0)
+    if order == 2:
+        return _pam(2, 0.0)
+    if order == 4:
+        return _qam(4, 0.0)
     return Alphabet.scaled(np.exp(2j * np.pi * np.arange(order) / order), np.ones(order), _gray(order))
 
 

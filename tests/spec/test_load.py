@@ -4,19 +4,9 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import AWGN, EXAMPLES, ROOT, run, write
+from support import AWGN, CLEAN, EXAMPLES, ROOT, run, write
 
 import rateplot
-
-CLEAN = """\
-title: Café
-snr_db: [-10, 3]
-curves:
-  - id: mine
-    fading: on-off
-    csir: {kind: flipped, error: 0.125}
-    rate: gmi
-"""
 
 
 def load(content, **params):

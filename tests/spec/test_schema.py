@@ -4,19 +4,10 @@ from pathlib import Path
 import jsonschema
 import pytest
 import yaml
-from support import EXAMPLES, FIGURES, ROOT, run, write
+from support import CLEAN, EXAMPLES, FIGURES, ROOT, run, write
 
 import rateplot
 
-CLEAN = """\
-title: Café
-snr_db: [-10, 3]
-curves:
-  - id: mine
-    fading: on-off
-    csir: {kind: flipped, error: 0.125}
-    rate: gmi
-"""
 pytestmark = pytest.mark.usefixtures("folder")
 
 
