@@ -28,7 +28,7 @@ class Budget(NamedTuple):
     uses: FloatArray | float
     """Scalar channel uses for each symbol of the link: fewer with pilots, and more with antennas."""
     power: FloatArray
-    """The mean power of one such use."""
+    """The mean power of one such use, times the channel's mean gain."""
     columns: Columns
 
 
@@ -41,6 +41,8 @@ class Channel:
     block: Block | None = None
     truncation: Part | None = None
     """The policy, if it has a `threshold` that an indicator may share."""
+    mean_gain: float = 1.0
+    """A factor on G that thresholds do not see. It is folded into the power."""
     kinks: FloatArray | None = None
     """Gains, rising in each row, at which the rate has a kink as a function of the receiver's state."""
     means_only: bool = False

@@ -15,6 +15,8 @@ class Site:
     """What a range may follow."""
 
     power: float
+    """P times the channel's `mean_gain`."""
+    mean_gain: float
     gains: GainRanges
     """Of the gain that thresholds refer to."""
     block_length: int

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from rateplot.checks.experiment import experiment
-from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db
+from rateplot.core.arrays import NATS_PER_BIT, FloatArray
 from rateplot.curves.points import Rates
 from rateplot.curves.scenario import Scenario
 from rateplot.sampling.lab import Lab
@@ -66,8 +66,7 @@ def simulate(
 ) -> Check:
     """Checks the one point in `point`. `advance` is told how many more of the samples are done."""
     snr_db, computed = float(point.snr_db[0]), float(point.rate_bits[0])
-    design = {name: float(column[0]) for name, column in point.parameters.items()}
-    lab = Lab(float(from_db(snr_db)), design, np.random.default_rng(seed))
+    lab = Lab.at(snr_db, point.parameters, scenario.channel.mean_gain, seed)
     with np.errstate(divide="ignore", over="ignore"):
         rate, coarse, power = _means(scenario, lab, samples, advance or (lambda steps: None))
 

@@ -39,6 +39,7 @@ _PARTS = {
     "rate": "The rate, such as capacity, mi, rgmi or gmi.",
     "block": "Such as '{length: 3, delay: 2}'.",
     "antennas": "Such as '{tx: 2, rx: 2}'.",
+    "gain_db": "The channel's mean gain in dB.",
 }
 _MOST_PARAMETERS_SHOWN = 10
 _POINTS_OF_A_SCAN = 80
@@ -46,7 +47,7 @@ _POINTS_OF_A_SCAN = 80
 
 def _part_options(command: Callable[..., None]) -> Callable[..., None]:
     for name, text in reversed(_PARTS.items()):
-        command = click.option(f"--{name}", metavar="PART", help=text)(command)
+        command = click.option(f"--{name.replace('_', '-')}", metavar="VALUE", help=text)(command)
     return command
 
 

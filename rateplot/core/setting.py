@@ -1,5 +1,6 @@
 """The values that a scenario's numbers take at a batch of powers."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TypeAlias
@@ -14,6 +15,12 @@ from rateplot.core.records import Part
 
 Columns: TypeAlias = dict[str, FloatArray]
 """Values that vary with the SNR, by their names in the CSV file."""
+_COMPUTED_POWERS = re.compile(r"power_(p_hat|early|burst|data|(level|scale)_\d+)")
+
+
+def with_powers_times(columns: Columns, factor: float) -> Columns:
+    """Policies work with received powers, and users with those of the transmitter. This converts between the two."""
+    return {name: column * factor if _COMPUTED_POWERS.fullmatch(name) else column for name, column in columns.items()}
 
 
 class RangeError(InputError):
@@ -29,6 +36,7 @@ class Setting:
     """One evaluation: a row for each power, with the design parameters that the search is trying."""
 
     power: FloatArray
+    """P, at the transmitter."""
     level: int = 0
     """The resolution of every quadrature rule; each step has 1.5 times the nodes."""
     chosen: Mapping[str, FloatArray] = field(default_factory=dict)

@@ -73,7 +73,9 @@ class SearchSpace:
             chosen = {known.name: np.array([value]) for known, value in zip(self.parameters, outer, strict=False)}
             gains = channel.csir.ranges(channel, Setting(np.array([power]), chosen=chosen))
         length = channel.block.length if channel.block else 1
-        return parameter.range.axis(parameter.part, Site(power, gains, length, channel.antennas.tx, self._levels_adapt))
+        received = power * channel.mean_gain
+        site = Site(received, channel.mean_gain, gains, length, channel.antennas.tx, self._levels_adapt)
+        return parameter.range.axis(parameter.part, site)
 
     def typical(self, power: float) -> tuple[list[Axis], list[float]]:
         """An ordinary design, with the axes that it lies on."""

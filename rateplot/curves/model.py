@@ -8,7 +8,7 @@ import numpy as np
 from rateplot.core.arrays import FloatArray, Terms, sums_by_sign, to_db
 from rateplot.core.errors import ComputationError, NotConvergedError
 from rateplot.core.needs import Offer
-from rateplot.core.setting import Columns, Setting, TrialRangeError
+from rateplot.core.setting import Columns, Setting, TrialRangeError, with_powers_times
 from rateplot.curves.design import SearchSpace
 from rateplot.curves.parts import Parts
 from rateplot.numerics.quadrature import BATCH
@@ -89,6 +89,7 @@ class Model:
         """From the channel to what is left for data, to the policy's effective gains, to the rate."""
         budget = self.channel.budget(setting)
         stages, results = self._allocation(setting, budget.power)
+        results = self._as_sent(budget.columns | results)
         setting = replace(setting, p_hat=results.get("power_p_hat"))
         terms = [
             budget.uses * stage.fraction * term
@@ -97,7 +98,10 @@ class Model:
         ]
         parts = self.parts
         columns = setting.varying(self.policy) | setting.varying(parts.csit) | setting.varying(parts.csir)
-        return terms, columns | budget.columns | results | setting.varying(self.input) | setting.varying(parts.rate)
+        return terms, columns | results | setting.varying(self.input) | setting.varying(parts.rate)
+
+    def _as_sent(self, columns: Columns) -> Columns:
+        return with_powers_times(columns, 1 / self.channel.mean_gain)
 
     def _allocation(self, setting: Setting, power: FloatArray) -> Allocation:
         """The policy's stages, with panels that end where the rate has kinks."""
@@ -105,7 +109,7 @@ class Model:
         if not self.channel.fading.is_continuous:
             return allocation
         for _ in range(_KINK_ROUNDS):
-            with_p_hat = replace(setting, p_hat=allocation.columns.get("power_p_hat"))
+            with_p_hat = replace(setting, p_hat=self._as_sent(allocation.columns).get("power_p_hat"))
             if (kinks := self.rate.kinks(allocation.stages[-1].gain, with_p_hat)) is None:
                 break
             allocation = self.policy.allocate(replace(self.channel, kinks=kinks), setting, power)

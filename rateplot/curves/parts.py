@@ -13,6 +13,8 @@ from rateplot.channel.csit import Csit
 from rateplot.channel.csit.none import NoCsit
 from rateplot.channel.fading import Fading
 from rateplot.channel.link import Channel
+from rateplot.core.arrays import from_db
+from rateplot.core.fields import Number
 from rateplot.core.needs import Offer, offer_if
 from rateplot.core.records import AnyKind, Part, Record
 from rateplot.curves.tolerance import FINEST, Tolerance
@@ -41,6 +43,7 @@ class Parts(Record):
     ]
     block: Annotated[Block | None, Field(description="Block fading, with a delay of the CSIT.")] = None
     antennas: Annotated[Antennas | None, Field(description="Several antennas, with i.i.d. Rayleigh fading.")] = None
+    gain_db: Annotated[float, Number(-100, 100), Field(description="The channel's mean gain; by default 0.")] = 0.0
     tolerance: Tolerance = FINEST
 
     @property
@@ -50,7 +53,8 @@ class Parts(Record):
     @property
     def channel(self) -> Channel:
         truncation = self.policy if self.policy.truncates else None
-        as_written = Channel(self.fading, self.csir, self.csit, self.antennas or Antennas(), self.block, truncation)
+        antennas, mean_gain = self.antennas or Antennas(), float(from_db(self.gain_db))
+        as_written = Channel(self.fading, self.csir, self.csit, antennas, self.block, truncation, mean_gain)
         return replace(as_written, csit=self.csit.simplest(as_written))
 
     @property

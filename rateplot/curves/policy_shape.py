@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rateplot.core.arrays import FloatArray, from_db
+from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import Offer
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import Rates, with_columns
@@ -19,8 +19,8 @@ def objection_to_a_shape(parts: Parts) -> str:
 
 def policy_shape(parts: Parts, point: Rates, gains: FloatArray) -> Rates:
     """The one `point`, once for each gain, with the columns `gain` and `power`."""
-    design = {name: float(column[0]) for name, column in point.parameters.items()}
-    lab, channel = Lab(float(from_db(point.snr_db[0])), design, np.random.default_rng(0)), parts.channel
+    channel = parts.channel
+    lab = Lab.at(point.snr_db[0], point.parameters, channel.mean_gain, seed=0)
     power = np.full(len(gains), lab.power)
     if Offer.ONE_LEVEL not in parts.offers and (Offer.PROBING in parts.offers or channel.early < 1):
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -13,10 +13,10 @@ _HALVINGS = 12
 class Scan:
     """Points in rising SNR. Where an expression leaves its range, or accuracy fails, the scan ends."""
 
-    def __init__(self, rates: RateFunction) -> None:
-        self.rates = rates
+    def __init__(self, rates: RateFunction, span: tuple[float, float] = SNR_RANGE_DB) -> None:
+        self.rates, self.span = rates, span
         self.step = 5.0 if rates.is_slow else 2.5
-        grid = np.arange(SNR_RANGE_DB[0], SNR_RANGE_DB[1] + 1, self.step)
+        grid = np.arange(span[0], span[1] + 1, self.step)
         self.errors: list[RangeError | ComputationError] = []
         pieces = self._where_possible(grid)
         if not pieces:
@@ -41,7 +41,7 @@ class Scan:
         """Adds the last points that exist, where the curve ends within the range of SNR."""
         for index, step in ((0, -self.step), (-1, self.step)):
             inside = self.points.snr_db[index]
-            if inside in SNR_RANGE_DB:
+            if inside in self.span:
                 continue
             for _ in range(_HALVINGS):
                 step /= 2

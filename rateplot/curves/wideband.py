@@ -42,9 +42,11 @@ class Wideband:
 
 
 def wideband(rates: Evaluator) -> Wideband:
-    scan = Scan(rates)
+    # The limits show at the ends of the range of received SNR. Whole decibels keep the grid exact.
+    shift = -round(rates.parts.gain_db)
+    scan = Scan(rates, (SNR_RANGE_DB[0] + shift, SNR_RANGE_DB[1] + shift))
     grid = scan.points
-    trend, first, slope = _low_snr(rates, grid)
+    trend, first, slope = _low_snr(rates, grid, shift)
     limit = float(to_db(NATS_PER_BIT / first)) if first else None
     scan.add_turning_points("ebn0_db")
     points = scan.points
@@ -52,7 +54,7 @@ def wideband(rates: Evaluator) -> Wideband:
     lowest = float(points.ebn0_db[best])
     turns = trend != "falls without bound" and 0 < best < len(points) - 1 and (limit is None or lowest < limit - 1e-8)
     snr_db, bits = (float(points.snr_db[best]), float(points.rate_bits[best])) if turns else (None, None)
-    return Wideband(trend, limit, slope, turns, lowest if turns else limit, snr_db, bits, *_high_snr(grid))
+    return Wideband(trend, limit, slope, turns, lowest if turns else limit, snr_db, bits, *_high_snr(grid, shift))
 
 
 def _decades(points: Rates, end: float) -> Rates:
@@ -70,18 +72,18 @@ def _limit(values: FloatArray, noise: float) -> tuple[float | None, float]:
     return (float(values[0] + near * ratio / (1 - ratio)) if abs(ratio) < 0.7 else None), ratio
 
 
-def _low_snr(rates: Evaluator, points: Rates) -> tuple[LowSnr, float | None, float | None]:
+def _low_snr(rates: Evaluator, points: Rates, shift: float) -> tuple[LowSnr, float | None, float | None]:
     """The trend, R'(0) and the slope."""
-    if not len(points) or points.snr_db[0] > -50:
+    if not len(points) or points.snr_db[0] > shift - 50:
         return "unknown", None, None
     found = _extrapolated(points)
     # A very rare state can take over far below the usual range, so the finding must hold down there too.
     # A search's range ends before that.
     with suppress(RateplotError):
         if not open_parameters(rates.parts) and found[0] != "rises without bound":
-            deepest = _yields(rates(_DEEP[:1]))[0]
+            deepest = _yields(rates(_DEEP[:1] + shift))[0]
             if found[1] is None or abs(deepest / found[1] - 1) > 1e-4:
-                found = _extrapolated(join([rates(_DEEP), points]))
+                found = _extrapolated(join([rates(_DEEP + shift), points]))
     # A slow approach to a limit looks the same as a slow fall.
     return ("unknown", None, None) if found[0] == "falls without bound" and not _can_fall(rates.parts) else found
 
@@ -124,10 +126,10 @@ def _slope(points: Rates, first: float) -> float:
     return float(f"{-(first**2) * power[last] / fit[1]:.5g}")
 
 
-def _high_snr(points: Rates) -> tuple[HighSnr, float | None]:
+def _high_snr(points: Rates, shift: float) -> tuple[HighSnr, float | None]:
     if (
         not len(points)
-        or points.snr_db[-1] < SNR_RANGE_DB[1] - 30
+        or points.snr_db[-1] < SNR_RANGE_DB[1] + shift - 30
         or len(end := _decades(points, points.snr_db[-1])) < 3
     ):
         return "unknown", None

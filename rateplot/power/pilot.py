@@ -40,7 +40,7 @@ class _PilotPower(Range):
         even = -math.log(site.block_length - 1)
         low = [even + offset for offset in self._AROUND_EVEN]
         high = [log_odds for log_odds in self._AROUND_HALF if log_odds > low[-1] + 0.5]
-        return share_axis(site.block_length * site.power, low + high)
+        return share_axis(site.block_length * site.power / site.mean_gain, low + high)
 
 
 class Pilot(Power):
@@ -71,9 +71,9 @@ class Pilot(Power):
 
     def allocate(self, channel: Channel, setting: Setting, power: FloatArray) -> Allocation:
         assert channel.block
-        length, pilot = channel.block.length, setting.number(self, "pilot")
-        threshold = setting.number(channel.csit, "threshold")
-        _check_energy(pilot, length, power)
+        length, threshold = channel.block.length, setting.number(channel.csit, "threshold")
+        _check_energy(setting.number(self, "pilot"), length, setting.power)
+        pilot = channel.mean_gain * setting.number(self, "pilot")
 
         g, w = _rule(channel, pilot, threshold, setting.level)
         probe = np.sqrt(g * pilot[:, None])
@@ -88,7 +88,7 @@ class Pilot(Power):
     def mean_power(self, channel: Channel, lab: Lab, g: FloatArray) -> FloatArray:
         assert channel.block
         pilot, threshold, share = (
-            lab.number(self, "pilot"),
+            channel.mean_gain * lab.number(self, "pilot"),
             lab.number(channel.csit, "threshold"),
             1 / channel.block.length,
         )
@@ -99,7 +99,7 @@ class Pilot(Power):
         """A block's first symbol, and one that stands for the others."""
         assert channel.block
         g, phase = channel.fading.sample_complex(lab.random, count)
-        h, pilot, burst = np.sqrt(g) * phase, lab.number(self, "pilot"), lab.design["power_burst"]
+        h, pilot, burst = np.sqrt(g) * phase, channel.mean_gain * lab.number(self, "pilot"), lab.design["power_burst"]
         x, u = np.sqrt(pilot) * np.exp(2j * np.pi * lab.random.random(count)), lab.normal(count)
         density, power, share, noise = np.zeros(count), np.zeros(count), 1 / channel.block.length, lab.normal(2, count)
         for first, second in (noise, -noise):

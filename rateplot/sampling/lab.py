@@ -2,12 +2,14 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
-from rateplot.core.arrays import BoolArray, ComplexArray, FloatArray, IntArray
+from rateplot.core.arrays import BoolArray, ComplexArray, FloatArray, IntArray, from_db
 from rateplot.core.expression import Expression
 from rateplot.core.records import Part
+from rateplot.core.setting import Columns, with_powers_times
 
 _GOLDEN = (5**0.5 - 1) / 2
 _CLOUD_RADIUS = 3.6
@@ -18,12 +20,20 @@ class Lab:
     """From the main path it takes only the design: thresholds, power levels and their scale."""
 
     power: float
+    """Like all powers here, it includes the channel's `mean_gain`."""
     design: dict[str, float]
     random: np.random.Generator
+    mean_gain: float = 1.0
     events: Counter[str] = field(default_factory=Counter)
     """How often each thing that can happen was drawn."""
     learnt: dict[tuple[float, ...], float] = field(default_factory=dict)
     """What the receiver has found out by trying, for each kind of state."""
+
+    @classmethod
+    def at(cls, snr_db: float, columns: Columns, mean_gain: float, seed: int) -> Self:
+        """For the design of one computed point."""
+        design = {name: float(column[0]) for name, column in with_powers_times(columns, mean_gain).items()}
+        return cls(mean_gain * float(from_db(snr_db)), design, np.random.default_rng(seed), mean_gain)
 
     @property
     def data_power(self) -> float:
@@ -35,7 +45,8 @@ class Lab:
         return self.design[f"{part.slot}_{key}"] if isinstance(value, str | Expression) else float(value)
 
     def value_of(self, number: float | Expression) -> float:
-        variables = {"P": np.array(self.power), "P_hat": np.array(self.design.get("power_p_hat", 0.0))}
+        powers = {"P": self.power, "P_hat": self.design.get("power_p_hat", 0.0)}
+        variables = {name: np.array(power / self.mean_gain) for name, power in powers.items()}
         return float(number(variables)) if isinstance(number, Expression) else number
 
     def series(self, name: str) -> FloatArray:

@@ -48,7 +48,7 @@ class Csir(Part):
 
     def budget(self, channel: Channel, setting: Setting) -> Budget:
         """What is left for data, once this knowledge is paid for."""
-        return Budget(1.0, setting.power, {})
+        return Budget(1.0, channel.mean_gain * setting.power, {})
 
     def ranges(self, channel: Channel, setting: Setting) -> GainRanges:
         """Where the gain that thresholds refer to lies, in a setting of one row."""

@@ -78,7 +78,7 @@ class Pilots(EstimatedCsir):
 
     def _data_power(self, channel: Channel, setting: Setting) -> FloatArray:
         length, symbols, boost = _length(channel), setting.number(self, "symbols"), setting.number(self, "boost")
-        return length * setting.power / (symbols * boost + length - symbols)
+        return length * channel.mean_gain * setting.power / (symbols * boost + length - symbols)
 
     def shares(self, channel: Channel, setting: Setting) -> tuple[FloatArray, FloatArray]:
         energy = setting.number(self, "symbols") * setting.number(self, "boost") * self._data_power(channel, setting)
