@@ -1,17 +1,19 @@
-"""Several antennas with i.i.d. Rayleigh fading, as parallel scalar channels on the eigenmodes."""
+"""Several antennas. One receive array is a fading law of its own; a matrix is parallel channels on its eigenmodes."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from rateplot.channel.fading import Fading, GainLaw, Scaled
+from rateplot.channel.fading.diversity import Combining, combined
 from rateplot.channel.fading.eigenvalues import Eigenvalues
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray
-from rateplot.core.fields import Number
-from rateplot.core.needs import Need, Offer
+from rateplot.core.fields import Choice, FieldError, Number
+from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.records import Record
 from rateplot.sampling.lab import Lab
 
@@ -19,10 +21,21 @@ Count = Annotated[int, Number(1, 64, whole=True)]
 
 
 class Antennas(Record):
-    """An rx by tx matrix of independent CN(0, 1) gains. P is the power of all antennas together."""
+    """An rx by tx matrix of independent gains. P is the power of all antennas together."""
 
     tx: Annotated[Count, Field(description="Transmit antennas.")] = 1
     rx: Annotated[Count, Field(description="Receive antennas.")] = 1
+    combining: Annotated[
+        Combining,
+        Choice("mrc", "selection"),
+        Field(description="With tx: 1, whether the receiver adds the branches' gains or takes the largest."),
+    ] = "mrc"
+
+    @model_validator(mode="after")
+    def _selects_among_branches(self) -> Self:
+        if self.combining == "selection" and self.tx > 1:
+            raise FieldError("selection picks one of the receive antennas, and is built for `tx: 1`", "combining")
+        return self
 
     @property
     def modes(self) -> int:
@@ -47,10 +60,47 @@ class Antennas(Record):
         mean = self.mean_eigenvalue * (np.ones(1) if known is None else known)
         return Scaled(Eigenvalues(modes=self.modes, mean=self.mean_eigenvalue), mean)
 
+    def folded_into(self, channel: Channel, offers: Offer) -> Channel:
+        """The same channel with one antenna at each end, and the combined gain as its fading; if there is one."""
+        if not self.several or not all(need.any_of & offers for need in self._needs_for_one_gain(channel)):
+            return channel
+        law = combined(channel.fading, self.mean_eigenvalue, self.combining)
+        assert law
+        return replace(channel, fading=law, antennas=Antennas(), mean_gain=channel.mean_gain / self.sharing(channel))
+
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        """Of antennas that are not folded into the fading."""
         if not self.several:
             return
-        yield Need(Offer.RAYLEIGH_FADING, "several antennas are built for i.i.d. Rayleigh fading", "fading")
+        is_estimated = Offer.ESTIMATED_FADING in offers and self.combining == "mrc"
+        if Offer.ONE_FADE in offers or (self.tx == 1 and not is_estimated):
+            yield from self._needs_for_one_gain(channel)
+        yield from self._needs_for_eigenmodes(offers)
+
+    def _needs_for_one_gain(self, channel: Channel) -> Iterator[Need]:
+        if self.modes > 1:
+            reason = (
+                f"these antennas have {self.modes} eigenmodes, and outage is built for one: it would depend on their "
+                "joint law, not on a single gain; set `tx` or `rx` to 1"
+            )
+            yield Need(NOTHING, reason)
+        yield Need(Offer.SEEN_FADING, "to combine antennas, the receiver must know each gain: `csir: full`", "csir")
+        if self.tx > 1:
+            yield Need(Offer.ONE_FADE, "the mean rates of several transmit antennas follow from the eigenmodes")
+            reason = "several transmit antennas are built for full CSIT or none"
+            yield Need(Offer.NO_CSIT | Offer.FULL_CSIT, reason, "csit")
+            reason = "without CSIT, several transmit antennas are built for Gaussian inputs"
+            yield Need(Offer.GAUSSIAN_INPUT | Offer.FULL_CSIT, reason, "input")
+        if combined(channel.fading, self.mean_eigenvalue, self.combining) is None:
+            reason = (
+                "the sum of the antennas' gains is built for Rayleigh, Nakagami and Rice fading, and for discrete laws "
+                "with up to a million sums; with `tx: 1`, `combining: selection` works for every law"
+            )
+            yield Need(NOTHING, reason)
+
+    def _needs_for_eigenmodes(self, offers: Offer) -> Iterator[Need]:
+        reason = "several transmit antennas, or several estimated ones, are built for i.i.d. Rayleigh fading"
+        yield Need(Offer.RAYLEIGH_FADING, reason, "fading")
         yield Need(Offer.NO_BLOCK | Offer.TRAINING, "several antennas go with a block only for pilots", "block")
         yield Need(Offer.GAUSSIAN_INPUT, "several antennas are built for Gaussian inputs", "input")
         seen = Offer.SEEN_FADING | Offer.ESTIMATED_FADING

@@ -60,6 +60,8 @@ class Offer(Flag):
     BEST_DECODER = auto()
     CAPACITY = auto()
     """The rate is defined by the best powers, so its default policy is `optimal`."""
+    ONE_FADE = auto()
+    """A codeword sees a single gain, and fails if that is too weak."""
     TIGHT_RATE = auto()
     """The rate is the mutual information if the receiver knows A."""
 

@@ -42,7 +42,7 @@ class Parts(Record):
         Input, AnyKind(Input), Field(default_factory=Gaussian, description="The input's law; by default gaussian.")
     ]
     block: Annotated[Block | None, Field(description="Block fading, with a delay of the CSIT.")] = None
-    antennas: Annotated[Antennas | None, Field(description="Several antennas, with i.i.d. Rayleigh fading.")] = None
+    antennas: Annotated[Antennas | None, Field(description="Several antennas, with independent fading.")] = None
     gain_db: Annotated[float, Number(-100, 100), Field(description="The channel's mean gain; by default 0.")] = 0.0
     tolerance: Tolerance = FINEST
 
@@ -55,7 +55,8 @@ class Parts(Record):
         truncation = self.policy if self.policy.truncates else None
         antennas, mean_gain = self.antennas or Antennas(), float(from_db(self.gain_db))
         as_written = Channel(self.fading, self.csir, self.csit, antennas, self.block, truncation, mean_gain)
-        return replace(as_written, csit=self.csit.simplest(as_written))
+        channel = replace(as_written, csit=self.csit.simplest(as_written))
+        return antennas.folded_into(channel, channel.offers | self.input.simplest().offers | self.rate.offers)
 
     @property
     def working_policy(self) -> Power:

@@ -75,4 +75,4 @@ class Scenario(Parts):
 
     @property
     def several_antennas(self) -> bool:
-        return self.channel.antennas.several
+        return self.antennas is not None and self.antennas.several

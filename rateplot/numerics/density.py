@@ -19,7 +19,7 @@ class Density:
     """
 
     def __init__(self, log_density: Callable[[FloatArray], FloatArray], support: tuple[float, float]) -> None:
-        self._log_density = log_density
+        self._log_density, self.support = log_density, support
         self.low, self.high = max(support[0], _SMALLEST), min(support[1], _LARGEST)
         self.centre, self.width = 0.0, 0.01
         for _ in range(2):
@@ -27,11 +27,11 @@ class Density:
             mass, x = np.exp(log_mass - log_mass.max()), self.centre + self.width * np.sinh(s)
             self.centre = float(np.average(x, weights=mass))
             self.width = 2.4 * float(np.sqrt(np.average((x - self.centre) ** 2, weights=mass)))
-        self._s, log_mass = self._scan()
+        self.grid, log_mass = self._scan()
         self._log_below = np.logaddexp.accumulate(log_mass)
         # Integrands grow up to g^2, which moves the upper cut.
         self._log_above = -np.logaddexp.accumulate(log_mass[::-1])[::-1]
-        heavy = log_mass + 2 * np.log1p(self.value(self._s))
+        heavy = log_mass + 2 * np.log1p(self.value(self.grid))
         self._log_heavy_above = -np.logaddexp.accumulate(heavy[::-1])[::-1]
 
     def _scan(self) -> tuple[FloatArray, FloatArray]:
@@ -48,11 +48,16 @@ class Density:
     def value(self, s: FloatArray) -> FloatArray:
         return np.exp(self.centre + self.width * np.sinh(s))
 
+    def log_height(self, s: FloatArray, exponent: int = 0) -> FloatArray:
+        """The log of g^exponent times the density of the position s."""
+        log_g = self.centre + self.width * np.sinh(s)
+        return self._log_density(np.exp(log_g)) + (1 + exponent) * log_g + np.log(self.width * np.cosh(s))
+
     def span(
         self, low: FloatArray, high: FloatArray, depth: float, depth_below: FloatArray | float | None = None
     ) -> tuple[FloatArray, FloatArray]:
         """The positions between which [low, high) has all but exp(-depth) of its mass."""
-        start, end, s = self.position(low), self.position(high), self._s
+        start, end, s = self.position(low), self.position(high), self.grid
         margin = 2 * (s[1] - s[0])
         below = np.interp(end, s, self._log_below) - (depth if depth_below is None else depth_below)
         above = np.interp(start, s, self._log_heavy_above) + depth
@@ -74,8 +79,8 @@ class Density:
 
     def beyond(self, log_probability: FloatArray | float) -> FloatArray:
         """Roughly the value that is exceeded with a given probability."""
-        return self.value(np.interp(-np.asarray(log_probability), self._log_above, self._s))
+        return self.value(np.interp(-np.asarray(log_probability), self._log_above, self.grid))
 
     def below(self, log_probability: FloatArray | float) -> FloatArray:
         """Roughly the value that is not reached with a given probability."""
-        return self.value(np.interp(np.asarray(log_probability), self._log_below, self._s))
+        return self.value(np.interp(np.asarray(log_probability), self._log_below, self.grid))

@@ -1,7 +1,9 @@
 """Functions whose textbook forms cancel, overflow or have no tail."""
 
+import math
+
 import numpy as np
-from scipy.special import chndtr, i0e
+from scipy.special import chndtr, i0e, ive
 
 from rateplot.core.arrays import FloatArray
 
@@ -57,3 +59,29 @@ def log_mean_exp(share: FloatArray, logs: FloatArray) -> FloatArray:
 def marcum_q(a: FloatArray, b: FloatArray) -> FloatArray:
     """Marcum's Q_1(a, b), from Q(a, b) + Q(b, a) = 1 + exp(-(a^2 + b^2)/2) I_0(ab), which keeps the tail."""
     return chndtr(a * a, 2, b * b) + np.exp(-((a - b) ** 2) / 2) * i0e(a * b)
+
+
+def log_gamma_density(g: FloatArray, m: float, mean: float = 1.0) -> FloatArray:
+    """Of the gamma law with the shape m."""
+    if m <= 30:
+        log_height = m * math.log(m) - m - math.lgamma(m)
+    else:
+        # Those terms cancel, and Stirling's series takes over.
+        series = -1 / (12 * m) + 1 / (360 * m**3) - 1 / (1260 * m**5) + 1 / (1680 * m**7)
+        log_height = math.log(m / (2 * math.pi)) / 2 + series
+    x = g / mean
+    return log_height - math.log(mean) + (m - 1) * np.log(x) - m * (x - 1)
+
+
+def log_bessel_ratio(order: int, x: FloatArray) -> FloatArray:
+    """log(e^-x I_order(x) / (x/2)^order), also where the Bessel function underflows. It stays level past x = 1e9.
+
+    >>> log_bessel_ratio(2, np.zeros(1)) == -math.log(2)
+    array([ True])
+    """
+    small, large = np.minimum(x, 1.0), np.clip(x, 1.0, 1e9)
+    series = np.ones_like(small)
+    for term in range(9, 0, -1):
+        series = 1 + series * small**2 / (4 * term * (term + order))
+    from_series = np.log(series) - small - math.log(math.factorial(order))
+    return np.where(x < 1, from_series, np.log(ive(order, large)) - order * np.log(large / 2))

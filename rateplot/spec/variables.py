@@ -36,7 +36,7 @@ def _gain(curve: Curve, page: Page) -> Variable:
         raise InputError("a formula has no power to draw against the gain")
     if reason := objection_to_a_shape(curve.scenario):
         raise InputError(reason)
-    if (values := curve.scenario.fading.few_values) is not None:
+    if (values := curve.scenario.channel.fading.few_values) is not None:
         return Variable("gain", (0.0, 1.05 * float(values[-1])), tuple(values.tolist()))
     index = page.quantities.index("gain")
     log = page.logs[index]

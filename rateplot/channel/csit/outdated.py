@@ -44,7 +44,7 @@ class Outdated(Csit):
         return NOTHING
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
-        yield Need(Offer.RAYLEIGH_FADING, "outdated CSIT is built for Rayleigh fading")
+        yield Need(Offer.RAYLEIGH_FADING, "outdated CSIT is built for Rayleigh fading on one antenna")
         reason = "outdated CSIT is built for a receiver that knows H or nothing"
         yield Need(Offer.SEEN_FADING | Offer.BLIND_RECEIVER, reason)
 

@@ -9,6 +9,7 @@ from rateplot.core.errors import InputError
 from rateplot.core.needs import Offer, offer_if
 from rateplot.data.keys import Sourced
 from rateplot.numerics.search import Axis
+from rateplot.numerics.tails import Tails
 
 Phase: TypeAlias = Literal["fixed", "uniform", "partial"]
 
@@ -84,6 +85,10 @@ class Fading(Sourced):
 
     def inverse_moment(self, threshold: FloatArray, level: int) -> FloatArray:
         """E[1/G; G >= threshold], which may be infinite."""
+        raise NotImplementedError
+
+    @property
+    def tails(self) -> Tails:
         raise NotImplementedError
 
     def estimated(self, known: FloatArray) -> GainLaw:

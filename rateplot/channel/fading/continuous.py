@@ -14,6 +14,7 @@ from rateplot.core.errors import InputError
 from rateplot.numerics.density import Density
 from rateplot.numerics.quadrature import order, tail_depth
 from rateplot.numerics.search import Axis
+from rateplot.numerics.tails import DensityTails, Tails
 
 _TINY = 1e-100
 
@@ -26,10 +27,24 @@ class ContinuousFading(Fading):
 
     is_continuous = True
     support: ClassVar[tuple[float, float]] = (0.0, math.inf)
+    has_sums: ClassVar[bool] = False
+    """Whether it defines `log_density_of_sum`, which maximal-ratio combining needs."""
 
     def log_density(self, g: FloatArray) -> FloatArray:
         """log p(g), for an array of positive g."""
         raise NotImplementedError
+
+    def log_density_of_sum(self, g: FloatArray, count: int) -> FloatArray:
+        """The same for the sum of so many independent gains."""
+        raise NotImplementedError
+
+    @property
+    def gain_range(self) -> tuple[float, float]:
+        return self.support
+
+    @property
+    def tails(self) -> Tails:
+        return _tails_of(self)
 
     @property
     def density(self) -> Density:
@@ -37,7 +52,7 @@ class ContinuousFading(Fading):
 
     @property
     def is_unbounded(self) -> bool:
-        return self.support[1] == math.inf
+        return self.gain_range[1] == math.inf
 
     @model_validator(mode="after")
     def _is_normalised(self) -> Self:
@@ -69,7 +84,7 @@ class ContinuousFading(Fading):
         span = self.density.span(low, np.full_like(low, np.inf), depth, depth + np.maximum(-np.log(low), 0))
         g, w = self.density.rule(*span, self.size(level), graded=False)
         moment = (w / g).sum(axis=-1)
-        if self.support[0] > 0 or threshold.min() >= _TINY:
+        if self.gain_range[0] > 0 or threshold.min() >= _TINY:
             return moment
         return moment + self._inverse_moment_near_zero(threshold)
 
@@ -92,4 +107,9 @@ class ContinuousFading(Fading):
 
 @lru_cache(maxsize=64)
 def _density_of(fading: ContinuousFading) -> Density:
-    return Density(fading.log_density, fading.support)
+    return Density(fading.log_density, fading.gain_range)
+
+
+@lru_cache(maxsize=64)
+def _tails_of(fading: ContinuousFading) -> Tails:
+    return DensityTails(fading.density)

@@ -14,6 +14,7 @@ from rateplot.core.fields import Choice, FieldError, Number, Numbers
 from rateplot.core.needs import Offer
 from rateplot.numerics.atoms import Atoms
 from rateplot.numerics.search import Axis
+from rateplot.numerics.tails import AtomTails, Tails
 
 
 class DiscreteFading(Fading):
@@ -32,6 +33,10 @@ class DiscreteFading(Fading):
     @property
     def few_values(self) -> FloatArray | None:
         return self.atoms.values if self.atoms.exact else None
+
+    @property
+    def tails(self) -> Tails:
+        return _tails_of(self.atoms)
 
     def size(self, level: int) -> int:
         return self.atoms.size(level)
@@ -53,6 +58,9 @@ class DiscreteFading(Fading):
 
     def sample(self, random: np.random.Generator, count: int) -> FloatArray:
         return random.choice(self.atoms.values, count, p=self.atoms.probabilities)
+
+
+_tails_of = lru_cache(maxsize=16)(AtomTails)
 
 
 class NoFading(DiscreteFading):

@@ -7,12 +7,14 @@ from rateplot.channel.fading.continuous import ContinuousFading
 from rateplot.channel.fading.derived import Scaled
 from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import Offer
+from rateplot.numerics.special import log_gamma_density
 
 
 class Rayleigh(ContinuousFading):
     """H ~ CN(0, 1), so that G is exponential."""
 
     kind = "rayleigh"
+    has_sums = True
 
     @property
     def gaussian(self) -> tuple[float, float]:
@@ -27,6 +29,9 @@ class Rayleigh(ContinuousFading):
 
     def log_density(self, g: FloatArray) -> FloatArray:
         return -g
+
+    def log_density_of_sum(self, g: FloatArray, count: int) -> FloatArray:
+        return log_gamma_density(g, count, mean=count)
 
     def sample(self, random: np.random.Generator, count: int) -> FloatArray:
         return random.exponential(size=count)

@@ -13,12 +13,14 @@ from rateplot.channel.fading.derived import GaussianGains
 from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.fields import Number
 from rateplot.numerics.rice import rice_coherence
+from rateplot.numerics.special import log_bessel_ratio
 
 
 class Rice(ContinuousFading):
     """A line of sight of known phase, plus Rayleigh scatter. With k = 0 this is Rayleigh fading."""
 
     kind = "rice"
+    has_sums = True
     k: Annotated[float, Number(0, 10_000), Field(description="Line of sight over scatter, as a power ratio.")]
 
     @property
@@ -32,6 +34,12 @@ class Rice(ContinuousFading):
     def log_density(self, g: FloatArray) -> FloatArray:
         radius, sight = np.sqrt((self.k + 1) * g), math.sqrt(self.k)
         return np.log((self.k + 1) * i0e(2 * sight * radius)) - (radius - sight) ** 2
+
+    def log_density_of_sum(self, g: FloatArray, count: int) -> FloatArray:
+        """A noncentral chi-square law with 2 count degrees of freedom."""
+        radius, sight = np.sqrt((self.k + 1) * g), math.sqrt(count * self.k)
+        log_bessel = log_bessel_ratio(count - 1, 2 * sight * radius)
+        return math.log(self.k + 1) + 2 * (count - 1) * np.log(radius) + log_bessel - (radius - sight) ** 2
 
     def coherence(self, g: FloatArray) -> FloatArray | float:
         sight, spread = np.sqrt(self.gaussian)

@@ -1,0 +1,82 @@
+"""Searches over all positive floating-point numbers, for functions that are monotone but may jump.
+
+Positive floats are ordered like their bit patterns, which are nearly a logarithmic scale. Dividing a range of those
+integers needs no first bracket, and ends on neighbouring numbers. Functions take values and the row of each.
+"""
+
+from collections.abc import Callable
+from typing import TypeAlias
+
+import numpy as np
+
+from rateplot.core.arrays import BoolArray, FloatArray, IntArray
+
+Condition: TypeAlias = Callable[[FloatArray, IntArray], BoolArray]
+Factors: TypeAlias = Callable[[FloatArray, IntArray], tuple[FloatArray, FloatArray]]
+
+_OCTAVE = 1 << 52
+_FIRST, _ALL = np.float64(2.0**-768).view(np.int64), 1024 * _OCTAVE
+"""A product is searched from 1e-231 to 1e77."""
+_PARTS = 8
+_TRIALS_IN_A_ROUND = 256
+"""Fewer would cost no less, since NumPy's overhead dominates."""
+_RESOLVED = _OCTAVE >> 8
+"""On a smooth function, an interval this narrow hides no peak unless one of its ends is a local maximum."""
+_NARROW, _FLAT = _OCTAVE >> 23, 1e-11
+"""Such an interval, with ends that agree to this share, has nothing left to gain."""
+_ROUNDING = 1e-13
+
+
+def boundary(holds: Condition, rows: int) -> tuple[FloatArray, FloatArray]:
+    """For each row, the last number at which a condition holds, and the next. It is taken to hold at 0, and not at inf.
+
+    >>> boundary(lambda x, rows: np.sqrt(x) <= 3, 1)[0]
+    array([9.])
+    """
+    index, parts = np.arange(rows), int(np.clip(_TRIALS_IN_A_ROUND // rows, 4, 64))
+    low, high = np.zeros(rows, dtype=np.int64), np.full(rows, np.inf).view(np.int64)
+    while (high - low).max() > 1:
+        step = -((low - high) // parts)
+        trials = low[:, None] + np.minimum(step[:, None] * np.arange(1, parts), (high - low - 1)[:, None])
+        count = np.logical_and.accumulate(holds(trials.view(float), index[:, None]), axis=1).sum(axis=1)
+        places = np.column_stack([low, trials, high])
+        low, high = places[index, count], places[index, count + 1]
+    return low.view(float), np.maximum(high, low + 1).view(float)
+
+
+def best_product(factors: Factors, rows: int, *, is_smooth: bool) -> FloatArray:
+    """For each row, where a rising function times a falling one is largest.
+
+    No interval holds more than the rising factor at its right end times the falling one at its left. Intervals are
+    divided while that bound beats the best so far, which finds the global maximum. Around a smooth peak ever more of
+    them would, so if the factors are `is_smooth` but for a few kinks and jumps, narrow ones must also be at a peak.
+
+    >>> best_product(lambda x, rows: (x, np.exp(-x)), 1, is_smooth=True).round(5)
+    array([1.])
+    """
+    owner, start, width = np.arange(rows), np.full(rows, _FIRST), _ALL
+    best, best_at = np.zeros(rows), np.zeros(rows)
+    while len(owner) and width >= _PARTS:
+        width //= _PARTS
+        places = start[:, None] + width * np.arange(_PARTS + 1)
+        rising, falling = factors(places.view(float), owner[:, None])
+        heights = rising * falling
+
+        np.maximum.at(best, owner, heights.max(axis=1))
+        parent, part = np.nonzero(heights == best[owner, None])
+        best_at[owner[parent]] = places[parent, part].view(float)
+
+        hopeful = (rising[:, 1:] * falling[:, :-1] > (1 + _ROUNDING) * best[owner, None]).ravel()
+        owner, start = owner.repeat(_PARTS), places[:, :-1].ravel()
+        left, right = heights[:, :-1].ravel(), heights[:, 1:].ravel()
+        if is_smooth and width <= _RESOLVED:
+            hopeful &= _is_at_a_peak(np.maximum(left, right), (np.diff(owner) == 0) & (np.diff(start) == width))
+        if is_smooth and width <= _NARROW:
+            hopeful &= np.abs(right - left) > _FLAT * right
+        owner, start = owner[hopeful], start[hopeful]
+    return best_at
+
+
+def _is_at_a_peak(tops: FloatArray, touches_next: BoolArray) -> BoolArray:
+    rise = np.where(touches_next, np.diff(tops), 0.0)
+    return np.append(True, rise >= 0) & np.append(rise <= 0, True)
