@@ -23,7 +23,7 @@ DATA = ROOT / "tests" / "data"
 FIGURES = [f"oof{n}" for n in range(1, 5)] + [f"rf{n}" for n in range(1, 10)]
 EXAMPLES = sorted((ROOT / "docs" / "examples").glob("*.yaml"))
 COMMAND = [sys.executable, "-m", "rateplot"]
-_BUILT = ("edited", "any-fading", "antennas", "side-information", "constellations")
+_BUILT = ("edited", "any-fading", "antennas", "side-information", "constellations", "slow-fading")
 GROUPS = {
     name: cases for name, cases in yaml.safe_load((DATA / "scenarios.yaml").read_text()).items() if name in _BUILT
 }

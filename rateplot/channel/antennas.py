@@ -12,7 +12,7 @@ from rateplot.channel.fading.diversity import Combining, combined
 from rateplot.channel.fading.eigenvalues import Eigenvalues
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray
-from rateplot.core.fields import Choice, FieldError, Number
+from rateplot.core.fields import ChoiceOrParam, FieldError, Number
 from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.records import Record
 from rateplot.sampling.lab import Lab
@@ -27,7 +27,7 @@ class Antennas(Record):
     rx: Annotated[Count, Field(description="Receive antennas.")] = 1
     combining: Annotated[
         Combining,
-        Choice("mrc", "selection"),
+        ChoiceOrParam("mrc", "selection"),
         Field(description="With tx: 1, whether the receiver adds the branches' gains or takes the largest."),
     ] = "mrc"
 

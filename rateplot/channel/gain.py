@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from rateplot.channel.fades import Fades
 from rateplot.channel.fading import ContinuousFading
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.numerics.rice import rice_coherence, rice_rule
@@ -80,6 +81,8 @@ class EffectiveGain:
     branches: Branches | None = None
     location: FloatArray | None = None
     """The gain that each receiver state stands for, if the receiver sees one."""
+    fades: Fades | None = None
+    """For slow fading."""
 
     @classmethod
     def known(cls, amplitude: FloatArray, scatter: FloatArray | None = None) -> "EffectiveGain":

@@ -1,10 +1,12 @@
 """The joint law of the fading and the two states, as weighted nodes, before any power is chosen."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from rateplot.channel.fades import Fades
 from rateplot.channel.gain import Branches, EffectiveGain, Profile
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.numerics.rice import rice_rule
@@ -29,6 +31,8 @@ class Joint:
     """The gain that each receiver state stands for, if the receiver sees one."""
     variable: FloatArray | None = None
     """If the transmitter's states are the nodes of a continuous variable other than the gain, its value in each."""
+    fades: Callable[[Profile], Fades] | None = None
+    """For slow fading, the exact law of the received SNR under a profile."""
 
     def flat(self, values: FloatArray | IntArray) -> FloatArray:
         return np.broadcast_to(values, self.weight.shape).reshape(len(self.weight), -1)
@@ -108,4 +112,5 @@ class Joint:
             probability = self.weight.sum(axis=-1)
             share = divide(self.weight, probability[..., None])
             amplitude = np.where(share > 0, amplitude, 0.0)
-        return EffectiveGain(probability, share, amplitude, self.coherence, None, branches, self.location)
+        fades = self.fades(profile) if self.fades else None
+        return EffectiveGain(probability, share, amplitude, self.coherence, None, branches, self.location, fades)

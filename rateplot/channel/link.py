@@ -43,6 +43,8 @@ class Channel:
     """The policy, if it has a `threshold` that an indicator may share."""
     mean_gain: float = 1.0
     """A factor on G that thresholds do not see. It is folded into the power."""
+    one_fade: bool = False
+    """Whether a codeword sees a single gain, so that the law must also give the probabilities of events."""
     kinks: FloatArray | None = None
     """Gains, rising in each row, at which the rate has a kink as a function of the receiver's state."""
     means_only: bool = False
@@ -121,7 +123,8 @@ class Channel:
         """
         if cells is None:
             cells, shared = self.csit.cells(self, setting), self.csit.shares_cells
-        return self.csit.joint(self, setting, cells, shared=shared, graded=graded)
+        joint = self.csit.joint(self, setting, cells, shared=shared, graded=graded)
+        return replace(joint, fades=self.csit.fades(self, setting, cells, joint)) if self.one_fade else joint
 
     @property
     def gaussian_at_constant_power(self) -> tuple[float, float] | None:

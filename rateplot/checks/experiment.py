@@ -46,6 +46,19 @@ def experiment(parts: Parts, lab: Lab) -> Callable[[int], Outcome]:
     return run
 
 
+def received_snrs(parts: Parts, lab: Lab) -> Callable[[int], tuple[FloatArray, FloatArray]]:
+    """For slow fading, a function that draws the SNRs of a number of codewords, and their powers."""
+    stage = _Stage(parts, lab, is_early=parts.channel.early == 1)
+
+    def run(count: int) -> tuple[FloatArray, FloatArray]:
+        draw = stage.draw(count)
+        # An inverted fade leaves a rounding error, which would hide that the SNRs are equal.
+        fraction, exponent = np.frexp(np.abs(draw.gain) ** 2)
+        return np.ldexp(fraction.round(12), exponent), draw.power
+
+    return run
+
+
 def _exactly(draw: Callable[[int], tuple[FloatArray, FloatArray]]) -> Callable[[int], Outcome]:
     def run(count: int) -> Outcome:
         density, power = draw(count)
@@ -82,7 +95,7 @@ class _Stage:
         self.learnt = {} if self.channel.csir.sees_gain else self._learn()
 
     def run(self, count: int) -> Outcome:
-        draw, u, noise = self._draw(count), self.input.sample(self.lab, count), self.lab.normal(count)
+        draw, u, noise = self.draw(count), self.input.sample(self.lab, count), self.lab.normal(count)
         densities = np.zeros((2, count))
         for group, beliefs in self._beliefs(draw):
             gain, sent = draw.gain[group], u[group]
@@ -92,7 +105,7 @@ class _Stage:
                 densities[:, group] += [self.input.density(self.rate, self.lab, b, symbols) / 2 for b in beliefs]
         return Outcome(densities[0], draw.power, densities[1])
 
-    def _draw(self, count: int) -> _Draw:
+    def draw(self, count: int) -> _Draw:
         channel, lab = self.channel, self.lab
         reception = channel.csir.observe(channel, lab, *channel.fading.sample_complex(lab.random, count))
         feedback = channel.csit.observe(channel, lab, reception)
@@ -105,7 +118,7 @@ class _Stage:
         return _Draw(replace(reception, guess=reception.guess * feedback.turn), power, h * np.sqrt(power))
 
     def _learn(self) -> dict[int, list[Belief]]:
-        draw, uniform_phase = self._draw(_TRAINING), self.channel.phase == "uniform"
+        draw, uniform_phase = self.draw(_TRAINING), self.channel.phase == "uniform"
         states = draw.reception.state
         learnt = {s: learnt_from(draw.gain[states == s], uniform_phase=uniform_phase) for s in np.unique(states)}
         if self.has_one_level and (law := self.channel.gaussian_at_constant_power):

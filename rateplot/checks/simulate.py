@@ -3,14 +3,16 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from rateplot.checks.experiment import experiment
+from rateplot.checks.experiment import experiment, received_snrs
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray
+from rateplot.core.needs import Offer
 from rateplot.curves.points import Rates
 from rateplot.curves.scenario import Scenario
+from rateplot.sampling.codewords import Codewords
 from rateplot.sampling.lab import Lab
 
 LIMIT = 4.5
@@ -20,6 +22,8 @@ _ENOUGH = 100
 """Occurrences of a rare event, below which its effect is unknown."""
 _TOO_VAGUE = 0.1
 """A standard error above this share of the rate decides nothing."""
+_MOST_CODEWORDS = 10_000_000
+"""A quantile needs them all in memory."""
 
 Verdict = Literal["agrees", "too few samples", "DISAGREES"]
 
@@ -61,30 +65,51 @@ class _Mean:
         return bool(self.sums[2] ** 2 < 20 * self.sums[3])
 
 
+class _Finding(NamedTuple):
+    bits: float
+    stderr: float
+    rests_on_few: bool
+    power: _Mean
+    """Over P."""
+
+
 def simulate(
     scenario: Scenario, point: Rates, samples: int, seed: int, advance: Callable[[int], None] | None = None
 ) -> Check:
     """Checks the one point in `point`. `advance` is told how many more of the samples are done."""
     snr_db, computed = float(point.snr_db[0]), float(point.rate_bits[0])
     lab = Lab.at(snr_db, point.parameters, scenario.channel.mean_gain, seed)
+    measure = _over_codewords if Offer.ONE_FADE in scenario.offers else _over_symbols
     with np.errstate(divide="ignore", over="ignore"):
-        rate, coarse, power = _means(scenario, lab, samples, advance or (lambda steps: None))
+        bits, stderr, rests_on_few, power = measure(scenario, lab, samples, advance or (lambda steps: None), computed)
 
-    stderr = math.hypot(rate.stderr, rate.value - coarse.value)
-    miss = max(rate.value, 0.0) if computed == 0 else rate.value - computed
+    miss = max(bits, 0.0) if computed == 0 else bits - computed
     miss = math.copysign(max(abs(miss) - float(point.error_bits[0]), 0.0), miss)
     distance = miss / stderr if stderr else math.copysign(math.inf, miss) if miss else 0.0
 
     verdict: Verdict = "agrees"
-    if computed and (stderr > _TOO_VAGUE * computed or rate.rests_on_few or not stderr):
+    if computed and (stderr > _TOO_VAGUE * computed or rests_on_few or not stderr):
         verdict = "too few samples"
     elif not abs(distance) <= LIMIT or _is_misspent(power, lab):
         verdict = "too few samples" if min(lab.events.values(), default=_ENOUGH) < _ENOUGH else "DISAGREES"
-    return Check(snr_db, computed, rate.value, stderr, distance, power.value, verdict)
+    return Check(snr_db, computed, bits, stderr, distance, power.value, verdict)
 
 
-def _means(scenario: Scenario, lab: Lab, samples: int, advance: Callable[[int], None]) -> tuple[_Mean, _Mean, _Mean]:
-    """Of the rate in bits, of the rate under a coarser belief, and of the power over P."""
+def _over_codewords(
+    scenario: Scenario, lab: Lab, samples: int, advance: Callable[[int], None], claim: float
+) -> _Finding:
+    draw, snr, power = received_snrs(scenario, lab), np.empty(min(samples, _MOST_CODEWORDS)), _Mean()
+    for start in range(0, len(snr), _BATCH):
+        snr[start : start + _BATCH], sent = draw(min(_BATCH, len(snr) - start))
+        power.add(sent / lab.power)
+        advance(len(sent) * samples // len(snr))
+    codewords = Codewords(snr, scenario.input.simplest().information_in(lab), LIMIT)
+    nats, stderr = scenario.rate.estimate(lab, codewords, claim * NATS_PER_BIT)
+    return _Finding(nats / NATS_PER_BIT, stderr / NATS_PER_BIT, False, power)
+
+
+def _over_symbols(scenario: Scenario, lab: Lab, samples: int, advance: Callable[[int], None], claim: float) -> _Finding:
+    """The error includes what a coarser belief would change."""
     draws, batch, antennas = samples, _BATCH, scenario.channel.antennas
     if antennas.several:
         # Each matrix is many samples of the fading, and costs as much.
@@ -99,7 +124,7 @@ def _means(scenario: Scenario, lab: Lab, samples: int, advance: Callable[[int], 
         coarse.add(outcome.coarse_density / NATS_PER_BIT)
         power.add(outcome.power / lab.power)
         advance(len(outcome.power) * samples // draws)
-    return rate, coarse, power
+    return _Finding(rate.value, math.hypot(rate.stderr, rate.value - coarse.value), rate.rests_on_few, power)
 
 
 def _is_misspent(power: _Mean, lab: Lab) -> bool:

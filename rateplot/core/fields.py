@@ -156,6 +156,17 @@ class Choice(Reader):
         return {"anyOf": [{"enum": list(self.words.values())}, any_spelling(self.words), TEMPLATE]}
 
 
+class ChoiceOrParam(Choice):
+    """One of a few words, or the name of a param that holds one."""
+
+    def read(self, value: Any, info: ValidationInfo) -> str:
+        is_a_name = isinstance(value, str) and word(value) not in self.words
+        return super().read(params_of(info).get(value, value) if is_a_name else value, info)
+
+    def schema(self, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [{"enum": list(self.words.values())}, {"type": "string"}]}
+
+
 class Truth(Reader):
     def read(self, value: Any, info: ValidationInfo) -> bool:
         if word(value) not in _TRUTHS:

@@ -42,6 +42,8 @@ class Offer(Flag):
     # The power policy
     BEST_POWERS = auto()
     """No other powers would do better for a receiver that knows the gain."""
+    GIVEN_POLICY = auto()
+    """No parameter of it, or of the side information, is `optimal`."""
     ONE_LEVEL = auto()
     WATERFILLING = auto()
     THRESHOLD = auto()

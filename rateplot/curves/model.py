@@ -33,7 +33,7 @@ class Model:
         self.rate = Capacity() if is_informed else parts.rate
         means_only = is_informed and self.policy.takes_means_only and Offer.GAUSSIAN_INPUT in parts.offers
         self.channel = replace(parts.channel, means_only=means_only)
-        self.accuracy = self.input.accuracy(parts.offers)
+        self.accuracy = self.input.accuracy(parts.offers) + self.rate.accuracy
         self.space = SearchSpace(parts)
         node_work = self.rate.work(self.channel) + self.input.work(parts.offers) + self.policy.work
         self.trial_work = self.channel.size(0) * node_work
@@ -91,14 +91,9 @@ class Model:
         stages, results = self._allocation(setting, budget.power)
         results = self._as_sent(budget.columns | results)
         setting = replace(setting, p_hat=results.get("power_p_hat"))
-        terms = [
-            budget.uses * stage.fraction * term
-            for stage in stages
-            for term in (stage.input or self.input).terms(self.rate, stage.gain, setting)
-        ]
-        parts = self.parts
-        columns = setting.varying(self.policy) | setting.varying(parts.csit) | setting.varying(parts.csir)
-        return terms, columns | results | setting.varying(self.input) | setting.varying(parts.rate)
+        terms, of_the_rate = self.rate.total(stages, self.input, setting)
+        given = setting.varying(self.policy) | setting.varying(self.parts.csit) | setting.varying(self.parts.csir)
+        return [budget.uses * term for term in terms], given | results | setting.varying(self.input) | of_the_rate
 
     def _as_sent(self, columns: Columns) -> Columns:
         return with_powers_times(columns, 1 / self.channel.mean_gain)

@@ -14,7 +14,7 @@ from rateplot.channel.csit.none import NoCsit
 from rateplot.channel.fading import Fading
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import from_db
-from rateplot.core.fields import Number
+from rateplot.core.fields import OPTIMAL, Number
 from rateplot.core.needs import Offer, offer_if
 from rateplot.core.records import AnyKind, Part, Record
 from rateplot.curves.tolerance import FINEST, Tolerance
@@ -54,14 +54,17 @@ class Parts(Record):
     def channel(self) -> Channel:
         truncation = self.policy if self.policy.truncates else None
         antennas, mean_gain = self.antennas or Antennas(), float(from_db(self.gain_db))
-        as_written = Channel(self.fading, self.csir, self.csit, antennas, self.block, truncation, mean_gain)
+        one_fade = Offer.ONE_FADE in self.rate.offers
+        as_written = Channel(self.fading, self.csir, self.csit, antennas, self.block, truncation, mean_gain, one_fade)
         channel = replace(as_written, csit=self.csit.simplest(as_written))
         return antennas.folded_into(channel, channel.offers | self.input.simplest().offers | self.rate.offers)
 
     @property
     def working_policy(self) -> Power:
         channel, input = self.channel, self.input.simplest()
-        return self.policy.suited_to(channel, channel.offers | input.offers | self.rate.offers).for_input(input)
+        return self.policy.suited_to(channel, channel.offers | input.offers | self.rate.offers).serving(
+            input, self.rate
+        )
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -77,6 +80,8 @@ class Parts(Record):
         offers = channel.offers | self.input.simplest().offers | self.rate.offers
         # A receiver that knows the power has a Gaussian gain around its estimate.
         offers |= offer_if((Offer.ESTIMATED_FADING | Offer.FED_BACK) in offers, Offer.GAUSSIAN_GAIN)
+        values = [value for part in (self.csir, self.csit, self.policy) for _, value in part]
+        offers |= offer_if(OPTIMAL not in values, Offer.GIVEN_POLICY)
         return offers | self.policy.offers(channel) | self.working_policy.offers(channel)
 
     def numbers(self) -> list[tuple[Part, str, Any]]:

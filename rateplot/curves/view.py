@@ -40,7 +40,7 @@ class View:
             if scale.log:
                 drawn &= values > 0
         # Against the SNR, a rate of 0 only says that a bound does not hold there.
-        if self.x.quantity in ("snr_db", "ebn0_db"):
+        if self.x.quantity in ("snr_db", "ebn0_db") and self.y.quantity != "outage_probability":
             drawn &= points.rate_bits > 0
         return np.where(drawn, x, np.nan), np.where(drawn, y, np.nan)
 

@@ -1,7 +1,8 @@
 """What an input is. The defaults are those of Gaussian symbols, for which every rate is written."""
 
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from rateplot.channel.gain import EffectiveGain
@@ -9,11 +10,16 @@ from rateplot.core.arrays import ComplexArray, FloatArray, IntArray, Terms
 from rateplot.core.needs import Offer
 from rateplot.core.setting import Setting
 from rateplot.data.keys import Sourced
+from rateplot.integrals.one_gain import Information
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates import Rate
 from rateplot.sampling.belief import Belief
+from rateplot.sampling.codewords import Estimate
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.lab import Lab
+
+_ROUNDING = 1e-11
+"""Of a drawn SNR, and of the design that made it."""
 
 
 class Input(Sourced):
@@ -55,6 +61,9 @@ class Input(Sourced):
     def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:
         return rate.terms(gain, setting)
 
+    def information(self, setting: Setting) -> Information:
+        return Information()
+
     def alphabets(self, setting: Setting) -> Iterator[tuple[Alphabet, IntArray]]:
         """If it offers `CONSTELLATION`: each alphabet, with the rows that use it."""
         raise NotImplementedError
@@ -69,3 +78,7 @@ class Input(Sourced):
 
     def density(self, rate: Rate, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         return rate.density(lab, belief, symbols)
+
+    def information_in(self, lab: Lab) -> Callable[[float], Estimate]:
+        """What a codeword can carry at one known SNR."""
+        return lambda snr: Estimate(math.log1p(snr), _ROUNDING * math.log1p(snr))

@@ -1,6 +1,7 @@
 """What all inputs of finitely many points share."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
@@ -10,9 +11,12 @@ from rateplot.core.errors import InputError, NotConvergedError
 from rateplot.core.needs import Offer, offer_if
 from rateplot.core.setting import Setting
 from rateplot.inputs.base import Input
+from rateplot.integrals.one_gain import AlphabetInformation, Information
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates import Rate
-from rateplot.sampling.belief import Belief
+from rateplot.sampling.belief import Belief, points
+from rateplot.sampling.codewords import Estimate
+from rateplot.sampling.demapper import symbol_density
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.lab import Lab
 
@@ -20,6 +24,7 @@ _LEAST_REST = 1e-4
 """With less probability beside the likeliest point, the rate's terms would cancel."""
 _DOUBT = 0.3
 """In nats."""
+_SYMBOLS_IN_A_CODEWORD = 20_000
 
 
 class Constellation(Input):
@@ -60,6 +65,9 @@ class Constellation(Input):
             gains[rows], losses[rows] = sums_by_sign(terms)
         return [gains, losses]
 
+    def information(self, setting: Setting) -> Information:
+        return AlphabetInformation(self.alphabets(setting), setting.level)
+
     # For the simulation
 
     def alphabet_in(self, lab: Lab) -> Alphabet:
@@ -76,11 +84,27 @@ class Constellation(Input):
         lab.events.update({"doubtful": int((density < alphabet.entropy - _DOUBT).sum())})
         return density
 
+    def information_in(self, lab: Lab) -> Callable[[float], Estimate]:
+        """All SNRs share their symbols and noise, so that the estimate rises with the SNR."""
+        alphabet, count = self.alphabet_in(lab), _SYMBOLS_IN_A_CODEWORD
+        u, noise = self.sample(lab, count), lab.normal(count)
 
-def alphabet_of(points: ComplexArray, weights: FloatArray, labels: IntArray) -> Alphabet:
+        @cache
+        def at(snr: float) -> Estimate:
+            gain = np.full(count, snr**0.5 + 0j)
+            belief = points(np.ones((1, 1)), gain[:, None])
+            density = sum(symbol_density(alphabet, belief, Symbols(gain, u, gain * u + z)) for z in (noise, -noise)) / 2
+            # Near saturation the loss comes from errors so rare that none may have been drawn.
+            unseen = np.mean(density) / count
+            return Estimate(float(np.mean(density)), float(np.std(density) / count**0.5 + unseen))
+
+        return at
+
+
+def alphabet_of(values: ComplexArray, weights: FloatArray, labels: IntArray) -> Alphabet:
     if 1 - weights.max() / weights.sum() < _LEAST_REST:
         raise InputError(f"one point has nearly all the probability; the others need at least {_LEAST_REST:g}")
-    return Alphabet.scaled(points, weights, labels)
+    return Alphabet.scaled(values, weights, labels)
 
 
 def is_a_power_of_two(count: int) -> bool:

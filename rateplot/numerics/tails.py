@@ -4,8 +4,9 @@ from functools import cached_property, lru_cache
 from typing import ClassVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from rateplot.core.arrays import FloatArray, IntArray
+from rateplot.core.arrays import BoolArray, FloatArray
 from rateplot.numerics.atoms import Atoms
 from rateplot.numerics.density import Density
 from rateplot.numerics.quadrature import gauss_legendre
@@ -13,6 +14,10 @@ from rateplot.numerics.search.boundary import boundary
 
 _NODES = 12
 """In a panel of a density's grid. That is exact to 1e-14 even where the density falls by e^10 across it."""
+_STENCIL = np.arange(-3, 5)
+"""The grid points through which a panel's polynomial passes, counted from its start."""
+_SMOOTH = 3e-14
+"""With a leading coefficient below this, a polynomial errs by about as little."""
 _POSSIBLE = 1e-300
 """The probability of what can happen, but is too rare for floating-point numbers."""
 
@@ -39,7 +44,7 @@ class Tails:
         distinct, which = np.unique(probability, return_inverse=True)
         return self.least_from(_quantiles(self, tuple(distinct.tolist())))[which]
 
-    def is_at_most(self, split: tuple[FloatArray, FloatArray], probability: FloatArray) -> np.ndarray:
+    def is_at_most(self, split: tuple[FloatArray, FloatArray], probability: FloatArray) -> BoolArray:
         """Whether the lower tail of a split has at most that probability, judged by the smaller of the two."""
         below, above = split
         return np.where(
@@ -81,38 +86,66 @@ class AtomTails(Tails):
 
 
 class DensityTails(Tails):
-    """Whole panels of the density's grid are summed once. A question adds the part of one panel."""
-
     is_smooth = True
     tie = 1e-12
 
     def __init__(self, density: Density) -> None:
-        self._density, self._edges = density, density.grid
-        self._below, self._above = _running_sums(self._integral(self._edges[:-1], self._edges[1:]))
+        self._density, masses = density, _integrals(density, density.grid[:-1], density.grid[1:], exponent=0)
+        below, above = _running_sums(masses)
+        self._median = density.grid[below.searchsorted(0.5)]
+        self._below, self._above = _Tail(density, below, is_upper=False), _Tail(density, above, is_upper=True)
 
     def split(self, g: FloatArray) -> tuple[FloatArray, FloatArray]:
-        s, panel = self._place(g)
-        is_low = self._below[panel] < 0.5
-        start, end = np.where(is_low, self._edges[panel], s), np.where(is_low, s, self._edges[panel + 1])
-        tail = np.where(is_low, self._below[panel], self._above[panel + 1]) + self._integral(start, end)
-        tail = np.where(is_low & (g > self._density.support[0]), np.maximum(tail, _POSSIBLE), tail)
+        s, tail = self._density.position(g), np.empty(g.shape)
+        is_low = s < self._median
+        tail[is_low], tail[~is_low] = self._below(s[is_low]), self._above(s[~is_low])
+        tail[is_low & (g > self._density.support[0]) & (tail < _POSSIBLE)] = _POSSIBLE
         return np.where(is_low, tail, 1 - tail), np.where(is_low, 1 - tail, tail)
 
     def inverse_moment(self, g: FloatArray) -> FloatArray:
-        s, panel = self._place(g)
-        return self._inverse[panel + 1] + self._integral(s, self._edges[panel + 1], exponent=-1)
+        return self._inverse(self._density.position(g).ravel()).reshape(g.shape)
 
     @cached_property
-    def _inverse(self) -> FloatArray:
-        return _running_sums(self._integral(self._edges[:-1], self._edges[1:], exponent=-1))[1]
+    def _inverse(self) -> "_Tail":
+        grid = self._density.grid
+        sums = _running_sums(_integrals(self._density, grid[:-1], grid[1:], exponent=-1))[1]
+        return _Tail(self._density, sums, is_upper=True, exponent=-1)
 
-    def _place(self, g: FloatArray) -> tuple[FloatArray, IntArray]:
-        s = np.clip(self._density.position(g), self._edges[0], self._edges[-1])
-        return s, np.minimum(self._edges.searchsorted(s, "right"), len(self._edges) - 1) - 1
 
-    def _integral(self, start: FloatArray, end: FloatArray, exponent: int = 0) -> FloatArray:
-        """Of g^exponent p(g), between two positions."""
-        nodes, weights = gauss_legendre(_NODES)
+class _Tail:
+    """The integral of g^exponent p(g) on one side of a position, from its `sums` at the points of the density's grid.
+
+    Its logarithm is interpolated between them. Where that is not smooth, as at the end of a bounded law, the rest of
+    the panel is integrated instead.
+    """
+
+    def __init__(self, density: Density, sums: FloatArray, *, is_upper: bool, exponent: int = 0) -> None:
+        self._density, self._sums, self._is_upper, self._exponent = density, sums, is_upper, exponent
+        around = sliding_window_view(np.pad(sums, -_STENCIL[0]), len(_STENCIL))
         with np.errstate(all="ignore"):
-            heights = np.exp(self._density.log_height(start[..., None] + (end - start)[..., None] * nodes, exponent))
-        return (end - start) * (np.nan_to_num(heights) @ weights)
+            self._polynomials = np.linalg.inv(np.vander(_STENCIL)) @ np.log(around / sums[:-1, None]).T
+        self._polynomials[:, sums[:-1] + sums[1:] == 0] = 0.0
+        self._is_rough = ~(np.abs(self._polynomials[0]) < _SMOOTH)
+        self._polynomials[:, self._is_rough] = 0.0
+
+    def __call__(self, s: FloatArray) -> FloatArray:
+        grid = self._density.grid
+        s, step = np.clip(s, grid[0], grid[-1]), (grid[-1] - grid[0]) / (len(grid) - 1)
+        panel = np.minimum(((s - grid[0]) / step).astype(int), len(grid) - 2)
+        along, log_ratio = (s - grid[panel]) / step, np.zeros(len(s))
+        for coefficients in self._polynomials[:-1].take(panel, axis=1):
+            log_ratio = (log_ratio + coefficients) * along
+        tail = self._sums[panel] * np.exp(log_ratio)
+
+        if (rough := self._is_rough[panel]).any():
+            edge = panel[rough] + 1 if self._is_upper else panel[rough]
+            tail[rough] = self._sums[edge] + np.abs(_integrals(self._density, s[rough], grid[edge], self._exponent))
+        return tail
+
+
+def _integrals(density: Density, start: FloatArray, end: FloatArray, exponent: int) -> FloatArray:
+    """Of g^exponent p(g), between two positions."""
+    nodes, weights = gauss_legendre(_NODES)
+    with np.errstate(all="ignore"):
+        heights = np.exp(density.log_height(start[:, None] + np.outer(end - start, nodes), exponent))
+    return (end - start) * (np.where(heights > 0, heights, 0.0) @ weights)

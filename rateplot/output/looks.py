@@ -53,6 +53,8 @@ _BY_RATE = {
     "gmi-kinf": Look(ORANGE, "dotted", "triangle-down"),
     "gmi-cells": Look(BROWN, "dash-dot-dot", "pentagon"),
     "hardening-bound": Look(GREY, "dash-dot", "plus"),
+    "outage-capacity": Look(BROWN, "dashed", "square"),
+    "throughput": Look(GREEN, "solid", "triangle-down"),
 }
 _GMI_BY_POLICY = {
     "tcp": Look(ORANGE, "dashed", "pentagon"),

@@ -14,20 +14,12 @@ from rateplot.core.needs import Need, Offer, offer_if
 from rateplot.core.records import Part
 from rateplot.core.setting import Columns, Setting
 from rateplot.inputs import Input
+from rateplot.rates.base import Rate, Stage
 from rateplot.sampling.draws import Feedback
 from rateplot.sampling.lab import Lab
 
 _MANY_SUSPECTS = 600
 """Of a continuum of states, these give the mean power to about three digits."""
-
-
-class Stage(NamedTuple):
-    """Some of a block's symbols, such as those before the CSIT arrives."""
-
-    fraction: float
-    gain: EffectiveGain
-    input: Input | None = None
-    """If they are not the scenario's own symbols."""
 
 
 class Allocation(NamedTuple):
@@ -52,8 +44,8 @@ class Power(Part):
         """The policy that does this one's work, given what the channel, the input and the rate offer."""
         return self
 
-    def for_input(self, input: Input) -> "Power":
-        """Itself, unless its powers depend on the input's law."""
+    def serving(self, input: Input, rate: Rate) -> "Power":
+        """Itself, unless its powers depend on the input's law or on the rate."""
         return self
 
     def offers(self, channel: Channel) -> Offer:

@@ -19,6 +19,7 @@ from rateplot.numerics.alphabet import Alphabet
 from rateplot.power.base import Power
 from rateplot.power.multiplier import BestCsir, levels_by_bisection
 from rateplot.power.sharing import States
+from rateplot.rates import Rate
 from rateplot.sampling.draws import Feedback
 from rateplot.sampling.lab import Lab
 
@@ -87,7 +88,7 @@ class Mercury(BestCsir):
     takes_means_only = False
     input: Input | None = None
 
-    def for_input(self, input: Input) -> Power:
+    def serving(self, input: Input, rate: Rate) -> Power:
         return self.model_copy(update={"input": input})
 
     def valued(self, states: States, setting: Setting) -> States:

@@ -17,8 +17,9 @@ from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.core.errors import NotConvergedError
 from rateplot.core.needs import NOTHING, Need, Offer, offer_if
 from rateplot.core.setting import Columns, Setting
-from rateplot.power.base import Allocation, Constant, Power, Stage, early_stage, numbered
+from rateplot.power.base import Allocation, Constant, Power, early_stage, numbered
 from rateplot.power.sharing import States, share_power
+from rateplot.rates.base import Stage
 from rateplot.sampling.draws import Feedback
 from rateplot.sampling.lab import Lab, sunflower
 
@@ -60,7 +61,8 @@ class Multiplier(Power):
         return states
 
     def pours_over_a_continuum(self, channel: Channel) -> bool:
-        return channel.csit.is_continuum(channel)
+        """An outage needs each SNR to all digits, and at low power a cutoff rounds to the very gain that it serves."""
+        return channel.csit.is_continuum(channel) and not (channel.one_fade and channel.transmitter_states)
 
     def allocate(self, channel: Channel, setting: Setting, power: FloatArray) -> Allocation:
         before = self.states(channel.without_csit().joint(setting), setting.level) if channel.early else None

@@ -15,6 +15,7 @@ from rateplot.power.base import Allocation, Constant, Power, numbered, split
 from rateplot.power.coupled import best_levels
 from rateplot.power.mercury import Mercury
 from rateplot.power.multiplier import BestCsir, Multiplier
+from rateplot.power.served import ServedFades
 from rateplot.sampling.draws import Feedback
 from rateplot.sampling.lab import Lab
 
@@ -30,6 +31,8 @@ class Optimal(Power):
         """Returns itself if no method is built for the case."""
         if channel.csit_is_useless:
             return Constant()
+        if Offer.ONE_FADE in offers:
+            return ServedFades() if Offer.FULL_CSIT in offers else self
         if (Offer.GAUSSIAN_INPUT | Offer.TIGHT_RATE | Offer.KNOWN_GAIN) in offers:
             return BestCsir()
         if (Offer.CONSTELLATION | Offer.TIGHT_RATE | Offer.KNOWN_GAIN) in offers:
@@ -50,7 +53,9 @@ class Optimal(Power):
         return super().offers(channel) | Offer.BEST_POWERS
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
-        if (Offer.CONSTELLATION | Offer.KNOWN_GAIN) in offers:
+        if Offer.ONE_FADE in offers:
+            yield Need(NOTHING, "the best powers against outage are built for full CSIT; give `levels` instead")
+        elif (Offer.CONSTELLATION | Offer.KNOWN_GAIN) in offers:
             reason = "this rate is not concave in the power, so its best powers are built for two CSIT states only"
             yield Need(NOTHING, f"{reason}; `power: waterfilling` works")
         elif (Offer.AWGN_DECODER | Offer.GAUSSIAN_INPUT) in offers:

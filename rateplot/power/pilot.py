@@ -25,7 +25,8 @@ from rateplot.core.setting import RangeError, Setting
 from rateplot.inputs.constant_modulus import ConstantModulus
 from rateplot.numerics.search import Axis
 from rateplot.numerics.special import marcum_q
-from rateplot.power.base import Allocation, Power, Stage
+from rateplot.power.base import Allocation, Power
+from rateplot.rates.base import Stage
 from rateplot.sampling.lab import Lab
 from rateplot.sampling.metrics import awgn_metric
 

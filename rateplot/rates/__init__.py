@@ -1,7 +1,19 @@
 """Information rates, each written once against the law of the effective gain. One file for each."""
 
-from rateplot.rates import bicm, forward, hardening, mutual, reverse, rings, two_cells
+from rateplot.rates import bicm, forward, hardening, mutual, outage, reverse, rings, throughput, two_cells
 from rateplot.rates.base import Rate
 from rateplot.rates.capacity import Capacity
 
-__all__ = ["Capacity", "Rate", "bicm", "forward", "hardening", "mutual", "reverse", "rings", "two_cells"]
+__all__ = [
+    "Capacity",
+    "Rate",
+    "bicm",
+    "forward",
+    "hardening",
+    "mutual",
+    "outage",
+    "reverse",
+    "rings",
+    "throughput",
+    "two_cells",
+]

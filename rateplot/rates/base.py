@@ -1,18 +1,37 @@
 """What a rate is."""
 
-from collections.abc import Iterator
-from typing import ClassVar
+from collections.abc import Iterator, Sequence
+from typing import ClassVar, NamedTuple, Protocol
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, Terms
 from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.records import Part
-from rateplot.core.setting import Setting
+from rateplot.core.setting import Columns, Setting
+from rateplot.integrals.one_gain import Information
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.sampling.belief import Belief
+from rateplot.sampling.codewords import Codewords, Estimate
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.lab import Lab
+
+
+class Signal(Protocol):
+    """An input, as a rate sees it."""
+
+    def terms(self, rate: "Rate", gain: EffectiveGain, setting: Setting) -> Terms: ...
+
+    def information(self, setting: Setting) -> Information: ...
+
+
+class Stage(NamedTuple):
+    """Some of a block's symbols, such as those before the CSIT arrives."""
+
+    fraction: float
+    gain: EffectiveGain
+    input: Signal | None = None
+    """If they are not the scenario's own symbols."""
 
 
 class Rate(Part):
@@ -23,6 +42,8 @@ class Rate(Part):
     """Whether it is a bound that can be negative."""
     needs_moments_only: ClassVar[bool] = False
     """Whether its decoder uses no more than the gain's mean and variance."""
+    accuracy: ClassVar[float] = 0.0
+    """The relative error of what it computes without being refined."""
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield self.gaussian_input()
@@ -58,6 +79,15 @@ class Rate(Part):
         """The gains at which the rate is not smooth in the receiver's state, so that panels can end there."""
         return None
 
+    def total(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> tuple[Terms, Columns]:
+        """The terms of a whole block, and the rate's own columns. By default the stages add up."""
+        terms = [
+            stage.fraction * term
+            for stage in stages
+            for term in (stage.input or input).terms(self, stage.gain, setting)
+        ]
+        return terms, setting.varying(self)
+
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         raise NotImplementedError
 
@@ -65,7 +95,11 @@ class Rate(Part):
         """For the simulation: log q(y|u) / q(y) of each symbol, by the rate's definition. It must not use `terms`."""
         raise NotImplementedError
 
-    # The same two for a constellation
+    def estimate(self, lab: Lab, codewords: Codewords, claim: float) -> Estimate:
+        """Takes the place of `density` if it offers `ONE_FADE`. The `claim` serves only to break ties."""
+        raise NotImplementedError
+
+    # `terms` and `density` for a constellation
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
         raise NotImplementedError

@@ -136,8 +136,8 @@ class Page(Record):
     @property
     def logs(self) -> tuple[bool, bool]:
         def is_log(axis: Axis, quantity: str) -> bool:
-            swept = self.sweep.scale if self.sweep and quantity.startswith("param_") else "linear"
-            return (axis.scale or swept) == "log"
+            usual = self.sweep.scale if self.sweep and quantity.startswith("param_") else "linear"
+            return (axis.scale or ("log" if quantity == "outage_probability" else usual)) == "log"
 
         return is_log(self.axes.x, self.quantities[0]), is_log(self.axes.y, self.quantities[1])
 

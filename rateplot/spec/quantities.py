@@ -30,6 +30,9 @@ _LABELS = {
     "input_shaping": r"Shaping $\nu$",
     "input_duty": "Duty cycle",
     "rate_threshold": "Decoder's threshold $t_R$",
+    "rate_probability": "Allowed outage probability",
+    "outage_probability": "Outage probability",
+    "code_bits": "Rate of the code [bits/use]",
 }
 _NUMBERED = re.compile(r"power_(level|scale)_(\d+)")
 NAMES = (*_LABELS, "power_level_0", "power_scale_0")

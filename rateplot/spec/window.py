@@ -17,6 +17,8 @@ _HEADROOM = 0.02
 _MOST_STEPS = 12
 _NEAR_ZERO = 0.3
 """An axis starts at 0 if its values come this near to it, as a share of the largest."""
+_RAREST_SHOWN = 2e-12
+"""Of the largest outage probability. A curve that plunges for hundreds of decades would flatten all others."""
 
 
 def is_classic(page: Page) -> bool:
@@ -70,6 +72,8 @@ def _values_within(lines: Lines, span: Span) -> FloatArray:
 
 def _upwards(scale: Scale, values: FloatArray) -> Span:
     low, high = values.min(), values.max()
+    if scale.log and scale.quantity == "outage_probability":
+        return _decades(max(low, _RAREST_SHOWN * high), high)
     if scale.log:
         return _decades(low, high)
     if scale.quantity == "rate_bits" or 0 <= low < _NEAR_ZERO * high:

@@ -194,6 +194,21 @@ def constellations():
         print("  largest errors in bits, against adaptive quadrature: {:.0e} and {:.0e}".format(*errors))
 
 
+def outage():
+    """Each slow rate beside the capacity of the same link, as whole commands of 50 points."""
+    rates = ["capacity", {"kind": "outage-capacity", "probability": 0.01}]
+    rates += [{"kind": "throughput", "bits": bits} for bits in (1, "optimal")]
+    branches = {"fading": {"kind": "rice", "k": 4}, "antennas": {"rx": 4, "combining": "selection"}}
+    for name, link in {"Rayleigh": {"fading": "rayleigh"}, "selection, full CSIT": branches | {"csit": "full"}}.items():
+        for number, rate in enumerate(rates):
+            curve = link | {"csir": "full", "power": "optimal", "rate": rate}
+            spec = {"snr_db": {"from": -20, "to": 25, "points": 50}, "curves": [curve]}
+            Path(f"{number}.yaml").write_text(yaml.safe_dump(spec))
+        capacity, *slow = side_by_side(*(command("plot", f"{n}.yaml", "--format", "csv") for n in range(len(rates))))
+        for rate, took in zip(rates[1:], slow, strict=True):
+            show(f"{name}: {' '.join(map(str, rate.values()))} / capacity", took, capacity, "about 1")
+
+
 def samples():
     x, z = np.random.default_rng(0).normal(size=(2, 10**6, 2))
     np.savetxt("rows.csv", np.hstack([x, x + z]), "%.6f", ",")
@@ -208,7 +223,7 @@ def samples():
 
 BENCHMARKS = {
     task.__name__: task
-    for task in (drawing, computing, startup, scaling, waterfilling, curves, sweeps, constellations, samples)
+    for task in (drawing, computing, startup, scaling, waterfilling, curves, sweeps, constellations, outage, samples)
 }
 
 if __name__ == "__main__":

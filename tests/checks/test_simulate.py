@@ -65,5 +65,7 @@ def test_the_simulation_uses_no_quadrature_or_rate_formula(parts):
         simulate(chosen, point, 100, seed=0)
     finally:
         sys.setprofile(None)
-    shared = ("rateplot.numerics", "rateplot.integrals", "rateplot.channel.gain", "rateplot.channel.joint")
+    # An alphabet only lists the input's points.
+    called = {call for call in called if call[0] != "rateplot.numerics.alphabet"}
+    shared = ("rateplot.numerics", "rateplot.integrals", *(f"rateplot.channel.{m}" for m in ("gain", "joint", "fades")))
     assert not {call for call in called if call[0].startswith(shared) or call[1] in ("terms", "allocate", "rule")}

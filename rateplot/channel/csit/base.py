@@ -1,12 +1,15 @@
 """What a kind of CSIT is. The defaults are those of a transmitter that knows nothing."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
 from rateplot.channel.cells import Cells, rules_for
+from rateplot.channel.fades import Fades, FadesByCell
 from rateplot.channel.fading import Phase
+from rateplot.channel.gain import Profile
 from rateplot.channel.joint import Joint
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray
@@ -52,6 +55,10 @@ class Csit(Part):
 
     def joint(self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, graded: bool) -> Joint:
         return channel.csir.joint(channel, setting, cells, shared=shared, graded=graded)
+
+    def fades(self, channel: Channel, setting: Setting, cells: Cells, joint: Joint) -> Callable[[Profile], Fades]:
+        """The exact law of the received SNR, for any profile that a policy gives the states of `joint`."""
+        return partial(FadesByCell, channel.fading.tails, cells)
 
     # What that reveals
 

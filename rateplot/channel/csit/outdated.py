@@ -7,7 +7,7 @@ The transmitter undoes that phase for a receiver that does not see H. One that d
 the phase of H, and not that of S_T.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Annotated
 
@@ -17,8 +17,9 @@ from pydantic import Field
 from rateplot.channel.cells import Cells, nodes_between
 from rateplot.channel.csit.base import Csit
 from rateplot.channel.csit.full import FullCsit
+from rateplot.channel.fades import Fades, RiceFades
 from rateplot.channel.fading import Phase, Rayleigh
-from rateplot.channel.gain import EffectiveGain
+from rateplot.channel.gain import EffectiveGain, Profile
 from rateplot.channel.joint import Joint
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import ComplexArray, FloatArray, divide
@@ -92,6 +93,12 @@ class Outdated(Csit):
             return Joint(weight, gain, state[:, None], states, variable=x)
         start = cells.edges[:, -2]
         return _HiddenState(weight, gain, state[:, None], states, variable=x, rho=rho, start=start, level=setting.level)
+
+    def fades(self, channel: Channel, setting: Setting, cells: Cells, joint: Joint) -> Callable[[Profile], Fades]:
+        assert joint.variable is not None
+        rho = setting.number(self, "correlation")[:, None]
+        states = joint.state_probability, rho * np.sqrt(joint.variable), _spread(rho)
+        return lambda profile: RiceFades(channel.fading.tails, *states, levels=profile.scale**2)
 
     def _seen_as(self, channel: Channel, lab: Lab, reception: Reception, noise: ComplexArray) -> Feedback:
         rho = lab.number(self, "correlation")

@@ -27,13 +27,15 @@ _NARROW, _FLAT = _OCTAVE >> 23, 1e-11
 _ROUNDING = 1e-13
 
 
-def boundary(holds: Condition, rows: int) -> tuple[FloatArray, FloatArray]:
+def boundary(holds: Condition, rows: int, cost: int = 1) -> tuple[FloatArray, FloatArray]:
     """For each row, the last number at which a condition holds, and the next. It is taken to hold at 0, and not at inf.
+
+    `cost` is the condition's array size for each trial.
 
     >>> boundary(lambda x, rows: np.sqrt(x) <= 3, 1)[0]
     array([9.])
     """
-    index, parts = np.arange(rows), int(np.clip(_TRIALS_IN_A_ROUND // rows, 4, 64))
+    index, parts = np.arange(rows), int(np.clip(_TRIALS_IN_A_ROUND // (rows * cost), 2, 64))
     low, high = np.zeros(rows, dtype=np.int64), np.full(rows, np.inf).view(np.int64)
     while (high - low).max() > 1:
         step = -((low - high) // parts)

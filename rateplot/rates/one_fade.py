@@ -1,0 +1,48 @@
+"""What the rates of slow fading share. A codeword sees one gain, and fails if the information is below its rate."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
+
+from rateplot.channel.fades import Fades
+from rateplot.channel.link import Channel
+from rateplot.core.arrays import FloatArray, IntArray, Terms
+from rateplot.core.needs import Need, Offer
+from rateplot.core.setting import Columns, Setting
+from rateplot.integrals.one_gain import Information
+from rateplot.numerics.tails import Tails
+from rateplot.rates.base import Rate, Signal, Stage
+
+Inversion: TypeAlias = Callable[[FloatArray, IntArray], FloatArray]
+"""The SNR that all gains from a threshold up can be given, by the threshold and the row."""
+
+
+class OneFadeRate(Rate):
+    offers = Offer.ONE_FADE
+    accuracy = 3e-11
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        yield Need(Offer.GAUSSIAN_INPUT | Offer.CONSTELLATION, "outage is built for Gaussian inputs and constellations")
+        yield Need(Offer.KNOWN_GAIN, "outage is built for a receiver that knows the effective gain H sqrt(P(S_T))")
+        if 0 < channel.early < 1:
+            reason = "a codeword must see one gain, but its power changes when the CSIT arrives; leave `delay` out"
+            yield Need(Offer.ONE_LEVEL, reason, "block")
+        reason = (
+            "outage is built for a policy and side information with given parameters, so give each a number; with full "
+            "CSIT, `power: optimal` is the best policy of all"
+        )
+        yield Need(Offer.GIVEN_POLICY, reason)
+
+    def total(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> tuple[Terms, Columns]:
+        fades = stages[-1].gain.fades
+        assert fades
+        nats, columns = self.over(fades, input.information(setting), setting)
+        return [nats], columns
+
+    def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[FloatArray, Columns]:
+        raise NotImplementedError
+
+    def weakest_served(
+        self, tails: Tails, inversion: Inversion, information: Information, setting: Setting
+    ) -> FloatArray:
+        """With full CSIT, the best threshold below which a fade gets no power."""
+        raise NotImplementedError

@@ -1,0 +1,73 @@
+"""The throughput of a code of one rate."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from rateplot.channel.fades import Fades
+from rateplot.channel.link import Channel
+from rateplot.core.arrays import NATS_PER_BIT, NEGLIGIBLE, FloatArray, IntArray
+from rateplot.core.expression import Expression
+from rateplot.core.fields import OPTIMAL, Design, Number
+from rateplot.core.setting import Columns, Setting
+from rateplot.integrals.one_gain import Information
+from rateplot.numerics.search.boundary import best_product, boundary
+from rateplot.numerics.tails import Tails
+from rateplot.rates.one_fade import Inversion, OneFadeRate
+from rateplot.sampling.codewords import Codewords, Estimate
+from rateplot.sampling.lab import Lab
+
+_AFFORDABLE = 1 - 5e-14
+"""A power that falls short by no more than its rounding is enough."""
+
+
+class Throughput(OneFadeRate):
+    """A code's rate times the probability of no outage, when a codeword sees one gain."""
+
+    kind = "throughput"
+    bits: Annotated[
+        Design, Number(high=1000, positive=True, design=True), Field(description="The code's rate, in bits per use.")
+    ]
+
+    def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[FloatArray, Columns]:
+        rows = np.arange(len(setting))
+        if self.bits == OPTIMAL:
+            snr = fades.best_snr(information, len(rows))
+            nats = information(snr, rows)
+        else:
+            nats = setting.number(self, "bits") * NATS_PER_BIT
+            snr = information.snr_for(nats)
+        outage, success = (np.where(tail > NEGLIGIBLE, np.minimum(tail, 1.0), 0.0) for tail in fades.split(snr, rows))
+        # The usual name for this column would be rate_bits, which is taken.
+        code = {"code_bits": nats / NATS_PER_BIT} if isinstance(self.bits, str | Expression) else {}
+        return nats * success, code | {"outage_probability": outage}
+
+    def weakest_served(
+        self, tails: Tails, inversion: Inversion, information: Information, setting: Setting
+    ) -> FloatArray:
+        def factors(threshold: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
+            return information(inversion(threshold, rows), rows), tails.split(threshold)[1]
+
+        if self.bits == OPTIMAL:
+            return tails.least_from(best_product(factors, len(setting), is_smooth=tails.is_smooth))
+        needed = _AFFORDABLE * information.snr_for(setting.number(self, "bits") * NATS_PER_BIT)
+        least = boundary(lambda threshold, rows: inversion(threshold, rows) < needed[rows], len(setting))[1]
+        serves_all = inversion(np.zeros(len(setting)), np.arange(len(setting))) >= needed
+        return tails.least_from(np.where(serves_all, 0.0, least))
+
+    def why_zero(self, channel: Channel) -> str:
+        return "no fade carries so many `bits`; a constellation stays below its entropy at every SNR"
+
+    def estimate(self, lab: Lab, codewords: Codewords, claim: float) -> Estimate:
+        nats = NATS_PER_BIT * (lab.design["code_bits"] if "code_bits" in lab.design else lab.number(self, "bits"))
+        perhaps, likely, surely = (codewords.snr_for(nats, side * codewords.limit) for side in (1, 0, -1))
+        # A code that is made for a frequent SNR gets the benefit of the doubt there.
+        snr, is_frequent = codewords.snr, np.isin(codewords.snr, codewords.frequent)
+        success = float((snr >= np.where(is_frequent, perhaps, likely)).mean())
+        undecided = float((~is_frequent & (perhaps <= snr) & (snr < surely)).mean())
+        # The second term stands for failures, or successes, so rare that none was drawn (Agresti and Coull 1998).
+        variance = (success * (1 - success) + codewords.limit**2 / 2 / len(snr)) / len(snr)
+        stderr = math.hypot(math.sqrt(variance), undecided / codewords.limit)
+        return Estimate(nats * success, nats * stderr)
