@@ -11,13 +11,18 @@ from numpy.typing import ArrayLike
 from scipy.optimize import nnls
 from scipy.special import entr
 
-from rateplot.any_channel.arguments import probabilities
+from rateplot.any_channel.arguments import finite_array, probabilities
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, IntArray
 from rateplot.core.errors import ComputationError, InputError
+from rateplot.numerics.best_weights import Inputs, best_weights, dual_bound
 
 MAX_STRATEGIES = 1 << 20
 MAX_ENTRIES = 1 << 25
 """Strategies times outputs."""
+_MOST_ROUNDS = 500
+_NEGLIGIBLE_WEIGHTS = (1e-6, 1e-9, 0.0)
+"""Strategies with no more than the first are left out of the answer; if the gap then grows too large, the next."""
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,15 +34,23 @@ class ShannonCapacity:
     strategies: IntArray
     """A row for each adaptive symbol that is used: the input to send in each state."""
     probabilities: FloatArray
+    mean_cost: float = 0.0
+    """What they spend, if the inputs have a `cost`."""
 
 
 def shannon_capacity(
-    channel: ArrayLike, state_probabilities: ArrayLike, csir: ArrayLike | None = None, *, tolerance: float = 1e-9
+    channel: ArrayLike,
+    state_probabilities: ArrayLike,
+    csir: ArrayLike | None = None,
+    *,
+    tolerance: float = 1e-9,
+    cost: ArrayLike | None = None,
+    budget: float | None = None,
 ) -> ShannonCapacity:
     """The capacity in bits, to within `tolerance`, from `channel[x, s, y]` = p(y | x, s) and p(s).
 
     The transmitter knows s. `csir` is what the receiver knows of it: a label for each state, or the matrix
-    p(s_R | s) with a row for each state.
+    p(s_R | s) with a row for each state. The mean of `cost[x]`, or of `cost[x, y]`, may be at most `budget`.
 
     >>> xor = [[[1, 0], [0, 1]], [[0, 1], [1, 0]]]
     >>> found = shannon_capacity(xor, [0.5, 0.5])
@@ -51,26 +64,41 @@ def shannon_capacity(
         )
     if not 1e-12 <= tolerance < np.inf:
         raise InputError("tolerance must be at least 1e-12 bits")
+    costs, spare = _costs(law, p, cost, budget)
     joint = (law[..., None] * (p[:, None] * _receiver(csir, len(p)))[:, None]).reshape(len(law), len(p), -1)
-    joint = joint[..., joint.any(axis=(0, 1))]
-    # Inputs that do the same in a state need not be told apart there.
-    choices = [np.sort(np.unique(joint[:, s], axis=0, return_index=True)[1]) for s in range(len(p))]
-    digits = sum(np.log10(len(inputs)) for inputs in choices)
-    if digits > np.log10(min(MAX_STRATEGIES, MAX_ENTRIES / joint.shape[-1])) + 1e-9:
-        raise InputError(
-            f"there are too many strategies: about 10^{digits:.1f}, with {joint.shape[-1]} outputs each. "
-            f"The limits are {MAX_STRATEGIES} strategies and {MAX_ENTRIES} strategies times outputs; "
-            "merge states or inputs"
-        )
-    rows = np.zeros((1, joint.shape[-1]))
+    joint, extra = joint[..., joint.any(axis=(0, 1))], costs - costs.min(axis=0)
+
+    choices = [_worth_trying(joint[:, s], extra[:, s], spare) for s in range(len(p))]
+    _check_size(choices, outputs=joint.shape[-1])
+    rows, excess = np.zeros((1, joint.shape[-1])), np.array([-spare])
     for s, inputs in enumerate(choices):
         rows = (rows[:, None] + joint[inputs, s]).reshape(-1, rows.shape[1])
-    used, weights, nats, upper = _capacity(rows, tolerance * NATS_PER_BIT)
+        excess = np.add.outer(excess, extra[inputs, s]).ravel()
+    every = Inputs(rows, entr(rows).sum(axis=1), excess / (spare or 1.0))
+    used, weights, nats, upper = _capacity(every, tolerance * NATS_PER_BIT)
+
     strategies = np.empty((len(used), len(p)), dtype=int)
     for s in reversed(range(len(p))):
         used, digit = np.divmod(used, len(choices[s]))
         strategies[:, s] = choices[s][digit]
-    return ShannonCapacity(nats / NATS_PER_BIT, (upper - nats) / NATS_PER_BIT, strategies, weights)
+    spent = float(weights @ costs[strategies, np.arange(len(p))].sum(axis=1))
+    return ShannonCapacity(nats / NATS_PER_BIT, (upper - nats) / NATS_PER_BIT, strategies, weights, spent)
+
+
+def _costs(law: FloatArray, p: FloatArray, cost: ArrayLike | None, budget: float | None) -> tuple[FloatArray, float]:
+    """What each input in each state adds to the mean cost, and what the cheapest strategy leaves of the budget."""
+    if cost is None and budget is None:
+        return np.zeros(law.shape[:2]), 0.0
+    if cost is None or budget is None:
+        raise InputError("cost and budget go together: a cost for each input, and the most that their mean may be")
+    table, limit = finite_array(cost, "cost", float), finite_array(budget, "budget", float)
+    if table.shape not in (law.shape[:1], law.shape[::2]) or limit.ndim:
+        raise InputError(f"cost needs the shape {law.shape[:1]} or {law.shape[::2]}, and budget must be one number")
+    costs = p * (table[:, None] if table.ndim == 1 else np.vecdot(law, table[:, None]))
+    least, rounding = costs.min(axis=0).sum(), _ROUNDING * np.abs(costs.min(axis=0)).sum()
+    if limit < least - rounding:
+        raise InputError(f"budget is {limit:.8g}, but even the cheapest inputs have the mean cost {least:.8g}")
+    return costs, float(limit - least) if limit > least + rounding else 0.0
 
 
 def _receiver(csir: ArrayLike | None, states: int) -> FloatArray:
@@ -82,58 +110,54 @@ def _receiver(csir: ArrayLike | None, states: int) -> FloatArray:
     return (labels.astype(str)[:, None] == np.unique(labels.astype(str))).astype(float)
 
 
-def _capacity(rows: FloatArray, tolerance: float) -> tuple[IntArray, FloatArray, float, float]:
-    """Solves the problem on a few rows, and adds the rows that the bound C <= max D(row || q) points to."""
-    entropy = entr(rows).sum(axis=1)
-    # Begin with rows that reach every output, so that the bound is finite.
-    working = np.unique(rows.argmax(axis=0))
-    for _ in range(500):
-        weights = _barrier(rows[working], entropy[working], tolerance / 10)
-        output = weights @ rows[working]
-        divergence = -entropy - rows @ np.log(output)
-        upper = float(divergence.max()) + 1e-14
+def _worth_trying(rows: FloatArray, extra_cost: FloatArray, spare: float) -> IntArray:
+    """Of the inputs that do the same in a state, the cheapest. With nothing to spare, only the cheapest of all."""
+    ranked = np.argsort(extra_cost, kind="stable")
+    ranked = ranked if spare else ranked[extra_cost[ranked] == 0]
+    return np.sort(ranked[np.unique(rows[ranked], axis=0, return_index=True)[1]])
+
+
+def _check_size(choices: list[IntArray], outputs: int) -> None:
+    digits = sum(np.log10(len(inputs)) for inputs in choices)
+    if digits > np.log10(min(MAX_STRATEGIES, MAX_ENTRIES / outputs)) + 1e-9:
+        raise InputError(
+            f"there are too many strategies: about 10^{digits:.1f}, with {outputs} outputs each. "
+            f"The limits are {MAX_STRATEGIES} strategies and {MAX_ENTRIES} strategies times outputs; "
+            "merge states or inputs"
+        )
+
+
+def _capacity(every: Inputs, tolerance: float) -> tuple[IntArray, FloatArray, float, float]:
+    """Solves the problem on a few strategies, and adds those that the dual bound points to."""
+    # Begin with strategies that reach every output, so that the bound is finite, and with one within the budget.
+    working = np.union1d(every.rows.argmax(axis=0), every.excess.argmin())
+    for _ in range(_MOST_ROUNDS):
+        weights, price = best_weights(every[working], tolerance / 10)
+        divergence = every.divergence(weights @ every.rows[working])
+        upper = dual_bound(divergence, every.excess).nats + _ROUNDING
         if upper - weights @ divergence[working] <= tolerance / 2:
             break
-        worst = np.argsort(-divergence, kind="stable")[: 10 + min(rows.shape[1], 100)]
+        worst = np.argsort(price * every.excess - divergence, kind="stable")[: 10 + min(every.rows.shape[1], 100)]
         working = np.union1d(working, worst)
-    # The barrier spreads the weight over equally good rows. Few of them give the same output law.
-    for floor in (1e-6, 1e-9, 0.0):
-        kept = weights > floor
-        system = np.vstack([rows[working[kept]].T, entropy[working[kept]]])
-        few = nnls(system, system @ weights[kept], maxiter=100 * system.size)[0]
-        used, few = working[kept][few > 1e-15], few[few > 1e-15] / few[few > 1e-15].sum()
-        nats = max(float(entr(few @ rows[used]).sum() - few @ entropy[used]), 0.0)
+
+    for floor in _NEGLIGIBLE_WEIGHTS:
+        kept = working[weights > floor]
+        if every.excess[kept].min() >= 0 and every.excess.max() > 0:
+            kept = np.union1d(kept, every.excess.argmin())
+        few = _fewest(every[kept], best_weights(every[kept], tolerance / 100)[0])
+        used, few = kept[few > 0], few[few > 0]
+        nats = max(every[used].information(few), 0.0)
         if upper - nats <= tolerance:
             return used, few, nats, max(upper, nats)
     raise ComputationError(f"the gap stays at {(upper - nats) / NATS_PER_BIT:.1e} bits; pass a larger tolerance")
 
 
-def _barrier(rows: FloatArray, entropy: FloatArray, gap: float) -> FloatArray:
-    """Maximises I(p) + mu sum(log p) by Newton's method, while mu falls. The gap is then at most n mu."""
-    size = len(rows)
-    p, mu = np.full(size, 1 / size), 0.1
-
-    def objective(p: FloatArray) -> float:
-        return float(entr(p @ rows).sum() - p @ entropy + mu * np.log(p).sum())
-
-    while mu * size > gap:
-        mu /= 8
-        for _ in range(60):
-            output = p @ rows
-            divergence = -entropy - rows @ np.log(output)
-            gradient, scaled = (
-                p * (divergence - p @ divergence) + mu * (1 - size * p),
-                p[:, None] * rows / np.sqrt(output),
-            )
-            free, along = np.linalg.solve(
-                scaled @ scaled.T + max(mu, 1e-16) * np.eye(size), np.stack([gradient, p], axis=1)
-            ).T
-            step = free - along * (p @ free) / (p @ along)
-            length, start = min(1.0, 0.95 / max(-step.min(), 1e-300)), objective(p)
-            while objective(p * (1 + length * step)) < start - 1e-14 and length > 1e-8:
-                length /= 2
-            p = p * (1 + length * step)
-            p /= p.sum()
-            if gradient @ step < 1e-3 * mu:
-                break
-    return p
+def _fewest(inputs: Inputs, weights: FloatArray) -> FloatArray:
+    """The solver spreads the weight over equally good strategies. Few of them give the same output, rate and cost."""
+    system = np.vstack([inputs.rows.T, inputs.entropy, inputs.excess / max(np.abs(inputs.excess).max(), 1.0)])
+    few = nnls(system, system @ weights, maxiter=100 * system.size)[0]
+    few[few * np.maximum(inputs.excess, 1.0) < 1e-15] = 0.0
+    # Rounding may have cost more than the solver left of the budget. The cheapest strategy makes up for it.
+    if (over := few @ inputs.excess) > 0:
+        few[inputs.excess.argmin()] += over / -inputs.excess.min()
+    return few / few.sum()

@@ -90,7 +90,7 @@ class _Stage:
     def __init__(self, parts: Parts, lab: Lab, is_early: bool) -> None:
         self.lab, self.is_early = lab, is_early
         self.channel = parts.channel.without_csit() if is_early else parts.channel
-        self.policy, self.input, self.rate = parts.working_policy, parts.input.simplest(), parts.rate
+        self.policy, self.input, self.rate = parts.working_policy, parts.working_input, parts.rate
         self.has_one_level = is_early or Offer.ONE_LEVEL in parts.offers
         self.learnt = {} if self.channel.csir.sees_gain else self._learn()
 
@@ -103,7 +103,7 @@ class _Stage:
             for z in (noise[group], -noise[group]):
                 symbols = Symbols(gain, sent, gain * sent + z)
                 densities[:, group] += [self.input.density(self.rate, self.lab, b, symbols) / 2 for b in beliefs]
-        return Outcome(densities[0], draw.power, densities[1])
+        return Outcome(densities[0], draw.power * self.input.energy(u), densities[1])
 
     def draw(self, count: int) -> _Draw:
         channel, lab = self.channel, self.lab

@@ -62,6 +62,8 @@ class Offer(Flag):
     BEST_DECODER = auto()
     CAPACITY = auto()
     """The rate is defined by the best powers, so its default policy is `optimal`."""
+    FREE_INPUT = auto()
+    """It is a capacity without any CSI, for which the input's law is sought too."""
     ONE_FADE = auto()
     """A codeword sees a single gain, and fails if that is too weak."""
     TIGHT_RATE = auto()

@@ -7,7 +7,9 @@ from functools import cache
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
+from rateplot.core.needs import Offer
 from rateplot.curves.best_designs import neighbourhoods
+from rateplot.curves.certified import certified_rates
 from rateplot.curves.model import Model
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import Rates, join
@@ -34,6 +36,8 @@ class Task:
 
     def run(self) -> Rates:
         _keep_the_heap()
+        if Offer.FREE_INPUT in self.parts.offers:
+            return certified_rates(self.parts, np.array(self.snr_db))
         return refined_rates(Model(self.parts), np.array(self.snr_db), self.parts.tolerance, strict=self.strict)
 
 
@@ -51,7 +55,7 @@ class Evaluator:
 
     @property
     def tolerance(self) -> float:
-        return self.parts.tolerance
+        return self.parts.working_tolerance
 
     @property
     def is_slow(self) -> bool:

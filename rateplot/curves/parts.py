@@ -17,9 +17,10 @@ from rateplot.core.arrays import from_db
 from rateplot.core.fields import OPTIMAL, Number
 from rateplot.core.needs import Offer, offer_if
 from rateplot.core.records import AnyKind, Part, Record
-from rateplot.curves.tolerance import FINEST, Tolerance
+from rateplot.curves.tolerance import FINEST, FINEST_GAP, Tolerance
 from rateplot.data.sheet import Reading
 from rateplot.inputs import Gaussian, Input
+from rateplot.inputs.on_rings import OnRings
 from rateplot.power import Constant, Optimal, Power
 from rateplot.rates import Rate
 
@@ -67,6 +68,14 @@ class Parts(Record):
         )
 
     @property
+    def working_input(self) -> Input:
+        return OnRings() if Offer.FREE_INPUT in self.offers else self.input.simplest()
+
+    @property
+    def working_tolerance(self) -> float:
+        return max(self.tolerance, FINEST_GAP) if Offer.FREE_INPUT in self.offers else self.tolerance
+
+    @property
     def files(self) -> tuple[Path, ...]:
         return self.fading.files + self.input.files
 
@@ -80,6 +89,7 @@ class Parts(Record):
         offers = channel.offers | self.input.simplest().offers | self.rate.offers
         # A receiver that knows the power has a Gaussian gain around its estimate.
         offers |= offer_if((Offer.ESTIMATED_FADING | Offer.FED_BACK) in offers, Offer.GAUSSIAN_GAIN)
+        offers |= self.rate.offers_with(offers)
         values = [value for part in (self.csir, self.csit, self.policy) for _, value in part]
         offers |= offer_if(OPTIMAL not in values, Offer.GIVEN_POLICY)
         return offers | self.policy.offers(channel) | self.working_policy.offers(channel)

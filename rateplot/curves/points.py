@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from rateplot.core.arrays import BoolArray, FloatArray, IntArray, to_db
+from rateplot.core.errors import InputError
 
 SNR_RANGE_DB = (-100.0, 80.0)
 BASIC_COLUMNS = ("snr_db", "ebn0_db", "rate_bits", "error_bits")
@@ -20,7 +21,10 @@ class Rates:
     rate_bits: FloatArray
     """Bits per complex channel use; 0 where a lower bound is negative."""
     error_bits: FloatArray
-    """An estimate of the numerical error, from refinement, the search's residual and rounding."""
+    """An estimate of the numerical error, from refinement, the search's residual and rounding.
+
+    For a capacity without CSI, the distance to an upper bound.
+    """
     parameters: dict[str, FloatArray] = field(default_factory=dict)
     """What was chosen or computed at each point, by its CSV column; NaN where there is no such value."""
 
@@ -32,6 +36,16 @@ class Rates:
     def to_dict(self) -> dict[str, FloatArray]:
         """Every column by its name, as `pandas.DataFrame` takes them."""
         return {name: getattr(self, name) for name in BASIC_COLUMNS} | self.parameters
+
+    def rings(self, point: int = 0) -> tuple[FloatArray, FloatArray]:
+        """For a capacity without CSI, the best input at one point: the amplitudes |X|, and their probabilities."""
+        amplitudes, probabilities = (
+            np.array([column[point] for name, column in self.parameters.items() if name.startswith(prefix)])
+            for prefix in ("ring_amplitude_", "ring_probability_")
+        )
+        if not (probabilities > 0).any():
+            raise InputError("only `rate: capacity` without CSIR and CSIT has rings")
+        return amplitudes[probabilities > 0], probabilities[probabilities > 0]
 
     def __len__(self) -> int:
         return len(self.snr_db)

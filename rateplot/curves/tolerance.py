@@ -10,6 +10,8 @@ from rateplot.core.errors import InputError
 from rateplot.core.fields import Number
 
 FINEST, COARSEST = 1e-9, 1e-3
+FINEST_GAP = 1e-4
+"""The default for a capacity whose error is its distance to an upper bound."""
 
 
 @dataclass(frozen=True)

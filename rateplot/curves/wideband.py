@@ -12,6 +12,7 @@ import numpy as np
 
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db, to_db
 from rateplot.core.errors import RateplotError
+from rateplot.core.needs import Offer
 from rateplot.curves.design import open_parameters
 from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.parts import Parts
@@ -74,6 +75,9 @@ def _limit(values: FloatArray, noise: float) -> tuple[float | None, float]:
 
 def _low_snr(rates: Evaluator, points: Rates, shift: float) -> tuple[LowSnr, float | None, float | None]:
     """The trend, R'(0) and the slope."""
+    if Offer.FREE_INPUT in rates.parts.offers:
+        # Ever rarer flashes reach the limit of a known channel, too slowly for any extrapolation (Verdu 2002).
+        return "converges", rates.parts.channel.mean_gain, 0.0
     if not len(points) or points.snr_db[0] > shift - 50:
         return "unknown", None, None
     found = _extrapolated(points)

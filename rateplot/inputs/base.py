@@ -76,6 +76,10 @@ class Input(Sourced):
     def sample(self, lab: Lab, count: int) -> ComplexArray:
         return lab.normal(count)
 
+    def energy(self, u: ComplexArray) -> FloatArray | float:
+        """Of drawn symbols, if their mean energy is a claim to be checked."""
+        return 1.0
+
     def density(self, rate: Rate, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         return rate.density(lab, belief, symbols)
 

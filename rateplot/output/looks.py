@@ -69,7 +69,7 @@ _MEMBERS = list(zip((BLUE, RED, GREEN, PINK, ORANGE, SKY, INDIGO, BROWN, GREY), 
 def _usual(scenario: Scenario) -> Look:
     rate, channel = scenario.rate.kind, scenario.channel
     has_full_csit = Offer.FULL_CSIT in channel.offers
-    if rate == "capacity" and not channel.early:
+    if rate == "capacity" and not channel.early and Offer.KNOWN_GAIN in scenario.offers:
         if getattr(scenario.fading, "kind", "") == "none":
             return Look(GREY, "dotted")
         if channel.transmitter_states == 1 or has_full_csit:

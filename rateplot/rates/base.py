@@ -45,6 +45,10 @@ class Rate(Part):
     accuracy: ClassVar[float] = 0.0
     """The relative error of what it computes without being refined."""
 
+    def offers_with(self, offers: Offer) -> Offer:
+        """What it offers besides, given what the other parts do."""
+        return NOTHING
+
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield self.gaussian_input()
         yield self.no_learning(offers)

@@ -1,4 +1,4 @@
-"""The capacity when the receiver knows the effective gain."""
+"""The capacity. This file has it for a known gain, and `best_rings.py` for no CSI at all."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ import numpy as np
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, Terms
-from rateplot.core.needs import Need, Offer
+from rateplot.core.needs import Need, Offer, offer_if
 from rateplot.core.setting import Setting
 from rateplot.integrals.coded_modulation import information_table, with_a_known_gain
 from rateplot.numerics.alphabet import Alphabet
@@ -16,22 +16,34 @@ from rateplot.sampling.belief import Belief
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.lab import Lab
 
+_SEARCH_FOR_RINGS = 1e6
+"""In array elements."""
+
 
 class Capacity(Rate):
-    """E log(1 + |A|^2) with the best powers; only where the receiver knows A.
+    """The best rate of any input and powers; where the receiver knows A, or neither end has any CSI.
 
-    Kramer (2023), Propositions 2 and 3.
+    With a known A it is E log(1 + |A|^2), by Kramer (2023), Propositions 2 and 3.
     """
 
     kind = "capacity"
     offers = Offer.TIGHT_RATE | Offer.CAPACITY
 
+    def offers_with(self, offers: Offer) -> Offer:
+        has_no_csi = (Offer.BLIND_RECEIVER | Offer.NO_CSIT | Offer.SINGLE_SYMBOLS) in offers
+        return offer_if(has_no_csi and offers & (Offer.GAUSSIAN_FADING | Offer.ON_OFF_FADING), Offer.FREE_INPUT)
+
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
-        yield self.gaussian_input()
-        yield Need(
-            Offer.KNOWN_GAIN, "the capacity is known only where the receiver knows the effective gain H sqrt(P(S_T))"
+        yield Need(Offer.GAUSSIAN_INPUT, "a capacity chooses its own input, and a given one has only a rate")
+        reason = (
+            "the capacity is known only where the receiver knows the effective gain H sqrt(P(S_T)), or for Rayleigh, "
+            "Rice and on-off fading with no CSIR, CSIT or block"
         )
+        yield Need(Offer.KNOWN_GAIN | Offer.FREE_INPUT, reason)
         yield Need(Offer.BEST_POWERS, "a capacity needs the optimal powers, and this policy gives only a rate")
+
+    def work(self, channel: Channel) -> float:
+        return _SEARCH_FOR_RINGS / channel.size(0) if self.offers_with(channel.offers) else 1
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         return [gain.informed_rate]

@@ -34,8 +34,14 @@ _LABELS = {
     "outage_probability": "Outage probability",
     "code_bits": "Rate of the code [bits/use]",
 }
-_NUMBERED = re.compile(r"power_(level|scale)_(\d+)")
-NAMES = (*_LABELS, "power_level_0", "power_scale_0")
+_NUMBERED = re.compile(r"(power_level|power_scale|ring_amplitude|ring_probability)_(\d+)")
+_NUMBERED_LABELS = {
+    "power_level": "Power level in state",
+    "power_scale": "Power scale in state",
+    "ring_amplitude": "Amplitude of ring",
+    "ring_probability": "Probability of ring",
+}
+NAMES = (*_LABELS, *(f"{name}_0" for name in _NUMBERED_LABELS))
 
 
 def is_a_column(name: str) -> bool:
@@ -45,5 +51,5 @@ def is_a_column(name: str) -> bool:
 
 def usual_label(quantity: str) -> str:
     if numbered := _NUMBERED.fullmatch(quantity):
-        return f"Power {numbered[1]} in state {numbered[2]}"
+        return f"{_NUMBERED_LABELS[numbered[1]]} {numbered[2]}"
     return _LABELS.get(quantity, quantity.removeprefix("param_"))

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import LinearConstraint, minimize
 from scipy.special import entr
 
 from rateplot import InputError, shannon_capacity
@@ -73,3 +74,63 @@ def test_too_many_strategies_and_bad_laws_are_refused():
         shannon_capacity(np.random.default_rng(0).dirichlet([1, 1], (4, 30)), np.full(30, 1 / 30))
     with pytest.raises(InputError, match="sum to 1"):
         shannon_capacity(np.ones((2, 2, 2)), [0.5, 0.5])
+
+
+@pytest.mark.parametrize("budget", [0, 1e-9, 0.01, 0.3, 0.5, 7])
+def test_a_binary_channel_with_a_costly_one(budget):
+    found = shannon_capacity(by_state(flip(0.1)), [1], cost=[0, 1], budget=budget)
+    ones = min(budget, 0.5)
+    expected = binary_entropy(0.1 + 0.8 * ones) - binary_entropy(0.1)
+    assert found.capacity_bits - 1e-14 <= expected <= found.capacity_bits + found.gap_bits
+    assert found.gap_bits <= 1e-9 and found.mean_cost <= budget * (1 + 1e-13)
+
+
+def test_a_transmitter_spends_nothing_in_a_state_that_erases():
+    channel = by_state([[1, 0, 0], [0, 1, 0]], [[0, 0, 1], [0, 0, 1]])
+    found = shannon_capacity(channel, [0.5, 0.5], cost=[3, 2], budget=2.1)
+    assert found.capacity_bits == pytest.approx(binary_entropy(0.2) / 2, abs=1e-9)
+    assert found.strategies.tolist() == [[0, 1], [1, 1]] and found.mean_cost == pytest.approx(2.1)
+
+
+def test_a_cost_may_depend_on_the_output():
+    found = shannon_capacity(by_state(flip(0.1)), [1], cost=[[0, 1], [0, 1]], budget=0.2)
+    assert found.capacity_bits == pytest.approx(binary_entropy(0.2) - binary_entropy(0.1), abs=1e-9)
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 999), st.integers(2, 4), st.integers(1, 3), st.integers(2, 5), st.floats(0.001, 1))
+def test_a_general_optimiser_cannot_beat_the_bound_within_the_budget(seed, inputs, states, outputs, share):
+    random = np.random.default_rng(seed)
+    channel, p = random.dirichlet([0.5] * outputs, (inputs, states)), random.dirichlet([1] * states)
+    cost = random.exponential(size=inputs)
+    budget = cost.min() + share * (cost.mean() - cost.min())
+    found = shannon_capacity(channel, p, cost=cost, budget=budget)
+    assert found.probabilities @ cost[found.strategies] @ p == pytest.approx(found.mean_cost)
+    assert found.mean_cost <= budget * (1 + 1e-13) and found.gap_bits <= 1e-9
+
+    every = np.array(list(product(range(inputs), repeat=states)))
+    rows, costs = p @ channel[every, np.arange(states)], cost[every] @ p
+    best = minimize(
+        lambda w: (w @ entr(rows).sum(axis=1) - entr(w @ rows).sum()) / math.log(2),
+        np.eye(len(every))[costs.argmin()],
+        method="SLSQP",
+        bounds=[(0, 1)] * len(every),
+        constraints=[LinearConstraint(np.ones(len(every)), 1, 1), LinearConstraint(costs, ub=budget)],
+        tol=1e-12,
+    )
+    assert -best.fun == pytest.approx(found.capacity_bits, abs=1e-7)
+
+
+@pytest.mark.parametrize(
+    "options, cause",
+    [
+        ({"cost": [0, 1]}, "go together"),
+        ({"budget": 1}, "go together"),
+        ({"cost": [0, 1, 2], "budget": 1}, "shape"),
+        ({"cost": [0, np.nan], "budget": 1}, "not finite"),
+        ({"cost": [1, 2], "budget": 0.5}, "cheapest inputs have the mean cost 1"),
+    ],
+)
+def test_bad_costs_are_refused(options, cause):
+    with pytest.raises(InputError, match=cause):
+        shannon_capacity(by_state(flip(0.1)), [1], **options)

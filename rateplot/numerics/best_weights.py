@@ -1,0 +1,133 @@
+"""The input probabilities with the most mutual information under a mean cost, and the dual bound that certifies them.
+
+An input's `excess` is its cost less the budget. For any output law q and any price >= 0, no probabilities within the
+budget give more than max_x D(p(.|x) || q) - price excess(x). The best input's own q makes that tight (Kemperman 1974).
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import entr
+
+from rateplot.core.arrays import BoolArray, FloatArray, IntArray
+from rateplot.numerics.search.boundary import boundary
+
+_SHRINK = 10
+"""The barrier's weight falls by this factor at a time."""
+_MOST_STEPS = 40
+"""For each weight. Only rounding keeps Newton's method from settling sooner."""
+_INSIDE = 0.97
+"""A step covers at most this share of the way to where a variable would be 0."""
+_NO_OUTPUT = 1e-300
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Some inputs of a channel with finitely many outputs."""
+
+    rows: FloatArray
+    """The law of the output, for each input."""
+    entropy: FloatArray
+    """H(Y | X = x)."""
+    excess: FloatArray
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, index: IntArray | BoolArray) -> "Inputs":
+        return Inputs(self.rows[index], self.entropy[index], self.excess[index])
+
+    def divergence(self, output: FloatArray) -> FloatArray:
+        return -self.entropy - self.rows @ np.log(np.maximum(output, _NO_OUTPUT))
+
+    def information(self, weights: FloatArray) -> float:
+        return float(entr(weights @ self.rows).sum() - weights @ self.entropy)
+
+
+class Bound(NamedTuple):
+    nats: float
+    price: float
+
+
+def dual_bound(divergence: FloatArray, excess: FloatArray, least_price: float = 0.0) -> Bound:
+    """At the best price. The bound falls with the price for as long as the input that sets it is over the budget."""
+
+    def is_too_low(prices: FloatArray, rows: IntArray) -> BoolArray:
+        with np.errstate(over="ignore"):
+            return excess[(divergence - prices[..., None] * excess).argmax(axis=-1)] > 0
+
+    price = least_price
+    if is_too_low(np.array([price]), np.zeros(1, dtype=int)):
+        price = float(boundary(is_too_low, 1, cost=len(excess) // 100 + 1)[1][0])
+    return Bound(float((divergence - price * excess).max()), price)
+
+
+def best_weights(inputs: Inputs, gap: float) -> tuple[FloatArray, float]:
+    """Probabilities whose information is within `gap` of the most, and the price of the cost.
+
+    Some input must be below the budget, unless none is above it.
+    """
+    barrier = _Barrier(inputs)
+    weight = 0.1
+    while weight * len(barrier.x) > gap / 2:
+        weight /= _SHRINK
+        barrier.settle(weight)
+    return barrier.x[: len(inputs)] / barrier.x[: len(inputs)].sum(), barrier.price
+
+
+class _Barrier:
+    """A primal-dual interior-point method (Boyd and Vandenberghe 2004, section 11.7) for I(x) + weight sum(log x).
+
+    Its variables x are the probabilities, and then what is left of the budget. The duals z belong to x >= 0.
+    """
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = Inputs(inputs.rows[:, inputs.rows.any(axis=0)], inputs.entropy, inputs.excess)
+        self.x, self.constraints = np.full(len(inputs), 1 / len(inputs)), np.ones((1, len(inputs)))
+        if inputs.excess.max() > 0:
+            # So much goes to the cheapest input that half of its saving is left.
+            saving = -inputs.excess.min()
+            self.x *= saving / (4 * saving + 2 * np.maximum(inputs.excess + saving, 0.0))
+            self.x[inputs.excess.argmin()] += 1 - self.x.sum()
+            self.x = np.append(self.x, -self.x @ inputs.excess)
+            self.constraints = np.array([[*np.ones(len(inputs)), 0.0], [*inputs.excess, 1.0]])
+        self.z, self.multipliers = 0.1 / self.x, np.zeros(len(self.constraints))
+
+    @property
+    def price(self) -> float:
+        return max(float(self.multipliers[1:].sum()), 0.0)
+
+    def settle(self, weight: float) -> None:
+        """Until every variable is within half of where this weight would hold it."""
+        for _ in range(_MOST_STEPS):
+            output = np.maximum(self.x[: len(self.inputs)] @ self.inputs.rows, _NO_OUTPUT)
+            gradient = -self.multipliers @ self.constraints
+            gradient[: len(self.inputs)] += self.inputs.divergence(output)
+            pull = self.x * gradient + weight
+            if np.abs(pull).max() < weight / 2:
+                return
+            self._advance(self._newton_step(output, pull), weight)
+
+    def _newton_step(self, output: FloatArray, pull: FloatArray) -> FloatArray:
+        """As a share of each variable, which makes the system well scaled. It updates the multipliers."""
+        count, normals = len(self.inputs), self.constraints * self.x
+        scaled = self.x[:count, None] * self.inputs.rows / np.sqrt(output)
+        curvature = np.diag(np.maximum(self.x * self.z, 1e-16 * self.x))
+        curvature[:count, :count] += scaled @ scaled.T
+        solved = np.linalg.solve(curvature, np.column_stack([pull, normals.T]))
+        free, along = solved[:, 0], solved[:, 1:]
+        change = np.linalg.solve(normals @ along, normals @ free)
+        self.multipliers = self.multipliers + change
+        return free - along @ change
+
+    def _advance(self, step: FloatArray, weight: float) -> None:
+        def objective(x: FloatArray) -> float:
+            return self.inputs.information(x[: len(self.inputs)]) + weight * float(np.log(x).sum())
+
+        length, start = _INSIDE / max(-step.min(), _INSIDE), objective(self.x)
+        while objective(self.x * (1 + length * step)) < start - 1e-14 * (1 + abs(start)) and length > 1e-8:
+            length /= 2
+        dual_step = weight / (self.x * self.z) - 1 - step
+        self.z = self.z * (1 + dual_step * _INSIDE / max(-dual_step.min(), _INSIDE))
+        self.x = self.x * (1 + length * step)

@@ -1,0 +1,168 @@
+"""The best input of a channel without any CSI, and a bound on all others.
+
+The channel does not change when it is turned, and the information is concave in the input's law. So a best input is
+made of rings. Their probabilities are found on a grid of radii, and the radii at which the dual bound peaks are added.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from rateplot.core.arrays import FloatArray
+from rateplot.core.errors import NotConvergedError
+from rateplot.integrals.ring_channel import BlindGain, RingChannel
+from rateplot.numerics.best_weights import best_weights, dual_bound
+
+_AIM = 1 / 100
+"""Of the tolerance. The rate is then good to more digits than the bound has to promise."""
+_LEAST_POWER = 5e-11
+_MOST_ROUNDS = 8
+_NODES, _MORE_NODES = 12, 18
+_SCAN_POINTS, _WIDEST_SCAN_STEP = 800, 0.2
+"""In positions. The divergence is an average over the output, so it has no feature much narrower than 1."""
+_MOST_PRICES = 8
+_ALLOWANCE = 1e-8
+"""Of a divergence, for the quadrature's error and for what is left of a peak's height."""
+_MOST_POSITIONS = 520
+"""The work grows with the cube. On-off fading gets this far at about 27 dB."""
+_MANY_RINGS = 200
+"""With more, a further round would be too slow to be worth more than the tolerance asks for."""
+_TAIL_WIDTH = 8.0
+"""The variance of the bound's Gaussian tail, times the price of power."""
+_CLOSER = (1 / 2, 1 / 20)
+"""The half widths of the parabolas that find a peak's top, in steps of the scan."""
+_NEARLY_SILENT = 0.3
+"""In positions. Such a ring is tried at 0 too."""
+
+
+class Rings(NamedTuple):
+    radii: FloatArray
+    probabilities: FloatArray
+
+
+class Certified(NamedTuple):
+    rings: Rings
+    nats: float
+    gap: float
+    """No input has more than `nats` plus this."""
+
+
+def best_rings(gain: BlindGain, power: float, tolerance: float) -> Certified:
+    if power < _LEAST_POWER:
+        raise NotConvergedError("the capacity is too small beside its rounding", 0)
+    aim = _AIM * tolerance * math.log1p(power) / 2
+    search, upper = _Search(gain, power, aim, price=0.5 / (1 + power)), math.inf
+    radii = search.first_radii
+    for _ in range(_MOST_ROUNDS):
+        inputs = search.channel.inputs(radii)
+        probabilities, price = best_weights(inputs, aim / 4)
+        if price < search.least_price:
+            search = _Search(gain, power, aim, price=max(price, search.least_price / 100))
+            radii = search.first_radii
+            continue
+        bound, peaks = search.bound(probabilities @ inputs.rows, price)
+        found, upper = Rings(radii, probabilities), min(upper, bound)
+        nats = inputs.information(probabilities)
+        if upper - nats < (aim if len(radii) < _MANY_RINGS else tolerance * nats / 2):
+            break
+        radii = np.union1d(radii, peaks)
+    if upper == math.inf:
+        raise NotConvergedError("the price of power did not settle", 0)
+
+    rings = search.tidied(found)
+    nats, finer = (search.information(rings, nodes) for nodes in (_NODES, _MORE_NODES))
+    rounding = abs(nats - finer) + 1e-14
+    return Certified(rings, min(nats, finer), upper - min(nats, finer) + rounding)
+
+
+class _Search:
+    """Rings out to where, at about this `price` of power, none can pay.
+
+    The bound's output law has a Gaussian part of the tiny weight e and the large variance v. So a ring of the radius r
+    diverges from it by at most log(pi v / e) + (1 + r^2) / v - h(Y | r). Less price r^2, that falls for ever.
+    """
+
+    def __init__(self, gain: BlindGain, power: float, aim: float, price: float) -> None:
+        self.gain, self.power, self.aim, self.least_price = gain, power, aim, 0.7 * price
+        self._tail_weight, self._tail_variance = aim / 10, _TAIL_WIDTH / self.least_price
+        self._tail_offset = math.log(math.pi * self._tail_variance / self._tail_weight) + 1 / self._tail_variance
+        reach = math.sqrt(self._tail_offset / (self.least_price - 1 / self._tail_variance))
+        if (last := float(gain.position(reach))) > _MOST_POSITIONS:
+            raise NotConvergedError("the best input has too many rings to be found", 0)
+
+        self.channel = RingChannel(gain, power, reach, _NODES)
+        self.first_radii = gain.radii(np.linspace(0, last, math.ceil(last) + 1))
+        self._positions = np.linspace(0, last, max(_SCAN_POINTS, math.ceil(last / _WIDEST_SCAN_STEP)) + 1)
+        self._scan = self.channel.inputs(gain.radii(self._positions))
+
+    def information(self, rings: Rings, nodes: int = _NODES) -> float:
+        channel = RingChannel(self.gain, self.power, self.channel.reach, nodes)
+        return channel.inputs(rings.radii).information(rings.probabilities)
+
+    def bound(self, output: FloatArray, price: float) -> tuple[float, FloatArray]:
+        """A bound for every amplitude, from an output law; and the radii at which it peaks."""
+        tail = self._tail_weight * self.channel.gaussian_output(self._tail_variance)
+        output, reach = (1 - self._tail_weight) * output + tail, np.array([self.channel.reach])
+        scanned = self._scan.divergence(output)
+        beyond = self._tail_offset + reach**2 / self._tail_variance - self.gain.entropy(reach)
+        divergences, excesses = [scanned, beyond], [self._scan.excess, reach**2 - self.power]
+
+        # Each price has its own peaks, and gives a bound. The peaks in turn suggest a better price.
+        least, peaks = math.inf, []
+        for _ in range(_MOST_PRICES):
+            peaks.append(self._peaks(output, scanned - price * self._scan.excess, price))
+            inputs = self.channel.inputs(peaks[-1])
+            divergences.append(inputs.divergence(output))
+            excesses.append(inputs.excess)
+            divergence, excess = (1 + _ALLOWANCE) * np.concatenate(divergences), np.concatenate(excesses)
+            least = min(least, float((divergence - price * excess).max()))
+            hope, price = dual_bound(divergence, excess, least_price=1 / self._tail_variance)
+            if least - hope < self.aim / 10:
+                break
+        return least, peaks[0]
+
+    def _peaks(self, output: FloatArray, heights: FloatArray, price: float) -> FloatArray:
+        """Each local maximum of the scan moves to the top of ever narrower parabolas."""
+        index = 1 + np.flatnonzero((heights[1:-1] > heights[:-2]) & (heights[1:-1] >= heights[2:]))
+        around = index[:, None] + np.arange(-1, 2)
+        tops = _top(self._positions[around], heights[around])
+        for width in self._positions[1] * np.array(_CLOSER):
+            close = np.maximum(tops, width)[:, None] + width * np.array([-1, 0, 1])
+            inputs = self.channel.inputs(self.gain.radii(close.ravel()))
+            tops = _top(close, (inputs.divergence(output) - price * inputs.excess).reshape(-1, 3))
+        return np.unique(self.gain.radii(np.append(tops, [0.0] if heights[0] >= heights[1] else [])))
+
+    def tidied(self, rings: Rings) -> Rings:
+        """The solver gives each radius some weight, and straddles a peak with several. Far fewer rings do as well."""
+        enough = self.information(rings) - self.aim / 4
+        fewer = list(self._merged(rings))
+        rings = fewer[max(bisect_left(fewer, True, key=lambda each: self.information(each) < enough) - 1, 0)]
+        if len(rings.radii) > 1 and self.gain.position(rings.radii[0]) < _NEARLY_SILENT:
+            radii = np.append(0.0, rings.radii[1:])
+            silent = rings._replace(radii=radii * math.sqrt(self.power / (rings.probabilities @ radii**2)))
+            return silent if self.information(silent) >= enough - self.aim / 4 else rings
+        return rings
+
+    def _merged(self, rings: Rings) -> Iterator[Rings]:
+        """One ring less at a time. The two that differ least, by Ward's measure, become one of their mean energy."""
+        weights = rings.probabilities
+        energies = rings.radii**2 * self.power / (weights @ rings.radii**2)
+        yield Rings(np.sqrt(energies), weights)
+        while len(weights) > 1:
+            sums = weights[:-1] + weights[1:]
+            distances = np.diff(self.gain.position(np.sqrt(energies)))
+            pair = int((weights[:-1] * weights[1:] / sums * distances**2).argmin())
+            mean = weights[pair : pair + 2] @ energies[pair : pair + 2] / sums[pair]
+            weights, energies = np.delete(weights, pair), np.delete(energies, pair)
+            weights[pair], energies[pair] = sums[pair], mean
+            yield Rings(np.sqrt(energies), weights)
+
+
+def _top(x: FloatArray, y: FloatArray) -> FloatArray:
+    """Of the parabola through each row's three points, but not beyond them."""
+    left, right = (np.diff(y) / np.diff(x)).T
+    share = np.where(left > right, left / np.maximum(left - right, 1e-300), 0.5)
+    return np.clip((x[:, 0] + x[:, 1]) / 2 + share * (x[:, 2] - x[:, 0]) / 2, x[:, 0], x[:, 2])
