@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rateplot.any_channel.reverse_model import VectorRgmi, vector_rgmi
     from rateplot.any_channel.samples import SampleGmi, sample_gmi
     from rateplot.any_channel.strategies import ShannonCapacity, shannon_capacity
     from rateplot.any_channel.vector import VectorGmi, vector_gmi
@@ -33,12 +34,14 @@ __all__ = [
     "ShannonCapacity",
     "Spec",
     "VectorGmi",
+    "VectorRgmi",
     "Wideband",
     "draw",
     "load_spec",
     "sample_gmi",
     "shannon_capacity",
     "vector_gmi",
+    "vector_rgmi",
 ]
 
 # Names are imported on first use, so that `rateplot --help` does not wait for NumPy.
@@ -48,6 +51,7 @@ _MODULES = {
     "curves.points": ["Rates"],
     "curves.scenario": ["Scenario"],
     "curves.wideband": ["Wideband"],
+    "any_channel.reverse_model": ["VectorRgmi", "vector_rgmi"],
     "any_channel.samples": ["SampleGmi", "sample_gmi"],
     "any_channel.strategies": ["ShannonCapacity", "shannon_capacity"],
     "any_channel.vector": ["VectorGmi", "vector_gmi"],

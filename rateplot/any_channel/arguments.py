@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from rateplot.core.arrays import FloatArray
+from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.errors import InputError
 
 
@@ -38,3 +38,25 @@ def broadcast(array: NDArray[Any], shape: tuple[int, ...], name: str) -> NDArray
         return np.broadcast_to(array, shape)
     except ValueError:
         raise InputError(f"{name} has the shape {array.shape}, which does not fit {shape}") from None
+
+
+def covariance(values: ArrayLike, shape: tuple[int, ...], name: str) -> ComplexArray:
+    array = finite_array(values, name)
+    if array.shape[-2:] != shape[-2:]:
+        raise InputError(f"{name} must end in the shape {shape[-2:]}, not be of the shape {array.shape}")
+    array, slack = broadcast(array, shape, name), 1e-9 * np.abs(array).max()
+    if np.abs(array - array.conj().mT).max() > slack or np.linalg.eigvalsh(array).min() < -slack:
+        raise InputError(f"{name} must be Hermitian and positive semidefinite")
+    return array
+
+
+def noise_of(values: ArrayLike | None, outputs: int) -> ComplexArray:
+    noise = np.eye(outputs) if values is None else covariance(values, (outputs, outputs), "noise_covariance")
+    if np.linalg.eigvalsh(noise)[0] <= 0:
+        raise InputError("noise_covariance must be positive definite")
+    return noise
+
+
+def square_roots(covariances: ComplexArray) -> ComplexArray:
+    values, vectors = np.linalg.eigh(covariances)
+    return vectors * np.sqrt(np.maximum(values, 0))[:, None] @ vectors.conj().mT

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rateplot.any_channel.arguments import broadcast, finite_array, probabilities
+from rateplot.any_channel.arguments import broadcast, covariance, finite_array, noise_of, probabilities, square_roots
 from rateplot.core.arrays import NATS_PER_BIT, ComplexArray, FloatArray
 from rateplot.core.errors import ComputationError, InputError
 
@@ -52,14 +52,12 @@ def vector_gmi(
         )
     n, m = mean.shape[-2:]
     mean = broadcast(mean, (*p.shape, n, m), "channel_mean")
-    inputs = _covariance(input_covariance, (len(p), m, m), "input_covariance")
-    noise = np.eye(n) if noise_covariance is None else _covariance(noise_covariance, (n, n), "noise_covariance")
-    if np.linalg.eigvalsh(noise)[0] <= 0:
-        raise InputError("noise_covariance must be positive definite")
+    inputs = covariance(input_covariance, (len(p), m, m), "input_covariance")
+    noise = noise_of(noise_covariance, n)
     spread = finite_array(channel_covariance, "channel_covariance")
     if spread.ndim == p.ndim + 4:
         flat = broadcast(spread, (*p.shape, n, m, n, m), "channel_covariance").reshape(len(p), -1, n * m, n * m)
-        tensor = _covariance(flat, flat.shape, "channel_covariance").reshape(len(p), -1, n, m, n, m)
+        tensor = covariance(flat, flat.shape, "channel_covariance").reshape(len(p), -1, n, m, n, m)
         blur = np.einsum("trnmkl,tml->trnk", tensor, inputs)
     else:
         if spread.imag.any() or (spread.real < 0).any():
@@ -67,25 +65,13 @@ def vector_gmi(
         variances = broadcast(spread, mean.shape, "channel_covariance").reshape(len(p), -1, n, m)
         blur = np.einsum("trnm,tmm->trn", variances, inputs)[..., None] * np.eye(n)
 
-    values, vectors = np.linalg.eigh(inputs)
-    roots = vectors * np.sqrt(np.maximum(values, 0))[:, None] @ vectors.conj().mT
-    p, gains = p.reshape(len(p), -1), mean.reshape(len(p), -1, n, m) @ roots[:, None]
+    p, gains = p.reshape(len(p), -1), mean.reshape(len(p), -1, n, m) @ square_roots(inputs)[:, None]
     seen = np.flatnonzero(p.sum(axis=0))
     nats, unitaries = _Alignment(p[:, seen], gains[:, seen], noise + blur[:, seen]).best()
     apart = nats
     if (np.count_nonzero(p, axis=1) > 1).any():
         apart = sum(_Alignment(p[:, [r]], gains[:, [r]], noise + blur[:, [r]]).best(unitaries)[0] for r in seen)
     return VectorGmi(nats / NATS_PER_BIT, unitaries, apart / NATS_PER_BIT)
-
-
-def _covariance(values: ArrayLike, shape: tuple[int, ...], name: str) -> ComplexArray:
-    array = finite_array(values, name)
-    if array.shape[-2:] != shape[-2:]:
-        raise InputError(f"{name} must end in the shape {shape[-2:]}, not be of the shape {array.shape}")
-    array, slack = broadcast(array, shape, name), 1e-9 * np.abs(array).max()
-    if np.abs(array - array.conj().mT).max() > slack or np.linalg.eigvalsh(array).min() < -slack:
-        raise InputError(f"{name} must be Hermitian and positive semidefinite")
-    return array
 
 
 class _Alignment:
