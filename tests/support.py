@@ -23,11 +23,9 @@ DATA = ROOT / "tests" / "data"
 FIGURES = [f"oof{n}" for n in range(1, 5)] + [f"rf{n}" for n in range(1, 10)]
 EXAMPLES = sorted((ROOT / "docs" / "examples").glob("*.yaml"))
 COMMAND = [sys.executable, "-m", "rateplot"]
-_BUILT = ("edited", "any-fading", "antennas", "side-information", "constellations", "slow-fading")
-GROUPS = {
-    name: cases for name, cases in yaml.safe_load((DATA / "scenarios.yaml").read_text()).items() if name in _BUILT
-}
-"""The reference scenarios of the features that exist."""
+GROUPS = yaml.safe_load((DATA / "scenarios.yaml").read_text())
+"""The reference scenarios with exact rates."""
+LOWER_BOUNDS = GROUPS.pop("blind-capacity")
 AWGN = "fading: none, csir: full, rate: capacity"
 CLEAN = """\
 title: Café

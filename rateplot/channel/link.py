@@ -53,6 +53,10 @@ class Channel:
     # Who knows what
 
     @property
+    def block_length(self) -> int:
+        return self.block.length if self.block else 1
+
+    @property
     def early(self) -> float:
         """The fraction of a block that has no CSIT."""
         return (self.block.delay or 0) / self.block.length if self.block else 0.0

@@ -72,9 +72,8 @@ class SearchSpace:
         if len(parameter.cuts):
             chosen = {known.name: np.array([value]) for known, value in zip(self.parameters, outer, strict=False)}
             gains = channel.csir.ranges(channel, Setting(np.array([power]), chosen=chosen))
-        length = channel.block.length if channel.block else 1
         received = power * channel.mean_gain
-        site = Site(received, channel.mean_gain, gains, length, channel.antennas.tx, self._levels_adapt)
+        site = Site(received, channel.mean_gain, gains, channel.block_length, channel.antennas.tx, self._levels_adapt)
         return parameter.range.axis(parameter.part, site)
 
     def typical(self, power: float) -> tuple[list[Axis], list[float]]:

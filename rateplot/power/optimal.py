@@ -15,6 +15,7 @@ from rateplot.power.base import Allocation, Constant, Power, numbered, split
 from rateplot.power.coupled import best_levels
 from rateplot.power.mercury import Mercury
 from rateplot.power.multiplier import BestCsir, Multiplier
+from rateplot.power.output_levels import OutputLevels
 from rateplot.power.served import ServedFades
 from rateplot.sampling.draws import Feedback
 from rateplot.sampling.lab import Lab
@@ -29,6 +30,8 @@ class Optimal(Power):
 
     def suited_to(self, channel: Channel, offers: Offer) -> Power:
         """Returns itself if no method is built for the case."""
+        if Offer.OUTPUT_FEEDBACK in offers:
+            return OutputLevels()
         if channel.csit_is_useless:
             return Constant()
         if Offer.ONE_FADE in offers:

@@ -21,7 +21,7 @@ pytestmark = pytest.mark.usefixtures("folder")
         ("fading: on-off, csir: none, block: {length: 3}, rate: mi", "within a block"),
         ("fading: on-off, csir: none, rate: {kind: gmi-k2, threshold: P_hat}", "P_hat"),
         ("fading: on-off, csir: none, csit: full, power: {kind: levels, ratios: [1, 2, 3]}, rate: mi", "3 ratios"),
-        ("fading: rayleigh, csir: full, csit: {kind: output, threshold: 1}, rate: mi", "one scheme"),
+        ("fading: rayleigh, csir: full, csit: {kind: output, threshold: 1}, rate: mi", "probes the channel"),
         ("fading: on-off, csir: full, antennas: {tx: 2, rx: 2}, rate: capacity", "Rayleigh"),
         ("fading: {kind: nakagami, m: 2}, csir: {kind: estimate, error: 0.1}, rate: gmi", "Gaussian$"),
         ("fading: rayleigh, csir: {kind: estimate, error: 0.1}, csit: full, rate: gmi", "knows more.*built$"),

@@ -4,14 +4,13 @@ import math
 
 import numpy as np
 import pytest
-import yaml
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.integrate import quad
 from scipy.optimize import minimize
 from scipy.special import entr, i0e
 from strategies import kind, real
-from support import DATA, bits, scenario, simulated
+from support import LOWER_BOUNDS, bits, scenario, simulated
 
 import rateplot
 from rateplot.checks.simulate import simulate
@@ -42,7 +41,7 @@ def information(law, amplitudes, probabilities):
     return (entropy - probabilities @ [given_input(a) for a in amplitudes]) / math.log(2)
 
 
-@pytest.mark.parametrize("case", yaml.safe_load((DATA / "scenarios.yaml").read_text())["blind-capacity"])
+@pytest.mark.parametrize("case", LOWER_BOUNDS)
 def test_it_passes_the_reference_lower_bounds(case):
     found = rateplot.Scenario(**case["curve"]).rates(case["snr_db"])
     assert (found.rate_bits >= case["rate_bits"]).all() and (

@@ -77,7 +77,7 @@ class Pilots(EstimatedCsir):
         yield Need(Offer.AWGN_DECODER, "a receiver that keeps to its pilots' estimate has the rate gmi", "rate")
 
     def _data_power(self, channel: Channel, setting: Setting) -> FloatArray:
-        length, symbols, boost = _length(channel), setting.number(self, "symbols"), setting.number(self, "boost")
+        length, symbols, boost = channel.block_length, setting.number(self, "symbols"), setting.number(self, "boost")
         return length * channel.mean_gain * setting.power / (symbols * boost + length - symbols)
 
     def shares(self, channel: Channel, setting: Setting) -> tuple[FloatArray, FloatArray]:
@@ -88,10 +88,10 @@ class Pilots(EstimatedCsir):
     def budget(self, channel: Channel, setting: Setting) -> Budget:
         power = self._data_power(channel, setting)
         columns = {"csir_error": self.shares(channel, setting)[1], "power_data": power}
-        return Budget(1 - setting.number(self, "symbols") / _length(channel), power, columns)
+        return Budget(1 - setting.number(self, "symbols") / channel.block_length, power, columns)
 
     def overhead(self, channel: Channel, lab: Lab) -> tuple[float, float]:
-        return lab.number(self, "symbols") / _length(channel), lab.number(self, "boost") * lab.data_power
+        return lab.number(self, "symbols") / channel.block_length, lab.number(self, "boost") * lab.data_power
 
     def estimate(self, channel: Channel, lab: Lab, h: ComplexArray) -> tuple[ComplexArray, float]:
         """The pilots are sent. Their matched filter hears each entry of H once, in unit noise."""
@@ -100,8 +100,3 @@ class Pilots(EstimatedCsir):
         surprise = amplitude * (h - math.sqrt(sight)) + lab.normal(*h.shape)
         weight = amplitude * scatter / (1 + amplitude**2 * scatter)
         return math.sqrt(sight) + weight * surprise, scatter * (1 - weight * amplitude)
-
-
-def _length(channel: Channel) -> int:
-    assert channel.block
-    return channel.block.length

@@ -27,7 +27,7 @@ class _Amplitude(Range):
 
 
 class OutputFeedback(Csit):
-    """One bit about a block's first output: 1(|Y_1| >= threshold). It goes with the pilot policy."""
+    """One bit about a block's first output: 1(|Y_1| >= threshold)."""
 
     kind = "output"
     threshold: Annotated[Threshold, _Amplitude(), Field(description="The threshold on the amplitude |Y_1|.")]
@@ -36,4 +36,6 @@ class OutputFeedback(Csit):
         return Offer.OUTPUT_FEEDBACK
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
-        yield Need(Offer.PROBING, "`csit: output` and `power: pilot` are one scheme, and go only together", "power")
+        yield Need(
+            Offer.PROBING, "`csit: output` needs a policy that probes the channel: `pilot` or `optimal`", "power"
+        )
