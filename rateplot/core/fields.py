@@ -3,8 +3,9 @@
 import math
 import numbers
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Annotated, Any, Final, Literal, TypeAlias
 
 import numpy as np
@@ -124,20 +125,27 @@ class Numbers(Reader):
             raise InputError(f"expected {self.least} numbers, not {len(value)}")
         if not self.least <= len(value) <= self.most:
             raise InputError(f"expected from {self.least} to the limit of {self.most} numbers, not {len(value)}")
-        items: list[Any] = []
-        for index, item in enumerate(value):
-            try:
-                items.append(self.item.read(item, info))
-            except InputError as error:
-                raise FieldError(str(error), index) from None
-            if self.rising and index and items[-1] <= items[-2]:
-                raise FieldError(f"the numbers must rise, but {items[-1]:g} follows {items[-2]:g}", index)
-        return tuple(items)
+        items = read_each(value, lambda item: self.item.read(item, info))
+        for index, (before, item) in enumerate(pairwise(items), start=1):
+            if self.rising and item <= before:
+                raise FieldError(f"the numbers must rise, but {item:g} follows {before:g}", index)
+        return items
 
     def schema(self, handler: Any) -> dict[str, Any]:
         items = self.item.schema(handler)
         array = {"type": "array", "items": items, "minItems": self.least, "maxItems": self.most}
         return {"anyOf": [array, {"type": "string"}]}
+
+
+def read_each(values: Iterable[Any], read: Callable[[Any], Any]) -> tuple[Any, ...]:
+    """An error points at its item."""
+    items = []
+    for index, value in enumerate(values):
+        try:
+            items.append(read(value))
+        except InputError as error:
+            raise FieldError(str(error), index) from None
+    return tuple(items)
 
 
 class Choice(Reader):

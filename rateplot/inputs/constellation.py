@@ -49,11 +49,12 @@ class Constellation(Input):
         """Without the gain, a rate may be a difference of terms that are 50 times as large."""
         return 1e-12 if Offer.KNOWN_GAIN in offers else 5e-11
 
-    def alphabet(self, shaping: float) -> Alphabet:
+    def alphabet(self) -> Alphabet:
+        """Before any shaping."""
         raise NotImplementedError
 
     def alphabets(self, setting: Setting) -> Iterator[tuple[Alphabet, IntArray]]:
-        yield self.alphabet(0.0), np.arange(len(setting))
+        yield self.alphabet(), np.arange(len(setting))
 
     def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:
         gains, losses = np.zeros((2, len(setting)))
@@ -71,7 +72,7 @@ class Constellation(Input):
     # For the simulation
 
     def alphabet_in(self, lab: Lab) -> Alphabet:
-        return self.alphabet(0.0)
+        return self.alphabet()
 
     def sample(self, lab: Lab, count: int) -> ComplexArray:
         alphabet = self.alphabet_in(lab)

@@ -46,7 +46,7 @@ class Psk(Constellation):
     def has_bit_labels(self) -> bool:
         return is_a_power_of_two(self.order)
 
-    def alphabet(self, shaping: float) -> Alphabet:
+    def alphabet(self) -> Alphabet:
         return _psk(self.order)
 
 
@@ -67,7 +67,7 @@ class _Shaping(Range):
     _SCALE = 0.2
 
     def axis(self, part: Any, site: Site) -> Axis:
-        inner, second, *_ = *np.unique(part.alphabet(0.0).energies), math.inf
+        inner, second, *_ = *np.unique(part.alphabet().energies), math.inf
         most = max((self._LAST_EXPONENT if inner else self._LAST_AROUND_ZERO) / (second - inner), 1.0)
 
         def position(shaping: float) -> float:
@@ -92,13 +92,19 @@ class _Shaped(Constellation):
     def _is_an_alphabet(self) -> Self:
         self.check_order()
         try:
-            self.alphabet(self.shaping if isinstance(self.shaping, float) else 0.0)
+            self.shaped(self.shaping if isinstance(self.shaping, float) else 0.0)
         except InputError as error:
             raise FieldError(str(error), "shaping") from None
         return self
 
     def check_order(self) -> None:
         pass
+
+    def shaped(self, shaping: float) -> Alphabet:
+        raise NotImplementedError
+
+    def alphabet(self) -> Alphabet:
+        return self.shaped(0.0)
 
     @property
     def is_fixed(self) -> bool:
@@ -107,10 +113,10 @@ class _Shaped(Constellation):
     def alphabets(self, setting: Setting) -> Iterator[tuple[Alphabet, IntArray]]:
         shapings = setting.number(self, "shaping")
         for shaping in np.unique(shapings).tolist():
-            yield self.alphabet(shaping), np.flatnonzero(shapings == shaping)
+            yield self.shaped(shaping), np.flatnonzero(shapings == shaping)
 
     def alphabet_in(self, lab: Lab) -> Alphabet:
-        return self.alphabet(lab.number(self, "shaping"))
+        return self.shaped(lab.number(self, "shaping"))
 
 
 class Pam(_Shaped):
@@ -123,7 +129,7 @@ class Pam(_Shaped):
     def has_bit_labels(self) -> bool:
         return is_a_power_of_two(self.order)
 
-    def alphabet(self, shaping: float) -> Alphabet:
+    def shaped(self, shaping: float) -> Alphabet:
         return _pam(self.order, shaping)
 
 
@@ -146,7 +152,7 @@ class Qam(_Shaped):
     def has_bit_labels(self) -> bool:
         return self.order in _SQUARES
 
-    def alphabet(self, shaping: float) -> Alphabet:
+    def shaped(self, shaping: float) -> Alphabet:
         return _qam(self.order, shaping)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, ValidationInfo, model_validator
 
 from rateplot.core.errors import InputError
-from rateplot.core.fields import FieldError, Number, Numbers, Reader, describe, params_of
+from rateplot.core.fields import FieldError, Number, Numbers, Reader, describe, params_of, read_each
 from rateplot.data.keys import FileName, Header, Skip
 from rateplot.data.numerals import number_in
 from rateplot.data.sheet import Options, Reading
@@ -36,13 +36,8 @@ class _Rows(Reader):
             raise InputError(f"expected a list, not {describe(value)}")
         if len(value) > MAX_POINTS:
             raise InputError(f"there are more than the limit of {MAX_POINTS} points")
-        items = []
-        for index, item in enumerate(value):
-            try:
-                items.append(self.item(item.tolist() if isinstance(item, np.ndarray | np.generic) else item, info))
-            except InputError as error:
-                raise FieldError(str(error), index) from None
-        return tuple(items)
+        plain = (item.tolist() if isinstance(item, np.ndarray | np.generic) else item for item in value)
+        return read_each(plain, lambda item: self.item(item, info))
 
     def schema(self, handler: Any) -> dict[str, Any]:
         return {"type": ["array", "string"], "maxItems": MAX_POINTS}
@@ -111,7 +106,7 @@ class OwnPoints(Constellation):
     def has_bit_labels(self) -> bool:
         return _read_once(self, self.version)[1]
 
-    def alphabet(self, shaping: float) -> Alphabet:
+    def alphabet(self) -> Alphabet:
         return _read_once(self, self.version)[0]
 
 
