@@ -22,6 +22,7 @@ from rateplot.curves.model import Model
 from rateplot.numerics.search import Line, run_together
 
 OPTIMAL = "optimal"
+FIRST_POWERS = ("power_pilot", "power_first")
 USUAL_WORK, MOST_WORK = 6e5, 2e7
 """The slower a scenario is beyond the usual, the more often it is drawn again; beyond the most, always."""
 
@@ -97,8 +98,8 @@ class Dice:
     def output_feedback(self):
         return {
             "csir": "full",
-            "csit": {"kind": "output", "threshold": self.open_or(self.between(0, 3))},
-            "power": {"kind": "pilot", "pilot": self.open_or(f"{self.between(0.1, 2)} * P")},
+            "csit": {"kind": "output", "threshold": self.open_or(self.one_of(self.between(0, 3), self.decades(1, 30)))},
+            "power": self.one_of(OPTIMAL, {"kind": "pilot", "pilot": self.open_or(f"{self.between(0.1, 2)} * P")}),
             "block": {"length": self.one_of(2, 3, 10, 100, 10_000)},
             "rate": "mi",
             "input": "gaussian",
@@ -165,7 +166,7 @@ def values_of(name, parts, power, random, count):
         options = [random.normal(0, 2, count), random.choice([-1, 1], count) * decades(1e-6, 60)]
     elif name == "input_duty":
         options = [decades(1e-14, 1), decades(1e-3, 1), 1 - decades(1e-9, 1)]
-    elif name == "power_pilot":
+    elif name in FIRST_POWERS:
         energy = parts.block.length * power
         options = [energy * decades(1e-9, 1), np.minimum(power * decades(0.1, 10), energy)]
     elif name == "csir_symbols":
@@ -186,7 +187,7 @@ def values_of(name, parts, power, random, count):
 def mutated(names, designs, parts, power, random):
     size = np.exp(random.uniform(np.log(1e-6), 0, (len(designs), 1)))
     noise = size * random.normal(size=designs.shape) * (random.random(designs.shape) < 0.7)
-    ceilings = {"input_duty": 1, "power_pilot": parts.block.length * power if parts.block else 0}
+    ceilings = {"input_duty": 1} | dict.fromkeys(FIRST_POWERS, parts.channel.block_length * power)
     columns = [
         x + step if name.endswith("ratio") else np.minimum(x * np.exp(step), ceilings.get(name, np.inf))
         for name, x, step in zip(names, designs.T, noise.T, strict=True)

@@ -209,6 +209,14 @@ def outage():
             show(f"{name}: {' '.join(map(str, rate.values()))} / capacity", took, capacity, "about 1")
 
 
+def blind():
+    for fading in ("rayleigh", "{kind: rice, k: 3}", "{kind: rice, k: 1000}", "on-off"):
+        curve = f"{{fading: {fading}, csir: none, rate: capacity}}"
+        Path("blind.yaml").write_text(f"snr_db: {{from: -20, to: 20, points: 25}}\ncurves: [{curve}]")
+        both = side_by_side(command("plot", "blind.yaml"), command("fig", "rf4"), rounds=3)
+        show(f"25 capacities without CSI, {fading} / fig rf4", *both, "at most 10")
+
+
 def samples():
     x, z = np.random.default_rng(0).normal(size=(2, 10**6, 2))
     np.savetxt("rows.csv", np.hstack([x, x + z]), "%.6f", ",")
@@ -221,10 +229,8 @@ def samples():
         show(f"rateplot gmi, ten million / a million samples, .{suffix}", *both, "about 10")
 
 
-BENCHMARKS = {
-    task.__name__: task
-    for task in (drawing, computing, startup, scaling, waterfilling, curves, sweeps, constellations, outage, samples)
-}
+TASKS = [drawing, computing, startup, scaling, waterfilling, curves, sweeps, constellations, outage, blind, samples]
+BENCHMARKS = {task.__name__: task for task in TASKS}
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
