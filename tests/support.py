@@ -92,3 +92,13 @@ def tool(name):
 
 def drawn(text):
     return compute_drawing(rateplot.load_spec(write("figure.yaml", text)))
+
+
+def compiled(body):
+    """pdflatex's log for an IEEEtran paper with the preamble that our files name."""
+    preamble = r"\documentclass[conference]{IEEEtran}\usepackage{amsmath,amssymb,pgfplots}\pagestyle{empty}"
+    write("paper.tex", preamble + r"\begin{document}" + body + "\n" + r"\end{document}")
+    done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"], capture_output=True)
+    log = Path("paper.log").read_text("latin-1")
+    assert done.returncode == 0 and "Missing character" not in log, log[-1500:]
+    return log

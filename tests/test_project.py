@@ -7,7 +7,7 @@ import shlex
 from collections import Counter
 
 import pytest
-from support import FIGURES, ROOT, run, write
+from support import FIGURES, ROOT, compiled, run, tool, write
 
 import rateplot
 from rateplot.curves.parts import Parts
@@ -87,3 +87,15 @@ def test_the_examples_and_links_of_a_page(page, folder, monkeypatch):
                 assert checker.check_output(shown or "...", output, doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE), (
                     output
                 )
+
+
+@tool("pdflatex")
+def test_the_docs_formulas_can_be_typeset(folder):
+    text = "\n".join(page.read_text() for page in PAGES)
+    displayed = re.findall(r"```math\n(.*?)```", text, re.DOTALL)
+    prose = re.sub(r"```.*?```|`[^`]*`", "", text, flags=re.DOTALL)
+    inline = re.findall(r"\$([^$\n]+)\$", prose)
+    assert displayed and prose.count("$") == 2 * len(inline)
+    # Markdown would take these for a table's bar, emphasis, an escape or a tag.
+    assert not [formula for formula in inline if re.search(r"[|*]|\\\W|\W_|<\w", formula)]
+    compiled("\n\n".join(f"${formula}$" for formula in inline + displayed))

@@ -1,7 +1,7 @@
 """The input probabilities with the most mutual information under a mean cost, and the dual bound that certifies them.
 
 An input's `excess` is its cost less the budget. For any output law q and any price >= 0, no probabilities within the
-budget give more than max_x D(p(.|x) || q) - price excess(x). The best input's own q makes that tight (Kemperman 1974).
+budget give more than max_x D(p(.|x) || q) - price excess(x). The best input's own q makes that tight.
 """
 
 from dataclasses import dataclass
@@ -77,7 +77,7 @@ def best_weights(inputs: Inputs, gap: float) -> tuple[FloatArray, float]:
 
 
 class _Barrier:
-    """A primal-dual interior-point method (Boyd and Vandenberghe 2004, section 11.7) for I(x) + weight sum(log x).
+    """A primal-dual interior-point method for I(x) + weight sum(log x).
 
     Its variables x are the probabilities, and then what is left of the budget. The duals z belong to x >= 0.
     """

@@ -1,4 +1,4 @@
-"""The best policy for slow fading with full CSIT (Caire, Taricco and Biglieri 1999).
+"""The best policy for slow fading with full CSIT.
 
 Power is wasted on a fade that fails anyway, and beyond what a fade needs. So the strongest fades are inverted to one
 SNR, and the rest get nothing. The rate says where to draw the line. Equal gains are served alike.

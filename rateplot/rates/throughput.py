@@ -67,7 +67,7 @@ class Throughput(OneFadeRate):
         snr, is_frequent = codewords.snr, np.isin(codewords.snr, codewords.frequent)
         success = float((snr >= np.where(is_frequent, perhaps, likely)).mean())
         undecided = float((~is_frequent & (perhaps <= snr) & (snr < surely)).mean())
-        # The second term stands for failures, or successes, so rare that none was drawn (Agresti and Coull 1998).
+        # The second term stands for failures, or successes, so rare that none was drawn.
         variance = (success * (1 - success) + codewords.limit**2 / 2 / len(snr)) / len(snr)
         stderr = math.hypot(math.sqrt(variance), undecided / codewords.limit)
         return Estimate(nats * success, nats * stderr)

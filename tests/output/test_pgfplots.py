@@ -2,13 +2,12 @@ import re
 import subprocess
 import unicodedata
 import warnings
-from pathlib import Path
 
 import matplotlib
 import numpy as np
 import pytest
 from matplotlib.image import imread
-from support import AWGN, FIGURES, drawing, drawn, tool, write
+from support import AWGN, FIGURES, compiled, drawing, drawn, tool, write
 
 from rateplot.output.page import journal_style, render
 from rateplot.output.tex_text import COMMANDS, tex_label
@@ -29,16 +28,6 @@ def test_the_tex_picture_has_the_curves_and_the_inset(name):
     last = made.rates[made.spec.curves[-1].id]
     visible = (np.abs(made.view.fractions(last.ebn0_db, last.rate_bits) - 0.5) < 0.5).all(axis=1)
     assert all(np.isclose(y, rate, rtol=1e-8, atol=0).any() for rate in last.rate_bits[visible])
-
-
-def compiled(body):
-    """pdflatex's log for an IEEEtran paper with the preamble that our files name."""
-    preamble = r"\documentclass[conference]{IEEEtran}\usepackage{amsmath,amssymb,pgfplots}\pagestyle{empty}"
-    write("paper.tex", preamble + r"\begin{document}" + body + "\n" + r"\end{document}")
-    done = subprocess.run(["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "paper.tex"], capture_output=True)
-    log = Path("paper.log").read_text("latin-1")
-    assert done.returncode == 0 and "Missing character" not in log, log[-1500:]
-    return log
 
 
 def in_a_column(drawings):
