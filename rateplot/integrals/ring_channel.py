@@ -14,7 +14,7 @@ from rateplot.core.arrays import FloatArray
 from rateplot.integrals.coded_modulation import information_table
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.numerics.best_weights import Inputs
-from rateplot.numerics.quadrature import gauss_legendre
+from rateplot.numerics.quadrature import BATCH, gauss_legendre
 
 _DEPTH = 50.0
 """A density is followed until it has fallen by exp(-depth)."""
@@ -42,6 +42,17 @@ class BlindGain:
         entropy = math.log(math.pi * math.e) + np.log1p(self.scatter * radii**2)
         # On and off are two points, as those of BPSK are.
         return entropy + information_table(_two_points())((self.sight * radii / 2) ** 2) if self.is_on_off else entropy
+
+    def surprise(self, weight: float, variance: float) -> float:
+        """For every radius r, -E log q(Y) is at most this plus r^2 / variance.
+
+        Here q is a mixture of any input's output and, with that `weight`, a Gaussian of that `variance`.
+        """
+        by_the_gaussian = math.log(math.pi * variance / weight) + 1 / variance
+        if not self.is_on_off:
+            return by_the_gaussian
+        # Half of every output is the noise alone, which q need not explain by its Gaussian part.
+        return (by_the_gaussian + math.log(2 * math.pi * math.e / (1 - weight))) / 2
 
     # A ring's position counts how many standard deviations of the output it lies from 0.
 
@@ -82,6 +93,11 @@ class RingChannel:
         rows = self.gain.density(radii, self._amplitudes) * self._areas
         rows /= rows.sum(axis=1, keepdims=True)
         return Inputs(rows, self.gain.entropy(radii) - rows @ np.log(self._areas), radii**2 - self.power)
+
+    def divergence(self, radii: FloatArray, output: FloatArray) -> FloatArray:
+        """A few rings at a time, since a fine scan would not fit into memory."""
+        batches = np.array_split(radii, 1 + len(radii) * len(output) // BATCH)
+        return np.concatenate([self.inputs(batch).divergence(output) for batch in batches])
 
     def gaussian_output(self, variance: float) -> FloatArray:
         return self._areas * np.exp(-(self._amplitudes**2) / variance) / (np.pi * variance)

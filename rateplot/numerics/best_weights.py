@@ -4,6 +4,7 @@ An input's `excess` is its cost less the budget. For any output law q and any pr
 budget give more than max_x D(p(.|x) || q) - price excess(x). The best input's own q makes that tight.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ _MOST_STEPS = 40
 _INSIDE = 0.97
 """A step covers at most this share of the way to where a variable would be 0."""
 _NO_OUTPUT = 1e-300
+_OUTPUTS_IN_A_BLOCK = 256
 
 
 @dataclass(frozen=True)
@@ -84,6 +86,7 @@ class _Barrier:
 
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = Inputs(inputs.rows[:, inputs.rows.any(axis=0)], inputs.entropy, inputs.excess)
+        self._blocks = list(_filled_blocks(self.inputs.rows))
         self.x, self.constraints = np.full(len(inputs), 1 / len(inputs)), np.ones((1, len(inputs)))
         if inputs.excess.max() > 0:
             # So much goes to the cheapest input that half of its saving is left.
@@ -111,10 +114,11 @@ class _Barrier:
 
     def _newton_step(self, output: FloatArray, pull: FloatArray) -> FloatArray:
         """As a share of each variable, which makes the system well scaled. It updates the multipliers."""
-        count, normals = len(self.inputs), self.constraints * self.x
-        scaled = self.x[:count, None] * self.inputs.rows / np.sqrt(output)
+        normals = self.constraints * self.x
         curvature = np.diag(np.maximum(self.x * self.z, 1e-16 * self.x))
-        curvature[:count, :count] += scaled @ scaled.T
+        for rows, columns in self._blocks:
+            scaled = self.x[rows, None] * self.inputs.rows[rows, columns] / np.sqrt(output[columns])
+            curvature[rows, rows] += scaled @ scaled.T
         solved = np.linalg.solve(curvature, np.column_stack([pull, normals.T]))
         free, along = solved[:, 0], solved[:, 1:]
         change = np.linalg.solve(normals @ along, normals @ free)
@@ -131,3 +135,11 @@ class _Barrier:
         dual_step = weight / (self.x * self.z) - 1 - step
         self.z = self.z * (1 + dual_step * _INSIDE / max(-dual_step.min(), _INSIDE))
         self.x = self.x * (1 + length * step)
+
+
+def _filled_blocks(matrix: FloatArray) -> Iterator[tuple[slice, slice]]:
+    """Rows and columns, outside of which all is 0. On a good channel, few inputs reach each output."""
+    for start in range(0, matrix.shape[1], _OUTPUTS_IN_A_BLOCK):
+        columns = slice(start, start + _OUTPUTS_IN_A_BLOCK)
+        filled = np.flatnonzero(matrix[:, columns].any(axis=1))
+        yield slice(filled[0], filled[-1] + 1), columns

@@ -19,15 +19,19 @@ from rateplot.numerics.best_weights import best_weights, dual_bound
 _AIM = 1 / 100
 """Of the tolerance. The rate is then good to more digits than the bound has to promise."""
 _LEAST_POWER = 5e-11
+_ROUNDING = 1e-14
+"""In nats. The information is a difference of two entropies."""
 _MOST_ROUNDS = 8
 _NODES, _MORE_NODES = 12, 18
+_FIRST_STEP, _STEP_GROWTH, _WIDEST_STEP = 0.15, 0.02, 1.7
+"""Between the first radii, in positions. Near 0 it matters where the rings lie; far out, any even comb will do."""
 _SCAN_POINTS, _WIDEST_SCAN_STEP = 800, 0.2
 """In positions. The divergence is an average over the output, so it has no feature much narrower than 1."""
 _MOST_PRICES = 8
 _ALLOWANCE = 1e-8
 """Of a divergence, for the quadrature's error and for what is left of a peak's height."""
-_MOST_POSITIONS = 520
-"""The work grows with the cube. On-off fading gets this far at about 27 dB."""
+_MOST_POSITIONS = 1500
+"""The work grows with the cube. On-off fading gets this far just above 40 dB."""
 _MANY_RINGS = 200
 """With more, a further round would be too slow to be worth more than the tolerance asks for."""
 _TAIL_WIDTH = 8.0
@@ -63,40 +67,42 @@ def best_rings(gain: BlindGain, power: float, tolerance: float) -> Certified:
             search = _Search(gain, power, aim, price=max(price, search.least_price / 100))
             radii = search.first_radii
             continue
-        bound, peaks = search.bound(probabilities @ inputs.rows, price)
+        output, nats = probabilities @ inputs.rows, inputs.information(probabilities)
+        bound, peaks = search.bound(output, price)
         found, upper = Rings(radii, probabilities), min(upper, bound)
-        nats = inputs.information(probabilities)
-        if upper - nats < (aim if len(radii) < _MANY_RINGS else tolerance * nats / 2):
+        goal = aim if len(radii) < _MANY_RINGS else tolerance * nats / 2
+        if upper - nats < goal:
             break
-        radii = np.union1d(radii, peaks)
+        heights = search.channel.divergence(peaks, output) - price * (peaks**2 - power)
+        radii = np.union1d(radii, peaks[heights > nats + goal / 10])
     if upper == math.inf:
         raise NotConvergedError("the price of power did not settle", 0)
 
     rings = search.tidied(found)
     nats, finer = (search.information(rings, nodes) for nodes in (_NODES, _MORE_NODES))
-    rounding = abs(nats - finer) + 1e-14
+    rounding = abs(nats - finer) + _ROUNDING
     return Certified(rings, min(nats, finer), upper - min(nats, finer) + rounding)
 
 
 class _Search:
     """Rings out to where, at about this `price` of power, none can pay.
 
-    The bound's output law has a Gaussian part of the tiny weight e and the large variance v. So a ring of the radius r
-    diverges from it by at most log(pi v / e) + (1 + r^2) / v - h(Y | r). Less price r^2, that falls for ever.
+    The bound's output law has a Gaussian part of a tiny weight and the large variance v. So a ring of the radius r
+    diverges from it by at most a constant plus r^2 / v - h(Y | r). Less price r^2, that falls for ever.
     """
 
     def __init__(self, gain: BlindGain, power: float, aim: float, price: float) -> None:
         self.gain, self.power, self.aim, self.least_price = gain, power, aim, 0.7 * price
         self._tail_weight, self._tail_variance = aim / 10, _TAIL_WIDTH / self.least_price
-        self._tail_offset = math.log(math.pi * self._tail_variance / self._tail_weight) + 1 / self._tail_variance
+        self._tail_offset = gain.surprise(self._tail_weight, self._tail_variance)
         reach = math.sqrt(self._tail_offset / (self.least_price - 1 / self._tail_variance))
         if (last := float(gain.position(reach))) > _MOST_POSITIONS:
             raise NotConvergedError("the best input has too many rings to be found", 0)
 
         self.channel = RingChannel(gain, power, reach, _NODES)
-        self.first_radii = gain.radii(np.linspace(0, last, math.ceil(last) + 1))
+        self.first_radii = gain.radii(_first_positions(last))
         self._positions = np.linspace(0, last, max(_SCAN_POINTS, math.ceil(last / _WIDEST_SCAN_STEP)) + 1)
-        self._scan = self.channel.inputs(gain.radii(self._positions))
+        self._scan = gain.radii(self._positions)
 
     def information(self, rings: Rings, nodes: int = _NODES) -> float:
         channel = RingChannel(self.gain, self.power, self.channel.reach, nodes)
@@ -106,14 +112,14 @@ class _Search:
         """A bound for every amplitude, from an output law; and the radii at which it peaks."""
         tail = self._tail_weight * self.channel.gaussian_output(self._tail_variance)
         output, reach = (1 - self._tail_weight) * output + tail, np.array([self.channel.reach])
-        scanned = self._scan.divergence(output)
+        scanned = self.channel.divergence(self._scan, output)
         beyond = self._tail_offset + reach**2 / self._tail_variance - self.gain.entropy(reach)
-        divergences, excesses = [scanned, beyond], [self._scan.excess, reach**2 - self.power]
+        divergences, excesses = [scanned, beyond], [self._scan**2 - self.power, reach**2 - self.power]
 
         # Each price has its own peaks, and gives a bound. The peaks in turn suggest a better price.
         least, peaks = math.inf, []
         for _ in range(_MOST_PRICES):
-            peaks.append(self._peaks(output, scanned - price * self._scan.excess, price))
+            peaks.append(self._peaks(output, scanned - price * excesses[0], price))
             inputs = self.channel.inputs(peaks[-1])
             divergences.append(inputs.divergence(output))
             excesses.append(inputs.excess)
@@ -137,13 +143,14 @@ class _Search:
 
     def tidied(self, rings: Rings) -> Rings:
         """The solver gives each radius some weight, and straddles a peak with several. Far fewer rings do as well."""
-        enough = self.information(rings) - self.aim / 4
+        spare = (self.aim + _ROUNDING) / 4
+        enough = self.information(rings) - spare
         fewer = list(self._merged(rings))
         rings = fewer[max(bisect_left(fewer, True, key=lambda each: self.information(each) < enough) - 1, 0)]
         if len(rings.radii) > 1 and self.gain.position(rings.radii[0]) < _NEARLY_SILENT:
             radii = np.append(0.0, rings.radii[1:])
             silent = rings._replace(radii=radii * math.sqrt(self.power / (rings.probabilities @ radii**2)))
-            return silent if self.information(silent) >= enough - self.aim / 4 else rings
+            return silent if self.information(silent) >= enough - spare else rings
         return rings
 
     def _merged(self, rings: Rings) -> Iterator[Rings]:
@@ -159,6 +166,13 @@ class _Search:
             weights, energies = np.delete(weights, pair), np.delete(energies, pair)
             weights[pair], energies[pair] = sums[pair], mean
             yield Rings(np.sqrt(energies), weights)
+
+
+def _first_positions(last: float) -> FloatArray:
+    positions = [0.0]
+    while positions[-1] < last:
+        positions.append(positions[-1] + min(_FIRST_STEP + _STEP_GROWTH * positions[-1], _WIDEST_STEP))
+    return np.array(positions) * last / positions[-1]
 
 
 def _top(x: FloatArray, y: FloatArray) -> FloatArray:
