@@ -61,6 +61,11 @@ class Evaluator:
     def is_slow(self) -> bool:
         return self.model.slow
 
+    @property
+    def is_concave(self) -> bool:
+        """The best of all inputs, since one of them shares its time between two powers."""
+        return Offer.FREE_INPUT in self.parts.offers
+
     def __call__(self, snr_db: FloatArray, *, strict: bool = True) -> Rates:
         """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""
         if not len(snr_db):

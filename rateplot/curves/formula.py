@@ -20,7 +20,7 @@ class Formula:
 
     bits: float | Expression
     tolerance = FINEST
-    is_slow = False
+    is_slow = is_concave = False
 
     def __call__(self, snr_db: FloatArray, *, strict: bool = True) -> Rates:
         if not isinstance(self.bits, Expression):

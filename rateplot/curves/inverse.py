@@ -5,7 +5,7 @@ import numpy as np
 from rateplot.core.arrays import FloatArray, IntArray, to_db
 from rateplot.core.errors import ComputationError
 from rateplot.curves.points import RateFunction, Rates
-from rateplot.curves.scan import Scan
+from rateplot.curves.scan import Scan, decibels
 from rateplot.curves.tolerance import FINEST
 
 _EQUAL_DB = 1e-11
@@ -13,11 +13,9 @@ _EQUAL_DB = 1e-11
 
 def solve(rates: RateFunction, quantity: str, targets: FloatArray) -> Rates:
     """All solutions within the range of SNR, for each target in turn, in rising SNR."""
-    scan = Scan(rates)
-    scan.reach_the_ends()
-    scan.add_turning_points(quantity)
     goals = targets if quantity == "ebn0_db" else to_db(targets)
-    above = scan.decibels(quantity) > goals[:, None]
+    scan = scan_for(rates, quantity, goals.max(initial=-np.inf))
+    above = decibels(scan.points, quantity) > goals[:, None]
     which, left = np.nonzero(above[:, :-1] != above[:, 1:])
     if not len(which):
         if failures := [error for error in scan.errors if isinstance(error, ComputationError)]:
@@ -28,10 +26,22 @@ def solve(rates: RateFunction, quantity: str, targets: FloatArray) -> Rates:
     return rates(snr_db[is_met])
 
 
+def scan_for(rates: RateFunction, quantity: str, highest_goal: float) -> Scan:
+    """Between two of its points, the quantity passes a goal at most once. Goals are in decibels."""
+
+    def has_passed(point: Rates) -> bool:
+        return decibels(point, quantity)[0] > highest_goal
+
+    scan = Scan(rates, is_far_enough=has_passed if rates.is_concave else None)
+    scan.reach_the_ends()
+    scan.add_turning_points(quantity)
+    return scan
+
+
 def least_snr(scan: Scan, bits: FloatArray) -> FloatArray:
     """Where a curve first reaches each rate; NaN if it never does, or is above it from the start."""
     goals, found = to_db(np.where(bits > 0, bits, np.nan)), np.full(len(bits), np.nan)
-    excess = scan.decibels("rate_bits") - goals[:, None]
+    excess = decibels(scan.points, "rate_bits") - goals[:, None]
     first = (excess >= -_EQUAL_DB).argmax(axis=1)
     is_exact = np.abs(excess[np.arange(len(bits)), first]) <= _EQUAL_DB
     found[is_exact] = scan.points.snr_db[first[is_exact]]
@@ -45,7 +55,7 @@ def _crossings(scan: Scan, quantity: str, goals: FloatArray, left: IntArray) -> 
     from scipy.optimize.elementwise import find_root
 
     def miss(snr_db: FloatArray, goal: FloatArray) -> FloatArray:
-        values = scan.decibels(quantity, scan.rates(snr_db.ravel(), strict=False))
+        values = decibels(scan.rates(snr_db.ravel(), strict=False), quantity)
         # A rate of 0 is infinitely far away in decibels; the arctangent keeps the bracket finite.
         return np.arctan(np.nan_to_num(values, nan=np.inf if quantity == "ebn0_db" else -np.inf) - goal)
 

@@ -64,6 +64,10 @@ class RateFunction(Protocol):
     @property
     def is_slow(self) -> bool: ...
 
+    @property
+    def is_concave(self) -> bool:
+        """Whether that is known, in the power. Both the rate and Eb/N0 then rise with the SNR."""
+
     def __call__(self, snr_db: FloatArray, *, strict: bool = True) -> Rates:
         """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""
 

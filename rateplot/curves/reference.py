@@ -4,9 +4,9 @@ from threading import Lock
 
 import numpy as np
 
-from rateplot.core.arrays import FloatArray
-from rateplot.curves.inverse import least_snr
-from rateplot.curves.points import RateFunction, Rates
+from rateplot.core.arrays import FloatArray, to_db
+from rateplot.curves.inverse import least_snr, scan_for
+from rateplot.curves.points import SNR_RANGE_DB, RateFunction, Rates
 from rateplot.curves.scan import Scan
 
 COLUMNS = ("ratio", "gap_db")
@@ -29,10 +29,13 @@ class Reference:
         return points.rate_bits / np.where(theirs > 0, theirs, np.nan)
 
     def _gap_db(self, points: Rates) -> FloatArray:
+        highest = float(np.nan_to_num(points.rate_bits).max(initial=0.0))
         with self._lock:
-            if self._scan is None:
-                self._scan = Scan(self.rates)
-                self._scan.reach_the_ends()
-                self._scan.add_turning_points("rate_bits")
+            if self._scan is None or self._ends_too_soon(self._scan, highest):
+                self._scan = scan_for(self.rates, "rate_bits", float(to_db(highest)))
         gap = points.snr_db - least_snr(self._scan, points.rate_bits)
         return np.where(np.abs(gap) < _NO_GAP_DB, 0.0, gap)
+
+    @staticmethod
+    def _ends_too_soon(scan: Scan, bits: float) -> bool:
+        return scan.span != SNR_RANGE_DB and scan.points.rate_bits[-1] < bits

@@ -43,6 +43,8 @@ class Wideband:
 
 
 def wideband(rates: Evaluator) -> Wideband:
+    if Offer.FREE_INPUT in rates.parts.offers:
+        return _without_csi(rates.parts.channel.mean_gain)
     # The limits show at the ends of the range of received SNR. Whole decibels keep the grid exact.
     shift = -round(rates.parts.gain_db)
     scan = Scan(rates, (SNR_RANGE_DB[0] + shift, SNR_RANGE_DB[1] + shift))
@@ -56,6 +58,16 @@ def wideband(rates: Evaluator) -> Wideband:
     turns = trend != "falls without bound" and 0 < best < len(points) - 1 and (limit is None or lowest < limit - 1e-8)
     snr_db, bits = (float(points.snr_db[best]), float(points.rate_bits[best])) if turns else (None, None)
     return Wideband(trend, limit, slope, turns, lowest if turns else limit, snr_db, bits, *_high_snr(grid, shift))
+
+
+def _without_csi(mean_gain: float) -> Wideband:
+    """This capacity nears both ends too slowly for any extrapolation, but theorems give them.
+
+    Ever rarer flashes reach the limit of a known channel, with the slope 0 (Verdu 2002). A concave curve cannot turn
+    back. Ever more rings carry ever more bits.
+    """
+    limit = float(to_db(NATS_PER_BIT / mean_gain))
+    return Wideband("converges", limit, 0.0, False, limit, None, None, "grows", None)
 
 
 def _decades(points: Rates, end: float) -> Rates:
@@ -75,9 +87,6 @@ def _limit(values: FloatArray, noise: float) -> tuple[float | None, float]:
 
 def _low_snr(rates: Evaluator, points: Rates, shift: float) -> tuple[LowSnr, float | None, float | None]:
     """The trend, R'(0) and the slope."""
-    if Offer.FREE_INPUT in rates.parts.offers:
-        # Ever rarer flashes reach the limit of a known channel, too slowly for any extrapolation (Verdu 2002).
-        return "converges", rates.parts.channel.mean_gain, 0.0
     if not len(points) or points.snr_db[0] > shift - 50:
         return "unknown", None, None
     found = _extrapolated(points)

@@ -14,7 +14,7 @@ from support import LOWER_BOUNDS, bits, scenario, simulated
 
 import rateplot
 from rateplot.checks.simulate import simulate
-from rateplot.integrals.ring_channel import BlindGain
+from rateplot.integrals.ring_channel import BlindGain, RingChannel
 from rateplot.rates.best_rings import best_rings
 
 BLIND = "csir: none, rate: capacity"
@@ -108,10 +108,32 @@ def test_the_simulation_notices_rings_that_spend_too_much():
     assert simulate(chosen, stronger, 30_000, seed=0).verdict == "DISAGREES"
 
 
-def test_its_limits():
-    chosen = scenario(BLIND, fading="rayleigh")
-    limits = chosen.wideband(tolerance=1e-3)
-    assert (round(limits.ebn0_limit_db, 2), limits.slope, limits.high_snr) == (-1.59, 0, "grows")
+@settings(max_examples=20)
+@given(gains, real(0, 3), st.sampled_from([1e-9, 1e-3, 0.5]), real(1, 300))
+def test_the_tails_bound_holds_for_every_ring(gain, radius, weight, variance):
+    channel, radii = RingChannel(gain, 1.0, 30.0, 12), np.linspace(0, 30, 61)
+    output = (1 - weight) * channel.inputs(np.array([radius])).rows[0] + weight * channel.gaussian_output(variance)
+    bound = gain.surprise(weight, variance) + radii**2 / variance - gain.entropy(radii)
+    assert (channel.divergence(radii, output) <= bound + 1e-8).all()
+
+
+def test_on_off_fading_is_nearly_known_at_high_snr():
+    found = scenario(BLIND, fading="on-off").rates(33)
+    assert bits("fading: on-off, csir: none, rate: mi", 33) < found.rate_bits < math.log2(1 + 2 * 10**3.3) / 2
+
+
+def test_the_curve_approaches_its_limits():
+    chosen = scenario(BLIND, fading="rayleigh", gain_db=3)
+    limits, found = chosen.wideband(), chosen.rates([-90, -50, 40, 70])
+    assert (round(limits.ebn0_limit_db, 2), limits.slope, limits.high_snr) == (-4.59, 0, "grows")
+    assert limits.ebn0_limit_db < found.ebn0_db[0] < found.ebn0_db[1]
+    assert found.rate_bits[3] > found.rate_bits[2] + 0.5
+
+
+def test_it_can_be_asked_by_its_rate():
+    """With so little scatter, it is the capacity without fading."""
+    found = scenario(BLIND, fading={"kind": "rice", "k": 1e4}, tolerance=1e-3).rates_at_bits([0.01, 1])
+    assert found.snr_db == pytest.approx(10 * np.log10(2 ** np.array([0.01, 1]) - 1), abs=0.01)
 
 
 def test_what_is_out_of_reach_says_so():
