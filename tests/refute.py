@@ -12,6 +12,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import sys
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -283,6 +284,7 @@ def refutation(seed):
 
 
 def timed(seed):
+    warnings.filterwarnings("ignore", "the gains are divided by their mean")
     start = time.perf_counter()
     verdict = refutation(seed)
     if (seconds := time.perf_counter() - start) > 15:
