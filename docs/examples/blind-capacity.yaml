@@ -14,3 +14,4 @@ curves:
   - {id: rgmi, label: rGMI, rate: rgmi}
   - {id: gmi-k1, label: 'GMI, $K=1$', rate: gmi}
   - {id: gmi-k2, label: 'GMI, $K=2$', rate: {kind: gmi-k2, threshold: P^0.4 + 3}}
+  - {id: gmi-kinf, label: 'GMI, $K=\infty$', rate: gmi-kinf}
