@@ -63,7 +63,7 @@ class Evaluator:
 
     @property
     def is_concave(self) -> bool:
-        """The best of all inputs, since one of them shares its time between two powers."""
+        """A maximum over all inputs is, since a mixture of two inputs has at least the mean of their rates."""
         return Offer.FREE_INPUT in self.parts.offers
 
     def __call__(self, snr_db: FloatArray, *, strict: bool = True) -> Rates:

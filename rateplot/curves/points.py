@@ -66,7 +66,7 @@ class RateFunction(Protocol):
 
     @property
     def is_concave(self) -> bool:
-        """Whether that is known, in the power. Both the rate and Eb/N0 then rise with the SNR."""
+        """Whether the rate is known to be concave in the power. It and Eb/N0 then both rise with the SNR."""
 
     def __call__(self, snr_db: FloatArray, *, strict: bool = True) -> Rates:
         """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""

@@ -102,7 +102,7 @@ class _Search:
         self.channel = RingChannel(gain, power, reach, _NODES)
         self.first_radii = gain.radii(_first_positions(last))
         self._positions = np.linspace(0, last, max(_SCAN_POINTS, math.ceil(last / _WIDEST_SCAN_STEP)) + 1)
-        self._scan = gain.radii(self._positions)
+        self._scan_radii = gain.radii(self._positions)
 
     def information(self, rings: Rings, nodes: int = _NODES) -> float:
         channel = RingChannel(self.gain, self.power, self.channel.reach, nodes)
@@ -112,14 +112,14 @@ class _Search:
         """A bound for every amplitude, from an output law; and the radii at which it peaks."""
         tail = self._tail_weight * self.channel.gaussian_output(self._tail_variance)
         output, reach = (1 - self._tail_weight) * output + tail, np.array([self.channel.reach])
-        scanned = self.channel.divergence(self._scan, output)
+        scanned, scanned_excess = self.channel.divergence(self._scan_radii, output), self._scan_radii**2 - self.power
         beyond = self._tail_offset + reach**2 / self._tail_variance - self.gain.entropy(reach)
-        divergences, excesses = [scanned, beyond], [self._scan**2 - self.power, reach**2 - self.power]
+        divergences, excesses = [scanned, beyond], [scanned_excess, reach**2 - self.power]
 
         # Each price has its own peaks, and gives a bound. The peaks in turn suggest a better price.
         least, peaks = math.inf, []
         for _ in range(_MOST_PRICES):
-            peaks.append(self._peaks(output, scanned - price * excesses[0], price))
+            peaks.append(self._peaks(output, scanned - price * scanned_excess, price))
             inputs = self.channel.inputs(peaks[-1])
             divergences.append(inputs.divergence(output))
             excesses.append(inputs.excess)
