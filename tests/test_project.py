@@ -16,7 +16,7 @@ LAYERS = ["core", "data", "numerics", "sampling", "any_channel", "channel", "int
 LAYERS += ["curves", "spec", "checks", "output", "cli"]
 SOURCES = sorted(path for path in (ROOT / "rateplot").rglob("*.py") if path.parent.name != "rateplot")
 FAMILIES = [note.family for field in Parts.model_fields.values() for note in field.metadata if hasattr(note, "family")]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), ROOT / "tests" / "released" / "api.md"]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted(ROOT.glob("tests/released/*/*.md"))]
 
 
 def imports(path):

@@ -1,6 +1,6 @@
-"""What users stored with version 1.0.0: its specs, and some rows of their CSV files. Never edit those files.
+"""What users stored with each release: its specs, and some rows of their CSV files. Never edit those files.
 
-Its API page is here too, and `test_project.py` runs the examples.
+The releases' API pages and recipes are here too, and `test_project.py` runs their examples.
 """
 
 from pathlib import Path
@@ -10,19 +10,32 @@ import pytest
 from support import rows
 
 import rateplot
+from rateplot.curves.evaluate import run_here
+from rateplot.curves.reference import COLUMNS
 from rateplot.output.rows import columns_of
+from rateplot.spec.tables import Tables
 
-HERE = Path(__file__).parent
+SPECS = sorted(Path(__file__).parent.glob("*/specs/*.yaml"))
 
 
-@pytest.mark.parametrize("path", sorted((HERE / "specs").iterdir()), ids=lambda path: path.stem)
+def numbers(table, column):
+    return np.array([row[column] or "nan" for row in table], float)
+
+
+@pytest.mark.parametrize("path", SPECS, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
 def test_a_released_spec_gives_the_same_columns_and_rates(path):
-    spec, stored, found = rateplot.load_spec(path), rows(HERE / "tables" / f"{path.stem}.csv"), {}
-    for curve in spec.curves:
-        snr, bits = np.array([[row["snr_db"], row["rate_bits"]] for row in stored if row["curve"] == curve.id], float).T
-        found[curve.id] = curve.scenario.rates(snr)
-        np.testing.assert_allclose(found[curve.id].rate_bits, bits, rtol=1e-9, err_msg=curve.id)
-    assert columns_of([(curve, found[curve.id]) for curve in spec.curves]) == list(stored[0])
+    spec, stored, found = rateplot.load_spec(path), rows(path.parent.parent / "tables" / f"{path.stem}.csv"), []
+    for panel in spec.panels or [spec]:
+        tables = Tables(run_here, panel.page.reference and panel.curve(panel.page.reference))
+        for curve in panel.curves:
+            own = [row for row in stored if (row.get("panel", ""), row["curve"]) == (curve.panel, curve.id)]
+            points = tables.of(curve, COLUMNS)(numbers(own, curve.variable.column), True)
+            found.append((curve, points))
+            allowed = 1e-9 * points.rate_bits + points.error_bits + numbers(own, "error_bits")
+            assert own and np.all(np.abs(points.rate_bits - numbers(own, "rate_bits")) <= allowed), curve.key
+    # New columns may follow the released ones. The number of mass points depends on the SNR.
+    new, old = ([name for name in names if not name.startswith("ring_")] for names in (columns_of(found), stored[0]))
+    assert new[: len(old)] == old
 
 
 def test_a_scenario_keeps_its_released_properties():
