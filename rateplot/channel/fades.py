@@ -9,12 +9,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.special import chndtr
 
 from rateplot.channel.cells import Cells
 from rateplot.core.arrays import NEGLIGIBLE, BoolArray, FloatArray, IntArray
 from rateplot.numerics.search.boundary import best_product, boundary
-from rateplot.numerics.special import marcum_q
+from rateplot.numerics.special import marcum_p, marcum_q
 from rateplot.numerics.tails import Tails
 
 if TYPE_CHECKING:
@@ -149,7 +148,7 @@ class RiceFades(Fades):
     def split(self, snr: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
         sight = np.sqrt(2) * (self.sight / self.spread)[rows]
         needed = np.sqrt(2 * snr[..., None] / self.levels[rows]) / self.spread[rows]
-        # Beyond this the upper tail is below all floating-point numbers.
+        # A state without power would need an infinite gain, and 0 / 0 stands for that too.
         needed = np.fmin(needed, sight + 40)
-        below = np.maximum(chndtr(needed**2, 2, sight**2), 1e-300)
+        below = np.maximum(marcum_p(sight, needed), 1e-300)
         return np.vecdot(self.chance[rows], below), np.vecdot(self.chance[rows], marcum_q(sight, needed))

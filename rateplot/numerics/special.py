@@ -6,6 +6,12 @@ import numpy as np
 from scipy.special import chndtr, i0e, ive
 
 from rateplot.core.arrays import FloatArray
+from rateplot.numerics.rice import rice_rule
+
+_LARGEST_FOR_SCIPY, _FARTHEST_FOR_SCIPY = 50.0, 11.0
+"""SciPy's noncentral chi-square law loses digits for larger arguments, and underflows further out in a tail."""
+_CERTAIN, _IMPOSSIBLE = 9.0, 35.0
+"""At so many standard deviations from the mean, a probability rounds to 1, or is below 1e-250."""
 
 
 def exp_excess(x: FloatArray) -> FloatArray:
@@ -57,8 +63,33 @@ def log_mean_exp(share: FloatArray, logs: FloatArray) -> FloatArray:
 
 
 def marcum_q(a: FloatArray, b: FloatArray) -> FloatArray:
-    """Marcum's Q_1(a, b), from Q(a, b) + Q(b, a) = 1 + exp(-(a^2 + b^2)/2) I_0(ab), which keeps the tail."""
-    return chndtr(a * a, 2, b * b) + np.exp(-((a - b) ** 2) / 2) * i0e(a * b)
+    """Marcum's Q_1(a, b) = Pr[|a + W| >= b] for W ~ CN(0, 2), with its relative accuracy down to 1e-250.
+
+    Where SciPy is accurate, it follows from Q(a, b) + Q(b, a) = 1 + exp(-(a^2 + b^2)/2) I_0(ab).
+    """
+    a, b = np.broadcast_arrays(a, b)
+    if np.all(is_usual := (np.maximum(a, b) < _LARGEST_FOR_SCIPY) & (b - a < _FARTHEST_FOR_SCIPY)):
+        return chndtr(a * a, 2, b * b) + np.exp(-((a - b) ** 2) / 2) * i0e(a * b)
+    tail = np.where(a > b, 1.0, 0.0)
+    tail[is_usual] = marcum_q(a[is_usual], b[is_usual])
+    rest = ~is_usual & (a - b < _CERTAIN) & (b - a < _IMPOSSIBLE)
+    tail[rest] = _rice_probability(a[rest], b[rest], np.inf)
+    return tail
+
+
+def marcum_p(a: FloatArray, b: FloatArray) -> FloatArray:
+    """1 - Q_1(a, b), with its own relative accuracy."""
+    a, b = np.broadcast_arrays(a, b)
+    is_usual = (np.maximum(a, b) < _LARGEST_FOR_SCIPY) & (a - b < _FARTHEST_FOR_SCIPY)
+    tail = np.where(b > a, 1.0, 0.0)
+    tail[is_usual] = chndtr(b[is_usual] ** 2, 2, a[is_usual] ** 2)
+    rest = ~is_usual & (b - a < _CERTAIN) & (a - b < _IMPOSSIBLE)
+    tail[rest] = _rice_probability(a[rest], 0.0, b[rest])
+    return tail
+
+
+def _rice_probability(a: FloatArray, low: FloatArray | float, high: FloatArray | float) -> FloatArray:
+    return rice_rule(a, np.full_like(a, math.sqrt(2)), low, high, level=0)[1].sum(axis=-1)
 
 
 def log_gamma_density(g: FloatArray, m: float, mean: float = 1.0) -> FloatArray:
