@@ -9,7 +9,7 @@ from numpy.polynomial import chebyshev
 
 from rateplot.channel.fading import GainLaw
 from rateplot.core.arrays import FloatArray, IntArray
-from rateplot.numerics.quadrature import order
+from rateplot.numerics.quadrature import Singularity, order
 
 _INNER_EFFORTS = ((1, 4, 1 / 5), (4, 16, 1 / 10), (16, 64, 1 / 22), (64, 256, 1 / 30))
 """Runs of a uniform quantizer's cells, and the share of a whole rule's nodes that each needs. Later ones are narrow."""
@@ -83,11 +83,13 @@ class Cells:
         return gain, np.concatenate([outer_weight, self.likelihood[..., 1:-1] @ by_cell], axis=2)
 
 
-def nodes_between(law: GainLaw, edges: FloatArray, level: int, *, graded: bool = False) -> Nodes:
+def nodes_between(law: GainLaw, edges: FloatArray, level: int, *, singularity: Singularity = None) -> Nodes:
     """The nodes of all cells between the edges along the last axis."""
     gains, weights, cells = [], [], []
     for run, effort in _efforts(edges.shape[-1] - 1):
-        g, w = law.rule(edges[..., :-1][..., run], edges[..., 1:][..., run], level, effort=effort, graded=graded)
+        g, w = law.rule(
+            edges[..., :-1][..., run], edges[..., 1:][..., run], level, effort=effort, singularity=singularity
+        )
         gains.append(g.reshape(*g.shape[:-2], -1))
         weights.append(w.reshape(*w.shape[:-2], -1))
         cells.append(np.arange(run.start, run.stop).repeat(g.shape[-1]))

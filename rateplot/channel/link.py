@@ -15,6 +15,7 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import Offer, offer_if
 from rateplot.core.records import Part
 from rateplot.core.setting import Columns, Setting
+from rateplot.numerics.quadrature import Singularity
 
 if TYPE_CHECKING:
     from rateplot.channel.antennas import Antennas
@@ -119,15 +120,15 @@ class Channel:
         return Budget(share * self.antennas.modes, power / self.antennas.sharing(self), columns)
 
     def joint(
-        self, setting: Setting, cells: Cells | None = None, *, shared: bool = False, graded: bool = False
+        self, setting: Setting, cells: Cells | None = None, *, shared: bool = False, singularity: Singularity = None
     ) -> Joint:
         """The joint law. A policy for a continuum of states passes its own `cells`, cut where it has a kink.
 
-        With `shared`, these are the receiver's cells too. With `graded`, the amplitude starts as a square root.
+        With `shared`, these are the receiver's cells too. The `singularity` is at each cell's start.
         """
         if cells is None:
             cells, shared = self.csit.cells(self, setting), self.csit.shares_cells
-        joint = self.csit.joint(self, setting, cells, shared=shared, graded=graded)
+        joint = self.csit.joint(self, setting, cells, shared=shared, singularity=singularity)
         return replace(joint, fades=self.csit.fades(self, setting, cells, joint)) if self.one_fade else joint
 
     @property

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import cache
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -12,6 +13,8 @@ from rateplot.core.arrays import FloatArray, IntArray
 Integrand = Callable[[FloatArray, IntArray], FloatArray]
 """Takes points of shape (panels, nodes) and the integral that each panel belongs to."""
 
+Singularity: TypeAlias = Literal["root", "pole"] | None
+"""How an integrand behaves at its lower limit: it starts as a square root, or grows as 1 / g towards it."""
 BATCH = 100_000
 """Array elements to work on at a time. More falls out of the processor's cache."""
 

@@ -12,10 +12,12 @@ import numpy as np
 
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, IntArray
+from rateplot.core.needs import Offer
 from rateplot.core.setting import Setting
 from rateplot.inputs import Input
 from rateplot.integrals.coded_modulation import information_table
 from rateplot.numerics.alphabet import Alphabet
+from rateplot.numerics.quadrature import Singularity
 from rateplot.power.base import Power
 from rateplot.power.multiplier import BestCsir, levels_by_bisection
 from rateplot.power.sharing import States
@@ -95,6 +97,10 @@ class Mercury(BestCsir):
         assert self.input
         decays = tuple((_decay_of(alphabet), rows) for alphabet, rows in self.input.alphabets(setting))
         return _MercuryStates(states.weight, states.gain, None, states.runs, decays)
+
+    def singularity(self, channel: Channel) -> Singularity:
+        """Near saturation the power is about 1 / g, so that very rare fades take much of it."""
+        return "pole" if Offer.FULL_CSIT in channel.offers else super().singularity(channel)
 
     def pours_over_a_continuum(self, channel: Channel) -> bool:
         """A few gains get a level each, since their cutoff soon falls below all floating-point numbers."""

@@ -17,6 +17,7 @@ from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.core.errors import NotConvergedError
 from rateplot.core.needs import NOTHING, Need, Offer, offer_if
 from rateplot.core.setting import Columns, Setting
+from rateplot.numerics.quadrature import Singularity
 from rateplot.power.base import Allocation, Constant, Power, early_stage, numbered
 from rateplot.power.sharing import States, share_power
 from rateplot.rates.base import Stage
@@ -27,6 +28,8 @@ _LAST_STEP, _COARSE_LAST_STEP = 1e-7, 3e-3
 """Of Newton's method; the error that remains is about its square."""
 _SETTLED, _SETTLED_FOR_ROOTS = 1e-7, 1e-11
 """Of the cutoff. A misplaced panel edge costs the square of its error, but more where the amplitude rises as a root."""
+_LEAST_CUTOFF = 1e-200
+"""A smaller one counts as 0. Quadrature rules end just below, so that it could not settle."""
 _MOST_ROUNDS = 60
 
 
@@ -59,6 +62,10 @@ class Multiplier(Power):
     def valued(self, states: States, setting: Setting) -> States:
         """With the rate that power buys in them; by default that of a Gaussian input."""
         return states
+
+    def singularity(self, channel: Channel) -> Singularity:
+        """Of the integrands at the cutoff. The amplitude starts as a root, which matters unless it is known."""
+        return None if channel.csir.sees_gain and channel.receiver_knows_csit else "root"
 
     def pours_over_a_continuum(self, channel: Channel) -> bool:
         """An outage needs each SNR to all digits, and at low power a cutoff rounds to the very gain that it serves."""
@@ -96,15 +103,16 @@ class Multiplier(Power):
         self, channel: Channel, setting: Setting, power: FloatArray, solve: _Solver
     ) -> tuple[EffectiveGain, Columns, FloatArray]:
         """The policy has a kink where it starts to transmit, and a panel must end there. A few rounds find it."""
-        has_root = not (channel.csir.sees_gain and channel.receiver_knows_csit)
+        singularity = self.singularity(channel)
+        tolerance = _SETTLED_FOR_ROOTS if singularity == "root" else _SETTLED
         edge = cutoff = 1 / (1 + power)
         solution = None
         for _ in range(_MOST_ROUNDS):
-            joint = channel.joint(setting, Cells.cut_at(edge), graded=has_root)
+            joint = channel.joint(setting, Cells.cut_at(edge), singularity=singularity)
             states = self.node_states(joint) if joint.variable is None else self.states(joint, setting.level)
             solution = solve(states, solution)
-            moving = np.abs(solution.cutoff - cutoff) > (_SETTLED_FOR_ROOTS if has_root else _SETTLED) * cutoff
-            cutoff = solution.cutoff
+            previous, cutoff = cutoff, np.where(solution.cutoff > _LEAST_CUTOFF, solution.cutoff, 0.0)
+            moving = np.abs(cutoff - previous) > tolerance * previous
             if not moving.any():
                 return _with_levels_at_nodes(joint, solution), {"power_cutoff": cutoff}, solution.early
             edge = cutoff if joint.variable is None else _where_the_mean_gain_is(cutoff, states, joint.variable)

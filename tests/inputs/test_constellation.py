@@ -169,3 +169,12 @@ def test_simulation_does_not_disagree_for_want_of_rare_errors():
 def test_what_is_not_built_is_refused_with_the_reason(text, words):
     with pytest.raises(rateplot.InputError, match=words):
         scenario("fading: rayleigh, csir: full, rate: mi, " + text)
+
+
+def test_mercury_waterfilling_near_saturation_spends_its_power_on_very_rare_fades():
+    """With a density c g^(m - 1) near 0, the mean power tends to a constant times cutoff^(m - 1)."""
+    text = "fading: {kind: nakagami, m: 0.8}, csir: full, csit: full, power: optimal, input: bpsk, rate: mi"
+    found = scenario(text).rates([65, 75])
+    assert found.rate_bits == pytest.approx(1, rel=1e-9)
+    assert np.diff(np.log10(found.parameters["power_cutoff"])) == pytest.approx(-1 / (1 - 0.8), abs=1e-3)
+    assert scenario(text, fading={"kind": "nakagami", "m": 0.99}).rates([60, 65]).rate_bits == pytest.approx(1)

@@ -13,6 +13,7 @@ from rateplot.core.arrays import ComplexArray, FloatArray, IntArray
 from rateplot.core.needs import Need, Offer
 from rateplot.core.records import Part
 from rateplot.core.setting import Setting
+from rateplot.numerics.quadrature import Singularity
 from rateplot.sampling.draws import Reception
 from rateplot.sampling.lab import Lab
 
@@ -42,7 +43,9 @@ class Csir(Part):
         """The cells of G that it observes."""
         return Cells.whole(len(setting))
 
-    def joint(self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, graded: bool) -> Joint:
+    def joint(
+        self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, singularity: Singularity
+    ) -> Joint:
         """The joint law with a transmitter that observes `cells` of the gain."""
         raise NotImplementedError
 

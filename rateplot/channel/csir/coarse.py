@@ -10,6 +10,7 @@ from rateplot.channel.joint import Joint
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.setting import Setting
+from rateplot.numerics.quadrature import Singularity
 
 
 class CoarseCsir(Csir):
@@ -21,11 +22,13 @@ class CoarseCsir(Csir):
     def tells_apart(self, channel: Channel, gains: FloatArray) -> bool:
         return len(gains) == 1
 
-    def joint(self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, graded: bool) -> Joint:
+    def joint(
+        self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, singularity: Singularity
+    ) -> Joint:
         own = self.cells(channel, setting)
         edges = cells.edges_within(own)
         pieces = Cells.whole(len(setting)).edges_within(own) if shared else edges
-        g, w, cell = nodes_between(channel.fading, pieces, setting.level, graded=graded)
+        g, w, cell = nodes_between(channel.fading, pieces, setting.level, singularity=singularity)
 
         if cells.error is not None and not shared:
             # Each gain can end up in each of the transmitter's states.

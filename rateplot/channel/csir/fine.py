@@ -11,6 +11,7 @@ from rateplot.channel.joint import Joint
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray
 from rateplot.core.setting import Setting
+from rateplot.numerics.quadrature import Singularity
 
 
 class Sight(NamedTuple):
@@ -28,9 +29,11 @@ class FineCsir(Csir):
     def sight(self, channel: Channel, setting: Setting) -> Sight:
         return Sight(channel.antennas.gains(channel.fading))
 
-    def joint(self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, graded: bool) -> Joint:
+    def joint(
+        self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, singularity: Singularity
+    ) -> Joint:
         law, scatter = self.sight(channel, setting)
-        nodes = _nodes(law, cells, channel.kinks, setting.level, graded)
+        nodes = _nodes(law, cells, channel.kinks, setting.level, singularity)
         if cells.error is None:
             g, w, cell = nodes
             return Joint(w[..., None], g[..., None], cell[:, None], cells.count, scatter=scatter, location=g)
@@ -44,9 +47,9 @@ class FineCsir(Csir):
         return Joint(weight.swapaxes(1, 2), g[..., None], state[None], cells.count, scatter=scatter, location=g)
 
 
-def _nodes(law: GainLaw, cells: Cells, kinks: FloatArray | None, level: int, graded: bool) -> Nodes:
+def _nodes(law: GainLaw, cells: Cells, kinks: FloatArray | None, level: int, singularity: Singularity) -> Nodes:
     if kinks is None:
-        return nodes_between(law, cells.edges, level, graded=graded)
+        return nodes_between(law, cells.edges, level, singularity=singularity)
     edges = Cells.cut_at(kinks).edges_within(cells)
     g, w = law.rule(edges[..., :-1], edges[..., 1:], level)
     return Nodes(g.reshape(len(g), -1), w.reshape(len(w), -1), np.arange(cells.count).repeat(g[0, 0].size))

@@ -16,6 +16,7 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import Need, Offer
 from rateplot.core.records import Part
 from rateplot.core.setting import Setting
+from rateplot.numerics.quadrature import Singularity
 from rateplot.sampling.draws import Feedback, Reception
 from rateplot.sampling.lab import Lab
 
@@ -53,8 +54,10 @@ class Csit(Part):
     def cells(self, channel: Channel, setting: Setting) -> Cells:
         return Cells.whole(len(setting))
 
-    def joint(self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, graded: bool) -> Joint:
-        return channel.csir.joint(channel, setting, cells, shared=shared, graded=graded)
+    def joint(
+        self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, singularity: Singularity
+    ) -> Joint:
+        return channel.csir.joint(channel, setting, cells, shared=shared, singularity=singularity)
 
     def fades(self, channel: Channel, setting: Setting, cells: Cells, joint: Joint) -> Callable[[Profile], Fades]:
         """The exact law of the received SNR, for any profile that a policy gives the states of `joint`."""

@@ -26,6 +26,7 @@ from rateplot.core.arrays import ComplexArray, FloatArray, divide
 from rateplot.core.fields import Probability
 from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.setting import Setting
+from rateplot.numerics.quadrature import Singularity
 from rateplot.numerics.rice import rice_coherence, rice_rule, rice_size
 from rateplot.sampling.draws import Feedback, Reception
 from rateplot.sampling.lab import Lab
@@ -75,10 +76,12 @@ class Outdated(Csit):
     def size(self, channel: Channel, level: int) -> int:
         return super().size(channel, level) * rice_size(level)
 
-    def joint(self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, graded: bool) -> Joint:
+    def joint(
+        self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, singularity: Singularity
+    ) -> Joint:
         """Each node of x is a transmitter state, and has its own nodes of G. The `cells` are those of x."""
         rho = setting.number(self, "correlation")[:, None]
-        x, chance, _ = nodes_between(Rayleigh(), cells.edges, setting.level, graded=graded)
+        x, chance, _ = nodes_between(Rayleigh(), cells.edges, setting.level, singularity=singularity)
         sight, spread = rho * np.sqrt(x), _spread(rho)
         radius, share = rice_rule(sight, spread, 0.0, np.inf, setting.level)
         weight, rows, states = chance[..., None] * share, len(setting), x.shape[1]

@@ -8,6 +8,7 @@ from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.errors import InputError
 from rateplot.core.needs import Offer, offer_if
 from rateplot.data.keys import Sourced
+from rateplot.numerics.quadrature import Singularity
 from rateplot.numerics.search import Axis
 from rateplot.numerics.tails import Tails
 
@@ -18,7 +19,7 @@ class GainLaw(Protocol):
     """Anything that gains can be averaged over. The first axis of the limits has a row for each power."""
 
     def rule(
-        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, graded: bool = False
+        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, singularity: Singularity = None
     ) -> tuple[FloatArray, FloatArray]:
         """Nodes g and weights w along a new last axis, with sum w f(g) = E[f(G); low <= G < high]."""
 
@@ -79,7 +80,7 @@ class Fading(Sourced):
         raise NotImplementedError
 
     def rule(
-        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, graded: bool = False
+        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, singularity: Singularity = None
     ) -> tuple[FloatArray, FloatArray]:
         raise NotImplementedError
 

@@ -12,7 +12,7 @@ from rateplot.channel.fading.thresholds import step_of_density, threshold_of_den
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError
 from rateplot.numerics.density import Density
-from rateplot.numerics.quadrature import order, tail_depth
+from rateplot.numerics.quadrature import Singularity, order, tail_depth
 from rateplot.numerics.search import Axis
 from rateplot.numerics.tails import DensityTails, Tails
 
@@ -73,16 +73,18 @@ class ContinuousFading(Fading):
         return self.density.span(low, high, tail_depth(level))
 
     def rule(
-        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, graded: bool = False
+        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, singularity: Singularity = None
     ) -> tuple[FloatArray, FloatArray]:
         count = max(1, round(effort * self.size(level)))
-        return self.density.rule(*self.span(low, high, level), count, graded)
+        depth = tail_depth(level)
+        # Under a pole, gains matter that are rarer by the factor 1 / g.
+        depth_below = depth - np.log(np.clip(low, self.density.low, 1.0)) if singularity == "pole" else None
+        span = self.density.span(low, high, depth, depth_below)
+        return self.density.rule(*span, count, graded=singularity == "root")
 
     def inverse_moment(self, threshold: FloatArray, level: int) -> FloatArray:
-        low, depth = np.maximum(threshold, _TINY), tail_depth(level)
-        # The integrand grows as 1 / g, so the lower tail must be followed that much further.
-        span = self.density.span(low, np.full_like(low, np.inf), depth, depth + np.maximum(-np.log(low), 0))
-        g, w = self.density.rule(*span, self.size(level), graded=False)
+        low = np.maximum(threshold, _TINY)
+        g, w = self.rule(low, np.full_like(low, np.inf), level, singularity="pole")
         moment = (w / g).sum(axis=-1)
         if self.gain_range[0] > 0 or threshold.min() >= _TINY:
             return moment

@@ -9,6 +9,7 @@ from scipy.special import ndtri_exp
 from rateplot.channel.fading.base import GainLaw
 from rateplot.channel.fading.thresholds import step_of_density, threshold_of_density
 from rateplot.core.arrays import FloatArray
+from rateplot.numerics.quadrature import Singularity
 from rateplot.numerics.rice import rice_rule
 from rateplot.numerics.search import Axis
 
@@ -25,11 +26,11 @@ class Scaled:
     factor: FloatArray
 
     def rule(
-        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, graded: bool = False
+        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, singularity: Singularity = None
     ) -> tuple[FloatArray, FloatArray]:
         factor = _by_row(self.factor, low)
         unit = np.maximum(factor, 1e-200)
-        g, w = self.law.rule(low / unit, high / unit, level, effort=effort, graded=graded)
+        g, w = self.law.rule(low / unit, high / unit, level, effort=effort, singularity=singularity)
         return g * factor[..., None], w
 
 
@@ -41,10 +42,12 @@ class GaussianGains:
     scatter: FloatArray
 
     def rule(
-        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, graded: bool = False
+        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, singularity: Singularity = None
     ) -> tuple[FloatArray, FloatArray]:
         sight, spread = (np.sqrt(_by_row(values, low)) for values in (self.sight, self.scatter))
-        radius, w = rice_rule(sight, spread, np.sqrt(low), np.sqrt(high), level, effort=effort, graded=graded)
+        radius, w = rice_rule(
+            sight, spread, np.sqrt(low), np.sqrt(high), level, effort=effort, graded=singularity == "root"
+        )
         return radius**2, w
 
 

@@ -13,6 +13,7 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import Choice, FieldError, Number, Numbers
 from rateplot.core.needs import Offer
 from rateplot.numerics.atoms import Atoms
+from rateplot.numerics.quadrature import Singularity
 from rateplot.numerics.search import Axis
 from rateplot.numerics.tails import AtomTails, Tails
 
@@ -42,9 +43,9 @@ class DiscreteFading(Fading):
         return self.atoms.size(level)
 
     def rule(
-        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, graded: bool = False
+        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, singularity: Singularity = None
     ) -> tuple[FloatArray, FloatArray]:
-        return self.atoms.rule(low, high, level, graded)
+        return self.atoms.rule(low, high, level, graded=singularity == "root")
 
     def inverse_moment(self, threshold: FloatArray, level: int) -> FloatArray:
         g, w = self.rule(threshold, np.full_like(threshold, np.inf), level)
