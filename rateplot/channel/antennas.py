@@ -66,7 +66,8 @@ class Antennas(Record):
             return channel
         law = combined(channel.fading, self.mean_eigenvalue, self.combining)
         assert law
-        return replace(channel, fading=law, antennas=Antennas(), mean_gain=channel.mean_gain / self.sharing(channel))
+        mean_gain, beam_gain = channel.mean_gain / self.sharing(channel), self.tx / self.sharing(channel)
+        return replace(channel, fading=law, antennas=Antennas(), mean_gain=mean_gain, beam_gain=beam_gain)
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         """Of antennas that are not folded into the fading."""
@@ -91,6 +92,11 @@ class Antennas(Record):
             yield Need(Offer.NO_CSIT | Offer.FULL_CSIT, reason, "csit")
             reason = "without CSIT, several transmit antennas are built for Gaussian inputs"
             yield Need(Offer.GAUSSIAN_INPUT | Offer.FULL_CSIT, reason, "input")
+            if channel.early:
+                reason = (
+                    "before the CSIT arrives there is no beam, and then several transmit antennas need Gaussian inputs"
+                )
+                yield Need(Offer.GAUSSIAN_INPUT, reason, "input")
         if combined(channel.fading, self.mean_eigenvalue, self.combining) is None:
             reason = (
                 "the sum of the antennas' gains is built for Rayleigh, Nakagami and Rice fading, and for discrete laws "
@@ -112,6 +118,13 @@ class Antennas(Record):
         yield Need(Offer.NO_CSIT | Offer.FULL_CSIT, "several antennas are built for full CSIT or none", "csit")
         reason = "with several antennas and full CSIT, only waterfilling is built"
         yield Need(Offer.NO_CSIT | Offer.WATERFILLING, reason, "power")
+
+    def transmit_gain(self, knows_the_channel: bool) -> float:
+        """For the simulation of one receive antenna: the received power for each unit of P and of the summed gains.
+
+        A beam along the channel vector puts all of P on that sum. Without one, each antenna sends P / tx.
+        """
+        return 1.0 if knows_the_channel else 1 / self.tx
 
     def simulate(self, channel: Channel, lab: Lab, count: int) -> tuple[FloatArray, FloatArray]:
         """For each of `count` matrices, the density of the AWGN model that the receiver fits, and the power sent."""

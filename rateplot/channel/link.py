@@ -44,6 +44,8 @@ class Channel:
     """The policy, if it has a `threshold` that an indicator may share."""
     mean_gain: float = 1.0
     """A factor on G that thresholds do not see. It is folded into the power."""
+    beam_gain: float = 1.0
+    """The part of `mean_gain` that the transmitter gets by beamforming, and so not before its CSIT arrives."""
     one_fade: bool = False
     """Whether a codeword sees a single gain, so that the law must also give the probabilities of events."""
     kinks: FloatArray | None = None
@@ -86,6 +88,11 @@ class Channel:
             return "fixed" if self.receiver_knows_fading else "partial"
         return self.fading.phase_law if self.early == 1 else self.csit.phase_left(self)
 
+    @property
+    def has_a_fixed_phase_throughout(self) -> bool:
+        """Before the CSIT arrives, the transmitter cannot undo the phase."""
+        return self.phase == "fixed" and (not self.early or self.without_csit().phase == "fixed")
+
     @cached_property
     def offers(self) -> Offer:
         return (
@@ -103,8 +110,7 @@ class Channel:
     def _has_discrete_gain(self) -> bool:
         if self.csir.sees_gain:
             return self.receiver_knows_fading and self.transmitter_states is not None
-        phase = self.fading.phase_law if self.early else self.phase
-        return self.fading.few_values is not None and phase == "fixed"
+        return self.fading.few_values is not None and self.has_a_fixed_phase_throughout
 
     def without_csit(self) -> "Channel":
         return replace(self, csit=self.csit.withheld())

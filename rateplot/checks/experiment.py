@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from rateplot.channel.antennas import Antennas
+from rateplot.channel.link import Channel
 from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.needs import Offer
 from rateplot.curves.parts import Parts
@@ -36,7 +38,7 @@ def experiment(parts: Parts, lab: Lab) -> Callable[[int], Outcome]:
     elif channel.antennas.several:
         data = _exactly(lambda count: channel.antennas.simulate(channel, lab, count))
     else:
-        data = _ScalarLink(parts, lab).run
+        data = _Block(parts, lab).run
     overhead, overhead_power = channel.csir.overhead(channel, lab)
 
     def run(count: int) -> Outcome:
@@ -47,14 +49,18 @@ def experiment(parts: Parts, lab: Lab) -> Callable[[int], Outcome]:
 
 
 def received_snrs(parts: Parts, lab: Lab) -> Callable[[int], tuple[FloatArray, FloatArray]]:
-    """For slow fading, a function that draws the SNRs of a number of codewords, and their powers."""
-    stage = _Stage(parts, lab, is_early=parts.channel.early == 1)
+    """For slow fading, a function that draws the SNRs of a number of codewords, and their powers.
+
+    If the SNR changes within a block, this is the constant SNR at which Gaussian symbols would carry as much.
+    """
+    block = _Block(parts, lab)
 
     def run(count: int) -> tuple[FloatArray, FloatArray]:
-        draw = stage.draw(count)
+        draws = block.draw(count)
+        nats = sum(share * np.log1p(np.abs(draw.gain) ** 2) for share, _, draw in draws)
         # An inverted fade leaves a rounding error, which would hide that the SNRs are equal.
-        fraction, exponent = np.frexp(np.abs(draw.gain) ** 2)
-        return np.ldexp(fraction.round(12), exponent), draw.power
+        fraction, exponent = np.frexp(np.expm1(nats))
+        return np.ldexp(fraction.round(12), exponent), np.sum([share * draw.power for share, _, draw in draws], axis=0)
 
     return run
 
@@ -67,14 +73,25 @@ def _exactly(draw: Callable[[int], tuple[FloatArray, FloatArray]]) -> Callable[[
     return run
 
 
-class _ScalarLink:
+class _Block:
+    """One draw of the fading for all of its symbols. The transmitter is told nothing until the delay is over."""
+
     def __init__(self, parts: Parts, lab: Lab) -> None:
-        early = parts.channel.early
+        self.channel, self.lab = parts.channel, lab
+        early = (parts.block.delay or 0) / parts.block.length if parts.block else 0.0
         shares = {True: early, False: 1 - early}
         self.stages = [(share, _Stage(parts, lab, is_early)) for is_early, share in shares.items() if share]
 
+    def draw(self, count: int) -> "list[tuple[float, _Stage, _Draw]]":
+        reception = _reception(self.channel, self.lab, count)
+        return [(share, stage, stage.draw(reception)) for share, stage in self.stages]
+
     def run(self, count: int) -> Outcome:
-        return Outcome(*np.sum([share * np.array(stage.run(count)) for share, stage in self.stages], axis=0))
+        return Outcome(*np.sum([share * np.array(stage.run(draw)) for share, stage, draw in self.draw(count)], axis=0))
+
+
+def _reception(channel: Channel, lab: Lab, count: int) -> Reception:
+    return channel.csir.observe(channel, lab, *channel.fading.sample_complex(lab.random, count))
 
 
 @dataclass(frozen=True)
@@ -92,10 +109,12 @@ class _Stage:
         self.channel = parts.channel.without_csit() if is_early else parts.channel
         self.policy, self.input, self.rate = parts.working_policy, parts.working_input, parts.rate
         self.has_one_level = is_early or Offer.ONE_LEVEL in parts.offers
+        self.transmit_gain = (parts.antennas or Antennas()).transmit_gain(Offer.FULL_CSIT in self.channel.offers)
         self.learnt = {} if self.channel.csir.sees_gain else self._learn()
 
-    def run(self, count: int) -> Outcome:
-        draw, u, noise = self.draw(count), self.input.sample(self.lab, count), self.lab.normal(count)
+    def run(self, draw: _Draw) -> Outcome:
+        count = len(draw.gain)
+        u, noise = self.input.sample(self.lab, count), self.lab.normal(count)
         densities = np.zeros((2, count))
         for group, beliefs in self._beliefs(draw):
             gain, sent = draw.gain[group], u[group]
@@ -105,20 +124,21 @@ class _Stage:
                 densities[:, group] += [self.input.density(self.rate, self.lab, b, symbols) / 2 for b in beliefs]
         return Outcome(densities[0], draw.power * self.input.energy(u), densities[1])
 
-    def draw(self, count: int) -> _Draw:
+    def draw(self, reception: Reception) -> _Draw:
         channel, lab = self.channel, self.lab
-        reception = channel.csir.observe(channel, lab, *channel.fading.sample_complex(lab.random, count))
         feedback = channel.csit.observe(channel, lab, reception)
         if self.is_early:
-            power = np.full(count, lab.design.get("power_early", lab.data_power))
+            power = np.full(len(reception.h), lab.design.get("power_early", lab.data_power))
         else:
             power = self.policy.transmit(channel, lab, feedback, reception.state)
         # A phase that is undone in full leaves no rounding behind, so that the receiver can see that it was.
         h = np.abs(reception.h) + 0j if Offer.FULL_CSIT in channel.offers else reception.h * feedback.turn
-        return _Draw(replace(reception, guess=reception.guess * feedback.turn), power, h * np.sqrt(power))
+        return _Draw(
+            replace(reception, guess=reception.guess * feedback.turn), power, h * np.sqrt(self.transmit_gain * power)
+        )
 
     def _learn(self) -> dict[int, list[Belief]]:
-        draw, uniform_phase = self.draw(_TRAINING), self.channel.phase == "uniform"
+        draw, uniform_phase = self.draw(_reception(self.channel, self.lab, _TRAINING)), self.channel.phase == "uniform"
         states = draw.reception.state
         learnt = {s: learnt_from(draw.gain[states == s], uniform_phase=uniform_phase) for s in np.unique(states)}
         if self.has_one_level and (law := self.channel.gaussian_at_constant_power):

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from rateplot.checks.experiment import experiment, received_snrs
-from rateplot.core.arrays import NATS_PER_BIT, FloatArray
+from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db
 from rateplot.core.needs import Offer
 from rateplot.curves.points import Rates
 from rateplot.curves.scenario import Scenario
@@ -78,7 +78,7 @@ def simulate(
 ) -> Check:
     """Checks the one point in `point`. `advance` is told how many more of the samples are done."""
     snr_db, computed = float(point.snr_db[0]), float(point.rate_bits[0])
-    lab = Lab.at(snr_db, point.parameters, scenario.channel.mean_gain, seed)
+    lab = Lab.at(snr_db, point.parameters, float(from_db(scenario.gain_db)), seed)
     measure = _over_codewords if Offer.ONE_FADE in scenario.offers else _over_symbols
     with np.errstate(divide="ignore", over="ignore"):
         bits, stderr, rests_on_few, power = measure(scenario, lab, samples, advance or (lambda steps: None), computed)

@@ -53,6 +53,9 @@ class SearchSpace:
 
     def __init__(self, parts: Parts) -> None:
         policy, marked = parts.working_policy, open_parameters(parts)
+        self.of_the_code = [p for p in marked if p.part.slot == "input" and parts.rate.has_a_fixed_code]
+        """These are left to `best_input.py`."""
+        marked = [parameter for parameter in marked if parameter not in self.of_the_code]
         self.channel, self._levels_adapt = parts.channel, policy.adapts
         unknowns = [Parameter(policy, key, span) for key, span in policy.unknowns(self.channel).items()]
         self.parameters = sorted(marked + unknowns, key=lambda parameter: parameter.range.nesting)

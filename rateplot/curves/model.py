@@ -9,6 +9,7 @@ from rateplot.core.arrays import FloatArray, Terms, sums_by_sign, to_db
 from rateplot.core.errors import ComputationError, NotConvergedError
 from rateplot.core.needs import Offer
 from rateplot.core.setting import Columns, Setting, TrialRangeError, with_powers_times
+from rateplot.curves.best_input import best_for_a_code
 from rateplot.curves.design import SearchSpace
 from rateplot.curves.parts import Parts
 from rateplot.numerics.quadrature import BATCH
@@ -80,10 +81,17 @@ class Model:
         with np.errstate(all="ignore"):
             setting = Setting(power, level, self.space.named(design))
             try:
-                terms, columns = self._terms(setting)
+                terms, columns = self._terms(self._with_the_best_input(setting))
             except NotConvergedError as error:
                 raise failure(str(error), power[error.row]) from None
         return sums_by_sign(terms), columns
+
+    def _with_the_best_input(self, setting: Setting) -> Setting:
+        if not self.space.of_the_code or (nats := self.rate.fixed_nats(setting)) is None:
+            return setting
+        (parameter,) = self.space.of_the_code
+        values = np.array([best_for_a_code(self.input, parameter, each) for each in nats.tolist()])
+        return replace(setting, chosen={**setting.chosen, parameter.name: values})
 
     def _terms(self, setting: Setting) -> tuple[Terms, Columns]:
         """From the channel to what is left for data, to the policy's effective gains, to the rate."""

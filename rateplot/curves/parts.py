@@ -56,7 +56,9 @@ class Parts(Record):
         truncation = self.policy if self.policy.truncates else None
         antennas, mean_gain = self.antennas or Antennas(), float(from_db(self.gain_db))
         one_fade = Offer.ONE_FADE in self.rate.offers
-        as_written = Channel(self.fading, self.csir, self.csit, antennas, self.block, truncation, mean_gain, one_fade)
+        as_written = Channel(
+            self.fading, self.csir, self.csit, antennas, self.block, truncation, mean_gain, one_fade=one_fade
+        )
         channel = replace(as_written, csit=self.csit.simplest(as_written))
         return antennas.folded_into(channel, channel.offers | self.input.simplest().offers | self.rate.offers)
 

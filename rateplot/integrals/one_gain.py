@@ -1,6 +1,6 @@
 """An input's mutual information at one known SNR, and its inverse. Each SNR comes with its row."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -21,6 +21,19 @@ class Information:
     def snr_for(self, nats: FloatArray) -> FloatArray:
         """The least SNR that carries a rate, in each row; infinite if none does."""
         return np.expm1(nats)
+
+
+class BlockInformation(Information):
+    """The mean over the parts of a block, whose SNRs are fixed multiples of the one that is asked for."""
+
+    def __init__(self, symbol: Information, fractions: Sequence[float], ratios: Sequence[float]) -> None:
+        self._symbol, self._parts = symbol, list(zip(fractions, ratios, strict=True))
+
+    def __call__(self, snr: FloatArray, rows: IntArray) -> FloatArray:
+        return np.sum([fraction * self._symbol(ratio * snr, rows) for fraction, ratio in self._parts], axis=0)
+
+    def snr_for(self, nats: FloatArray) -> FloatArray:
+        return boundary(lambda snr, rows: self(snr, rows) < nats[rows], len(nats))[1]
 
 
 class AlphabetInformation(Information):

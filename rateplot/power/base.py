@@ -128,13 +128,14 @@ class Constant(Power):
 def _has_one_gain(channel: Channel) -> bool:
     """Whether, given the receiver's state, H has one value other than 0."""
     values = channel.fading.values
-    if values is None or channel.phase != "fixed":
+    if values is None or not channel.has_a_fixed_phase_throughout:
         return False
     return channel.receiver_knows_fading or np.count_nonzero(values) == 1
 
 
 def early_stage(channel: Channel, setting: Setting, power: FloatArray) -> Stage:
-    return Stage(channel.early, channel.without_csit().at_constant_power(setting, power))
+    gain = channel.without_csit().at_constant_power(setting, power / channel.beam_gain)
+    return Stage(channel.early, gain, relative_snr=1 / channel.beam_gain)
 
 
 def split(log_ratio: FloatArray, first: FloatArray | float, second: FloatArray | float) -> FloatArray:

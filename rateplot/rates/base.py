@@ -32,6 +32,8 @@ class Stage(NamedTuple):
     gain: EffectiveGain
     input: Signal | None = None
     """If they are not the scenario's own symbols."""
+    relative_snr: float = 1.0
+    """At a constant power, their SNR over that with CSIT."""
 
 
 class Rate(Part):
@@ -94,6 +96,14 @@ class Rate(Part):
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         raise NotImplementedError
+
+    def fixed_nats(self, setting: Setting) -> FloatArray | None:
+        """The code's rate, if it is given. The best input is then the one that needs the least SNR for it."""
+        return None
+
+    @property
+    def has_a_fixed_code(self) -> bool:
+        return False
 
     def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         """For the simulation: log q(y|u) / q(y) of each symbol, by the rate's definition. It must not use `terms`."""

@@ -8,7 +8,7 @@ from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, IntArray, Terms
 from rateplot.core.needs import Need, Offer
 from rateplot.core.setting import Columns, Setting
-from rateplot.integrals.one_gain import Information
+from rateplot.integrals.one_gain import BlockInformation, Information
 from rateplot.numerics.tails import Tails
 from rateplot.rates.base import Rate, Signal, Stage
 
@@ -35,7 +35,11 @@ class OneFadeRate(Rate):
     def total(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> tuple[Terms, Columns]:
         fades = stages[-1].gain.fades
         assert fades
-        nats, columns = self.over(fades, input.information(setting), setting)
+        information = input.information(setting)
+        ratios = [stage.relative_snr / stages[-1].relative_snr for stage in stages]
+        if ratios[0] != 1:
+            information = BlockInformation(information, [stage.fraction for stage in stages], ratios)
+        nats, columns = self.over(fades, information, setting)
         return [nats], columns
 
     def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[FloatArray, Columns]:

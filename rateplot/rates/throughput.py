@@ -21,6 +21,8 @@ from rateplot.sampling.lab import Lab
 
 _AFFORDABLE = 1 - 5e-14
 """A power that falls short by no more than its rounding is enough."""
+_CODE_MARGIN = 1e-12
+"""The best code is chosen this share below what its SNR carries, so that it still works when its rate is rounded."""
 
 
 class Throughput(OneFadeRate):
@@ -31,14 +33,19 @@ class Throughput(OneFadeRate):
         Design, Number(high=1000, positive=True, design=True), Field(description="The code's rate, in bits per use.")
     ]
 
+    @property
+    def has_a_fixed_code(self) -> bool:
+        return self.bits != OPTIMAL
+
+    def fixed_nats(self, setting: Setting) -> FloatArray | None:
+        return setting.number(self, "bits") * NATS_PER_BIT if self.has_a_fixed_code else None
+
     def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[FloatArray, Columns]:
         rows = np.arange(len(setting))
-        if self.bits == OPTIMAL:
-            snr = fades.best_snr(information, len(rows))
-            nats = information(snr, rows)
-        else:
-            nats = setting.number(self, "bits") * NATS_PER_BIT
-            snr = information.snr_for(nats)
+        nats = self.fixed_nats(setting)
+        if nats is None:
+            nats = (1 - _CODE_MARGIN) * information(fades.best_snr(information, len(rows)), rows)
+        snr = information.snr_for(nats)
         outage, success = (np.where(tail > NEGLIGIBLE, np.minimum(tail, 1.0), 0.0) for tail in fades.split(snr, rows))
         # The usual name for this column would be rate_bits, which is taken.
         code = {"code_bits": nats / NATS_PER_BIT} if isinstance(self.bits, str | Expression) else {}
@@ -50,9 +57,9 @@ class Throughput(OneFadeRate):
         def factors(threshold: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
             return information(inversion(threshold, rows), rows), tails.split(threshold)[1]
 
-        if self.bits == OPTIMAL:
+        if (nats := self.fixed_nats(setting)) is None:
             return tails.least_from(best_product(factors, len(setting), is_smooth=tails.is_smooth))
-        needed = _AFFORDABLE * information.snr_for(setting.number(self, "bits") * NATS_PER_BIT)
+        needed = _AFFORDABLE * information.snr_for(nats)
         least = boundary(lambda threshold, rows: inversion(threshold, rows) < needed[rows], len(setting))[1]
         serves_all = inversion(np.zeros(len(setting)), np.arange(len(setting))) >= needed
         return tails.least_from(np.where(serves_all, 0.0, least))

@@ -238,3 +238,48 @@ def test_refusals(text, cause):
 def test_a_probability_out_of_range(probability):
     with pytest.raises(rateplot.InputError, match="rate.probability"):
         scenario("fading: rayleigh, csir: full", rate=outage(probability))
+
+
+BEAM = "fading: rayleigh, csir: full, csit: full, antennas: {tx: 4}, rate: {kind: outage-capacity, probability: 0.01}"
+
+
+@pytest.mark.parametrize("delay", [0, 3, 9, 10])
+def test_no_beam_is_formed_before_the_csit_arrives(delay):
+    x = 10 * stats.gamma(4).ppf(0.01)
+    chosen = scenario(BEAM, block={"length": 10, "delay": delay})
+    expected = (delay * np.log2(1 + x / 4) + (10 - delay) * np.log2(1 + x)) / 10
+    assert chosen.rates(10).rate_bits == pytest.approx(expected, rel=1e-9)
+    assert simulated(chosen, 10) == "agrees"
+    code = scenario(BEAM, block={"length": 10, "delay": delay}, rate={"kind": "throughput", "bits": expected})
+    assert code.rates(10).parameters["outage_probability"] == pytest.approx(0.01, rel=1e-9)
+
+
+@pytest.mark.parametrize("delay", [3, 10])
+def test_the_simulation_sees_a_beam_that_comes_too_soon(delay):
+    too_soon = scenario(BEAM).rates(10)
+    assert simulate(scenario(BEAM, block={"length": 10, "delay": delay}), too_soon, 30_000, 0).verdict == "DISAGREES"
+
+
+def test_no_phase_is_undone_before_the_csit_arrives():
+    fading = {"kind": "discrete", "gains": [0, 2], "probabilities": [0.5, 0.5], "phase": "uniform"}
+    with pytest.raises(rateplot.InputError, match="known, discrete or Gaussian"):
+        scenario("csir: none, csit: full, input: qpsk, rate: gmi, block: {length: 4, delay: 3}", fading=fading)
+
+
+def test_the_best_shaping_for_a_code_is_found_where_the_throughput_is_a_staircase():
+    text = "fading: none, csir: full, input: {kind: qam, order: 16, shaping: optimal}"
+    found = scenario(text, rate={"kind": "throughput", "bits": 2.78}).rates(8)
+    assert found.rate_bits == pytest.approx(2.78, rel=1e-12)
+    most = scenario(text, rate="mi").rates(8).rate_bits[0]
+    for code, expected in ((most * (1 - 1e-8), most), (most * (1 + 1e-8), 0)):
+        assert scenario(text, rate={"kind": "throughput", "bits": code}).rates(8).rate_bits == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("fading", ["none", "on-off", "rayleigh"])
+@pytest.mark.parametrize("input", ["gaussian", "qpsk", "64-qam"])
+def test_the_best_code_still_works_when_it_is_typed_back_in(fading, input):
+    parts, snrs = {"fading": fading, "input": input}, [-60, 7, 13, 20, 70]
+    found = scenario("csir: full, rate: {kind: throughput, bits: optimal}", **parts).rates(snrs)
+    for snr_db, code, rate in zip(snrs, found.parameters["code_bits"], found.rate_bits, strict=True):
+        again = scenario(f"csir: full, rate: {{kind: throughput, bits: {code:.15g}}}", **parts).rates(snr_db)
+        assert again.rate_bits == pytest.approx(rate, rel=1e-9, abs=0)
