@@ -115,6 +115,16 @@ class EffectiveGain:
     def coherent(self) -> bool:
         return np.ndim(self.coherence) == 0 and self.coherence == 1
 
+    def moment(self, exponent: int) -> float:
+        """E|A|^exponent of a mixture, at a single power."""
+        return self.average((self.share * self.amplitude**exponent).sum(axis=-1)).item()
+
+    def limit_with_a_known_gain(self, entropy: float) -> float:
+        """At high SNR, every gain above 0 carries the input's whole entropy."""
+        is_heard = self.amplitude > 0 if self.scatter is None else (self.amplitude > 0) | (self.scatter > 0)
+        probability = self.average((self.share * is_heard).sum(axis=-1)).item()
+        return entropy * min(probability, 1.0) if probability else 0.0
+
     @property
     def informed_rate(self) -> FloatArray:
         """E log(1 + |A|^2) of a mixture: the rate of a receiver that is told A."""

@@ -1,7 +1,7 @@
 """The commands that answer without a picture: rate and wideband."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -21,13 +21,11 @@ from rateplot.cli.common import (
     set_option,
     tolerance_option,
 )
-from rateplot.core.errors import ComputationError, RateplotWarning
+from rateplot.core.errors import ComputationError, RateplotWarning, quoted
 
 if TYPE_CHECKING:
     from rateplot.curves.evaluate import Runner
-    from rateplot.curves.points import Rates
-    from rateplot.curves.wideband import Wideband
-    from rateplot.output.rows import Listed
+    from rateplot.curves.inverse import Solutions
     from rateplot.spec.figure import Curve, Spec
 
 _PARTS = {
@@ -41,7 +39,6 @@ _PARTS = {
     "antennas": "Such as '{tx: 2, rx: 2}'.",
     "gain_db": "The channel's mean gain in dB.",
 }
-_MOST_PARAMETERS_SHOWN = 10
 _POINTS_OF_A_SCAN = 80
 
 
@@ -86,7 +83,8 @@ def rate(
       rateplot rate rf5 --curve tci-mi --ebn0-db -2
       rateplot rate --fading rayleigh --csir full --csit full --rate capacity --snr-db 10
     """
-    from rateplot.curves.remarks import why_zero
+    from rateplot.curves.remarks import warnings_about_points
+    from rateplot.output.answers import rate_table
     from rateplot.output.rows import csv_text, rows_of
 
     given = {name: text for name, text in parts.items() if text is not None}
@@ -102,23 +100,24 @@ def rate(
         raise click.UsageError("give one of --snr-db, --ebn0-db and --bits")
 
     answers = ask_each(curves, partial(_answer, spec, snr_db, ebn0_db, bits), len(snr_db) or _POINTS_OF_A_SCAN, jobs)
-    found = list(zip(curves, answers, strict=True))
-    reasons = [(curve.key, why_zero(curve.scenario, rates)) for curve, rates in found if curve.scenario]
-    announce((), [f"curve '{name}': {reason}" for name, reason in reasons if reason])
-    _report_missing(found, bits, ebn0_db)
+    found = [(curve, answer.points) for curve, answer in zip(curves, answers, strict=True)]
+    for curve, (points, unknown) in zip(curves, answers, strict=True):
+        _warn_about(curve, [*warnings_about_points(curve.scenario, points), *unknown])
+    _report_missing(list(zip(curves, answers, strict=True)), bits, ebn0_db)
     if as_json:
         print_json(list(rows_of(found)))
     else:
-        click.echo(csv_text(found) if as_csv else _rate_table(found), nl=not as_csv)
+        click.echo(csv_text(found) if as_csv else rate_table(found), nl=not as_csv)
 
 
 def _answer(
     spec: "Spec | None", snr_db: list[float], ebn0_db: list[float], bits: list[float], curve: "Curve", runner: "Runner"
-) -> "Rates":
+) -> "Solutions":
     """Without a question, the points of the curve's sweep."""
     from dataclasses import replace
 
     from rateplot.curves import questions, reference
+    from rateplot.curves.inverse import Solutions
     from rateplot.curves.trace import first_points
     from rateplot.spec.figure import rate_function
     from rateplot.spec.tables import Tables
@@ -126,22 +125,31 @@ def _answer(
     axes = spec and next((panel for panel in spec.panels if curve in panel.curves), spec)
     compared = axes.curve(axes.page.reference) if axes and axes.page.reference else None
     if not (snr_db or ebn0_db or bits):
-        return first_points(Tables(runner, compared).of(curve, reference.COLUMNS), curve.variable)
-    ask = questions.at_snr if snr_db else questions.at_bits if bits else questions.at_ebn0
-    points = ask(rate_function(curve.subject, runner), snr_db or bits or ebn0_db)
-    return Tables(runner, compared and replace(compared, recipe=None)).compared(
-        points, reference.COLUMNS if len(points) else ()
-    )
+        return Solutions(first_points(Tables(runner, compared).of(curve, reference.COLUMNS), curve.variable), [])
+    rates = rate_function(curve.subject, runner)
+    if snr_db:
+        points, unknown = Solutions(questions.at_snr(rates, snr_db), [])
+    else:
+        points, unknown = questions.at_bits(rates, bits) if bits else questions.at_ebn0(rates, ebn0_db)
+    tables = Tables(runner, compared and replace(compared, recipe=None))
+    return Solutions(tables.compared(points, reference.COLUMNS if len(points) else ()), unknown)
 
 
-def _report_missing(found: "Listed", bits: list[float], ebn0_db: list[float]) -> None:
+def _warn_about(curve: "Curve", texts: Iterable[str]) -> None:
+    announce((), [f"curve {quoted(curve.key)}: {text}" for text in texts])
+
+
+def _report_missing(found: "list[tuple[Curve, Solutions]]", bits: list[float], ebn0_db: list[float]) -> None:
     values = " or ".join(f"{value:g}" for value in bits or ebn0_db)
     asked = f"the rate {values} bit" if bits else f"Eb/N0 {values} dB"
-    if not any(len(rates) for _, rates in found):
+    if not any(len(answer.points) for _, answer in found):
+        if any(answer.warnings for _, answer in found):
+            raise ComputationError(f"no solution is known for {asked}; see `rateplot wideband`")
+        low, high = found[0][0].subject.snr_range
         raise ComputationError(
-            f"no solution: {asked} is not reached from -100 to 80 dB of SNR; see `rateplot wideband`"
+            f"no solution: {asked} is not reached from {low:g} to {high:g} dB of SNR; see `rateplot wideband`"
         )
-    for curve in (curve for curve, rates in found if not len(rates)):
+    for curve in (curve for curve, answer in found if not len(answer.points) and not answer.warnings):
         click.echo(f"{curve.key}: no solution: this curve does not reach {asked}", err=True)
 
 
@@ -157,23 +165,6 @@ def _curve_from(options: dict[str, str], tolerance: float | None) -> "Curve":
         scenario = Scenario(**{name: typed_value(text, f"--{name}").plain() for name, text in options.items()})
     announce(scenario.readings, warnings_about(scenario))
     return Curve(scenario.rate.kind, "", scenario.with_tolerance(tolerance))
-
-
-def _rate_table(curves: "Listed") -> str:
-    from rateplot.output.rows import COLUMNS, aligned, rows_of
-
-    rows = []
-    for row in rows_of(curves):
-        numbers = [
-            format(row[key], style) for key, style in zip(COLUMNS, ("", "z.6f", "z.6f", ".10g", ".1e"), strict=True)
-        ]
-        numbers[0] = f"{row['panel']}/{row['curve']}" if "panel" in row else numbers[0]
-        parameters = [
-            f"{key}={value:.6g}" for key, value in row.items() if key not in COLUMNS and isinstance(value, float)
-        ]
-        more = ["(more with --csv)"] if len(parameters) > _MOST_PARAMETERS_SHOWN else []
-        rows.append([*numbers, " ".join(parameters[:_MOST_PARAMETERS_SHOWN] + more)])
-    return aligned([*COLUMNS, "parameters" if any(row[-1] for row in rows) else ""], rows, text_columns=(0, 5))
 
 
 @click.command()
@@ -194,29 +185,19 @@ def wideband(
 
     from rateplot.curves.evaluate import Evaluator
     from rateplot.curves.wideband import wideband as limits_of
-    from rateplot.output.rows import aligned
+    from rateplot.output.answers import wideband_table
 
     curves = scenarios_among(chosen_curves(target, params, ids, tolerance)[1])
     answers = ask_each(
         curves, lambda curve, runner: limits_of(Evaluator(curve.scenario, runner)), _POINTS_OF_A_SCAN, jobs
     )
     found = {curve.key: answer for curve, answer in zip(curves, answers, strict=True)}
+    for curve, answer in zip(curves, answers, strict=True):
+        _warn_about(curve, answer.warnings)
     if as_json:
         print_json([{"curve": name, **asdict(limits)} for name, limits in found.items()])
     else:
-        header = ["curve", "Eb/N0 at low SNR", "slope", "least Eb/N0, if it turns back", "rate at high SNR"]
-        click.echo(aligned(header, ([name, *_described(w)] for name, w in found.items()), text_columns=(0, 1, 3, 4)))
-
-
-def _described(w: "Wideband") -> list[str]:
-    return [
-        w.low_snr if w.ebn0_limit_db is None else f"{w.ebn0_limit_db:.4f} dB",
-        "-" if w.slope is None else f"{w.slope:.4g}",
-        f"{w.least_ebn0_db:.4f} dB at SNR {w.least_at_snr_db:.2f} dB, {w.least_at_bits:.4g} bit"
-        if w.turns_back
-        else "-",
-        w.high_snr if w.rate_limit_bits is None else f"saturates at {w.rate_limit_bits:.4f} bit",
-    ]
+        click.echo(wideband_table(found))
 
 
 COMMANDS: list[click.Command] = [rate, wideband]

@@ -1,5 +1,7 @@
 """The errors that rateplot raises on purpose. Their messages are written for users."""
 
+import sys
+import warnings
 from collections.abc import Iterable
 
 
@@ -49,3 +51,12 @@ def quoted(text: object, limit: int = 60) -> str:
     """A user's text, shortened and without control characters, for use in a message."""
     shown = "".join(c if c.isprintable() else " " for c in str(text)[: limit + 1])
     return f"'{shown[:limit]}...'" if len(shown) > limit else f"'{shown}'"
+
+
+def warn(texts: Iterable[str]) -> None:
+    """As Python warnings, which point at the user's own line."""
+    level, frame = 2, sys._getframe(1)
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("rateplot."):
+        level, frame = level + 1, frame.f_back
+    for text in texts:
+        warnings.warn(text, RateplotWarning, stacklevel=level)

@@ -58,6 +58,16 @@ class Evaluator:
         return self.parts.working_tolerance
 
     @property
+    def snr_range(self) -> tuple[float, float]:
+        return self.parts.snr_range
+
+    @property
+    def can_jump(self) -> bool:
+        """A gain of a discrete law may pass what a code needs, or a threshold that moves."""
+        parts = self.parts
+        return not parts.fading.is_continuous and (parts.rate.has_a_fixed_code or parts.follows_the_power)
+
+    @property
     def is_slow(self) -> bool:
         return self.model.slow
 

@@ -8,7 +8,7 @@ from rateplot.core.arrays import FloatArray, from_db
 from rateplot.core.errors import quoted
 from rateplot.core.expression import Expression
 from rateplot.core.setting import RangeError
-from rateplot.curves.points import Rates
+from rateplot.curves.points import WIDEST_SNR_RANGE_DB, Rates
 from rateplot.curves.tolerance import FINEST
 
 _ROUNDING = 1e-14
@@ -20,7 +20,8 @@ class Formula:
 
     bits: float | Expression
     tolerance = FINEST
-    is_slow = is_concave = False
+    snr_range = WIDEST_SNR_RANGE_DB
+    is_slow = is_concave = can_jump = False
 
     def __call__(self, snr_db: FloatArray, *, strict: bool = True) -> Rates:
         if not isinstance(self.bits, Expression):

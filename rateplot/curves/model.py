@@ -15,6 +15,7 @@ from rateplot.curves.parts import Parts
 from rateplot.numerics.quadrature import BATCH
 from rateplot.power import Allocation
 from rateplot.rates import Capacity
+from rateplot.rates.base import Stage
 
 _KINK_ROUNDS = 2
 """The second round has nodes crowded around the first one's kinks, and so finds them exactly."""
@@ -92,6 +93,14 @@ class Model:
         (parameter,) = self.space.of_the_code
         values = np.array([best_for_a_code(self.input, parameter, each) for each in nats.tolist()])
         return replace(setting, chosen={**setting.chosen, parameter.name: values})
+
+    def stages(self, power: float, level: int) -> tuple[float, list[Stage], Setting]:
+        """For one power and an ordinary design: the scalar channel uses in a symbol, the stages, and their setting."""
+        design = self.space.named(np.array([self.space.typical(power)[1]]))
+        with np.errstate(all="ignore"):
+            setting = self._with_the_best_input(Setting(np.array([power]), level, design))
+            budget = self.channel.budget(setting)
+            return np.sum(budget.uses).item(), self._allocation(setting, budget.power).stages, setting
 
     def _terms(self, setting: Setting) -> tuple[Terms, Columns]:
         """From the channel to what is left for data, to the policy's effective gains, to the rate."""

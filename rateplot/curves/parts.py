@@ -14,9 +14,11 @@ from rateplot.channel.csit.none import NoCsit
 from rateplot.channel.fading import Fading
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import from_db
+from rateplot.core.expression import Expression
 from rateplot.core.fields import OPTIMAL, Number
 from rateplot.core.needs import Offer, offer_if
 from rateplot.core.records import AnyKind, Part, Record
+from rateplot.curves.points import MOST_GAIN_DB, SNR_RANGE_DB
 from rateplot.curves.tolerance import FINEST, FINEST_GAP, Tolerance
 from rateplot.data.sheet import Reading
 from rateplot.inputs import Gaussian, Input
@@ -44,7 +46,9 @@ class Parts(Record):
     ]
     block: Annotated[Block | None, Field(description="Block fading, with a delay of the CSIT.")] = None
     antennas: Annotated[Antennas | None, Field(description="Several antennas, with independent fading.")] = None
-    gain_db: Annotated[float, Number(-100, 100), Field(description="The channel's mean gain; by default 0.")] = 0.0
+    gain_db: Annotated[
+        float, Number(-MOST_GAIN_DB, MOST_GAIN_DB), Field(description="The channel's mean gain; by default 0.")
+    ] = 0.0
     tolerance: Tolerance = FINEST
 
     @property
@@ -76,6 +80,17 @@ class Parts(Record):
     @property
     def working_tolerance(self) -> float:
         return max(self.tolerance, FINEST_GAP) if Offer.FREE_INPUT in self.offers else self.tolerance
+
+    @property
+    def snr_range(self) -> tuple[float, float]:
+        low, high = SNR_RANGE_DB
+        return min(low, low - self.gain_db), max(high, high - self.gain_db)
+
+    @property
+    def follows_the_power(self) -> bool:
+        """Whether some parameter is an expression in P."""
+        values = (item for *_, value in self.numbers() for item in (value if isinstance(value, tuple) else (value,)))
+        return any(isinstance(value, Expression) for value in values)
 
     @property
     def files(self) -> tuple[Path, ...]:

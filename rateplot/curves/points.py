@@ -10,6 +10,9 @@ from rateplot.core.arrays import BoolArray, FloatArray, IntArray, to_db
 from rateplot.core.errors import InputError
 
 SNR_RANGE_DB = (-100.0, 80.0)
+"""Of the SNR plus `gain_db`, or of the SNR alone."""
+MOST_GAIN_DB = 100.0
+WIDEST_SNR_RANGE_DB = (SNR_RANGE_DB[0] - MOST_GAIN_DB, SNR_RANGE_DB[1] + MOST_GAIN_DB)
 BASIC_COLUMNS = ("snr_db", "ebn0_db", "rate_bits", "error_bits")
 
 
@@ -62,7 +65,14 @@ class RateFunction(Protocol):
     def tolerance(self) -> float: ...
 
     @property
+    def snr_range(self) -> tuple[float, float]: ...
+
+    @property
     def is_slow(self) -> bool: ...
+
+    @property
+    def can_jump(self) -> bool:
+        """Whether the rate may be a staircase, so that Eb/N0 is a sawtooth."""
 
     @property
     def is_concave(self) -> bool:

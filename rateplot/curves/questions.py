@@ -5,22 +5,22 @@ from numpy.typing import ArrayLike
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError
-from rateplot.curves.inverse import solve
-from rateplot.curves.points import SNR_RANGE_DB, RateFunction, Rates
+from rateplot.curves.inverse import Solutions, solve
+from rateplot.curves.points import RateFunction, Rates
 
 
 def at_snr(rates: RateFunction, snr_db: ArrayLike) -> Rates:
-    snr, (low, high) = _numbers(snr_db, "snr_db"), SNR_RANGE_DB
+    snr, (low, high) = _numbers(snr_db, "snr_db"), rates.snr_range
     if np.any(outside := (snr < low) | (snr > high)):
         raise InputError(f"SNR {snr[outside][0]:g} dB is outside the supported range, {low:g} to {high:g} dB")
     return rates(snr)
 
 
-def at_ebn0(rates: RateFunction, ebn0_db: ArrayLike) -> Rates:
+def at_ebn0(rates: RateFunction, ebn0_db: ArrayLike) -> Solutions:
     return solve(rates, "ebn0_db", _numbers(ebn0_db, "ebn0_db"))
 
 
-def at_bits(rates: RateFunction, bits: ArrayLike) -> Rates:
+def at_bits(rates: RateFunction, bits: ArrayLike) -> Solutions:
     targets = _numbers(bits, "bits")
     if np.any(targets <= 0):
         raise InputError(f"a rate to look for must be above 0, not {targets.min():g}")

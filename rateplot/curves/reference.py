@@ -6,11 +6,13 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray, to_db
 from rateplot.curves.inverse import least_snr, scan_for
-from rateplot.curves.points import SNR_RANGE_DB, RateFunction, Rates
+from rateplot.curves.points import RateFunction, Rates
 from rateplot.curves.scan import Scan
 
 COLUMNS = ("ratio", "gap_db")
-_NO_GAP_DB = 1e-10
+ERROR_COLUMNS = {"ratio": "ratio_error", "gap_db": "gap_error_db"}
+_NO_GAP_DB = 1e-8
+"""A gap below both this and its error is written as 0."""
 
 
 class Reference:
@@ -20,22 +22,27 @@ class Reference:
         self.rates, self._lock = rates, Lock()
         self._scan: Scan | None = None
 
-    def column(self, name: str, points: Rates) -> FloatArray:
+    def column(self, name: str, points: Rates) -> tuple[FloatArray, FloatArray]:
+        """With its error, which is infinite where the value is unknown."""
         return self._ratio(points) if name == "ratio" else self._gap_db(points)
 
-    def _ratio(self, points: Rates) -> FloatArray:
-        snr_db, which = np.unique(points.snr_db, return_inverse=True)
-        theirs = self.rates(snr_db, strict=False).rate_bits[which]
-        return points.rate_bits / np.where(theirs > 0, theirs, np.nan)
+    def _ratio(self, points: Rates) -> tuple[FloatArray, FloatArray]:
+        (low, high), (snr_db, which) = self.rates.snr_range, np.unique(points.snr_db, return_inverse=True)
+        bits, error_bits = np.full((2, len(snr_db)), np.nan)
+        theirs = self.rates(snr_db[in_range := (low <= snr_db) & (snr_db <= high)], strict=False)
+        bits[in_range], error_bits[in_range] = (
+            np.where(theirs.rate_bits > 0, theirs.rate_bits, np.nan),
+            theirs.error_bits,
+        )
+        ratio = points.rate_bits / bits[which]
+        return ratio, (points.error_bits + ratio * error_bits[which]) / bits[which]
 
-    def _gap_db(self, points: Rates) -> FloatArray:
-        highest = float(np.nan_to_num(points.rate_bits).max(initial=0.0))
+    def _gap_db(self, points: Rates) -> tuple[FloatArray, FloatArray]:
+        highest = np.nan_to_num(points.rate_bits + points.error_bits).max(initial=0.0)
         with self._lock:
-            if self._scan is None or self._ends_too_soon(self._scan, highest):
-                self._scan = scan_for(self.rates, "rate_bits", float(to_db(highest)))
-        gap = points.snr_db - least_snr(self._scan, points.rate_bits)
-        return np.where(np.abs(gap) < _NO_GAP_DB, 0.0, gap)
-
-    @staticmethod
-    def _ends_too_soon(scan: Scan, bits: float) -> bool:
-        return scan.span != SNR_RANGE_DB and scan.points.rate_bits[-1] < bits
+            scan = self._scan
+            if scan is None or (not scan.is_complete and scan.points.rate_bits[-1] < highest):
+                scan = self._scan = scan_for(self.rates, "rate_bits", to_db([highest]))
+        snr_db, error_db = least_snr(scan, points.rate_bits, points.error_bits)
+        gap = points.snr_db - snr_db
+        return np.where(np.abs(gap) < np.minimum(error_db, _NO_GAP_DB), 0.0, gap), error_db

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from rateplot.core.fields import OPTIMAL
 from rateplot.curves.design import gain_thresholds
+from rateplot.curves.inverse import WHY_UNKNOWN, snrs_in_words
 from rateplot.curves.parts import Parts
-from rateplot.curves.points import Rates
+from rateplot.curves.points import Rates, column_of
 
 _ABOUT_ONE = 1e-3
 
@@ -22,10 +25,10 @@ def warnings_about(parts: Parts) -> Iterator[str]:
         )
 
 
-def why_zero(parts: Parts, rates: Rates) -> str:
-    """The reason, if a curve's rate is 0 at all of its points."""
-    if not len(rates) or rates.rate_bits.any():
-        return ""
-    channel = parts.channel
-    reason = parts.working_policy.why_silent(rates.parameters) or parts.rate.why_zero(channel)
-    return f"the rate is 0, since {reason}"
+def warnings_about_points(parts: Parts | None, points: Rates) -> Iterator[str]:
+    """Why a curve's rate is 0 throughout, or some of its gaps are unknown. A formula has no `parts`."""
+    if parts and len(points) and not points.rate_bits.any():
+        reason = parts.working_policy.why_silent(points.parameters) or parts.rate.why_zero(parts.channel)
+        yield f"the rate is 0, since {reason}"
+    if (is_unknown := np.isinf(column_of(points, "gap_error_db"))).any():
+        yield f"gap_db is unknown, and left empty, {snrs_in_words(points.snr_db[is_unknown])}: {WHY_UNKNOWN}"

@@ -7,9 +7,15 @@ import numpy as np
 from rateplot.core.arrays import FloatArray, IntArray, to_db
 from rateplot.core.errors import ComputationError
 from rateplot.core.setting import RangeError
-from rateplot.curves.points import SNR_RANGE_DB, RateFunction, Rates, join
+from rateplot.curves.points import RateFunction, Rates, join
 
 _HALVINGS = 12
+_TURNING_ROUNDS = 10
+_AROUND_A_TURN = np.array([0.11, 0.23, 0.35, 0.46, 0.57, 0.69, 0.85])
+"""Each round narrows a turn by a factor of about 4. The uneven spacing keeps clear of the point in the middle."""
+_NARROWEST_STEP_DB = 1e-6
+_MOST_POINTS_FOR_STEPS = 3000
+"""A measured law may have a million steps, of which each is too small to matter."""
 
 
 def decibels(points: Rates, quantity: str) -> FloatArray:
@@ -19,18 +25,20 @@ def decibels(points: Rates, quantity: str) -> FloatArray:
 class Scan:
     """Points in rising SNR. Where an expression leaves its range, or accuracy fails, the scan ends.
 
-    It ends sooner at the first point that `is_far_enough`.
+    It ends sooner at the first point that `is_far_enough`. Its outermost points lie `margin` beyond the `span`.
     """
 
     def __init__(
         self,
         rates: RateFunction,
-        span: tuple[float, float] = SNR_RANGE_DB,
+        span: tuple[float, float],
         is_far_enough: Callable[[Rates], bool] | None = None,
+        margin: float = 0.0,
     ) -> None:
-        self.rates, self.span = rates, span
+        self.rates, self.span = rates, (span[0] - margin, span[1] + margin)
         self.step = 5.0 if rates.is_slow else 2.5
-        grid = np.arange(span[0], span[1] + 1, self.step)
+        self.is_complete = True
+        grid = np.array([self.span[0], *np.arange(span[0] + self.step, span[1], self.step), self.span[1]])
         self.errors: list[RangeError | ComputationError] = []
         pieces = self._until(is_far_enough, grid) if is_far_enough else self._where_possible(grid)
         if not pieces:
@@ -38,12 +46,21 @@ class Scan:
         points = join(pieces)
         self.points = points[~np.isnan(points.rate_bits)]
 
+    def at(self, snr_db: FloatArray) -> Rates:
+        """Without adding them. A point that cannot be computed has the rate NaN and an infinite error."""
+        distinct, which = np.unique(snr_db, return_inverse=True)
+        bits, errors = np.full(len(distinct), np.nan), np.full(len(distinct), np.inf)
+        for piece in self._where_possible(distinct):
+            rows = distinct.searchsorted(piece.snr_db)
+            bits[rows], errors[rows] = piece.rate_bits, piece.error_bits
+        return Rates(snr_db, bits[which], errors[which])
+
     def _until(self, is_far_enough: Callable[[Rates], bool], snr_db: FloatArray) -> list[Rates]:
         pieces: list[Rates] = []
         for snr in snr_db.tolist():
             pieces += self._where_possible(np.array([snr]))
             if pieces and is_far_enough(pieces[-1]):
-                self.span = self.span[0], snr
+                self.span, self.is_complete = (self.span[0], snr), False
                 break
         return pieces
 
@@ -76,15 +93,32 @@ class Scan:
         points = join([self.points, more[~np.isnan(more.rate_bits)]])
         self.points = points[np.unique(points.snr_db, return_index=True)[1]]
 
+    def add_steps(self, ebn0_db: FloatArray | None = None) -> None:
+        """Closes in on the jumps of the rate, wherever they could hide one of these Eb/N0, or by default the least.
+
+        Between two points, Eb/N0 is at least the lower SNR over the higher rate, and at most the reverse.
+        """
+        while self.rates.can_jump and len(self.points) < _MOST_POINTS_FOR_STEPS:
+            snr, rate_db = self.points.snr_db, to_db(self.points.rate_bits)
+            before, after = rate_db[:-1], rate_db[1:]
+            least, most = snr[:-1] - np.maximum(before, after), snr[1:] - np.minimum(before, after)
+            if ebn0_db is None:
+                matters = least < self.points.ebn0_db.min()
+            else:
+                matters = ((least <= ebn0_db[:, None]) & (ebn0_db[:, None] <= most)).any(axis=0)
+            if not (split := matters & (before != after) & (np.diff(snr) > _NARROWEST_STEP_DB)).any():
+                return
+            self.add(self.rates((snr[:-1] + snr[1:])[split] / 2, strict=False))
+
     def add_turning_points(self, quantity: str) -> None:
         """Closes in on each local extreme of `ebn0_db` or `rate_bits`, so that the rest is monotone."""
-        for _ in range(7):
+        for _ in range(_TURNING_ROUNDS):
             turns = self.turns(quantity)
             if not len(turns):
                 return
             snr = self.points.snr_db
             before, after = snr[turns - 1], snr[turns + 1]
-            trials = before[:, None] + (after - before)[:, None] * np.array([0.11, 0.23, 0.35, 0.46, 0.57, 0.69, 0.85])
+            trials = before[:, None] + (after - before)[:, None] * _AROUND_A_TURN
             self.add(self.rates(trials.ravel(), strict=False))
 
     def turns(self, quantity: str) -> IntArray:

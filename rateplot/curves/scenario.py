@@ -1,12 +1,11 @@
 """A combination of parts that is known to work, and the way to its rates."""
 
-import warnings
 from typing import TYPE_CHECKING, Any, Self
 
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
-from rateplot.core.errors import RateplotWarning
+from rateplot.core.errors import warn
 from rateplot.core.fields import FieldError
 from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.parts import Parts
@@ -32,8 +31,7 @@ class Scenario(Parts):
 
         def __init__(self, /, **values: Any) -> None:
             super().__init__(**values)
-            for text in warnings_about(self):
-                warnings.warn(text, RateplotWarning, stacklevel=2)
+            warn(warnings_about(self))
 
         __init__.__pydantic_base_init__ = True
 
@@ -44,20 +42,26 @@ class Scenario(Parts):
         return self
 
     def rates(self, snr_db: ArrayLike, *, tolerance: float | None = None) -> Rates:
-        """The rates at a number or a list of SNRs in dB, from -100 to 80."""
+        """The rates at a number or a list of SNRs in dB, from -100 to 80, with or without `gain_db`."""
         return at_snr(Evaluator(self.with_tolerance(tolerance)), snr_db)
 
     def rates_at_ebn0(self, ebn0_db: ArrayLike, *, tolerance: float | None = None) -> Rates:
         """Every point with one of these Eb/N0 values: none, one, or several where the curve turns back."""
-        return at_ebn0(Evaluator(self.with_tolerance(tolerance)), ebn0_db)
+        points, warnings = at_ebn0(Evaluator(self.with_tolerance(tolerance)), ebn0_db)
+        warn(warnings)
+        return points
 
     def rates_at_bits(self, bits: ArrayLike, *, tolerance: float | None = None) -> Rates:
-        """Every point with one of these rates."""
-        return at_bits(Evaluator(self.with_tolerance(tolerance)), bits)
+        """Every point at which the curve reaches one of these rates; on a staircase, the start of the step."""
+        points, warnings = at_bits(Evaluator(self.with_tolerance(tolerance)), bits)
+        warn(warnings)
+        return points
 
     def wideband(self, *, tolerance: float | None = None) -> Wideband:
         """The limits at low and high SNR, and the least Eb/N0."""
-        return wideband(Evaluator(self.with_tolerance(tolerance)))
+        found = wideband(Evaluator(self.with_tolerance(tolerance)))
+        warn(found.warnings)
+        return found
 
     def with_tolerance(self, tolerance: float | None) -> Self:
         """This scenario, to be computed to another relative error; None keeps its own."""

@@ -13,6 +13,7 @@ from rateplot.data.keys import Sourced
 from rateplot.integrals.one_gain import Information
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates import Rate
+from rateplot.rates.base import LowSnrSeries
 from rateplot.sampling.belief import Belief
 from rateplot.sampling.codewords import Estimate
 from rateplot.sampling.draws import Symbols
@@ -63,6 +64,15 @@ class Input(Sourced):
 
     def information(self, setting: Setting) -> Information:
         return Information()
+
+    @property
+    def entropy(self) -> float:
+        """In nats. If it varies with the power, this is the most that it can be."""
+        return math.inf
+
+    def low_snr_series(self, setting: Setting) -> LowSnrSeries:
+        """Of its information without fading. Every proper input has that of log(1 + P)."""
+        return LowSnrSeries(1.0, 1.0)
 
     def alphabets(self, setting: Setting) -> Iterator[tuple[Alphabet, IntArray]]:
         """If it offers `CONSTELLATION`: each alphabet, with the rows that use it."""

@@ -14,6 +14,7 @@ from rateplot.inputs.base import Input
 from rateplot.integrals.one_gain import AlphabetInformation, Information
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates import Rate
+from rateplot.rates.base import LowSnrSeries
 from rateplot.sampling.belief import Belief, points
 from rateplot.sampling.codewords import Estimate
 from rateplot.sampling.demapper import symbol_density
@@ -55,6 +56,16 @@ class Constellation(Input):
 
     def alphabets(self, setting: Setting) -> Iterator[tuple[Alphabet, IntArray]]:
         yield self.alphabet(), np.arange(len(setting))
+
+    @property
+    def entropy(self) -> float:
+        return self.alphabet().entropy
+
+    def low_snr_series(self, setting: Setting) -> LowSnrSeries:
+        """From the variance v and the pseudo-variance w, it is v and v^2 + |w|^2 (Prelov and Verdu 2004)."""
+        ((alphabet, _),) = self.alphabets(setting)
+        centred = alphabet.points - alphabet.probabilities @ alphabet.points
+        return LowSnrSeries(alphabet.variance, alphabet.variance**2 + abs(alphabet.probabilities @ centred**2) ** 2)
 
     def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:
         gains, losses = np.zeros((2, len(setting)))

@@ -110,6 +110,10 @@ class _Shaped(Constellation):
     def is_fixed(self) -> bool:
         return isinstance(self.shaping, float)
 
+    @property
+    def entropy(self) -> float:
+        return self.shaped(self.shaping if isinstance(self.shaping, float) else 0.0).entropy
+
     def alphabets(self, setting: Setting) -> Iterator[tuple[Alphabet, IntArray]]:
         shapings = setting.number(self, "shaping")
         for shaping in np.unique(shapings).tolist():

@@ -1,11 +1,9 @@
 """Drawing on a user's axes, of which we may change nothing but the contents."""
 
-import warnings
-
 import numpy as np
 from matplotlib.axes import Axes
 
-from rateplot.core.errors import InputError, RateplotWarning
+from rateplot.core.errors import InputError, warn
 from rateplot.curves.scenario import Scenario
 from rateplot.output.extras import add_inset, legend_inside
 from rateplot.output.geometry import box_at
@@ -41,8 +39,7 @@ def draw(spec: Spec | Scenario | Target, axes: Axes) -> Axes:
     if entries(picture):
         _add_legend(picture)
     add_inset(picture)
-    for note in picture.notes:
-        warnings.warn(note, RateplotWarning, stacklevel=2)
+    warn([*picture.drawing.warnings, *picture.notes])
     return axes
 
 

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-from rateplot.core.errors import quoted
-from rateplot.curves.remarks import why_zero
 from rateplot.output.rows import csv_text
 from rateplot.spec.drawing import Drawing
 
@@ -14,8 +12,7 @@ def files_of(drawing: Drawing, formats: Sequence[str]) -> tuple[dict[str, bytes]
     files = (
         {"csv": csv_text([(curve, drawing.rates[curve.key]) for curve in curves]).encode()} if "csv" in formats else {}
     )
-    reasons = {curve.key: why_zero(curve.scenario, drawing.rates[curve.key]) for curve in curves if curve.scenario}
-    notes = [f"curve {quoted(name)}: {reason}" for name, reason in reasons.items() if reason]
+    notes = drawing.warnings
     if pictures := [format for format in formats if format != "csv"]:
         from rateplot.output.page import render
 

@@ -2,14 +2,13 @@
 
 import io
 import os
-import warnings
 from pathlib import Path
 from typing import Any, cast
 
 import matplotlib
 from matplotlib.figure import Figure
 
-from rateplot.core.errors import InputError, RateplotWarning, did_you_mean, quoted
+from rateplot.core.errors import InputError, did_you_mean, quoted, warn
 from rateplot.output.files import write_together
 from rateplot.output.page import journal_style, on_page, texts_of
 from rateplot.output.products import files_of
@@ -38,12 +37,12 @@ class JournalFigure(Figure):
 
 
 def figure_of(spec: Spec) -> Figure:
-    with on_page(compute_drawing(spec), JournalFigure) as pictures:
+    with on_page(drawing := compute_drawing(spec), JournalFigure) as pictures:
         # Ticks are made on first use, in the style that is then in force.
         texts_of(pictures)
     figure = cast(JournalFigure, pictures[0].axes.figure)
     figure.font_size = spec.page.font_size
-    _warn([note for picture in pictures for note in picture.notes])
+    warn([*drawing.warnings, *(note for picture in pictures for note in picture.notes)])
     return figure
 
 
@@ -58,10 +57,5 @@ def save(spec: Spec, path: str | Path) -> Path:
         raise InputError(f"{path} is read by this spec, and would be overwritten")
     files, notes = files_of(compute_drawing(spec), [format])
     write_together({path: files[format]})
-    _warn(notes)
+    warn(notes)
     return path
-
-
-def _warn(notes: list[str]) -> None:
-    for note in notes:
-        warnings.warn(note, RateplotWarning, stacklevel=4)

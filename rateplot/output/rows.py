@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 
 from rateplot.curves.points import Rates
+from rateplot.curves.reference import ERROR_COLUMNS
 from rateplot.spec.figure import Curve
 
 COLUMNS = ("curve", "snr_db", "ebn0_db", "rate_bits", "error_bits")
@@ -15,7 +16,9 @@ Row = dict[str, str | float | None]
 
 def columns_of(curves: Listed) -> list[str]:
     panel = ["panel"] if any(curve.panel for curve, _ in curves) else []
-    return [*COLUMNS, *panel, *dict.fromkeys(name for _, rates in curves for name in rates.parameters)]
+    names = dict.fromkeys(name for _, rates in curves for name in rates.parameters)
+    # Errors come last, so that the released columns keep their places.
+    return [*COLUMNS, *panel, *sorted(names, key=lambda name: name in (*ERROR_COLUMNS.values(), "snr_error_db"))]
 
 
 def rows_of(curves: Listed) -> Iterator[Row]:
@@ -52,3 +55,17 @@ def aligned(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_column
         ).rstrip()
         for row in table
     )
+
+
+def known_digits(value: float, error: float, style: str) -> str:
+    """In a style such as `.6f` or `.10g`, but with no digit that is finer than the error.
+
+    >>> known_digits(1.23456789, 3e-4, ".6f"), known_digits(1234.5678, 0.02, ".10g"), known_digits(2.5, 0, ".4f")
+    ('1.235', '1234.6', '2.5000')
+    """
+    most, is_fixed = int(style[1:-1]), style.endswith("f")
+    if not (0 < error < math.inf and math.isfinite(value) and (value or is_fixed)):
+        return format(value, f"z{style}")
+    decimals = math.floor(-math.log10(error))
+    digits = max(decimals, 0) if is_fixed else max(decimals + math.floor(math.log10(abs(value))) + 1, 1)
+    return format(value, f"z.{min(digits, most)}{style[-1]}")

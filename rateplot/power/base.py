@@ -55,6 +55,16 @@ class Power(Part):
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield from ()
 
+    @property
+    def is_proportional(self) -> bool:
+        """Whether all of its powers are proportional to P, as long as its parameters are numbers."""
+        return False
+
+    @property
+    def serves_every_state(self) -> bool:
+        """Whether at high SNR it sends in every state that can use power."""
+        return not self.is_proportional
+
     def sends_one_level(self, channel: Channel) -> bool:
         """Whether each gain meets at most one power other than 0."""
         return not channel.csit.is_noisy()
@@ -114,6 +124,14 @@ class Constant(Power):
             | offer_if(channel.receiver_knows_fading, Offer.KNOWN_GAIN)
             | offer_if(is_gaussian, Offer.GAUSSIAN_GAIN)
         )
+
+    @property
+    def is_proportional(self) -> bool:
+        return True
+
+    @property
+    def serves_every_state(self) -> bool:
+        return True
 
     def sends_one_level(self, channel: Channel) -> bool:
         return True

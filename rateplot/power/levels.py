@@ -37,6 +37,10 @@ class Levels(Power):
             count = "a continuum of states" if states is None else "1 state" if states == 1 else f"{states} states"
             yield Need(NOTHING, f"there are {len(self.ratios)} ratios, but the transmitter has {count}")
 
+    @property
+    def is_proportional(self) -> bool:
+        return True
+
     def sends_one_level(self, channel: Channel) -> bool:
         return super().sends_one_level(channel) or sum(ratio != 0 for ratio in self.ratios) == 1
 

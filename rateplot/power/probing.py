@@ -34,6 +34,10 @@ class FirstPower(Range):
 class Probing(Power):
     work = 4
 
+    @property
+    def serves_every_state(self) -> bool:
+        return False
+
     def offers(self, channel: Channel) -> Offer:
         return Offer.PROBING | Offer.KNOWN_GAIN
 

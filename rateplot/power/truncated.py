@@ -58,6 +58,14 @@ class Truncated(Power):
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield Need(Offer.FULL_CSIT, f"the policy {self.kind} follows the gain itself, so it needs full CSIT", "csit")
 
+    @property
+    def is_proportional(self) -> bool:
+        return True
+
+    @property
+    def serves_every_state(self) -> bool:
+        return self.threshold == OPTIMAL
+
     def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
         cells = Cells.cut_at(setting.number(self, "threshold"))
         joint = channel.joint(setting, cells, shared=channel.csir.knows_silence(channel))
@@ -158,6 +166,10 @@ class Tmmse(Truncated):
 
 class _MatchedTmmse(Tmmse):
     """The beta that maximises the GMI needs no search; see `MmsePrecoding`."""
+
+    @property
+    def is_proportional(self) -> bool:
+        return False
 
     def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> _Shape:
         listening = _mean_when_on(joint, 1.0) if channel.csir.knows_silence(channel) else 1.0

@@ -1,7 +1,10 @@
 """What a rate is."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import ClassVar, NamedTuple, Protocol
+
+import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
@@ -17,12 +20,24 @@ from rateplot.sampling.draws import Symbols
 from rateplot.sampling.lab import Lab
 
 
+class LowSnrSeries(NamedTuple):
+    """A rate in nats is first P - second P^2 / 2 + o(P^2). A coefficient that theory does not give is NaN."""
+
+    first: float = math.nan
+    second: float = math.nan
+
+
 class Signal(Protocol):
     """An input, as a rate sees it."""
 
     def terms(self, rate: "Rate", gain: EffectiveGain, setting: Setting) -> Terms: ...
 
     def information(self, setting: Setting) -> Information: ...
+
+    @property
+    def entropy(self) -> float: ...
+
+    def low_snr_series(self, setting: Setting) -> LowSnrSeries: ...
 
 
 class Stage(NamedTuple):
@@ -97,6 +112,24 @@ class Rate(Part):
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         raise NotImplementedError
 
+    # Limits from theory. The stages are those at P = 1, in a setting of one row, of powers that are proportional to P.
+
+    def low_snr_series(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> LowSnrSeries:
+        symbol = input.low_snr_series(setting)
+        of_stages = np.array([self.series_of(stage.gain, symbol) for stage in stages])
+        return LowSnrSeries(*np.array([stage.fraction for stage in stages]) @ of_stages)
+
+    def series_of(self, gain: EffectiveGain, symbol: LowSnrSeries) -> LowSnrSeries:
+        """`symbol` is the series of the input's information without fading."""
+        return LowSnrSeries()
+
+    def high_snr_limit(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> float:
+        """In nats; infinite if the rate grows without bound, and NaN if theory does not tell."""
+        return sum(stage.fraction * self.limit_of(stage.gain, input) for stage in stages)
+
+    def limit_of(self, gain: EffectiveGain, input: Signal) -> float:
+        return math.nan
+
     def fixed_nats(self, setting: Setting) -> FloatArray | None:
         """The code's rate, if it is given. The best input is then the one that needs the least SNR for it."""
         return None
@@ -131,6 +164,14 @@ class OutputIntegral(Rate):
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield from super().needs(channel, offers)
         yield from self.few_branches(channel)
+
+    def series_of(self, gain: EffectiveGain, symbol: LowSnrSeries) -> LowSnrSeries:
+        """At low SNR only the gain's mean carries information (Verdu 2002), and a tight rate gets all of it."""
+        return (
+            LowSnrSeries(symbol.first * gain.average(gain.mean**2).item())
+            if Offer.TIGHT_RATE in self.offers
+            else LowSnrSeries()
+        )
 
     def few_branches(self, channel: Channel) -> Iterator[Need]:
         if channel.csit.branches(channel) > self.most_branches:

@@ -1,5 +1,6 @@
 """Bit-interleaved coded modulation."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +11,7 @@ from rateplot.core.arrays import FloatArray, Terms
 from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.integrals.coded_modulation import bits_table, with_a_known_gain
 from rateplot.numerics.alphabet import Alphabet
-from rateplot.rates.base import Rate
+from rateplot.rates.base import Rate, Signal
 from rateplot.sampling.belief import Belief
 from rateplot.sampling.demapper import bitwise_density
 from rateplot.sampling.draws import Symbols
@@ -35,6 +36,11 @@ class Bicm(Rate):
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
         rate = with_a_known_gain(bits_table(alphabet), alphabet, gain)
         return [rate, np.full_like(rate, -alphabet.dependence)]
+
+    def limit_of(self, gain: EffectiveGain, input: Signal) -> float:
+        """Where nothing arrives, the bits of a shaped input cost their dependence, which is left to extrapolation."""
+        limit = gain.limit_with_a_known_gain(input.entropy)
+        return limit if math.isclose(limit, input.entropy, rel_tol=1e-9) else math.nan
 
     def alphabet_density(self, alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         return bitwise_density(alphabet, belief, symbols)

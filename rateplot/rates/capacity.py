@@ -11,7 +11,7 @@ from rateplot.core.needs import Need, Offer, offer_if
 from rateplot.core.setting import Setting
 from rateplot.integrals.coded_modulation import information_table, with_a_known_gain
 from rateplot.numerics.alphabet import Alphabet
-from rateplot.rates.base import Rate
+from rateplot.rates.base import LowSnrSeries, Rate, Signal
 from rateplot.sampling.belief import Belief
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.lab import Lab
@@ -47,6 +47,12 @@ class Capacity(Rate):
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         return [gain.informed_rate]
+
+    def series_of(self, gain: EffectiveGain, symbol: LowSnrSeries) -> LowSnrSeries:
+        return LowSnrSeries(symbol.first * gain.moment(2), symbol.second * gain.moment(4))
+
+    def limit_of(self, gain: EffectiveGain, input: Signal) -> float:
+        return gain.limit_with_a_known_gain(input.entropy)
 
     def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         return belief.information_density(symbols)

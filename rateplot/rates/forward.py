@@ -1,20 +1,26 @@
 """The GMI of the best single AWGN model in each receiver state."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
-from rateplot.core.arrays import FloatArray, Terms
+from rateplot.core.arrays import FloatArray, Terms, divide
 from rateplot.core.needs import Need, Offer
 from rateplot.core.setting import Setting
 from rateplot.integrals.nearest_neighbour import nearest_neighbour_gmi
 from rateplot.numerics.alphabet import Alphabet
-from rateplot.rates.base import Rate
+from rateplot.rates.base import LowSnrSeries, Rate, Signal, Stage
 from rateplot.sampling.belief import Belief
 from rateplot.sampling.demapper import nearest_density
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.lab import Lab
 from rateplot.sampling.metrics import awgn_metric
+
+_NO_VARIANCE = 1e-26
+"""Of the squared mean. So much is left by the rounding of equal amplitudes."""
 
 
 class ForwardGmi(Rate):
@@ -31,6 +37,23 @@ class ForwardGmi(Rate):
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         return [gain.forward_gmi]
+
+    def low_snr_series(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> LowSnrSeries:
+        return super().low_snr_series(stages, input, setting) if input.entropy == math.inf else LowSnrSeries()
+
+    def series_of(self, gain: EffectiveGain, symbol: LowSnrSeries) -> LowSnrSeries:
+        """Of log(1 + m P / (1 + v P)), with m = |E[A|S_R]|^2 and v = Var[A|S_R]."""
+        m, v = gain.mean**2, gain.variance
+        return LowSnrSeries(gain.average(m).item(), gain.average(m * (m + 2 * v)).item())
+
+    def limit_of(self, gain: EffectiveGain, input: Signal) -> float:
+        """E log(1 + m / v), for a Gaussian input."""
+        if input.entropy < math.inf:
+            return math.nan
+        m, v = gain.mean**2, gain.variance
+        if np.any((gain.probability > 0) & (v < _NO_VARIANCE * m)):
+            return math.inf
+        return gain.average(np.log1p(divide(m, v))).item()
 
     def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         mean, variance = belief.moments()

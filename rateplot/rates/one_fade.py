@@ -33,13 +33,10 @@ class OneFadeRate(Rate):
         yield Need(Offer.GIVEN_POLICY, reason)
 
     def total(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> tuple[Terms, Columns]:
-        fades = stages[-1].gain.fades
-        assert fades
-        information = input.information(setting)
-        ratios = [stage.relative_snr / stages[-1].relative_snr for stage in stages]
+        information, ratios = input.information(setting), snr_ratios(stages)
         if ratios[0] != 1:
             information = BlockInformation(information, [stage.fraction for stage in stages], ratios)
-        nats, columns = self.over(fades, information, setting)
+        nats, columns = self.over(fades_of(stages), information, setting)
         return [nats], columns
 
     def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[FloatArray, Columns]:
@@ -50,3 +47,15 @@ class OneFadeRate(Rate):
     ) -> FloatArray:
         """With full CSIT, the best threshold below which a fade gets no power."""
         raise NotImplementedError
+
+
+def fades_of(stages: Sequence[Stage]) -> Fades:
+    """The law of the SNR in a block's last symbols."""
+    fades = stages[-1].gain.fades
+    assert fades
+    return fades
+
+
+def snr_ratios(stages: Sequence[Stage]) -> list[float]:
+    """Each stage's SNR over the last one's."""
+    return [stage.relative_snr / stages[-1].relative_snr for stage in stages]

@@ -1,6 +1,7 @@
 """The outage capacity."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -14,7 +15,8 @@ from rateplot.core.fields import Number, Varying
 from rateplot.core.setting import Columns, Setting
 from rateplot.integrals.one_gain import Information
 from rateplot.numerics.tails import Tails
-from rateplot.rates.one_fade import Inversion, OneFadeRate
+from rateplot.rates.base import LowSnrSeries, Signal, Stage
+from rateplot.rates.one_fade import Inversion, OneFadeRate, fades_of, snr_ratios
 from rateplot.sampling.codewords import Codewords, Estimate
 from rateplot.sampling.lab import Lab
 
@@ -47,6 +49,14 @@ class OutageCapacity(OneFadeRate):
         self, tails: Tails, inversion: Inversion, information: Information, setting: Setting
     ) -> FloatArray:
         return tails.quantile(setting.number(self, "probability"))
+
+    def low_snr_series(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> LowSnrSeries:
+        snr = fades_of(stages).quantile(setting.number(self, "probability")) * np.array(snr_ratios(stages))
+        fractions, symbol = np.array([stage.fraction for stage in stages]), input.low_snr_series(setting)
+        return LowSnrSeries(symbol.first * float(fractions @ snr), symbol.second * float(fractions @ snr**2))
+
+    def high_snr_limit(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> float:
+        return input.entropy if fades_of(stages).quantile(setting.number(self, "probability")).item() else 0.0
 
     def why_zero(self, channel: Channel) -> str:
         return "every rate above 0 fails more often than `probability` allows"

@@ -1,6 +1,7 @@
 """The throughput of a code of one rate."""
 
 import math
+from collections.abc import Sequence
 from typing import Annotated
 
 import numpy as np
@@ -15,7 +16,8 @@ from rateplot.core.setting import Columns, Setting
 from rateplot.integrals.one_gain import Information
 from rateplot.numerics.search.boundary import best_product, boundary
 from rateplot.numerics.tails import Tails
-from rateplot.rates.one_fade import Inversion, OneFadeRate
+from rateplot.rates.base import LowSnrSeries, Signal, Stage
+from rateplot.rates.one_fade import Inversion, OneFadeRate, fades_of
 from rateplot.sampling.codewords import Codewords, Estimate
 from rateplot.sampling.lab import Lab
 
@@ -63,6 +65,17 @@ class Throughput(OneFadeRate):
         least = boundary(lambda threshold, rows: inversion(threshold, rows) < needed[rows], len(setting))[1]
         serves_all = inversion(np.zeros(len(setting)), np.arange(len(setting))) >= needed
         return tails.least_from(np.where(serves_all, 0.0, least))
+
+    def low_snr_series(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> LowSnrSeries:
+        """A fixed code needs G >= x / P. With a finite mean gain, that is rarer than any multiple of P."""
+        return LowSnrSeries(first=0.0) if self.has_a_fixed_code else LowSnrSeries()
+
+    def high_snr_limit(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> float:
+        """In the end, only the codewords that arrive with no power at all fail."""
+        success = min(fades_of(stages).split(np.full(1, NEGLIGIBLE), np.zeros(1, dtype=int))[1].item(), 1.0)
+        if (nats := self.fixed_nats(setting)) is None:
+            return input.entropy * success if success else 0.0
+        return nats.item() * success if np.isfinite(input.information(setting).snr_for(nats)) else 0.0
 
     def why_zero(self, channel: Channel) -> str:
         return "no fade carries so many `bits`; a constellation stays below its entropy at every SNR"

@@ -7,6 +7,7 @@ from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.curves import reference
 from rateplot.curves.evaluate import Runner, run_here
 from rateplot.curves.points import Rates
+from rateplot.curves.remarks import warnings_about_points
 from rateplot.curves.trace import first_points, trace
 from rateplot.curves.view import View
 from rateplot.spec.figure import Curve, Spec
@@ -22,6 +23,14 @@ class Drawing:
     view: View
     inset: View | None
     panels: tuple["Drawing", ...] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        return [
+            f"curve {quoted(curve.key)}: {text}"
+            for curve in self.spec.curves
+            for text in warnings_about_points(curve.scenario, self.rates[curve.key])
+        ]
 
 
 def compute_drawing(spec: Spec, runner: Runner = run_here, each: Callable[..., Iterable[Rates]] = map) -> Drawing:

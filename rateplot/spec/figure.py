@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.core.errors import ComputationError, InputError, did_you_mean, quoted
+from rateplot.core.errors import ComputationError, InputError, did_you_mean, quoted, warn
 from rateplot.curves.evaluate import Evaluator, Runner, run_here
 from rateplot.curves.formula import Formula
 from rateplot.curves.model import Model
@@ -142,7 +142,9 @@ class Spec:
 
     def compute(self, *, tolerance: float | None = None) -> dict[str, Rates]:
         """The points of each curve by its id, as in the figure's CSV file. Among panels the keys are like `a/id`."""
-        return _higher_layer("spec.drawing").compute_drawing(self.with_tolerance(tolerance)).rates
+        drawing = _higher_layer("spec.drawing").compute_drawing(self.with_tolerance(tolerance))
+        warn(drawing.warnings)
+        return drawing.rates
 
     def figure(self) -> "Figure":
         """The matplotlib figure, in the journal style."""

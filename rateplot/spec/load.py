@@ -1,13 +1,12 @@
 """From a spec file to a validated figure, collecting every problem on the way."""
 
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from rateplot.core.errors import InputError, RateplotWarning, did_you_mean, quoted
+from rateplot.core.errors import InputError, did_you_mean, quoted, warn
 from rateplot.core.fields import word
 from rateplot.data.text import read_text
 from rateplot.spec.catalog import locate
@@ -33,8 +32,7 @@ def load_spec(target: Target, params: Mapping[str, object] | None = None, *, tol
     ['no-csit', 'full-csit', 'eps-0.05']
     """
     spec = read_spec(target, params or {}).with_tolerance(tolerance)
-    for text in spec.warnings:
-        warnings.warn(text, RateplotWarning, stacklevel=2)
+    warn(spec.warnings)
     return spec
 
 

@@ -9,6 +9,8 @@ _LABELS = {
     "error_bits": "Numerical error [bits/use]",
     "ratio": "Rate relative to the reference",
     "gap_db": "SNR gap to the reference [dB]",
+    "ratio_error": "Numerical error of the ratio",
+    "gap_error_db": "Numerical error of the gap [dB]",
     "gain": "Gain $G$",
     "power": "Transmit power over $P$",
     "power_threshold": "Threshold $t$",

@@ -23,7 +23,7 @@ from rateplot.data.sheet import Reading
 from rateplot.data.text import STANDARD_INPUT
 from rateplot.spec.document import MAX_VALUES, Node, parse_document
 from rateplot.spec.figure import DEFAULT_SWEEP, Curve, Spec
-from rateplot.spec.format import MAX_ALL_POINTS, MAX_CURVES, CurveEntry, DataEntry, FormulaEntry, Page
+from rateplot.spec.format import MAX_ALL_POINTS, MAX_CURVES, CurveEntry, DataEntry, FormulaEntry, Page, SnrOnly
 from rateplot.spec.labels import math_problem
 from rateplot.spec.mapping import with_objects
 from rateplot.spec.overlay import Data, read_data
@@ -131,10 +131,10 @@ class AxesReader:
                 raise source.error()
 
     def validate(
-        self, model: type[R], value: Any, node: Node, params: Mapping[str, Any], *, keyed: bool = False
+        self, model: type[R], value: Any, node: Node, params: Mapping[str, Any], *, keyed: bool = False, **context: Any
     ) -> R | None:
         try:
-            return model.model_validate(value, context={"params": params, "folder": self.path.parent})
+            return model.model_validate(value, context={"params": params, "folder": self.path.parent, **context})
         except ValidationError as error:
             for path, cause in causes(error):
                 if path or not keyed:
@@ -214,6 +214,8 @@ class AxesReader:
                 )
             if (points := points + len(curve.variable.grid or ())) > MAX_ALL_POINTS:
                 raise self.source.fail(node.place, f"the curves have more than the limit of {MAX_ALL_POINTS} points")
+            if snr_node and not page.sweep:
+                self.check_snrs(curve, snr_node, self.params | loop)
             self.check_ranges(curve, node)
             if curve.scenario:
                 self.files += curve.scenario.files
@@ -246,6 +248,14 @@ class AxesReader:
             self.source.note(node.find(("id",)).place, cause)
         self.ids[name] = node
         return name
+
+    def check_snrs(self, curve: Curve, node: Node, params: Mapping[str, Any]) -> None:
+        """SNRs outside the curve's own range are read again, for a message that points at them."""
+        (low, high), snr = curve.subject.snr_range, curve.snr_db
+        first, last = (snr[0], snr[-1]) if isinstance(snr, tuple) else (snr.start, snr.to)
+        if first < low or last > high:
+            written = {"snr_db": filled(node, params, self.source)}
+            self.validate(SnrOnly, written, Node({"snr_db": node}, node.place), params, snr_range=(low, high))
 
     def check_ranges(self, curve: Curve, node: Node) -> None:
         """Tries each expression in P over the curve's SNRs, which needs no rate to be computed."""

@@ -50,17 +50,19 @@ class Recipe:
             raise InputError(next(iter(source.problems))[1])
 
         keys = {word(key): item for key, item in with_objects(filled(self.node, params, source), self.objects).items()}
-        snr_db = self._validated(SnrOnly, {"snr_db": filled(self.snr_db, params, source)}, params).snr_db
-        assert isinstance(snr_db, tuple)
+        subject: Scenario | Formula
         if "formula" in keys:
-            return Instance(
-                Formula(self._validated(FormulaEntry, {"formula": keys["formula"]}, params).formula), snr_db[0]
-            )
-        return Instance(self._validated(Scenario, parts_among(keys), params), snr_db[0])
+            subject = Formula(self._validated(FormulaEntry, {"formula": keys["formula"]}, params).formula)
+        else:
+            subject = self._validated(Scenario, parts_among(keys), params)
+        written = {"snr_db": filled(self.snr_db, params, source)}
+        snr_db = self._validated(SnrOnly, written, params, snr_range=subject.snr_range).snr_db
+        assert isinstance(snr_db, tuple)
+        return Instance(subject, snr_db[0])
 
-    def _validated(self, model: type[R], value: Any, params: Mapping[str, Any]) -> R:
+    def _validated(self, model: type[R], value: Any, params: Mapping[str, Any], **context: Any) -> R:
         try:
-            return model.model_validate(value, context={"params": params, "folder": self.folder})
+            return model.model_validate(value, context={"params": params, "folder": self.folder, **context})
         except ValidationError as error:
             path, cause = next(causes(error))
             raise InputError(f"{dotted(path)}: {cause}" if path else str(cause)) from None

@@ -8,9 +8,9 @@ from pydantic import Field, ValidationInfo, model_validator
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError, quoted
-from rateplot.core.fields import Choice, FieldError, Number, Numbers, Reader
+from rateplot.core.fields import Choice, Design, FieldError, Number, Numbers, Reader
 from rateplot.core.records import Record
-from rateplot.curves.points import SNR_RANGE_DB
+from rateplot.curves.points import SNR_RANGE_DB, WIDEST_SNR_RANGE_DB
 from rateplot.curves.trace import Variable
 
 MAX_POINTS = 100_000
@@ -19,12 +19,19 @@ _FIRST_STEP_DB, _LEAST_STEP_DB = 4.0, 1e-5
 
 
 class _Snr(Number):
+    """The range depends on the curve's `gain_db`. Until that is known, it is the widest."""
+
+    def read(self, value: Any, info: ValidationInfo | None) -> Design:
+        known = info.context.get("snr_range") if info and info.context else None
+        return Number.read(_Snr(*known) if known else self, value, info)
+
     @property
     def limits(self) -> str:
-        return f"within the supported range of SNR, {self.low:g} to {self.high:g} dB"
+        low, high = SNR_RANGE_DB if self is SNR else (self.low, self.high)
+        return f"within the supported range of SNR, {low:g} to {high:g} dB, which `gain_db` extends"
 
 
-SNR = _Snr(*SNR_RANGE_DB)
+SNR = _Snr(*WIDEST_SNR_RANGE_DB)
 
 
 class Sweep(Record):

@@ -11,7 +11,7 @@ from rateplot.curves.evaluate import Runner, Task
 from rateplot.curves.formula import Formula
 from rateplot.curves.points import Rates, column_of, join, with_columns
 from rateplot.curves.policy_shape import policy_shape
-from rateplot.curves.reference import Reference
+from rateplot.curves.reference import ERROR_COLUMNS, Reference
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import Table
 from rateplot.spec.figure import Curve, rate_function
@@ -71,12 +71,13 @@ class Tables:
         """The reference is taken at each point's own SNR and value of the param."""
         if not (self.reference and names):
             return points
-        columns = {name: points.parameters.get(name, np.full(len(points), np.nan)) for name in names}
+        columns = {name: column_of(points, name) for name in (*names, *(ERROR_COLUMNS[name] for name in names))}
         if missing := [name for name in names if name not in points.parameters]:
             with self.reference.named_in_errors():
                 for subject, rows in self._reference_subjects(self.reference, points).items():
                     for name in missing:
-                        columns[name][rows] = self._reference_for(subject).column(name, points[rows])
+                        found = self._reference_for(subject).column(name, points[rows])
+                        columns[name][rows], columns[ERROR_COLUMNS[name]][rows] = found
         others = {name: column for name, column in points.parameters.items() if name not in columns}
         return Rates(points.snr_db, points.rate_bits, points.error_bits, others | columns)
 
