@@ -21,7 +21,7 @@ bench: $(VENV)/installed-dev
 	$(BIN)/python -m tests.benchmarks $(BENCH)
 
 refute: $(VENV)/installed-dev
-	$(BIN)/python tests/refute.py $(SEEDS)
+	$(BIN)/python -m tests.refute $(SEEDS)
 
 docs: $(VENV)/installed
 	$(BIN)/python -m rateplot plot docs/examples/*.yaml --out docs/examples --format png,csv

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from refute import refutation
 from support import ROOT, bits, scenario
 
 import rateplot
@@ -14,11 +13,6 @@ TMMSE = "csit: full, power: {kind: tmmse, threshold: %s, beta: optimal}, "
 
 def rayleigh(text):
     return scenario(text if "fading" in text else text + ", fading: rayleigh")
-
-
-@pytest.mark.parametrize("seed", [*range(10_000, 10_050), 358, 859, 1577, 10_065])
-def test_no_fixed_value_beats_it_in_a_random_scenario(seed):
-    assert refutation(seed) is None
 
 
 @pytest.mark.parametrize("error, snr, expected", [(0.2, 5, 1.724584971), (0.05, 10, 2.915986077)])

@@ -1,0 +1,224 @@
+"""The claims. Each yields what contradicts it, and raises `NotApplicable` where it says nothing."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+import rateplot
+from rateplot.checks.simulate import simulate
+from rateplot.core.needs import Offer
+from rateplot.curves.evaluate import Evaluator
+from rateplot.curves.model import Model
+from rateplot.curves.reference import Reference
+
+from .draw import Dice, accepted
+from .optimal import challenges
+
+MOST_WORK_OF_A_SCAN = 6e4
+"""For each point. Some claims take a hundred points."""
+CSV_ROUNDING = 1e-12
+
+
+class NotApplicable(Exception):
+    pass
+
+
+@dataclass
+class Case:
+    dice: Dice
+    parts: dict
+    scenario: rateplot.Scenario
+    point: rateplot.Rates
+
+    def __post_init__(self):
+        self.model = Model(self.scenario)
+        self.snr, self.bits, self.error = self.point.snr_db[0], self.point.rate_bits[0], self.point.error_bits[0]
+
+    def variant(self, **changes):
+        parts = {key: value for key, value in (self.parts | changes).items() if value is not None}
+        scenario = accepted(parts)[0]
+        require(scenario)
+        return scenario
+
+    def differs_from(self, other):
+        return abs(other.rate_bits[0] - self.bits) > other.error_bits[0] + self.error + CSV_ROUNDING * self.bits
+
+    def require_a_cheap_scan(self):
+        require(self.model.work < MOST_WORK_OF_A_SCAN)
+
+
+def require(condition):
+    if not condition:
+        raise NotApplicable
+
+
+def optimal_beats_fixed_values(case):
+    tried = [*challenges(case.model, 10 ** (case.snr / 10), case.point, case.dice.random)]
+    for parameter in case.model.space.of_the_code:
+        for value in case.dice.random.uniform(0, 3, 4).tolist():
+            fixed = case.variant(input=case.parts["input"] | {parameter.key: value}).rates(case.snr)
+            tried.append((value, fixed.rate_bits[0] - fixed.error_bits[0]))
+    if case.parts["rate"].get("bits") == "optimal" and case.bits:
+        for factor in np.exp(case.dice.random.normal(size=3) * [0.01, 0.1, 1]).tolist():
+            bits = min(factor * case.point.parameters["code_bits"][0], 1000)
+            fixed = case.variant(rate=case.parts["rate"] | {"bits": bits}).rates(case.snr)
+            tried.append((bits, fixed.rate_bits[0] - fixed.error_bits[0]))
+    require(tried)
+    for design, bits in tried:
+        if bits > case.bits + case.error:
+            yield f"beaten by {bits / (case.bits or 1) - 1:.1e} at {design}"
+
+
+def a_reported_design_gives_the_reported_rate(case):
+    reported = {name: float(f"{column[0]:.15g}") for name, column in case.point.parameters.items()}
+    reported["rate_bits"] = reported.get("code_bits")
+    typed = {
+        slot: {
+            key: reported.get(f"{slot}_{key}") or 0.0 if value == "optimal" else value for key, value in part.items()
+        }
+        | {"kind": part["kind"]}
+        for slot, part in case.parts.items()
+        if isinstance(part, dict) and "kind" in part
+    }
+    levels = [value for name, value in reported.items() if name.startswith("power_level_")]
+    if any(levels) and not reported.keys() & {"power_scale_0", "power_early"} and case.scenario.rate.kind != "capacity":
+        typed["power"] = {"kind": "levels", "ratios": levels}
+    if typed["power"]["kind"] == "optimal" and reported.get("power_p_hat"):
+        typed["power"] = {"kind": "tci", "threshold": reported["power_threshold"]}
+    require(any(typed[slot] != case.parts[slot] for slot in typed))
+    if case.differs_from(again := case.variant(**typed).rates(case.snr)):
+        yield f"{again.rate_bits[0]!r} with {str(typed)[-300:]}"
+
+
+def gain_db_shifts_a_curve(case):
+    require(gain_db := case.parts.get("gain_db"))
+    plain = case.variant(gain_db=None)
+    if case.differs_from(shifted := plain.rates(np.clip(case.snr + gain_db, -100, 80))):
+        yield f"{shifted.rate_bits[0]!r} without gain_db"
+    if case.model.work < MOST_WORK_OF_A_SCAN:
+        (gap,), (error,) = Reference(Evaluator(plain)).column("gap_db", case.point)
+        # On a plateau, or where a curve falls again, the reference had this rate sooner.
+        is_sooner = gap + gain_db > error + 1e-9
+        if gap + gain_db < -error - 1e-9 or (is_sooner and not reaches(plain, case.snr - gap, case.bits - case.error)):
+            yield f"the gap is {gap} +- {error}"
+        if is_sooner and reaches(plain, case.snr - gap - 0.02, case.bits + case.error):
+            yield f"the reference has the rate before the gap {gap}"
+
+
+def reaches(scenario, snr_db, bits):
+    point = Evaluator(scenario)(np.array([snr_db]), strict=False)
+    return point.rate_bits[0] + point.error_bits[0] >= bits * (1 - 2 * CSV_ROUNDING)
+
+
+def the_snr_for_a_rate_is_the_least(case):
+    case.require_a_cheap_scan()
+    require(case.bits)
+    with warnings.catch_warnings(record=True, action="always") as doubts:
+        found = case.scenario.rates_at_bits(case.bits)
+    if not len(found):
+        lowest = Evaluator(case.scenario)(np.array(case.scenario.snr_range[:1]), strict=False)
+        if not doubts and lowest.rate_bits[0] < case.bits:
+            yield "the rate is said not to be reached"
+        return
+    snr, error = found.snr_db[0], found.parameters["snr_error_db"][0]
+    if error > 0.0101 or (snr - error > case.snr and not doubts):
+        yield f"the first SNR is {snr} +- {error}"
+    if not reaches(case.scenario, snr, case.bits):
+        yield f"{snr} dB gives {found.rate_bits[0]!r}"
+    lower = Evaluator(case.scenario)(np.array([snr - 3 * error - 1e-7]), strict=False)
+    if lower.rate_bits[0] - lower.error_bits[0] >= case.bits:
+        yield f"less than {snr} +- {error} dB gives the rate too"
+
+
+def csit_that_never_arrives_is_none(case):
+    require(case.parts["csit"]["kind"] != "none" and case.model.work < 10 * MOST_WORK_OF_A_SCAN)
+    length = case.parts.get("block", {"length": 1})["length"]
+    late = case.variant(block={"length": length, "delay": length})
+    without = case.variant(block={"length": length}, csit=None, power=None)
+    first, second = late.rates(case.snr), without.rates(case.snr)
+    if abs(first.rate_bits - second.rate_bits) > first.error_bits + second.error_bits:
+        yield f"{first.rate_bits[0]!r} with late CSIT, and {second.rate_bits[0]!r} without"
+
+
+def second_moment(fading):
+    """E[G^2] in closed form; None if the law has none here."""
+    if (values := fading.values) is not None:
+        return values**2 @ fading.atoms.probabilities
+    forms = {
+        "rayleigh": lambda: 2.0,
+        "nakagami": lambda: 1 + 1 / fading.m,
+        "rice": lambda: (2 + 4 * fading.k + fading.k**2) / (1 + fading.k) ** 2,
+        "lognormal": lambda: math.exp((fading.sigma_db * math.log(10) / 10) ** 2),
+    }
+    return forms.get(fading.kind, lambda: None)()
+
+
+def wideband_values_keep_to_theory(case):
+    case.require_a_cheap_scan()
+    scenario, found = case.scenario, case.scenario.wideband()
+    if Offer.CONSTELLATION in scenario.offers:
+        entropy = math.log2(len(scenario.input.alphabet().points))
+        if found.high_snr == "grows" or (found.rate_limit_bits or 0) > entropy * (1 + CSV_ROUNDING):
+            yield f"{found.high_snr} {found.rate_limit_bits}, beyond the entropy"
+    if found.least_ebn0_db is not None and case.bits:
+        highest = case.snr - 10 * math.log10(case.bits - case.error)
+        if found.least_ebn0_db - found.least_ebn0_error_db > highest + 1e-9:
+            yield f"the least Eb/N0 is {found.least_ebn0_db}, but this point has {highest}"
+    informed = Offer.KNOWN_GAIN | Offer.TIGHT_RATE | Offer.ONE_LEVEL | Offer.GAUSSIAN_INPUT | Offer.SEEN_FADING
+    if informed in scenario.offers and not scenario.several_antennas and (moment := second_moment(scenario.fading)):
+        expected = 10 * math.log10(math.log(2)) - scenario.gain_db, 2 / moment
+        if None not in (given := (found.ebn0_limit_db, found.slope)) and not np.allclose(given, expected, 1e-6, 0):
+            yield f"the limit and the slope are {given}, not {expected}"
+
+
+def simulation_agrees(case):
+    require(-25 < case.snr + case.scenario.gain_db < 35)
+    check = simulate(case.scenario, case.point, 4000, case.dice.seed)
+    require(check.verdict != "too few samples")
+    # One in many checks of so few samples errs by chance, since their errors are not yet normal.
+    if check.verdict != "agrees" and simulate(case.scenario, case.point, 200_000, 1).verdict == "DISAGREES":
+        yield str(check)
+
+
+CLAIMS = [
+    optimal_beats_fixed_values,
+    a_reported_design_gives_the_reported_rate,
+    gain_db_shifts_a_curve,
+    the_snr_for_a_rate_is_the_least,
+    csit_that_never_arrives_is_none,
+    wideband_values_keep_to_theory,
+    simulation_agrees,
+]
+
+
+class Report(NamedTuple):
+    tried: list[str]
+    verdict: str
+    """Empty if every claim stood up; else it begins with WRONG or FAILED."""
+
+
+def examine(seed):
+    dice, tried = Dice(seed), []
+    parts, scenario = dice.scenario()
+    snrs = dice.snrs(scenario.gain_db)
+    shown = {key: str(value) if len(str(value)) < 150 else str(value)[:50] + "..." for key, value in parts.items()}
+    name = "the rate"
+    heading = f"seed {seed}, {snrs[0]:g} dB of {len(snrs)}: {shown}".replace("'", "").replace('"', "")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            case = Case(dice, parts, scenario, scenario.rates(snrs)[:1])
+            for claim in CLAIMS:
+                name = claim.__name__.replace("_", " ")
+                try:
+                    objections = list(claim(case))
+                except NotApplicable:
+                    continue
+                tried.append(name)
+                if objections:
+                    return Report(tried, f"WRONG {heading}\n  {name}, at {case.bits!r} bit: {objections[0]}")
+    except Exception as error:
+        return Report(tried, f"FAILED {heading}\n  {name}: {error!r}")
+    return Report(tried, "")

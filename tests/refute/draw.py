@@ -1,0 +1,197 @@
+"""Random scenarios of every kind in the registries. A kind's numbers are drawn from their declared limits.
+
+A kind with lists or files needs an entry in `WRITERS`. Without one it cannot be drawn, and a test fails.
+"""
+
+import atexit
+import shutil
+import tempfile
+import warnings
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+import rateplot
+from rateplot.core.fields import Choice, Number, Truth
+from rateplot.core.records import AnyKind
+from rateplot.curves.model import Model
+
+FAMILIES = {
+    slot: note.family
+    for slot, field in rateplot.Scenario.model_fields.items()
+    for note in field.metadata
+    if isinstance(note, AnyKind)
+}
+KINDS = {
+    slot: {kind: part for kind, part in family.kinds.items() if part.__module__.startswith("rateplot.")}
+    for slot, family in FAMILIES.items()
+}
+EVERY_KIND = [(slot, kind) for slot, kinds in KINDS.items() for kind in kinds]
+USUAL = {
+    "fading": ["rayleigh", "rayleigh", "discrete"],
+    "csir": ["full"] * 4,
+    "csit": ["full", "full", "quantized", "quantized"],
+    "power": ["optimal"] * 5,
+    "input": ["gaussian"] * 4,
+    "rate": ["mi", "mi", "gmi", "gmi", "throughput", "outage-capacity"],
+}
+"""These are drawn more often, since they go with most others."""
+USUAL_WORK, MOST_WORK = 6e5, 2e7
+"""The slower a scenario is beyond the usual, the more often it is drawn again; beyond the most, always."""
+
+
+@cache
+def folder():
+    atexit.register(shutil.rmtree, path := tempfile.mkdtemp(), ignore_errors=True)
+    return Path(path)
+
+
+def accepted(parts):
+    """The scenario, or else the key that is blamed."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return rateplot.Scenario(**parts), None
+    except rateplot.InputError as error:
+        return None, str(error).replace(":", ".").split(".")[0]
+
+
+class Dice:
+    def __init__(self, seed):
+        self.seed, self.random = seed, np.random.default_rng(seed)
+
+    def one_of(self, *options):
+        option = options[self.random.integers(len(options))]
+        return option() if callable(option) else option
+
+    def between(self, low, high):
+        return float(f"{self.random.uniform(low, high):.4g}")
+
+    def decades(self, low, high):
+        return float(f"{np.exp(self.random.uniform(np.log(low), np.log(high))):.4g}")
+
+    def number(self, limits):
+        """Often at an edge of its range, or far out in it."""
+        if limits.design and self.random.random() < 0.6:
+            return "optimal"
+        low, high = max(limits.low, 0 if limits.positive else -30), limits.high
+        if limits.whole:
+            return round(self.one_of(low, low, *(self.decades(max(low, 1), min(high, top)) for top in (8, 8, 1e4))))
+        if high <= 1:
+            usual = self.between(low, high), self.between(low, (2 * low + high) / 3)
+            return self.one_of(low, high, *usual, *usual, self.decades(1e-9, 0.1), 1 - self.decades(1e-5, 0.1))
+        usual = self.decades(max(low, 0.05), min(high, max(5, 10 * low)))
+        if high <= 1e4 and not limits.positive:
+            return self.one_of(low, high, usual, usual, self.between(low, high), self.decades(max(low, 0.05), high))
+        return self.one_of(low, *[usual] * 5, self.decades(max(low, 1e-3), 20))
+
+    def fields(self, record, skipped=()):
+        """Its numbers and choices."""
+        values = {}
+        for key, field in record.model_fields.items():
+            if key in skipped or (not field.is_required() and self.random.random() < 0.3):
+                continue
+            for note in field.metadata:
+                if isinstance(note, Number):
+                    values[key] = self.number(note)
+                elif isinstance(note, Choice):
+                    values[key] = self.one_of(*note.words.values())
+                elif isinstance(note, Truth):
+                    values[key] = self.one_of(True, False)
+        return values
+
+    def part(self, slot, kind=None):
+        """One that is valid by itself."""
+        kind = kind or self.one_of(*KINDS[slot], *USUAL[slot])
+        for _ in range(100):
+            written = WRITERS.get((slot, kind), lambda dice: {})(self)
+            drawn = self.fields(KINDS[slot][kind], written) | written
+            values = {key: value for key, value in drawn.items() if value is not None}
+            try:
+                KINDS[slot][kind](**values)
+            except rateplot.InputError:
+                continue
+            return {"kind": kind, **values}
+        raise AssertionError(f"{slot} {kind} cannot be drawn; give it an entry in WRITERS")
+
+    def block(self):
+        length = self.one_of(1, 2, 3, 4, 20, 500, 100_000)
+        return {"length": length} | self.one_of({}, {"delay": int(self.random.integers(length + 1))})
+
+    def antennas(self):
+        counts = {key: self.one_of(1, 1, 2, 3, 4, self.one_of(8, 64)) for key in ("tx", "rx")}
+        return counts | self.one_of({}, {}, {"combining": "selection", "tx": 1})
+
+    def value(self, key):
+        """None leaves the key out."""
+        if key in KINDS:
+            return self.part(key)
+        return self.one_of(None, None, getattr(self, key))
+
+    def parts(self, slot, kind):
+        """Whatever is blamed is drawn again, until all goes with this kind."""
+        keys = [*KINDS, "block", "antennas"]
+        drawn = {key: self.value(key) for key in keys} | {slot: self.part(slot, kind)}
+        drawn |= {
+            "gain_db": self.one_of(None, None, self.between(-20, 20), self.between(-100, 100)),
+            "tolerance": self.one_of(*[None] * 5, 1e-6, 1e-4),
+        }
+        for _ in range(3000):
+            parts = {key: value for key, value in drawn.items() if value is not None}
+            scenario, blamed = accepted(parts)
+            if scenario:
+                return parts, scenario
+            # The part that is blamed may be right, and another one at fault.
+            key = blamed if blamed != slot and self.random.random() < 0.7 else self.one_of(*keys)
+            drawn[key] = self.part(slot, kind) if key == slot else self.value(key)
+        raise AssertionError(f"nothing goes with {slot} {kind}")
+
+    def scenario(self):
+        """The seeds take the kinds in turn."""
+        while True:
+            parts, scenario = self.parts(*EVERY_KIND[self.seed % len(EVERY_KIND)])
+            if Model(scenario).work < min(USUAL_WORK / self.random.random() ** 0.8, MOST_WORK):
+                return parts, scenario
+
+    def snrs(self, gain_db):
+        """The SNR to check comes first. Sometimes it is one point of a curve."""
+        snr = round(self.random.uniform(*self.one_of((-100, 80), (-25, 35))), 2)
+        offsets = self.one_of([0], [0, *self.random.choice([-1, 1]) * np.array([self.between(0, 4), 3.99])])
+        return np.clip(snr + np.array(offsets), -100, 80) - gain_db
+
+
+def discrete(dice):
+    count = dice.one_of(2, 3, 3, 4, 6, 12, 40, 600)
+    gains = dice.random.lognormal(0, dice.between(0.2, 2), count)
+    gains[0] *= dice.one_of(0, 1, 1)
+    probabilities = dice.random.dirichlet(np.full(count, dice.one_of(0.5, 1, 100)))
+    return {"gains": gains.tolist(), "probabilities": probabilities.tolist()}
+
+
+def measured(dice):
+    path = folder() / f"gains-{dice.seed}-{dice.random.integers(1 << 30)}.npy"
+    np.save(path, dice.random.gamma(dice.decades(0.5, 5), size=dice.one_of(5, 50, 2000)))
+    keys = dict.fromkeys(KINDS["fading"]["measured"].model_fields)
+    return keys | {"file": str(path), "unit": "linear", "phase": dice.one_of("fixed", "uniform")}
+
+
+def points(dice):
+    count = dice.one_of(2, 3, 4, 8)
+    values = dice.random.normal(size=(count, 2)).round(2) * dice.one_of([1, 1], [1, 0])
+    probabilities = dice.one_of(None, dice.random.dirichlet(np.full(count, 3)).tolist())
+    keys = dict.fromkeys(KINDS["input"]["points"].model_fields)
+    return keys | {"values": values.tolist(), "probabilities": probabilities}
+
+
+WRITERS = {
+    ("fading", "discrete"): discrete,
+    ("fading", "measured"): measured,
+    ("input", "points"): points,
+    ("input", "qam"): lambda dice: {"order": dice.one_of(4, 16, 16, 32, 64, 256)},
+    ("input", "pam"): lambda dice: {"order": dice.one_of(2, 3, 4, 4, 8, 16)},
+    ("input", "psk"): lambda dice: {"order": dice.one_of(2, 3, 4, 4, 8)},
+    ("power", "levels"): lambda dice: {"ratios": dice.random.exponential(size=dice.one_of(2, 2, 4)).round(1).tolist()},
+    ("power", "pilot"): lambda dice: {"pilot": dice.one_of("optimal", f"{dice.between(0.1, 2)} * P")},
+    ("rate", "gmi-cells"): lambda dice: {"edges": [dice.decades(0.5, 20)]},
+}
+"""Values that do not follow from a field's limits. None leaves a key out."""

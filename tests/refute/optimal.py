@@ -1,0 +1,143 @@
+"""Attempts to beat `optimal` with fixed values.
+
+The challengers share the rate's formula with the package, but not its axes. They are a dense set of values for each
+parameter, with the others at their best; random designs; and a few generations of mutations of the best of these.
+"""
+
+import numpy as np
+
+from rateplot.core.setting import Setting
+from rateplot.numerics.search import Line, run_together
+
+OPTIMAL = "optimal"
+FIRST_POWERS = ("power_pilot", "power_first")
+
+
+def has_many_levels(model):
+    parts = model.parts
+    return (
+        parts.policy.kind == OPTIMAL
+        and parts.csit.kind == "quantized"
+        and parts.csit.bits > 1
+        and not parts.channel.early
+        and parts.input.kind == "gaussian"
+    )
+
+
+def values_of(name, parts, power, random, count):
+    """Random values of a parameter, over all that it can be."""
+    received = power * parts.channel.mean_gain
+
+    def decades(low, high):
+        return np.exp(random.uniform(np.log(low), np.log(high), count))
+
+    if name.endswith("ratio"):
+        options = [random.normal(0, 2, count), random.choice([-1, 1], count) * decades(1e-6, 60)]
+    elif name == "input_duty":
+        options = [decades(1e-14, 1), decades(1e-3, 1), 1 - decades(1e-9, 1)]
+    elif name == "input_shaping":
+        options = [random.uniform(0, 3, count), decades(1e-4, 3)]
+    elif name in FIRST_POWERS:
+        energy = parts.block.length * power
+        options = [energy * decades(1e-9, 1), np.minimum(power * decades(0.1, 10), energy)]
+    elif name == "csir_symbols":
+        options = [
+            np.floor(np.exp(random.uniform(np.log(parts.channel.antennas.tx), np.log(parts.block.length), count)))
+        ]
+    elif name in ("power_beta", "csir_boost"):
+        options = [decades(1e-12, 1e12), decades(1e-2, 1e2), decades(1e-2, 1e2) / received]
+    elif name == "rate_threshold" or parts.csit.kind == "output":
+        options = [decades(1e-3, 100), random.uniform(0, 6, count)]
+    else:
+        gains = parts.channel.fading.sample_complex(random, count)[0] * (1 + 1e-9)
+        options = [gains, gains * decades(0.1, 30), decades(1e-10, 1e4), decades(0.01, 100) / received]
+        options.append(gains * decades(0.01, 100) * min(received, 1))
+        if name == "csit_step":
+            options = [option / random.integers(1, 2**parts.csit.bits, count) for option in options]
+    return np.stack(options)[random.integers(len(options), size=count), np.arange(count)]
+
+
+def mutated(names, designs, parts, power, random):
+    size = np.exp(random.uniform(np.log(1e-6), 0, (len(designs), 1)))
+    noise = size * random.normal(size=designs.shape) * (random.random(designs.shape) < 0.7)
+    ceilings = {"input_duty": 1, "input_shaping": 3} | dict.fromkeys(FIRST_POWERS, parts.channel.block_length * power)
+    columns = [
+        x + step if name.endswith("ratio") else np.minimum(x * np.exp(step), ceilings.get(name, np.inf))
+        for name, x, step in zip(names, designs.T, noise.T, strict=True)
+    ]
+    if "csir_symbols" in names:
+        index = names.index("csir_symbols")
+        columns[index] = np.clip(columns[index].round(), parts.channel.antennas.tx, parts.block.length - 1)
+    return np.stack(columns, axis=1)
+
+
+def evolved(rates, designs, mutate, count):
+    """The best design after a few generations. A few runners-up breed too, as they may be on other peaks."""
+    heights = np.nan_to_num(rates(designs), nan=-np.inf)
+    for _ in range(4):
+        parents = np.argsort(-heights)[[0, 0, 0, 1, 2, 5]]
+        children = mutate(designs[np.resize(parents, count)])
+        designs = np.vstack([designs, children])
+        heights = np.append(heights, np.nan_to_num(rates(children), nan=-np.inf))
+    return designs[heights.argmax()]
+
+
+def with_inner_optima(model, power, outer_values):
+    """For fixed values of the outermost parameter, the design with the others at their best."""
+    lines = [Line(model.space.problem(power, 1e-9), (value,)) for value in outer_values]
+    run_together([line.search() for line in lines], lambda x, _: model.attempt(np.full(len(x), power), x, -1))
+    return np.nan_to_num(np.array([line.summit().point for line in lines]), nan=1.0, posinf=np.inf, neginf=-np.inf)
+
+
+def design_challenger(model, power, found, random):
+    parts, names = model.parts, [parameter.name for parameter in model.space.parameters]
+    trials = np.prod([len(axis.landmarks) + 8 for axis in model.space.typical(power)[0]])
+    count = int(np.clip(2e6 / (100 + model.trial_work), 18, 2000))
+    designs = np.stack([values_of(name, parts, power, random, count) for name in names], axis=1)
+    if len(names) > 1:
+        outer = designs[: int(np.clip(count / trials * 15, 2, 40)), 0]
+        designs = np.vstack([designs, with_inner_optima(model, power, outer.tolist())])
+    if known := [index for index, name in enumerate(names) if name in found.parameters]:
+        near = designs[: count // 4].copy()
+        near[:, known] = [found.parameters[names[index]][0] for index in known]
+        designs = np.vstack([designs, mutated(names, near, parts, power, random)])
+
+    def rates(designs, level=-1 if model.slow else 0):
+        return model.attempt(np.full(len(designs), power), designs, level)
+
+    best = evolved(rates, designs, lambda parents: mutated(names, parents, parts, power, random), count // 6)
+    return dict(zip(names, best.tolist(), strict=True)), [rates(best[None], level)[0] for level in (1, 2)]
+
+
+def levels_challenger(model, power, found, random):
+    """Other levels than those that the policy found, for the same step and threshold."""
+    chosen = {name: column[:1] for name, column in found.parameters.items()}
+    own = np.array([column[0] for name, column in chosen.items() if name.startswith("power_level_")])
+
+    def rates(ratios, level=0):
+        count = len(ratios)
+        setting = Setting(np.full(count, power), level, {name: value.repeat(count) for name, value in chosen.items()})
+        with np.errstate(all="ignore"):
+            joint = model.channel.joint(setting)
+            budget = model.channel.budget(setting)
+            levels = ratios * (budget.power / np.vecdot(joint.state_probability, ratios))[:, None]
+            return budget.uses * sum(model.rate.terms(joint.with_levels(levels), setting))
+
+    def mutate(parents):
+        size = np.exp(random.uniform(np.log(1e-4), 0, (len(parents), 1)))
+        return parents * np.exp(size * random.normal(size=parents.shape))
+
+    count = int(np.clip(3e6 / model.channel.size(0), 8, 1500))
+    spread = random.exponential(size=(count, len(own))) ** random.uniform(0, 4, (count, 1))
+    ratios = np.vstack([own + 1e-9 * power, spread * np.where(random.random(spread.shape) < 0.3, 1e-12, 1)])
+    best = evolved(rates, ratios, mutate, count // 3)
+    return {"levels": best.tolist()[:16]}, [rates(best[None], level)[0] for level in (2, 3)]
+
+
+def challenges(model, power, found, random):
+    """The best design of each challenger, and a rate in bits that it surely has."""
+    challengers = [design_challenger] * bool(len(model.space)) + [levels_challenger] * has_many_levels(model)
+    for challenger in challengers:
+        design, nats = challenger(model, power, found, random)
+        coarse, fine = np.array(nats) / np.log(2)
+        yield design, fine - abs(fine - coarse)
