@@ -11,8 +11,6 @@ FloatArray: TypeAlias = NDArray[Any]
 ComplexArray: TypeAlias = NDArray[Any]
 IntArray: TypeAlias = NDArray[np.integer[Any]]
 BoolArray: TypeAlias = NDArray[np.bool_]
-Terms: TypeAlias = list[FloatArray]
-"""Arrays that sum to a rate in nats. They are kept apart so that cancellation shows in the error."""
 
 NATS_PER_BIT = math.log(2)
 NEGLIGIBLE = 1e-250
@@ -32,8 +30,3 @@ def divide(numerator: ArrayLike, denominator: ArrayLike) -> FloatArray:
     """The quotient, and 0 where the denominator is negligible: a mean over an impossible event."""
     denominator = np.asarray(denominator)
     return numerator / np.where(denominator > NEGLIGIBLE, denominator, np.inf)
-
-
-def sums_by_sign(terms: Terms) -> FloatArray:
-    """The sum of the positive terms, and that of the negative ones."""
-    return np.stack([np.maximum(terms, 0).sum(axis=0), np.minimum(terms, 0).sum(axis=0)])

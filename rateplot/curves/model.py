@@ -5,10 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from rateplot.core.arrays import FloatArray, Terms, sums_by_sign, to_db
+from rateplot.core.arrays import FloatArray, to_db
 from rateplot.core.errors import ComputationError, NotConvergedError
 from rateplot.core.needs import Offer
 from rateplot.core.setting import Columns, Setting, TrialRangeError, with_powers_times
+from rateplot.core.terms import Terms
 from rateplot.curves.best_input import best_for_a_code
 from rateplot.curves.design import SearchSpace
 from rateplot.curves.parts import Parts
@@ -51,13 +52,13 @@ class Model:
         trials = math.prod(len(axis.landmarks) + _REFINING_TRIALS for axis in self.space.typical(1.0)[0])
         return (_OVERHEAD + self.trial_work) * (2 + trials * (_COARSE_SHARE if self.costly else 1))
 
-    def evaluate(self, power: FloatArray, design: FloatArray, level: int) -> tuple[FloatArray, Columns]:
-        """The sums of the rate's positive and negative terms, and the parameters, for a design at each power."""
+    def evaluate(self, power: FloatArray, design: FloatArray, level: int) -> tuple[Terms, Columns]:
+        """The rate and the parameters, for a design at each power."""
         batches = [self._batch(power[rows], design[rows], level) for rows in self._batches(len(power), level)]
-        sums = np.concatenate([batch[0] for batch in batches], axis=1)
-        if not np.all(finite := np.isfinite(sums).all(axis=0)):
+        terms = Terms(*np.concatenate([batch[0].stacked() for batch in batches], axis=1))
+        if not np.all(finite := np.isfinite(terms.magnitude)):
             raise failure("the rate is beyond the range of floating-point numbers", power[finite.argmin()])
-        return sums, {name: np.concatenate([batch[1][name] for batch in batches]) for name in batches[0][1]}
+        return terms, {name: np.concatenate([batch[1][name] for batch in batches]) for name in batches[0][1]}
 
     def attempt(self, power: FloatArray, design: FloatArray, level: int) -> FloatArray:
         """The rates of a search's trials; NaN for those that cannot be computed."""
@@ -67,7 +68,7 @@ class Model:
     def _attempt(self, power: FloatArray, design: FloatArray, level: int) -> FloatArray:
         try:
             with np.errstate(invalid="ignore"):
-                return self._batch(power, design, level)[0].sum(axis=0)
+                return self._batch(power, design, level)[0].nats
         except (ComputationError, TrialRangeError):
             if len(power) == 1:
                 return np.full(1, np.nan)
@@ -78,14 +79,13 @@ class Model:
         step = max(1, BATCH // 2 // self.channel.size(level))
         return [slice(start, start + step) for start in range(0, count, step)]
 
-    def _batch(self, power: FloatArray, design: FloatArray, level: int) -> tuple[FloatArray, Columns]:
+    def _batch(self, power: FloatArray, design: FloatArray, level: int) -> tuple[Terms, Columns]:
         with np.errstate(all="ignore"):
             setting = Setting(power, level, self.space.named(design))
             try:
-                terms, columns = self._terms(self._with_the_best_input(setting))
+                return self._terms(self._with_the_best_input(setting))
             except NotConvergedError as error:
                 raise failure(str(error), power[error.row]) from None
-        return sums_by_sign(terms), columns
 
     def _with_the_best_input(self, setting: Setting) -> Setting:
         if not self.space.of_the_code or (nats := self.rate.fixed_nats(setting)) is None:
@@ -110,7 +110,7 @@ class Model:
         setting = replace(setting, p_hat=results.get("power_p_hat"))
         terms, of_the_rate = self.rate.total(stages, self.input, setting)
         given = setting.varying(self.policy) | setting.varying(self.parts.csit) | setting.varying(self.parts.csir)
-        return [budget.uses * term for term in terms], given | results | setting.varying(self.input) | of_the_rate
+        return terms.times(budget.uses), given | results | setting.varying(self.input) | of_the_rate
 
     def _as_sent(self, columns: Columns) -> Columns:
         return with_powers_times(columns, 1 / self.channel.mean_gain)

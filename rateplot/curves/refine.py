@@ -131,12 +131,12 @@ class _Refinement:
             points, heights, slack = self._search(rows, level)
         else:
             points, slack = np.empty((len(rows), 0)), np.zeros(len(rows))
-            heights = self.model.evaluate(power, points, level)[0].sum(axis=0) if known is None else known
-        (gains, losses), report = self.model.evaluate(power, points, level + 1)
-        nats, size = gains + losses, gains - losses
+            heights = self.model.evaluate(power, points, level)[0].nats if known is None else known
+        terms, report = self.model.evaluate(power, points, level + 1)
+        nats, size = terms.nats, terms.magnitude
         # A tiny rate is an exponential's value, and inherits the rounding of its large argument.
         rounding = np.finfo(float).eps * size * (200 + 16 * np.abs(np.log(size + 1e-300)))
-        rounding += self.model.accuracy * size
+        rounding += self.model.accuracy * size + terms.error
         allowance = _ALLOWANCE * self.tolerance * np.abs(nats) if searched or level < 0 else np.zeros(len(rows))
         return _Estimate(nats, np.abs(nats - heights) + slack, rounding, allowance, report)
 
@@ -150,8 +150,11 @@ class _Refinement:
             self.parameters.setdefault(name, np.empty(len(self.power)))[rows] = column
         unfinished = self.error[rows] > _SAFE * self.tolerance * self.nats[rows]
         cancels = unfinished & (estimate.change <= estimate.rounding)
-        if cancels.any() and (self.strict or not self.model.rate.signed):
-            cause = f"the rate is a small difference of large terms, and is not known to {as_typed(self.tolerance)}"
+        is_a_code = self.model.rate.has_a_fixed_code
+        if cancels.any() and (self.strict or not (self.model.rate.signed or is_a_code)):
+            cause = "is a small difference of large terms"
+            cause = "depends on the last digits of the input's information" if is_a_code else cause
+            cause = f"the rate {cause}, and is not known to {as_typed(self.tolerance)}"
             raise _Shortfall(cause, rows[cancels][0], estimate.share[cancels][0])
         self.nats[rows[cancels]] = np.nan
         return unfinished & ~cancels

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import ComplexArray, FloatArray, IntArray, Terms
+from rateplot.core.arrays import ComplexArray, FloatArray, IntArray
 from rateplot.core.needs import Offer
 from rateplot.core.setting import Setting
+from rateplot.core.terms import Terms
 from rateplot.data.keys import Sourced
 from rateplot.integrals.one_gain import Information
 from rateplot.numerics.alphabet import Alphabet

@@ -3,9 +3,9 @@
 import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import Terms
 from rateplot.core.needs import NOTHING, Offer
 from rateplot.core.setting import Setting
+from rateplot.core.terms import Terms
 from rateplot.inputs.base import Input
 from rateplot.integrals.phase_only import phase_only_information
 from rateplot.rates import Rate
@@ -19,4 +19,4 @@ class ConstantModulus(Input):
         return NOTHING
 
     def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:
-        return [np.vecdot(gain.probability, phase_only_information(gain.amplitude[..., 0] ** 2, setting.level))]
+        return Terms.of(np.vecdot(gain.probability, phase_only_information(gain.amplitude[..., 0] ** 2, setting.level)))

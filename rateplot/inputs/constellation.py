@@ -6,10 +6,11 @@ from functools import cache
 import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import ComplexArray, FloatArray, IntArray, Terms, sums_by_sign
+from rateplot.core.arrays import ComplexArray, FloatArray, IntArray
 from rateplot.core.errors import InputError, NotConvergedError
 from rateplot.core.needs import Offer, offer_if
 from rateplot.core.setting import Setting
+from rateplot.core.terms import Terms
 from rateplot.inputs.base import Input
 from rateplot.integrals.one_gain import AlphabetInformation, Information
 from rateplot.numerics.alphabet import Alphabet
@@ -68,17 +69,17 @@ class Constellation(Input):
         return LowSnrSeries(alphabet.variance, alphabet.variance**2 + abs(alphabet.probabilities @ centred**2) ** 2)
 
     def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:
-        gains, losses = np.zeros((2, len(setting)))
+        columns = np.zeros((3, len(setting)))
         for alphabet, rows in self.alphabets(setting):
             try:
                 terms = rate.alphabet_terms(alphabet, gain.of_rows(rows))
             except NotConvergedError as error:
                 raise NotConvergedError(str(error), int(rows[error.row])) from None
-            gains[rows], losses[rows] = sums_by_sign(terms)
-        return [gains, losses]
+            columns[:, rows] = terms.stacked()
+        return Terms(*columns)
 
     def information(self, setting: Setting) -> Information:
-        return AlphabetInformation(self.alphabets(setting), setting.level)
+        return AlphabetInformation(self.alphabets(setting))
 
     # For the simulation
 

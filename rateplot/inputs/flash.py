@@ -8,10 +8,11 @@ from pydantic import Field
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.ranges import Nesting, Range, Site, share_axis, spaced
-from rateplot.core.arrays import ComplexArray, FloatArray, IntArray, Terms
+from rateplot.core.arrays import ComplexArray, FloatArray, IntArray
 from rateplot.core.fields import Design, Number
 from rateplot.core.needs import NOTHING, Offer
 from rateplot.core.setting import Setting
+from rateplot.core.terms import Terms
 from rateplot.inputs.base import Input
 from rateplot.inputs.gaussian import Gaussian
 from rateplot.integrals.energy import Output
@@ -72,7 +73,7 @@ class Flash(Input):
         def integrand(r: FloatArray, rows: IntArray) -> FloatArray:
             return information_density(on[rows, None], *output.divergence_from(silence, r, rows))
 
-        return [output.integrate(integrand), *(duty * term for term in rate.terms(gain, setting))]
+        return Terms.of(output.integrate(integrand)) + rate.terms(gain, setting).times(duty)
 
     def sample(self, lab: Lab, count: int) -> ComplexArray:
         duty = lab.number(self, "duty")

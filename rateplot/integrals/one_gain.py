@@ -22,6 +22,11 @@ class Information:
         """The least SNR that carries a rate, in each row; infinite if none does."""
         return np.expm1(nats)
 
+    def snr_bounds_for(self, nats: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Where that SNR lies, given the information's own error. The upper bound surely carries the rate."""
+        snr = self.snr_for(nats)
+        return snr, snr
+
 
 class BlockInformation(Information):
     """The mean over the parts of a block, whose SNRs are fixed multiples of the one that is asked for."""
@@ -37,8 +42,8 @@ class BlockInformation(Information):
 
 
 class AlphabetInformation(Information):
-    def __init__(self, alphabets: Iterable[tuple[Alphabet, IntArray]], level: int) -> None:
-        self._alphabets, self._level = list(alphabets), level
+    def __init__(self, alphabets: Iterable[tuple[Alphabet, IntArray]]) -> None:
+        self._alphabets = list(alphabets)
 
     def __call__(self, snr: FloatArray, rows: IntArray) -> FloatArray:
         nats = np.zeros(snr.shape)
@@ -48,8 +53,14 @@ class AlphabetInformation(Information):
         return nats
 
     def snr_for(self, nats: FloatArray) -> FloatArray:
-        """Near saturation, the table's error moves this far. Levels err to opposite sides, so refining shows it."""
-        wanted = nats * (1 + (-1) ** self._level * _TABLE_ERROR)
+        return self._snr_for(nats, _TABLE_ERROR)
+
+    def snr_bounds_for(self, nats: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Near saturation they lie far apart."""
+        return self._snr_for(nats, -_TABLE_ERROR), self._snr_for(nats, _TABLE_ERROR)
+
+    def _snr_for(self, nats: FloatArray, margin: float) -> FloatArray:
+        wanted = nats * (1 + margin)
         for alphabet, rows in self._alphabets:
             wanted[rows] = np.where(nats[rows] < (1 - _TABLE_ERROR) * alphabet.entropy, wanted[rows], np.inf)
         return boundary(lambda snr, rows: self(snr, rows) < wanted[rows], len(nats))[1]

@@ -12,7 +12,8 @@ divergence of the mixture from that component.
 
 import numpy as np
 
-from rateplot.core.arrays import BoolArray, FloatArray, IntArray, Terms
+from rateplot.core.arrays import BoolArray, FloatArray, IntArray
+from rateplot.core.terms import Terms
 from rateplot.integrals.energy import Output
 from rateplot.numerics.quadrature import integrate_outwards
 from rateplot.numerics.special import divergence_density
@@ -71,4 +72,6 @@ def pair_terms(output: Output) -> Terms:
     given = integrate_outwards(given_input, output.reach * gamma / decay, output.level, floor=output.floor, cost=4)
     first = np.where(near, np.log1p(a0**2), (1 - p) * np.log1p(a0**2) + p * np.log1p(a1**2))
     second = np.where(near, p * d * a0 * (2 - d * a0) / v0, 0.0)
-    return [output.average(first), output.average(second), output.integrate(without_input), -output.average(given)]
+    return Terms.of(
+        output.average(first), output.average(second), output.integrate(without_input), -output.average(given)
+    )

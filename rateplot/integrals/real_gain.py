@@ -10,7 +10,8 @@ from functools import partial
 import numpy as np
 from scipy.special import erfc
 
-from rateplot.core.arrays import BoolArray, FloatArray, IntArray, Terms
+from rateplot.core.arrays import BoolArray, FloatArray, IntArray
+from rateplot.core.terms import Terms
 from rateplot.integrals.energy import Output
 from rateplot.integrals.given_input import GivenInput
 from rateplot.integrals.lattice import Densities
@@ -40,12 +41,12 @@ def real_mixture_terms(output: Output) -> Terms:
     in_windows = given.in_windows(partial(_given_input, weak), lowest=-np.inf)
 
     informed = np.where(weak, 0.0, (output.share * np.log1p(output.power)).sum(axis=0))
-    return [
+    return Terms.of(
         output.average(informed),
         output.integrate(partial(_without_input, output, weak)),
         -given.average(if_gaussian + in_windows),
         given.average(shortfall),
-    ]
+    )
 
 
 def _noise(y: FloatArray, mean: FloatArray) -> FloatArray:

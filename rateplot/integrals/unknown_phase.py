@@ -7,7 +7,8 @@ is the cheapest, and the smoothest in U. Where the two terms would then cancel, 
 import numpy as np
 from scipy.special import i0e
 
-from rateplot.core.arrays import BoolArray, FloatArray, IntArray, Terms
+from rateplot.core.arrays import BoolArray, FloatArray, IntArray
+from rateplot.core.terms import Terms
 from rateplot.integrals import faint
 from rateplot.integrals.energy import Output
 from rateplot.integrals.given_input import GivenInput
@@ -16,8 +17,8 @@ from rateplot.integrals.windows import Neighbourhood
 from rateplot.numerics.special import divergence_density, softmax
 
 _MOST_CANCELLATION = 30.0
-_ROUNDED_SHARE = 1.5e-4
-"""A divergence D between two rounded densities is off by about 4e-17 sqrt(D), as a term of this times sqrt(D) is."""
+_DIVERGENCE_ROUNDING = 4e-17
+"""A divergence D between two rounded densities is off by about this times sqrt(D)."""
 _TAIL = 45.0
 """The reference is followed until it has fallen by exp(-_TAIL)."""
 
@@ -36,12 +37,10 @@ def unknown_phase_terms(output: Output) -> Terms:
         beyond_it[block.rows] = reference.divergence_of(block, given.state[block.rows])
     beyond_it += given.in_windows(reference.divergence_around, lowest=0.0, more_edges=reference.scales())
 
-    # A term and its negative change nothing, but make the error count the rounding of the densities.
-    rounded = _ROUNDED_SHARE * given.average(
-        np.where(reference.is_gaussian[given.state], np.sqrt(np.abs(beyond_it)), 0.0)
-    )
+    rounded = np.where(reference.is_gaussian[given.state], np.abs(beyond_it), 0.0)
+    error = _DIVERGENCE_ROUNDING * given.average(np.sqrt(rounded))
     gaussian_part = output.average(np.where(reference.is_gaussian, from_gaussian, 0.0))
-    return [given.average(within_the_noise + beyond_it), -gaussian_part, rounded, -rounded]
+    return Terms.of(given.average(within_the_noise + beyond_it), -gaussian_part, error=error)
 
 
 def _rice(y: FloatArray, mean: FloatArray) -> FloatArray:

@@ -18,9 +18,6 @@ from rateplot.rates.one_fade import OneFadeRate
 from rateplot.sampling.draws import Feedback
 from rateplot.sampling.lab import Lab
 
-_MARGIN = 1e-13
-"""A threshold at a gain of a discrete law is reported this far below it, so that rounding cannot cut off that gain."""
-
 
 class ServedFades(Power):
     input: Input | None = None
@@ -42,8 +39,6 @@ class ServedFades(Power):
         p_hat = np.where(serves_any, inversion(threshold, np.arange(len(setting))), 0.0)
         joint = channel.joint(setting, Cells.cut_at(threshold))
         gain = joint.with_profile(Profile(np.outer(np.sqrt(p_hat), [0.0, 1.0]), exponent=0.0))
-        if not channel.fading.is_continuous:
-            threshold = threshold * (1 - _MARGIN)
         return gain, {"power_threshold": threshold, "power_p_hat": p_hat}
 
     def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:

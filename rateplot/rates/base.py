@@ -8,10 +8,11 @@ import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
-from rateplot.core.arrays import FloatArray, Terms
+from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.records import Part
 from rateplot.core.setting import Columns, Setting
+from rateplot.core.terms import Terms
 from rateplot.integrals.one_gain import Information
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.sampling.belief import Belief
@@ -102,12 +103,8 @@ class Rate(Part):
 
     def total(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> tuple[Terms, Columns]:
         """The terms of a whole block, and the rate's own columns. By default the stages add up."""
-        terms = [
-            stage.fraction * term
-            for stage in stages
-            for term in (stage.input or input).terms(self, stage.gain, setting)
-        ]
-        return terms, setting.varying(self)
+        terms = [(stage.input or input).terms(self, stage.gain, setting).times(stage.fraction) for stage in stages]
+        return sum(terms[1:], terms[0]), setting.varying(self)
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         raise NotImplementedError

@@ -7,8 +7,9 @@ import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
-from rateplot.core.arrays import FloatArray, Terms
+from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import NOTHING, Need, Offer
+from rateplot.core.terms import Terms
 from rateplot.integrals.coded_modulation import bits_table, with_a_known_gain
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates.base import Rate, Signal
@@ -35,7 +36,7 @@ class Bicm(Rate):
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
         rate = with_a_known_gain(bits_table(alphabet), alphabet, gain)
-        return [rate, np.full_like(rate, -alphabet.dependence)]
+        return Terms.of(rate, np.full_like(rate, -alphabet.dependence))
 
     def limit_of(self, gain: EffectiveGain, input: Signal) -> float:
         """Where nothing arrives, the bits of a shaped input cost their dependence, which is left to extrapolation."""

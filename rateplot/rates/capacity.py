@@ -6,9 +6,10 @@ import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
-from rateplot.core.arrays import FloatArray, Terms
+from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import Need, Offer, offer_if
 from rateplot.core.setting import Setting
+from rateplot.core.terms import Terms
 from rateplot.integrals.coded_modulation import information_table, with_a_known_gain
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates.base import LowSnrSeries, Rate, Signal
@@ -46,7 +47,7 @@ class Capacity(Rate):
         return _SEARCH_FOR_RINGS / channel.size(0) if self.offers_with(channel.offers) else 1
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
-        return [gain.informed_rate]
+        return Terms.of(gain.informed_rate)
 
     def series_of(self, gain: EffectiveGain, symbol: LowSnrSeries) -> LowSnrSeries:
         return LowSnrSeries(symbol.first * gain.moment(2), symbol.second * gain.moment(4))
@@ -59,4 +60,4 @@ class Capacity(Rate):
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
         """This class also stands for every tight rate of a receiver that knows the gain."""
-        return [np.minimum(with_a_known_gain(information_table(alphabet), alphabet, gain), alphabet.entropy)]
+        return Terms.of(np.minimum(with_a_known_gain(information_table(alphabet), alphabet, gain), alphabet.entropy))

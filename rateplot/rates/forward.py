@@ -7,9 +7,10 @@ import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
-from rateplot.core.arrays import FloatArray, Terms, divide
+from rateplot.core.arrays import FloatArray, divide
 from rateplot.core.needs import Need, Offer
 from rateplot.core.setting import Setting
+from rateplot.core.terms import Terms
 from rateplot.integrals.nearest_neighbour import nearest_neighbour_gmi
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates.base import LowSnrSeries, Rate, Signal, Stage
@@ -36,7 +37,7 @@ class ForwardGmi(Rate):
         yield from self.simple_gain(offers)
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
-        return [gain.forward_gmi]
+        return Terms.of(gain.forward_gmi)
 
     def low_snr_series(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> LowSnrSeries:
         return super().low_snr_series(stages, input, setting) if input.entropy == math.inf else LowSnrSeries()
@@ -60,7 +61,7 @@ class ForwardGmi(Rate):
         return awgn_metric(symbols.y, symbols.u, mean, 1 + variance)
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
-        return [nearest_neighbour_gmi(alphabet, gain if gain.scatter is not None else gain.mixture(level=0))]
+        return Terms.of(nearest_neighbour_gmi(alphabet, gain if gain.scatter is not None else gain.mixture(level=0)))
 
     def alphabet_density(self, alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         return nearest_density(alphabet, lab, belief, symbols)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import FloatArray, Terms
+from rateplot.core.arrays import FloatArray
 from rateplot.core.setting import Setting
+from rateplot.core.terms import Terms
 from rateplot.numerics.special import jensen_gap
 from rateplot.rates.base import Rate
 from rateplot.sampling.belief import Belief
@@ -26,7 +27,7 @@ class HardeningBound(Rate):
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         # The same number as the GMI less a Jensen gap, where the terms of order P do not cancel.
         mixture = gain.mixture(setting.level)
-        return [gain.forward_gmi, -gain.average(jensen_gap(mixture.share, mixture.amplitude**2))]
+        return Terms.of(gain.forward_gmi, -gain.average(jensen_gap(mixture.share, mixture.amplitude**2)))
 
     def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         return awgn_metric(symbols.y, symbols.u, symbols.gain, 1.0) - np.log1p(belief.moments()[1])

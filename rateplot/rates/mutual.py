@@ -7,9 +7,10 @@ import numpy as np
 from rateplot.channel.fading import Rayleigh
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
-from rateplot.core.arrays import FloatArray, IntArray, Terms
+from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.needs import Need, Offer
 from rateplot.core.setting import Setting
+from rateplot.core.terms import Terms
 from rateplot.integrals.coded_modulation import with_a_gaussian_gain, with_discrete_gains
 from rateplot.integrals.energy import Output
 from rateplot.integrals.pair import pair_terms
@@ -57,7 +58,7 @@ class MutualInformation(OutputIntegral):
             output.expect_at_least(output.average_over_outputs(reverse_worth))
             return unknown_phase_terms(output)
         if len(output.share) == 1:
-            return [gain.informed_rate]
+            return Terms.of(gain.informed_rate)
         if len(output.share) == 2:
             return pair_terms(output)
         return real_mixture_terms(output)
@@ -67,8 +68,8 @@ class MutualInformation(OutputIntegral):
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
         if gain.scatter is not None:
-            return [with_a_gaussian_gain(alphabet, gain)]
-        return [with_discrete_gains(alphabet, gain.mixture(level=0))]
+            return Terms.of(with_a_gaussian_gain(alphabet, gain))
+        return Terms.of(with_discrete_gains(alphabet, gain.mixture(level=0)))
 
     def alphabet_density(self, alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         return symbol_density(alphabet, belief, symbols)
@@ -84,4 +85,4 @@ def _gaussian_terms(gain: EffectiveGain, output: Output) -> Terms:
     def integrand(r: FloatArray, rows: IntArray) -> FloatArray:
         return divergence_density(*output.divergence_from(power, r, rows))
 
-    return [gain.forward_gmi, gain.average(gap), -output.integrate(integrand)]
+    return Terms.of(gain.forward_gmi, gain.average(gap), -output.integrate(integrand))

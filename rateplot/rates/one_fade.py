@@ -5,15 +5,19 @@ from typing import TypeAlias
 
 from rateplot.channel.fades import Fades
 from rateplot.channel.link import Channel
-from rateplot.core.arrays import FloatArray, IntArray, Terms
+from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.needs import Need, Offer
 from rateplot.core.setting import Columns, Setting
+from rateplot.core.terms import Terms
 from rateplot.integrals.one_gain import BlockInformation, Information
 from rateplot.numerics.tails import Tails
 from rateplot.rates.base import Rate, Signal, Stage
 
 Inversion: TypeAlias = Callable[[FloatArray, IntArray], FloatArray]
 """The SNR that all gains from a threshold up can be given, by the threshold and the row."""
+
+THRESHOLD_MARGIN = 1e-13
+"""The best threshold is moved by this fraction to its safe side, so that it still works when it is rounded."""
 
 
 class OneFadeRate(Rate):
@@ -36,10 +40,9 @@ class OneFadeRate(Rate):
         information, ratios = input.information(setting), snr_ratios(stages)
         if ratios[0] != 1:
             information = BlockInformation(information, [stage.fraction for stage in stages], ratios)
-        nats, columns = self.over(fades_of(stages), information, setting)
-        return [nats], columns
+        return self.over(fades_of(stages), information, setting)
 
-    def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[FloatArray, Columns]:
+    def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[Terms, Columns]:
         raise NotImplementedError
 
     def weakest_served(

@@ -13,10 +13,11 @@ from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import Number, Varying
 from rateplot.core.setting import Columns, Setting
+from rateplot.core.terms import Terms
 from rateplot.integrals.one_gain import Information
 from rateplot.numerics.tails import Tails
 from rateplot.rates.base import LowSnrSeries, Signal, Stage
-from rateplot.rates.one_fade import Inversion, OneFadeRate, fades_of, snr_ratios
+from rateplot.rates.one_fade import THRESHOLD_MARGIN, Inversion, OneFadeRate, fades_of, snr_ratios
 from rateplot.sampling.codewords import Codewords, Estimate
 from rateplot.sampling.lab import Lab
 
@@ -41,14 +42,14 @@ class OutageCapacity(OneFadeRate):
         Varying, _OutageProbability(0, 1, varies=True), Field(description="The outage probability that is allowed.")
     ]
 
-    def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[FloatArray, Columns]:
+    def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[Terms, Columns]:
         snr = fades.quantile(setting.number(self, "probability"))
-        return information(snr, np.arange(len(setting))), setting.varying(self)
+        return Terms.of(information(snr, np.arange(len(setting)))), setting.varying(self)
 
     def weakest_served(
         self, tails: Tails, inversion: Inversion, information: Information, setting: Setting
     ) -> FloatArray:
-        return tails.quantile(setting.number(self, "probability"))
+        return (1 - THRESHOLD_MARGIN) * tails.quantile(setting.number(self, "probability"))
 
     def low_snr_series(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> LowSnrSeries:
         snr = fades_of(stages).quantile(setting.number(self, "probability")) * np.array(snr_ratios(stages))

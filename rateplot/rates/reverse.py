@@ -3,8 +3,9 @@
 import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import FloatArray, Terms
+from rateplot.core.arrays import FloatArray
 from rateplot.core.setting import Setting
+from rateplot.core.terms import Terms
 from rateplot.integrals.energy import Estimate, Output
 from rateplot.numerics.special import exp_excess
 from rateplot.rates.base import OutputIntegral
@@ -32,7 +33,7 @@ class ReverseGmi(OutputIntegral):
     kind = "rgmi"
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
-        return [Output(gain, setting.level).average_over_outputs(reverse_worth)]
+        return Terms.of(Output(gain, setting.level).average_over_outputs(reverse_worth))
 
     def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         return belief.moments_at(symbols.y).reverse_density(symbols)

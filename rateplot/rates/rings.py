@@ -9,10 +9,11 @@ from pydantic import Field
 from scipy.special import gammainc
 
 from rateplot.channel.gain import EffectiveGain
-from rateplot.core.arrays import NEGLIGIBLE, FloatArray, Terms, divide
+from rateplot.core.arrays import NEGLIGIBLE, FloatArray, divide
 from rateplot.core.fields import Choice, Number, Numbers, Varying
 from rateplot.core.needs import NOTHING
 from rateplot.core.setting import Setting
+from rateplot.core.terms import Terms
 from rateplot.integrals.energy import Estimate, Output
 from rateplot.rates.base import OutputIntegral, Rate
 from rateplot.rates.reverse import reverse_worth
@@ -43,7 +44,7 @@ class InfiniteCellGmi(OutputIntegral):
     signed = True
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
-        return [Output(gain, setting.level).average_over_outputs(lmmse_worth)]
+        return Terms.of(Output(gain, setting.level).average_over_outputs(lmmse_worth))
 
     def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         return belief.moments_at(symbols.y).forward_density(symbols)
@@ -64,10 +65,12 @@ class CellGmi(Rate):
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         output, worth = Output(gain, setting.level), lmmse_worth if self.model == "lmmse" else optimal_worth
-        return [
-            output.average(np.where(chance > NEGLIGIBLE, chance * worth(estimate), 0.0)[:, 0])
-            for chance, estimate in self._rings(output, setting)
-        ]
+        return Terms.of(
+            *(
+                output.average(np.where(chance > NEGLIGIBLE, chance * worth(estimate), 0.0)[:, 0])
+                for chance, estimate in self._rings(output, setting)
+            )
+        )
 
     def kinks(self, gain: EffectiveGain, setting: Setting) -> FloatArray | None:
         """Where a ring's error passes 1, by interpolation between neighbouring receiver states."""

@@ -13,11 +13,12 @@ from rateplot.core.arrays import NATS_PER_BIT, NEGLIGIBLE, FloatArray, IntArray
 from rateplot.core.expression import Expression
 from rateplot.core.fields import OPTIMAL, Design, Number
 from rateplot.core.setting import Columns, Setting
+from rateplot.core.terms import Terms
 from rateplot.integrals.one_gain import Information
 from rateplot.numerics.search.boundary import best_product, boundary
 from rateplot.numerics.tails import Tails
 from rateplot.rates.base import LowSnrSeries, Signal, Stage
-from rateplot.rates.one_fade import Inversion, OneFadeRate, fades_of
+from rateplot.rates.one_fade import THRESHOLD_MARGIN, Inversion, OneFadeRate, fades_of
 from rateplot.sampling.codewords import Codewords, Estimate
 from rateplot.sampling.lab import Lab
 
@@ -42,16 +43,17 @@ class Throughput(OneFadeRate):
     def fixed_nats(self, setting: Setting) -> FloatArray | None:
         return setting.number(self, "bits") * NATS_PER_BIT if self.has_a_fixed_code else None
 
-    def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[FloatArray, Columns]:
+    def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[Terms, Columns]:
         rows = np.arange(len(setting))
         nats = self.fixed_nats(setting)
         if nats is None:
             nats = (1 - _CODE_MARGIN) * information(fades.best_snr(information, len(rows)), rows)
-        snr = information.snr_for(nats)
+        least, snr = information.snr_bounds_for(nats)
         outage, success = (np.where(tail > NEGLIGIBLE, np.minimum(tail, 1.0), 0.0) for tail in fades.split(snr, rows))
+        error = 0.0 if least is snr or not self.has_a_fixed_code else nats * _success_error(fades, least, snr)
         # The usual name for this column would be rate_bits, which is taken.
         code = {"code_bits": nats / NATS_PER_BIT} if isinstance(self.bits, str | Expression) else {}
-        return nats * success, code | {"outage_probability": outage}
+        return Terms.of(nats * success, error=error), code | {"outage_probability": outage}
 
     def weakest_served(
         self, tails: Tails, inversion: Inversion, information: Information, setting: Setting
@@ -60,11 +62,14 @@ class Throughput(OneFadeRate):
             return information(inversion(threshold, rows), rows), tails.split(threshold)[1]
 
         if (nats := self.fixed_nats(setting)) is None:
-            return tails.least_from(best_product(factors, len(setting), is_smooth=tails.is_smooth))
+            best = tails.least_from(best_product(factors, len(setting), is_smooth=tails.is_smooth))
+            return best if tails.is_smooth else (1 - THRESHOLD_MARGIN) * best
         needed = _AFFORDABLE * information.snr_for(nats)
         least = boundary(lambda threshold, rows: inversion(threshold, rows) < needed[rows], len(setting))[1]
         serves_all = inversion(np.zeros(len(setting)), np.arange(len(setting))) >= needed
-        return tails.least_from(np.where(serves_all, 0.0, least))
+        best = tails.least_from(np.where(serves_all, 0.0, least))
+        # A higher threshold leaves power to spare, but must not pass a gain of a discrete law.
+        return best * (1 + THRESHOLD_MARGIN if tails.is_smooth else 1 - THRESHOLD_MARGIN)
 
     def low_snr_series(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> LowSnrSeries:
         """A fixed code needs G >= x / P. With a finite mean gain, that is rarer than any multiple of P."""
@@ -91,3 +96,13 @@ class Throughput(OneFadeRate):
         variance = (success * (1 - success) + codewords.limit**2 / 2 / len(snr)) / len(snr)
         stderr = math.hypot(math.sqrt(variance), undecided / codewords.limit)
         return Estimate(nats * success, nats * stderr)
+
+
+def _success_error(fades: Fades, least: FloatArray, most: FloatArray) -> FloatArray:
+    """Of the probability of no outage, if the SNR that the code needs is known only between two bounds."""
+    rows = np.arange(len(least))
+    (outage, success), (least_outage, most_success) = fades.split(most, rows), fades.split(least, rows)
+    error = np.where(outage < success, outage - least_outage, most_success - success)
+    # An inversion that is designed for the upper bound hides the lower one, but its threshold depends on the bound.
+    is_designed = fades.tails.is_smooth & (fades.split(most * (1 + 1e-10), rows)[1] < success / 2)
+    return np.where(is_designed, np.minimum(outage, success) * (1 - least / most), np.abs(error))

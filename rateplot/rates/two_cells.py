@@ -10,10 +10,11 @@ from pydantic import Field
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
 from rateplot.channel.ranges import Nesting, Range, Site, spaced
-from rateplot.core.arrays import FloatArray, Terms
+from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import Threshold
 from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.setting import Setting
+from rateplot.core.terms import Terms
 from rateplot.numerics.search import Axis, SmoothAxis
 from rateplot.numerics.special import exp_excess
 from rateplot.rates.base import Rate
@@ -62,7 +63,9 @@ class TwoCellGmi(Rate):
         b = log_v + t * fraction / (1 + power)
         c = exp_excess(-log_v) - exp_excess(log_v) - t * fraction**2
         surplus = -np.exp(-t / (1 + power)) * np.expm1(-t * fraction)
-        return [gain.average(x) for x in (on * b * surplus, np.exp(-t) * (on - off) * b, np.exp(-t) * off * c)]
+        return Terms.of(
+            *(gain.average(x) for x in (on * b * surplus, np.exp(-t) * (on - off) * b, np.exp(-t) * off * c))
+        )
 
     def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
         strongest = np.where(belief.chance > 0, belief.power, 0.0).argmax(axis=1)

@@ -71,6 +71,6 @@ def test_a_point_that_falls_short_names_a_tolerance_that_it_reaches():
 @pytest.mark.parametrize("drift, remedy", [(3e-7, "set `tolerance: 1e-6`"), (0.1, "choose less extreme")])
 def test_integrals_that_do_not_settle_are_an_error(monkeypatch, drift, remedy):
     exact = Model.evaluate
-    monkeypatch.setattr(Model, "evaluate", lambda *given: (exact(*given)[0] * (1 + drift * given[-1]), {}))
+    monkeypatch.setattr(Model, "evaluate", lambda *given: (exact(*given)[0].times(1 + drift * given[-1]), {}))
     with pytest.raises(rateplot.ComputationError, match=f"at SNR 12 dB.*do not settle.*{remedy}.*leave this SNR out"):
         scenario(AWGN).rates(12)

@@ -121,7 +121,7 @@ def levels_challenger(model, power, found, random):
             joint = model.channel.joint(setting)
             budget = model.channel.budget(setting)
             levels = ratios * (budget.power / np.vecdot(joint.state_probability, ratios))[:, None]
-            return budget.uses * sum(model.rate.terms(joint.with_levels(levels), setting))
+            return budget.uses * model.rate.terms(joint.with_levels(levels), setting).nats
 
     def mutate(parents):
         size = np.exp(random.uniform(np.log(1e-4), 0, (len(parents), 1)))
