@@ -13,7 +13,7 @@ from rateplot.channel.fading.eigenvalues import Eigenvalues
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import ChoiceOrParam, FieldError, Number
-from rateplot.core.needs import NOTHING, Need, Offer
+from rateplot.core.needs import NOTHING, Need, Offer, Remark
 from rateplot.core.records import Record
 from rateplot.sampling.lab import Lab
 
@@ -68,6 +68,12 @@ class Antennas(Record):
         assert law
         mean_gain, beam_gain = channel.mean_gain / self.sharing(channel), self.tx / self.sharing(channel)
         return replace(channel, fading=law, antennas=Antennas(), mean_gain=mean_gain, beam_gain=beam_gain)
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        if self.rx == 1:
+            yield Remark.no_effect("combining", "one receive antenna has nothing to combine; set `rx`")
+        elif self.tx > 1:
+            yield Remark.no_effect("combining", "several transmit antennas give the MIMO rate; set `tx: 1` to combine")
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         """Of antennas that are not folded into the fading."""

@@ -1,10 +1,12 @@
 """Block fading."""
 
-from typing import Annotated, Self
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
 from rateplot.core.fields import FieldError, Number
+from rateplot.core.needs import Offer, Remark
 from rateplot.core.records import Record
 
 
@@ -19,3 +21,11 @@ class Block(Record):
         if (self.delay or 0) > self.length:
             raise FieldError(f"must be at most the block's length, {self.length}, not {self.delay}", "delay")
         return self
+
+    def remarks(self, channel: Any, offers: Offer) -> Iterator[Remark]:
+        if offers & (Offer.TRAINING | Offer.OUTPUT_FEEDBACK):
+            return
+        if not self.delay:
+            yield Remark.no_effect("", "a block matters only with a `delay` of the CSIT, or with pilots")
+        elif Offer.NO_CSIT in offers:
+            yield Remark.no_effect("", "there is no `csit` to delay")

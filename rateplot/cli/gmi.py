@@ -1,6 +1,7 @@
 """The command for any channel's samples: gmi."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -19,10 +20,11 @@ _COLUMNS = "column, by name or number; RE,IM for two. Repeat it for a vector."
 @click.option(
     "--vector-axis", type=click.IntRange(0), metavar="N", help="The arrays' axis of antennas, from 1; 0 for none."
 )
+@click.option("--delimiter", metavar="MARK", help="Between the columns of a text, if it is not clear.")
+@click.option("--decimal", metavar="MARK", help="point or comma.")
+@click.option("--sheet", metavar="NAME", help="Of a workbook.")
 @json_option
-def gmi(
-    file: Path, cells: int, x: tuple[str, ...], y: tuple[str, ...], state: str, vector_axis: int | None, as_json: bool
-) -> None:
+def gmi(file: Path, cells: int, as_json: bool, **keys: Any) -> None:
     """Estimate any channel's GMI from samples.
 
     FILE holds a complex Gaussian input x and the output y: as text with the columns x_re,x_im,y_re,y_im or
@@ -34,7 +36,7 @@ def gmi(
     from rateplot.data.sheet import counted
     from rateplot.data.signals import SampleOptions, read_samples
 
-    samples = read_samples(file, SampleOptions(x=x, y=y, state=state, vector_axis=vector_axis))
+    samples = read_samples(file, SampleOptions(**{key: value for key, value in keys.items() if value is not None}))
     announce([samples.reading], samples.reading.warnings)
     try:
         found = sample_gmi(samples.x, samples.y, samples.state, cells=cells)

@@ -154,7 +154,7 @@ def _report_missing(found: "list[tuple[Curve, Solutions]]", bits: list[float], e
 
 
 def _curve_from(options: dict[str, str], tolerance: float | None) -> "Curve":
-    from rateplot.curves.remarks import warnings_about
+    from rateplot.curves.remarks import all_warnings_about
     from rateplot.curves.scenario import Scenario
     from rateplot.spec.figure import Curve
     from rateplot.spec.reader import typed_value
@@ -163,7 +163,7 @@ def _curve_from(options: dict[str, str], tolerance: float | None) -> "Curve":
         raise click.UsageError(f"a scenario also needs {' and '.join(missing)}")
     with warnings.catch_warnings(action="ignore", category=RateplotWarning):
         scenario = Scenario(**{name: typed_value(text, f"--{name}").plain() for name, text in options.items()})
-    announce(scenario.readings, warnings_about(scenario))
+    announce(scenario.readings, all_warnings_about(scenario))
     return Curve(scenario.rate.kind, "", scenario.with_tolerance(tolerance))
 
 

@@ -7,6 +7,7 @@ import multiprocessing
 import os
 import signal
 import sys
+import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
@@ -23,6 +24,8 @@ T = TypeVar("T")
 FORKS = sys.platform == "linux"
 """A forked process starts at once, with all that is loaded. Elsewhere it takes about a second."""
 _WORTH_A_POOL = TASK_WORK * (1 if FORKS else 12)
+_MOST_ON_WINDOWS = 61
+"""Python can wait for no more processes there."""
 _THREADS_PER_PROCESS = 4
 """Enough curves in flight that no process waits for a thread's next decision."""
 _MOST_REMEMBERED_POINTS = 2_000_000
@@ -103,7 +106,8 @@ class Workers:
 def processes_for(work: float, jobs: int | None) -> int:
     """As many as were asked for; or else all cores, if the work is worth their start."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return jobs or (cores if work >= _WORTH_A_POOL else 1)
+    count = jobs or (cores if work >= _WORTH_A_POOL else 1)
+    return min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
 
 
 @contextmanager
@@ -149,3 +153,11 @@ def _start_process() -> None:
     # Ctrl-C reaches the whole process group; the parent alone should answer it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    threading.Thread(target=_end_with_the_parent, daemon=True).start()
+
+
+def _end_with_the_parent() -> None:
+    """A parent that is killed outright cannot end its workers."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(1)

@@ -60,3 +60,8 @@ def warn(texts: Iterable[str]) -> None:
         level, frame = level + 1, frame.f_back
     for text in texts:
         warnings.warn(text, RateplotWarning, stacklevel=level)
+
+
+def readable(name: str) -> str:
+    """A file's name as text. Bytes that are not UTF-8, and control characters, become replacement characters."""
+    return "".join(c if c.isprintable() or (c.isspace() and c > "\x9f") else "\ufffd" for c in name)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from typing import Any, TypeAlias
@@ -11,6 +11,7 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError, did_you_mean, quoted
+from rateplot.core.hints import range_meant
 
 MAX_LENGTH = 500
 MAX_DEPTH = 30
@@ -67,8 +68,8 @@ class Expression:
         return variable in _leaves(self.tree)
 
 
-def parse(text: str, params: Mapping[str, object] | None = None) -> float | Expression:
-    """The value of `text`, or an `Expression` if it depends on the power.
+def parse(text: str, params: Mapping[str, object] | None = None, hints: Sequence[str] = ("P",)) -> float | Expression:
+    """The value of `text`, or an `Expression` if it depends on the power. A message may suggest the `hints`.
 
     >>> parse("2^-1 + eps", {"eps": 0.25})
     0.75
@@ -83,10 +84,8 @@ def parse(text: str, params: Mapping[str, object] | None = None) -> float | Expr
     if re.fullmatch(r"[+-]?\d+(\.\d{3})*,\d+([eE][+-]?\d+)?", text):
         raise InputError(f"{quoted(text)} has a comma; write numbers with a decimal point, as in 0.1")
     if re.fullmatch(r"[-+\d. ]+(:|\.\.+)[-+\d.: ]+", text):
-        raise InputError(
-            f"{quoted(text)} is no number; write a range of SNR as {{from: 1, to: 30}}, an axis as [1, 30]"
-        )
-    tree = _Parser(text, params or {}).whole()
+        raise InputError(f"{quoted(text)} is no number; write a range as {range_meant(text)}, and an axis in [ , ]")
+    tree = _Parser(text, params or {}, hints).whole()
     return tree if isinstance(tree, float) else Expression(text, tree)
 
 
@@ -125,8 +124,8 @@ def _leaves(tree: Tree) -> list[Tree]:
 class _Parser:
     """Recursive descent that folds constants as it goes."""
 
-    def __init__(self, text: str, params: Mapping[str, object]) -> None:
-        self.text, self.params, self.depth = text, params, 0
+    def __init__(self, text: str, params: Mapping[str, object], hints: Sequence[str]) -> None:
+        self.text, self.params, self.hints, self.depth = text, params, hints, 0
         self.tokens = ["", *reversed(_TOKEN.findall(text.replace("**", "^")))]
 
     def whole(self) -> Tree:
@@ -210,7 +209,9 @@ class _Parser:
         if isinstance(value, str) and value in _CONSTANTS:
             return _CONSTANTS[value]
         if name not in self.params:
-            hint = did_you_mean(name, [*self.params, *VARIABLES, *_CONSTANTS, "optimal"], listing="the names are")
+            hint = did_you_mean(name, [*self.params, *self.hints, *_CONSTANTS], listing="the names are")
+            if "P" in self.hints and name.lower() in ("snr", "rho", "gamma", "snr_db"):
+                hint = "; the linear SNR is called P"
             raise InputError(f"{quoted(name)} is no number and no known name{hint}")
         if isinstance(value, Expression):
             return value.tree
@@ -224,7 +225,7 @@ class _Parser:
         hint = {
             ",": "; write numbers with a decimal point, not a comma",
             "%": "; write a fraction, such as 0.1 for 10%",
-            "db": "; write the number without its unit",
+            "db": "; a key that ends in _db takes the number without its unit, and any other 10^(x / 10) for x dB",
         }.get(token.lower(), "; is a '*' missing?" if token[0].isalpha() or token == "(" else "")
         return InputError(f"unexpected {quoted(token)} in {quoted(self.text)}{hint}")
 

@@ -70,18 +70,32 @@ class Number(Reader):
         if isinstance(value, bool) or (isinstance(value, str) and word(value) in _TRUTHS):
             raise InputError(f"expected a number, not {quoted(value)}")
         if isinstance(value, str):
-            value = parse(value, params)
+            self._refuse_decibels(value, info)
+            value = parse(value, params, ["P"] * (self.varies or self.design) + [OPTIMAL] * self.design)
         if isinstance(value, Expression):
             if self.whole or not (self.varies or self.design):
                 raise InputError("this number cannot depend on the power P")
             return value
         if not isinstance(value, numbers.Real):
-            raise InputError(f"expected a number, not {describe(value)}")
+            name = info.field_name if info else "x"
+            hint = (
+                f"; for a curve for each value, write `for: {{{name}: [...]}}` in the curve, and `{name}: {name}` here"
+            )
+            raise InputError(f"expected a number, not {describe(value)}{hint if isinstance(value, list) else ''}")
         if not self.allows(number := float(value)):
             raise InputError(f"must be {self.limits}, not {number:g}")
         if self.whole and number != round(number):
             raise InputError(f"must be a whole number, not {number:g}")
         return round(number) if self.whole else number
+
+    def _refuse_decibels(self, text: str, info: ValidationInfo | None) -> None:
+        if not (found := re.fullmatch(r"\s*([-+−]?[\d.]+)\s*dB\s*", text, re.IGNORECASE)):
+            return
+        part, key = (info.context or {}).get("part") if info else None, (info and info.field_name) or ""
+        if part is None or key.endswith("_db") or key == "missing":
+            raise InputError(f"write the number without its unit, as {found[1]}")
+        remedy = f"`{key}_db: {found[1]}`" if f"{key}_db" in part.model_fields else f"10^({found[1]} / 10)"
+        raise InputError(f"this number is linear, not in dB; write {remedy}")
 
     def allows(self, value: Any) -> Any:
         above = value > 0 if self.positive else value >= self.low

@@ -60,6 +60,7 @@ class Offer(Flag):
     NO_BLOCK = auto()
     AWGN_DECODER = auto()
     BEST_DECODER = auto()
+    BITWISE_DECODER = auto()
     CAPACITY = auto()
     """The rate is defined by the best powers, so its default policy is `optimal`."""
     FREE_INPUT = auto()
@@ -84,3 +85,14 @@ class Need(NamedTuple):
 
 def offer_if(condition: object, offer: Offer) -> Offer:
     return offer if condition else NOTHING
+
+
+class Remark(NamedTuple):
+    """A part's warning about one of its keys, or about itself if `key` is empty. It counts if the key was written."""
+
+    key: str
+    text: str
+
+    @classmethod
+    def no_effect(cls, key: str, reason: str) -> "Remark":
+        return cls(key, f"has no effect here: {reason}")

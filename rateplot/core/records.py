@@ -1,13 +1,17 @@
 """Validated, immutable records. One definition is the Python API, the spec's validation and its schema."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
 
-from rateplot.core.errors import InputError, did_you_mean, quoted
-from rateplot.core.fields import FieldError, Number, Numbers, Reader, any_spelling, describe, params_of, word
+from rateplot.core.errors import InputError, quoted
+from rateplot.core.expression import Expression
+from rateplot.core.fields import OPTIMAL, FieldError, Number, Numbers, Reader, any_spelling, describe, params_of, word
+from rateplot.core.hints import key_meant, kind_meant
+from rateplot.core.needs import Offer, Remark
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 
@@ -31,6 +35,10 @@ class Record(BaseModel):
     def spec_keys(cls) -> list[str]:
         return [field.alias or name for name, field in cls.model_fields.items()]
 
+    def remarks(self, channel: Any, offers: Offer) -> Iterator[Remark]:
+        """For a record within a scenario: which of its keys make no difference there."""
+        yield from ()
+
     @model_validator(mode="wrap")
     @classmethod
     def _with_clean_keys(cls, value: Any, handler: Any) -> Self:
@@ -49,7 +57,7 @@ def _explained(error: ValidationError, keys: list[str]) -> ValidationError:
     """Rewords the errors about a record's own keys, while we still know which keys it has."""
     details: list[Any] = []
     found = error.errors()
-    unknown = {e["loc"]: did_you_mean(str(e["loc"][0]), keys) for e in found if e["type"] == "extra_forbidden"}
+    unknown = {e["loc"]: key_meant(word(e["loc"][0]), keys) for e in found if e["type"] == "extra_forbidden"}
     for item in found:
         path: KeyPath = item["loc"]
         cause = item.get("ctx", {}).get("error")
@@ -104,6 +112,24 @@ class Part(Record):
         return None
 
     @classmethod
+    def suggestion(cls, typed: str) -> str:
+        """This kind as a hint, with the keys that it cannot do without."""
+        order = "".join(re.findall(r"\d+", typed))
+        keys = [f"{key}: {order if order and key == 'order' else '...'}" for key in cls.required_keys()]
+        return f"; did you mean '{cls.kind}'?" + (
+            f" Write {{{', '.join([f'kind: {cls.kind}', *keys])}}}" if keys else ""
+        )
+
+    @classmethod
+    def required_keys(cls) -> list[str]:
+        return [key for key, field in cls.model_fields.items() if field.is_required()]
+
+    @property
+    def varying_keys(self) -> list[str]:
+        """Those whose numbers are `optimal`, or depend on the power."""
+        return [key for key, value in self if (isinstance(value, Expression) or value == OPTIMAL) and self.limits(key)]
+
+    @classmethod
     def limits(cls, name: str) -> Number | None:
         for reader in cls.model_fields[name].metadata:
             if isinstance(reader, Number | Numbers):
@@ -137,9 +163,10 @@ class AnyKind(Reader):
         if kind not in kinds and (spelt_out := self.family.shorthand(kind)):
             return self.read(spelt_out | settings, info)
         if kind not in kinds:
-            hint = did_you_mean(_MEANT.get(kind, kind), kinds, listing="the kinds are")
+            meant = kind_meant(slot, kind, kinds)
+            hint = kinds[meant].suggestion(kind) if meant in kinds else f"; the kinds are: {', '.join(kinds)}"
             raise FieldError(f"unknown kind of {slot} {quoted(value)}{hint}", *where)
-        return kinds[kind].model_validate(settings, context=info.context)
+        return kinds[kind].model_validate(settings, context={**(info.context or {}), "part": kinds[kind]})
 
     def schema(self, handler: Any) -> dict[str, Any]:
         """A kind may also be the name of a param, so any word passes here. `spec/schema.py` narrows that."""
@@ -155,6 +182,3 @@ class AnyKind(Reader):
         other_word = {"not": any_spelling(self.family.kinds)}
         by_param = {"type": "object", "properties": {"kind": other_word}, "required": ["kind"]}
         return {"anyOf": [*options, {"type": ["string", "null"]}, by_param]}
-
-
-_MEANT = {"no": "none", "off": "none", "false": "none", "awgn": "none", "perfect": "full", "rician": "rice"}

@@ -10,7 +10,7 @@ import numpy as np
 from rateplot.core.arrays import FloatArray, to_db
 from rateplot.core.errors import InputError, quoted
 from rateplot.core.expression import Expression
-from rateplot.core.fields import OPTIMAL, Design
+from rateplot.core.fields import Design
 from rateplot.core.records import Part
 
 Columns: TypeAlias = dict[str, FloatArray]
@@ -55,8 +55,7 @@ class Setting:
 
     def varying(self, part: Part) -> Columns:
         """Those of a part's numbers that are not constants."""
-        keys = [key for key, value in part if part.limits(key) and (value == OPTIMAL or isinstance(value, Expression))]
-        return {f"{part.slot}_{key}": self.number(part, key) for key in keys}
+        return {f"{part.slot}_{key}": self.number(part, key) for key in part.varying_keys}
 
     def _evaluate(self, part: Part, key: str, value: Design) -> FloatArray:
         if isinstance(value, str):

@@ -102,6 +102,16 @@ class Model:
             budget = self.channel.budget(setting)
             return np.sum(budget.uses).item(), self._allocation(setting, budget.power).stages, setting
 
+    def column_names(self, power: float) -> set[str]:
+        """Of the results. They follow from the policy's work for an ordinary design, and need no rate."""
+        design = self.space.named(np.array([self.space.typical(power)[1]]))
+        with np.errstate(all="ignore"):
+            setting = self._with_the_best_input(Setting(np.array([power]), -1, design))
+            budget = self.channel.budget(setting)
+            names = {*budget.columns, *self.policy.allocate(self.channel, setting, budget.power).columns}
+        varying = (self.policy, self.parts.csit, self.parts.csir, self.input)
+        return names | self.rate.column_names | {f"{part.slot}_{key}" for part in varying for key in part.varying_keys}
+
     def _terms(self, setting: Setting) -> tuple[Terms, Columns]:
         """From the channel to what is left for data, to the policy's effective gains, to the rate."""
         budget = self.channel.budget(setting)

@@ -11,7 +11,7 @@ from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import Rates
 from rateplot.curves.questions import at_bits, at_ebn0, at_snr
-from rateplot.curves.remarks import warnings_about
+from rateplot.curves.remarks import all_warnings_about
 from rateplot.curves.rules import hint, unmet_need
 from rateplot.curves.tolerance import checked_tolerance
 from rateplot.curves.wideband import Wideband, wideband
@@ -31,7 +31,7 @@ class Scenario(Parts):
 
         def __init__(self, /, **values: Any) -> None:
             super().__init__(**values)
-            warn(warnings_about(self))
+            warn(all_warnings_about(self))
 
         __init__.__pydantic_base_init__ = True
 

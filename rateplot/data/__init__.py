@@ -1,8 +1,9 @@
-"""Reading the files that users bring. One reader serves them all, in steps:
+"""Reading the files that users bring. One reader serves them all, by three rules:
 
-1. `formats.py` opens a text, NumPy, MATLAB or Octave file as a `Sheet` of columns. `layout.py` finds a text's table.
-2. `meaning.py` says what a column's name tells of its quantity and unit. Prose tells nothing.
-3. `plausible.py` looks for values that are no samples.
+1. Cells come from a library: `formats.py` opens any file as a `Sheet` of columns.
+2. In a text, the rows of numbers alone decide the delimiter, the decimal mark and the width (`layout.py`).
+3. A column's meaning comes from a key of the spec, or from a name on a short list (`meaning.py`). Any guess
+   gets a warning.
 
-`gains.py`, `rate_points.py` and `signals.py` take these steps for each kind of data, and say what they have read.
+`gains.py`, `rate_points.py`, `signal_set.py` and `signals.py` read each kind of data, and say what they have read.
 """

@@ -1,174 +1,175 @@
-"""Named arrays in the files of NumPy, MATLAB and Octave. Only those that are asked for are loaded."""
+"""The variables in the files of NumPy, MATLAB and Octave. The limit on a file's size counts what is loaded."""
 
 import io
+import math
 import re
-import warnings
+import struct
 import zipfile
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
-from functools import cache, partial
+import zlib
+from collections.abc import Iterator
+from functools import partial
+from importlib import import_module
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
+from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from rateplot.core.errors import InputError, quoted
-from rateplot.data.sheet import Column, Options, Sheet, Values
+from rateplot.core.errors import InputError
+from rateplot.data.named_arrays import Variable
 from rateplot.data.text import too_large
 
-Variables: TypeAlias = list[tuple[str, Callable[[], NDArray[Any]]]]
-"""Names, each with a function that loads the array."""
-
-_MOST_COLUMNS = 4096
+_MAT_HEADER, _COMPRESSED = 128, 15
+_NUMBER_CLASSES = re.compile(r"double|single|u?int\d+|logical|sparse")
 
 
-class Arrays(Sheet):
-    def __init__(self, path: Path, variables: Variables, options: Options) -> None:
-        super().__init__(path, [Column(number, name) for number, (name, _) in enumerate(variables, 1)])
-        self._loaders, self.options = [cache(load) for _, load in variables], options
+class Allowance:
+    """The bytes that may still be loaded from a file."""
 
-    def place(self, line: int) -> str:
-        return f"{self.path}: entry {line}"
+    def __init__(self, path: Path, limit: int) -> None:
+        self.path, self.limit, self.left = path, limit, limit
 
-    def array(self, column: Column) -> NDArray[Any]:
-        with _damage_reported(self.path):
-            return np.asarray(self._loaders[column.number - 1]())
-
-    def is_complex(self, column: Column) -> bool:
-        return bool(np.iscomplexobj(self.array(column)))
-
-    def is_index(self, column: Column) -> bool:
-        values = self.array(column).ravel()
-        is_first = column.number == 1 and not column.label and len(self.columns) > 1
-        return is_first and any(np.array_equal(values, start + np.arange(len(values))) for start in (0, 1))
-
-    def as_vectors(self) -> "Arrays":
-        """A matrix has its rows along its longer side. Single numbers and texts beside the data are no columns."""
-        vectors: Variables = []
-        for column in self.columns:
-            try:
-                array = self.array(column).squeeze()
-            except InputError:
-                continue
-            if array.dtype.kind not in "biufc" or (array.ndim == 0 and len(self.columns) > 1):
-                continue
-            if array.ndim == 2 and min(array.shape) <= _MOST_COLUMNS:
-                parts = array if len(array) < array.shape[1] else array.T
-                labels = [f"{column.label} {n}" if len(self.columns) > 1 else "" for n in range(1, len(parts) + 1)]
-                vectors += [(label, partial(np.asarray, part)) for label, part in zip(labels, parts, strict=True)]
-            else:
-                vectors.append((column.label, partial(np.ravel, array)))
-        if not vectors:
-            raise InputError(f"{self.path}: there is no array of numbers; a pickled one is never loaded")
-        return Arrays(self.path, vectors, self.options)
-
-    def read(self, columns: Sequence[Column], kind: type = float, *, gaps: bool = False) -> Values:
-        arrays = [self.array(column) for column in columns]
-        if len({array.size for array in arrays}) > 1 or not arrays[0].size:
-            sizes = ", ".join(f"{column} has {array.size}" for column, array in zip(columns, arrays, strict=True))
-            raise InputError(f"{self.path}: the columns must have equally many values, and some: {sizes}")
-        lines = 1 + np.flatnonzero(~np.isin(np.arange(1, arrays[0].size + 1), self.options.skip))
-        if not len(lines):
-            raise InputError(f"{self.path}: there are no rows of numbers")
-        numbers = (self.numbers(column, kind, gaps=True).ravel()[lines - 1] for column in columns)
-        return Values([self._finite(c, values, lines, gaps) for c, values in zip(columns, numbers, strict=True)], lines)
-
-    def numbers(self, column: Column, kind: type, *, gaps: bool = False) -> NDArray[Any]:
-        """In the array's own shape."""
-        array = self.array(column)
-        if array.dtype.kind not in ("biufc" if kind is complex else "biuf"):
-            raise InputError(f"{self.path}: {column} must be an array of {'' if kind is complex else 'real '}numbers")
-        array = array.astype(kind, copy=False)
-        return array if gaps else self._finite(column, array, range(1, array.size + 1), gaps=False)
-
-    def _finite(self, column: Column, values: NDArray[Any], lines: Any, gaps: bool) -> NDArray[Any]:
-        finite = np.isfinite(values)
-        if gaps:
-            return np.where(finite, values, np.nan)
-        if not finite.all():
-            raise InputError(f"{self.place(lines[int(finite.argmin())])}: in {column}, this is not a finite number")
-        return values
-
-    def labels(self, column: Column) -> NDArray[Any]:
-        """Numbers or words. MATLAB keeps each word of a cell array in an array of its own."""
-        array = self.array(column)
-        if array.dtype != object:
-            return array
-        words = [" ".join(map(str, np.ravel(item))).strip() for item in array.ravel()]
-        return np.array(words).reshape(array.shape)
+    def spend(self, size: float) -> None:
+        if size > self.left:
+            raise too_large(self.path, self.limit)
+        self.left -= int(size)
 
 
-@contextmanager
-def _damage_reported(path: Path) -> Iterator[None]:
+def optional_library(name: str, path: Path, what: str) -> Any:
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except (InputError, MemoryError):
-        raise
-    except NotImplementedError:
-        raise InputError(f"{path}: MATLAB's format 7.3 is not read; save the file with save(..., '-v7')") from None
-    except Exception as error:  # The readers raise all kinds of errors on a damaged file.
-        if "pickle" in str(error):
-            raise InputError(f"{path}: it holds pickled objects, which could run code; save plain arrays") from None
-        kind = f"{path.suffix} file" if path.suffix else "file"
-        raise InputError(f"{path}: cannot be read: it is not a valid {kind} of numeric arrays") from None
+        return import_module(name)
+    except ImportError:
+        raise InputError(f"{path}: {what} needs the extra `formats`: run pip install 'rateplot[formats]'") from None
 
 
-def numpy_variables(path: Path, content: bytes, limit: int) -> Variables:
-    if content.startswith(b"PK") and b".npy" not in content:
-        raise InputError(f"{path}: this is a workbook or an archive; save it as CSV text")
-    with _damage_reported(path):
-        if content.startswith(b"\x93NUMPY"):
-            array = np.load(io.BytesIO(content), allow_pickle=False)
-            return _fields("", array)
-        archive = zipfile.ZipFile(io.BytesIO(content))
-        members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
-    if sum(member.file_size for member in members) > limit:
-        raise too_large(path, limit)
+def _fields(name: str, array: Any) -> list[Variable]:
+    """A record array or a structure has a variable in each field."""
+    if not (names := array.dtype.names):
+        return [Variable.of(name, array)]
+    is_structure = array.size == 1 and array.dtype[0].kind == "O"
+    return [Variable.of(key, array[key].item() if is_structure else array[key]) for key in names]
+
+
+def numpy_variables(content: bytes, allowance: Allowance) -> list[Variable]:
+    if content.startswith(b"\x93NUMPY"):
+        return _fields("", np.load(io.BytesIO(content), allow_pickle=False))
+    archive = zipfile.ZipFile(io.BytesIO(content))
 
     def load(member: zipfile.ZipInfo) -> NDArray[Any]:
+        allowance.spend(member.file_size)
         return np.load(io.BytesIO(archive.read(member)), allow_pickle=False)
 
-    return [(re.sub(r"^arr_\d+$", "", member.filename[:-4]), partial(load, member)) for member in members]
+    def variable(member: zipfile.ZipInfo) -> Variable:
+        with archive.open(member) as file:
+            is_first_version = npy.read_magic(file) == (1, 0)
+            shape, _, dtype = (npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0)(file)
+        name = re.sub(r"^arr_\d+$", "", member.filename.removesuffix(".npy"))
+        return Variable(name, shape if dtype.kind in "biufc" else None, partial(load, member))
+
+    return [variable(member) for member in archive.infolist() if member.filename.endswith(".npy")]
 
 
-def matlab_variables(path: Path, content: bytes, limit: int) -> Variables:
+def matlab_variables(content: bytes, allowance: Allowance) -> list[Variable]:
+    """Up to version 7. Each variable is read as a file of its own, so that one that SciPy cannot read does no harm."""
     from scipy.io import loadmat, whosmat
+    from scipy.sparse import issparse
 
-    with _damage_reported(path):
-        if sum(8 * int(np.prod(shape, dtype=float)) for _, shape, _ in whosmat(io.BytesIO(content))) > limit:
-            raise too_large(path, limit)
-        loaded = loadmat(io.BytesIO(content))
-        return [pair for name, array in loaded.items() if not name.startswith("__") for pair in _fields(name, array)]
+    def load(file: bytes, name: str, shape: tuple[int, ...]) -> NDArray[Any]:
+        allowance.spend(max(8.0 * math.prod(shape), _unpacked_size(file)))
+        array = loadmat(io.BytesIO(file), variable_names=[name])[name]
+        return array.toarray() if issparse(array) else array
+
+    found, failures = [], []
+    for file in _single_variables(content):
+        try:
+            for name, shape, kind in whosmat(io.BytesIO(file)):
+                is_numeric = _NUMBER_CLASSES.fullmatch(kind) and not name.startswith("__")
+                variable = Variable(name, shape if is_numeric else None, partial(load, file, name, shape))
+                found += _fields(name, variable.load()) if kind == "struct" else [variable]
+        except Exception as error:  # SciPy raises all kinds of errors on an object.
+            failures.append(error)
+    if failures and not found:
+        raise failures[0]
+    return found
 
 
-def _fields(name: str, array: Any) -> Variables:
-    """A record array or a structure has a variable in each field."""
-    if not (names := getattr(array.dtype, "names", None)):
-        return [(name, lambda: array)]
-    is_structure = array.size == 1 and array.dtype[0].kind == "O"
-    return [(key, partial(np.asarray, array[key].item() if is_structure else array[key])) for key in names]
+def _single_variables(content: bytes) -> Iterator[bytes]:
+    if not content.startswith(b"MATLAB"):
+        # Version 4 has plain matrices only.
+        yield content
+        return
+    header, start = content[:_MAT_HEADER], _MAT_HEADER
+    while start < len(content):
+        end = start + 8 + _tag(header, content[start : start + 8])[1]
+        if end > len(content):
+            raise ValueError("the file is cut short")
+        yield header + content[start:end]
+        start = end
+
+
+def _tag(header: bytes, tag: bytes) -> tuple[int, ...]:
+    """A variable's type and its size in bytes."""
+    return struct.unpack("<II" if header[_MAT_HEADER - 2 : _MAT_HEADER] == b"IM" else ">II", tag[:8])
+
+
+def _unpacked_size(file: bytes) -> int:
+    if not file.startswith(b"MATLAB") or _tag(file, file[_MAT_HEADER : _MAT_HEADER + 8])[0] != _COMPRESSED:
+        return len(file)
+    return _tag(file, zlib.decompressobj().decompress(memoryview(file)[_MAT_HEADER + 8 :], 8))[1]
+
+
+def hdf5_variables(content: bytes, allowance: Allowance) -> list[Variable]:
+    """As in a .mat file of version 7.3, which has the axes reversed, and complex numbers as two fields."""
+    h5py = optional_library("h5py", allowance.path, "a .mat file of version 7.3, or HDF5,")
+    found: list[Variable] = []
+
+    def load(dataset: Any) -> NDArray[Any]:
+        allowance.spend(max(8, dataset.dtype.itemsize) * float(dataset.size))
+        array = dataset[()]
+        array = array["real"] + 1j * array["imag"] if array.dtype.names else array
+        return array.T if content.startswith(b"MATLAB") else array
+
+    def visit(path: str, item: Any) -> None:
+        # Data that lies in other files is never followed.
+        if not isinstance(item, h5py.Dataset) or path.startswith("#") or item.external or item.is_virtual:
+            return
+        holds_numbers = item.dtype.kind in "biufc" or item.dtype.names == ("real", "imag")
+        is_numeric = _NUMBER_CLASSES.fullmatch(np.bytes_(item.attrs.get("MATLAB_class", "double")).decode())
+        if (
+            holds_numbers
+            and is_numeric
+            and "MATLAB_empty" not in item.attrs
+            and "MATLAB_sparse" not in item.parent.attrs
+        ):
+            found.append(Variable(path.removesuffix("/value").split("/")[-1], item.shape, partial(load, item)))
+
+    h5py.File(io.BytesIO(content), "r").visititems(visit)
+    return found
 
 
 def is_octave_text(text: str) -> bool:
     return bool(re.search(r"(?m)^[#%] name: \w+\n[#%] type: ", text[:2000]))
 
 
-def octave_variables(path: Path, text: str) -> Variables:
+def octave_variables(text: str, allowance: Allowance) -> list[Variable]:
     pieces = re.split(r"(?m)^[#%] name: (\w+)\n", text)
-    pairs = zip(pieces[1::2], pieces[2::2], strict=True)
-    return [(name, partial(_octave_array, path, name, body)) for name, body in pairs]
+    return [
+        Variable.of(name, _octave_array(body, allowance)) for name, body in zip(pieces[1::2], pieces[2::2], strict=True)
+    ]
 
 
-def _octave_array(path: Path, name: str, body: str) -> NDArray[Any]:
+def _octave_array(body: str, allowance: Allowance) -> NDArray[Any] | None:
     fields = dict(re.findall(r"(?m)^[#%] (\w+): (.*)", body[:1000]))
-    kind = fields.get("type", "")
-    if not kind.endswith(("matrix", "scalar")):
-        raise InputError(f"{path}: {quoted(name)} is Octave's {quoted(kind)}; save the file with `save -v7`")
+    kind, dimensions = fields.get("type", ""), int(fields.get("ndims", 0))
+    if not re.fullmatch(r"(?!.*(sparse|diagonal|permutation)).*(matrix|scalar|range)", kind):
+        return None
     tokens = re.sub(r"(?m)^[#%].*|[(),]", " ", body).replace("NA", "nan").split()
-    dimensions = int(fields.get("ndims", 0))
     values = np.array(tokens[dimensions:], dtype=float)
+    if kind.endswith("range"):
+        base, limit, step = values[:3].tolist()
+        allowance.spend(8 * (count := max(math.floor((limit - base) / step + 1e-10) + 1, 0)))
+        return base + step * np.arange(count)
     values = values.view(complex) if "complex" in kind else values
     if dimensions:
         return values.reshape([int(size) for size in tokens[:dimensions]], order="F")

@@ -1,53 +1,93 @@
 """Opening any data file. Its content tells its format, so a wrong suffix or a pipe does no harm."""
 
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from rateplot.core.errors import InputError
-from rateplot.data.array_files import Arrays, is_octave_text, matlab_variables, numpy_variables, octave_variables
-from rateplot.data.layout import Recogniser
-from rateplot.data.numerals import Marks, number_in
-from rateplot.data.sheet import Options, Sheet
-from rateplot.data.table import Table, open_table
+from rateplot.core.errors import InputError, quoted
+from rateplot.data.array_files import (
+    Allowance,
+    hdf5_variables,
+    is_octave_text,
+    matlab_variables,
+    numpy_variables,
+    octave_variables,
+    optional_library,
+)
+from rateplot.data.keys import FileKeys
+from rateplot.data.layout import HEAD_LINES, Sought
+from rateplot.data.named_arrays import Arrays, damage_reported
+from rateplot.data.sheet import Sheet
+from rateplot.data.table import Table
 from rateplot.data.text import decoded, read_bytes
 
 MAX_BYTES = 4 << 30
 
 
-def open_data(path: Path, recognises: Recogniser, options: Options, limit: int = MAX_BYTES) -> Sheet:
-    content, suffix = read_bytes(path, limit), path.suffix.lower()
-    if content.startswith((b"\x93NUMPY", b"PK\x03\x04")) or suffix in (".npy", ".npz"):
-        return Arrays(path, numpy_variables(path, content, limit), options)
-    if content.startswith((b"Octave-1-", b"\x89HDF")) or (suffix == ".mat" and content.startswith(b"\x1f\x8b")):
-        raise InputError(f"{path}: this binary format of Octave or HDF5 is not read; save the file with `save -v7`")
-    if content.startswith(b"MATLAB") or (suffix == ".mat" and b"\0" in content[:200]):
-        return Arrays(path, matlab_variables(path, content, limit), options)
-    text = decoded(content, path)
-    del content
-    if is_octave_text(text):
-        return Arrays(path, octave_variables(path, text), options)
-    try:
-        return open_table(path, text, recognises, options)
-    except InputError:
-        if suffix != ".mat":
-            raise
-        raise InputError(f"{path}: cannot be read: it is not a valid .mat file of numeric arrays") from None
+def open_data(path: Path, keys: FileKeys, sought: Sought, limit: int = MAX_BYTES) -> Sheet:
+    content, suffix, allowance = read_bytes(path, limit), path.suffix.lower(), Allowance(path, limit)
+    if content.startswith(b"Octave-1-") or (suffix == ".mat" and content.startswith(b"\x1f\x8b")):
+        raise InputError(f"{path}: this binary format of Octave is not read; save the file with `save -v7`")
+    is_archive, unused = content.startswith(b"PK\x03\x04"), ["delimiter", "decimal", "sheet", "header"]
+    sheet: Sheet
+    with damage_reported(path):
+        if is_archive and b"xl/workbook.xml" in content:
+            sheet, unused = _workbook(path, content, keys, sought, allowance), ["delimiter"]
+        elif content.startswith(b"\x93NUMPY") or (is_archive and b".npy" in content) or suffix in (".npy", ".npz"):
+            sheet = Arrays(path, numpy_variables(content, allowance), keys)
+        elif b"\x89HDF" in (content[:4], content[512:516]):
+            sheet = Arrays(path, hdf5_variables(content, allowance), keys)
+        elif content.startswith(b"MATLAB 5") or (suffix == ".mat" and b"\0" in content[:200]):
+            sheet = Arrays(path, matlab_variables(content, allowance), keys)
+        elif is_octave_text(text := decoded(content, path)):
+            sheet = Arrays(path, octave_variables(text, allowance), keys)
+        elif suffix == ".mat" and not re.search(r"\d", text):
+            raise ValueError("neither binary nor numbers")
+        else:
+            del content
+            sheet, unused = Table(path, text, keys, sought), ["sheet"]
+    for key in keys.model_fields_set.intersection(unused):
+        sheet.warn(f"`{key}` has no effect on this kind of file; leave it out")
+    return sheet
 
 
-def with_a_lone_row_upright(sheet: Sheet, options: Options) -> Sheet:
-    """One row of many numbers is a column that lies on its side. Two whole numbers may be one with a decimal comma."""
-    if not isinstance(sheet, Table) or len(sheet.columns) < 2 or any(column.label for column in sheet.columns):
-        return sheet
-    cells = sheet.only_row()
-    if not cells or (len(cells) == 2 and cells[1].isdigit()):
-        return sheet
-    label = cells.pop(0) if number_in(cells[0]) is None else ""
-    marks = Marks(sheet.text[sheet.start : sheet.end], sheet.layout.delimiter)
-    try:
-        values = np.array([marks.number(cell, complex, gaps=False) for cell in cells])
-    except ValueError as error:
-        raise InputError(f"{sheet.place(sheet.layout.first + 1)}: {error}") from None
-    upright = Arrays(sheet.path, [(label, lambda: values if values.imag.any() else values.real)], options)
-    upright.prose = sheet.prose
-    return upright
+def _workbook(path: Path, content: bytes, keys: FileKeys, sought: Sought, allowance: Allowance) -> Sheet:
+    """A sheet is written out as text, a line for each row, and read like any other table."""
+    openpyxl = optional_library("openpyxl", path, "a workbook")
+    allowance.spend(sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist()) / 2)
+    sheets = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets
+    if keys.sheet:
+        named = [sheet for sheet in sheets if sheet.title.casefold() == keys.sheet.casefold()]
+        named = named or [sheet for number, sheet in enumerate(sheets, 1) if str(number) == keys.sheet]
+        if not named:
+            listed = ", ".join(quoted(sheet.title) for sheet in sheets)
+            raise InputError(f"{path}: there is no `sheet` {quoted(keys.sheet)}; it has {listed}")
+        sheets = named[:1]
+    filled = [
+        sheet
+        for sheet in sheets
+        if any(type(cell) in (int, float) for row in islice(_cells(sheet), HEAD_LINES) for cell in row)
+    ] or sheets[:1]
+    writer, width = (
+        csv.writer(text := io.StringIO(), delimiter=";", lineterminator="\n"),
+        max(map(len, islice(_cells(filled[0]), HEAD_LINES)), default=0),
+    )
+    for row in _cells(filled[0]):
+        cells = [" ".join(str("" if cell is None else cell).split()) for cell in row]
+        allowance.spend(writer.writerow(cells + [""] * (width - len(cells) if any(cells) else 0)))
+    table = Table(path, text.getvalue(), keys.model_copy(update={"delimiter": ";"}), sought)
+    if len(filled) > 1:
+        others = ", ".join(quoted(sheet.title) for sheet in filled[1:])
+        table.warn(f"the sheet {quoted(filled[0].title)} is read, and not {others}; set `sheet`")
+    return table
+
+
+def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:
+    # Some programs state a wrong size for the sheet.
+    sheet.reset_dimensions()
+    return sheet.iter_rows(values_only=True)

@@ -1,14 +1,17 @@
 """The keys that every data file in a spec takes, and the parts that may come from a file."""
 
+import re
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, ValidationInfo
 
-from rateplot.core.fields import Number, Numbers, Truth
-from rateplot.core.records import Part
+from rateplot.core.errors import InputError
+from rateplot.core.fields import NameOrNumber, Number, Numbers, Reader, Truth, describe, word
+from rateplot.core.records import Part, Record
 from rateplot.data.sheet import Reading
+from rateplot.data.text import file_version
 
 
 def _beside_the_spec(file: Any, info: ValidationInfo) -> Any:
@@ -18,12 +21,51 @@ def _beside_the_spec(file: Any, info: ValidationInfo) -> Any:
 
 
 FileName = Annotated[str, BeforeValidator(_beside_the_spec)]
-Header = Annotated[bool | None, Truth(), Field(description="Whether a first row of numbers is a header.")]
-Skip = Annotated[
-    tuple[int, ...],
-    Numbers(Number(1, whole=True), least=0),
-    Field(description="Lines to leave out, or the entries of an array, from 1."),
-]
+
+
+class _Mark(Reader):
+    """A character, or its name."""
+
+    _NAMED = {
+        "comma": ",",
+        "semicolon": ";",
+        "tab": "\t",
+        "\\t": "\t",
+        "space": " ",
+        "bar": "|",
+        "point": ".",
+        "dot": ".",
+    }
+
+    def __init__(self, pattern: str, choices: str) -> None:
+        self.pattern, self.choices = pattern, choices
+
+    def read(self, value: Any, info: ValidationInfo) -> str:
+        mark = self._NAMED.get(word(value).removesuffix("s"), value)
+        if not isinstance(mark, str) or not re.fullmatch(self.pattern, mark):
+            raise InputError(f"expected {self.choices}, not {describe(value)}")
+        return mark
+
+    def schema(self, handler: Any) -> dict[str, Any]:
+        return {"type": "string"}
+
+
+class FileKeys(Record):
+    """What a user can settle about any data file."""
+
+    header: Annotated[bool | None, Truth(), Field(description="Whether a first row of numbers is a header.")] = None
+    skip: Annotated[
+        tuple[int, ...],
+        Numbers(Number(1, whole=True), least=0),
+        Field(description="Lines to leave out, or the entries of an array, from 1."),
+    ] = ()
+    delimiter: Annotated[
+        str,
+        _Mark(r'[^\w\n"+.-]', "comma, semicolon, tab, space, or a character in quotes"),
+        Field(description="Between columns."),
+    ] = ""
+    decimal: Annotated[str, _Mark("[.,]", "point or comma"), Field(description="The decimal mark.")] = ""
+    sheet: Annotated[str, NameOrNumber(), Field(description="Of a workbook: its name or number.")] = ""
 
 
 class Sourced(Part):
@@ -40,5 +82,5 @@ class Sourced(Part):
 
     @property
     def version(self) -> Hashable:
-        """Changes whenever the part does although its parameters do not, as when its file is saved."""
-        return None
+        """Changes whenever one of its files is saved."""
+        return tuple(map(file_version, self.files))

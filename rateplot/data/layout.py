@@ -1,183 +1,215 @@
-"""Finding the table in a text file: its delimiter, its header, and its first and last rows."""
+"""Finding the table in a text.
+
+Each delimiter gives one reading. The last rows of numbers fix its width and its columns of numbers, and the table
+starts at the first row like them. The reading that explains the most rows, and then the most digits, is taken.
+A header never changes how rows are split, but it can choose between two readings that explain them equally well.
+"""
 
 import re
+from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from rateplot.data.meaning import column_name, is_a_name
-from rateplot.data.numerals import SPACES, is_comment, is_fault, is_numeric, is_rule, number_in, split, words
-
-Recogniser: TypeAlias = Callable[[list[str]], bool]
-"""Whether some names are those of the table that is sought."""
+from rateplot.data.keys import FileKeys
+from rateplot.data.meaning import column_name, has_a_meaning, is_a_name, says_decibels
+from rateplot.data.text_cells import FAULT, GAP, SPACES, Row, number_in, rows_in
 
 HEAD_LINES = 5000
 """The table must begin within this many lines."""
-_HEAD_CHARACTERS, _LONGEST_HEADER = 1 << 20, 20_000
-_TAIL_LINES = 12
+_HEAD_CHARACTERS = 1 << 20
+_ENOUGH_ROWS = re.compile(r"(?m)(?:^[^\w\n#%!]{0,3}\d.*\n){60}")
+_LAST_ROWS, _FOOTER_LINES = 5, 12
+_DELIMITERS = (";", "\t", "|", ",", SPACES)
+ONE_COLUMN = "\0"
 _UNIT = re.compile(r"(?i)|[(\[].*[)\]]|[-1%]|db\w{0,2}|[kmg]?hz|[mµun]?s|deg|rad|lin(ear)?|bpcu|(bit|nat|bp)s?(/.*)?")
-_TWO_NUMBERS = re.compile(r"\.\d*,\s*[-+]?\d*\.")
-"""In one cell, they show that a line above is a title, and not the header of a single column."""
 _SUMMARY = re.compile(r"(?i)(grand )?(total|sum|mean|average|avg|median|min(imum)?|max(imum)?|std|stdev|count)\b.*")
+
+
+class Sought(NamedTuple):
+    """What a reader looks for in a table."""
+
+    recognises: Callable[[list[str]], bool]
+    """Whether some names are those of its header."""
+    least_columns: int = 1
 
 
 @dataclass(frozen=True)
 class Layout:
     delimiter: str
-    first: int
-    """The index of the first row's line."""
-    rows: list[list[str]]
-    """The cells of the first few rows."""
-    labels: list[str] = field(default_factory=list)
+    first_line: int
+    rows: list[Row]
+    """The first ones."""
+    numeric: set[int]
+    """The indices of the cells that hold numbers."""
+    width: int
+    labels: list[str]
     """Empty if there is no header."""
-    series: list[str] = field(default_factory=list)
-    """Headings above the labels, as a plot digitizer writes them."""
-    prose: list[tuple[int, str]] = field(default_factory=list)
-
-    @property
-    def width(self) -> int:
-        """A delimiter at the end of each line makes an empty column, not a wider table."""
-        cells = self.rows[0] if self.rows else []
-        return len(self.labels) if self.labels and any(cells[len(self.labels) :]) else max(len(self.labels), len(cells))
+    above: list[Row]
+    """What stands above the header, or else above the rows."""
+    rank: tuple[bool, int, int, bool]
+    """Whether the header is recognised; the rows and the digits that are explained; and whether it has a header."""
+    doubt: str = ""
 
 
-def find_layout(text: str, recognises: Recogniser) -> Layout | None:
-    """The table under the first header that is recognised; or else at the first line of numbers."""
-    lines = text[: text.find("\n", _HEAD_CHARACTERS) + 1 or len(text)].split("\n", HEAD_LINES)[:HEAD_LINES]
-    head = _Head(lines)
-    for index, line in enumerate(lines):
-        if len(line) < _LONGEST_HEADER and re.search(r"[^\W\d_]", line) and not head.is_row(index):
-            for layout in head.headed_at(index):
-                if recognises([column_name(label) for label in layout.labels]):
-                    return layout
-    first = head.next_row(0)
-    return None if first is None else head.starting_at(first)
+def find_layout(text: str, keys: FileKeys, sought: Sought) -> Layout | None:
+    head = "\n".join(text[: text.find("\n", _HEAD_CHARACTERS) + 1 or len(text)].split("\n", HEAD_LINES)[:HEAD_LINES])
+    head = head[: found.end()] if (found := _ENOUGH_ROWS.search(head)) else head
+    delimiters = [mark for mark in _DELIMITERS if mark != keys.decimal and mark in head.replace("\t", "\t ")]
+    delimiters = [keys.delimiter] if keys.delimiter else [*delimiters, ONE_COLUMN]
+    if keys.decimal == "." and ONE_COLUMN in delimiters and "," in head:
+        delimiters.remove(ONE_COLUMN)
+    found_by = (_reading(head[: find_end(head, 0, mark)[0]], mark, keys, sought) for mark in delimiters)
+    readings = [reading for reading in found_by if reading]
+    readings = [reading for reading in readings if reading.width >= sought.least_columns] or readings
+    if not readings:
+        return None
+    best = max(readings, key=lambda reading: reading.rank)
+    rivals = {r.delimiter for r in readings if r.rank[1:3] >= best.rank[1:3] and r.width != best.width}
+    is_named = best.labels and (best.width > 1 or (best.rank[0] and best.rank[3]))
+    if (
+        not is_named
+        and "," in rivals | {best.delimiter}
+        and ONE_COLUMN in rivals | {best.delimiter}
+        and not keys.decimal
+    ):
+        taken = "marks decimals" if best.width == 1 else "separates two columns"
+        return replace(best, doubt=f"the comma is read as if it {taken}; set `delimiter: comma` or `decimal: comma`")
+    return best
 
 
-class _Head:
-    def __init__(self, lines: list[str]) -> None:
-        self.lines = lines
-        self._next_rows: dict[int, int | None] = {}
+def _reading(head: str, delimiter: str, keys: FileKeys, sought: Sought) -> Layout | None:
+    rows = list(rows_in(head, delimiter, skip=keys.skip))
+    numbers = {row.line: _numbers_in(row, delimiter, keys) for row in rows}
+    last = [row for row in rows if numbers[row.line]][: -_LAST_ROWS - 1 : -1]
+    if not last:
+        return None
+    # A title or a header may be among the last rows of a short table, but it has fewer numbers or another width.
+    shapes = Counter((len(row.cells), frozenset(numbers[row.line])) for row in last)
+    width, numeric = max(shapes, key=lambda shape: shapes[shape] * len(shape[1]))
+    alike = [
+        row
+        for row in rows
+        if len(row.cells) == width
+        and numbers[row.line]
+        and all(i in numbers[row.line] or GAP.fullmatch(row.cells[i]) for i in numeric)
+    ]
 
-    def is_row(self, index: int) -> bool:
-        return is_numeric(self.lines[index])
-
-    def next_row(self, start: int) -> int | None:
-        """Each line is looked at once, however long the preamble."""
-        index = start
-        while index not in self._next_rows and index < len(self.lines) and not self.is_row(index):
-            index += 1
-        found = self._next_rows.get(index, index if index < len(self.lines) else None)
-        self._next_rows |= dict.fromkeys(range(start, index + 1), found)
-        return found
-
-    def _rows(self, first: int, delimiter: str) -> list[list[str]]:
-        lines = [line for line in self.lines[first : first + 60] if not is_comment(line) and not is_rule(line)]
-        return [cells for line in lines if any(cells := split(line, delimiter))][:20]
-
-    def headed_at(self, index: int) -> list[Layout]:
-        """The ways in which a line can be the header of what follows."""
-        row, header = self.next_row(index + 1), _uncommented(self.lines[index])
-        found = []
-        for delimiter in _delimiters(header, "" if row is None else self.lines[row]):
-            labels, first = self._with_units(_labels(header, delimiter), index + 1, delimiter)
-            rows = self._rows(first if delimiter != SPACES or row is None else row, delimiter)
-            labels = ["", *labels] if _has_row_names(labels, rows, self.lines[row or 0]) else labels
-            # A title can hold a column's name too, but seldom has as many words as the rows.
-            if delimiter != SPACES or not rows or len(labels) == len(rows[0]):
-                found.append(Layout(delimiter, first, rows, labels, self._series(index, labels, delimiter)))
-        return found
-
-    def _with_units(self, labels: list[str], index: int, delimiter: str) -> tuple[list[str], int]:
-        """A row of units belongs to the names above it."""
-        below = self.lines[index] if index < len(self.lines) else ""
-        units = split(_uncommented(below), delimiter)
-        are_units = re.search("[-A-Za-z]", below) and all(map(_UNIT.fullmatch, units)) and not is_numeric(below)
-        if len(units) != len(labels) or not are_units:
-            return labels, index
-        return [f"{label} {unit}".strip() for label, unit in zip(labels, units, strict=True)], index + 1
-
-    def _series(self, index: int, labels: list[str], delimiter: str) -> list[str]:
-        """Only where the same names come again."""
-        names = [label for label in labels if label]
-        above = split(self.lines[index - 1], delimiter) if index and len(set(names)) < len(names) else []
-        return above if len(above) >= len(labels) - 1 else []
-
-    def starting_at(self, first: int) -> Layout:
-        """The text above is a header only if it reads like one name for each column."""
-        text = [index for index in range(first) if re.search(r"\w", self.lines[index])]
-        for index in text[-2:]:
-            for layout in self.headed_at(index):
-                is_next = layout.first > text[-1] and layout.rows and not _TWO_NUMBERS.search(layout.rows[0][0])
-                if is_next and _names_each_column(layout) and not self.lines[index].startswith("sep="):
-                    return replace(layout, prose=self._prose([i for i in text if i < index]))
-        delimiter = _delimiters(self.lines[first], self.lines[first])[0]
-        return Layout(delimiter, first, self._rows(first, delimiter), prose=self._prose(text))
-
-    def _prose(self, indices: list[int]) -> list[tuple[int, str]]:
-        return [(index + 1, self.lines[index]) for index in indices]
+    names = [row for row in rows if row.line < alike[-1].line and not numbers[row.line] & numeric]
+    named = (
+        row for row in names if _fits(row, alike[-1], delimiter) and sought.recognises([*map(column_name, row.cells)])
+    )
+    header = next(named, None)
+    if header and (not header.comment or header.line < alike[0].line):
+        start = header.line + 1
+    else:
+        header, start = None, _first_line(rows, numbers, alike[0])
+    above = [row for row in rows if row.line < start]
+    alike = [row for row in alike if row.line >= start]
+    below = [row for row in rows if row.line >= start and not row.comment]
+    is_recognised = header is not None
+    if header is None:
+        header, units = _plain_header(above, alike, delimiter)
+    else:
+        units = below.pop(0) if _are_units(below[0], header) else None
+    labels = _labels(header, units, alike, delimiter) if header else []
+    digits = sum(character.isdigit() for row in alike for i in numeric for character in row.cells[i])
+    rank = is_recognised, len(alike), digits, bool(header and not header.comment)
+    above = [row for row in above if not header or row.line < header.line]
+    first_line = (units or header).line + 1 if header else start
+    return Layout(delimiter, first_line, below, set(numeric), len(labels) or width, labels, above, rank)
 
 
-def _uncommented(line: str) -> str:
-    return line.lstrip("#%! ")
+def _numbers_in(row: Row, delimiter: str, keys: FileKeys) -> set[int]:
+    """The indices of its numbers; none for a comment, or if spaces have split a row that has another delimiter."""
+    grouping = {".": ",", ",": "."}.get(keys.decimal, "\n")
+    found = {
+        i for i, cell in enumerate(row.cells) if number_in(cell.replace(grouping, "")) is not None or FAULT.match(cell)
+    }
+    others = (cell for i, cell in enumerate(row.cells) if i not in found)
+    is_missplit = (
+        delimiter == SPACES and not keys.delimiter and any(re.search(r"\d[,;|]|[,;|]-?\d", cell) for cell in others)
+    )
+    return set() if row.comment or is_missplit else found
 
 
-def _labels(header: str, delimiter: str) -> list[str]:
-    if delimiter != SPACES or '"' in header:
-        return split(header, delimiter)
-    # A unit in brackets belongs to the word before it.
-    return re.split(r"\s+(?![(\[\s])", header.strip())
+def _first_line(rows: list[Row], numbers: dict[int, set[int]], first_alike: Row) -> int:
+    """A faulty row above the first good one belongs to the table too, so that it is reported and not lost."""
+    for row in rows:
+        filled, count = sum(map(bool, row.cells)), len(numbers[row.line])
+        is_faulty = len(row.cells) == len(first_alike.cells) and count and row.line == first_alike.line - 1
+        if (
+            row is first_alike
+            or 2 * count > filled
+            or (is_faulty and all(re.match(r"[-+.]*\d|$", cell) for cell in row.cells))
+        ):
+            return row.line
+    return first_alike.line
 
 
-def _names_each_column(layout: Layout) -> bool:
-    filled = max(index for index, cell in enumerate(layout.rows[0]) if cell) + 1
-    return len(layout.labels) >= filled and all(map(is_a_name, layout.labels))
-
-
-def _has_row_names(labels: list[str], rows: list[list[str]], line: str) -> bool:
-    """R, and pandas on a screen, leave the header of the rows' names out."""
-    if not rows or len(rows[0]) != len(labels) + 1 or not rows[0][-1]:
+def _fits(header: Row, row: Row, delimiter: str) -> bool:
+    """For a header that is recognised. If it is too narrow for its rows, that is reported where they are read."""
+    if len(header.cells) == len(row.cells):
+        return not (
+            delimiter in (",", SPACES)
+            and len(row.cells) == 2
+            and says_decibels(header.cells[1])
+            and _UNIT.fullmatch(header.cells[1])
+        )
+    if header.comment:
         return False
-    return counts_rows([row[0] for row in rows]) or (line.startswith('"') and not re.match(r'"[-+]?\d*[.,]', line))
+    return (
+        _has_row_names(header, [row], delimiter)
+        if delimiter == SPACES or len(header.cells) == 1
+        else len(row.cells) > 1
+    )
 
 
-def counts_rows(cells: list[str]) -> bool:
-    return len(cells) > 1 and any(cells == [str(start + row) for row in range(len(cells))] for start in (0, 1))
+def _plain_header(above: list[Row], rows: list[Row], delimiter: str) -> tuple[Row | None, Row | None]:
+    """The line above the rows, if it has a name for each column; and its line of units."""
+    lines = [row for row in above if not row.comment][-2:] or above[-2:]
+    units = lines.pop() if len(lines) == 2 and _are_units(lines[1], lines[0]) else None
+    if not lines or lines[-1].cells[0].startswith("sep=") or not all(map(is_a_name, lines[-1].cells)):
+        return None, None
+    if lines[-1].comment and not any(map(has_a_meaning, lines[-1].cells)):
+        return None, None
+    header, filled = lines[-1], max(i for row in rows for i, cell in enumerate(row.cells) if cell) + 1
+    fits = filled <= len(header.cells) and not any(header.cells[len(rows[0].cells) :])
+    return (header, units) if fits or (not header.comment and _has_row_names(header, rows, delimiter)) else (None, None)
 
 
-def _delimiters(header: str, row: str) -> list[str]:
-    header, row = (re.sub(r'"[^"]*"', "x", line).strip(" ") for line in (header, row))
-    if both := [mark for mark in ";\t|," if mark in header.rstrip("\t") and (mark in row or not row)]:
-        return both
-    if len(words(row)) > 1:
-        return [SPACES, ";"]
-    if re.match(r"(x|[01])[\t,;]", row) and ("." in row or "x" in row):
-        return [row[1]]
-    # With a single column a comma is a decimal one, and any other delimiter will do.
-    return ["\t"] if "\t" in row.strip() else [";"]
+def _are_units(row: Row, header: Row) -> bool:
+    is_text = any(re.search("[-A-Za-z]", cell) and number_in(cell) is None for cell in row.cells)
+    return is_text and len(row.cells) == len(header.cells) and all(map(_UNIT.fullmatch, row.cells))
+
+
+def _labels(header: Row, units: Row | None, rows: list[Row], delimiter: str) -> list[str]:
+    labels = [f"{a} {b}".strip() for a, b in zip(header.cells, units.cells, strict=True)] if units else header.cells
+    return ["", *labels] if _has_row_names(header, rows, delimiter) else labels
+
+
+def _has_row_names(header: Row, rows: list[Row], delimiter: str) -> bool:
+    """R, and pandas on a screen, leave the header of the rows' names out. But 0,5 is rather a decimal number."""
+    first = rows[0].cells
+    if len(first) != len(header.cells) + 1 or not first[-1] or (delimiter == "," and first[1].isdigit()):
+        return False
+    return number_in(first[0]) is None or all(row.cells[0].isdigit() for row in rows)
 
 
 def find_end(text: str, start: int, delimiter: str) -> tuple[int, list[tuple[int, str]]]:
     """Where the rows end, before any footer; and the offset and the word of each summary row that is left out."""
-    end, position, summaries = len(text), len(text), []
-    for _ in range(_TAIL_LINES):
-        begin = text.rfind("\n", start, max(position - 1, start)) + 1
-        if begin <= start:
+    end, summaries = len(text), []
+    for _ in range(_FOOTER_LINES):
+        begin = text.rfind("\n", start, max(end - 1, start)) + 1
+        line = text[begin:end]
+        if begin <= start or line.count('"') % 2:
             break
-        line = text[begin:position].strip("\n")
-        cells = [cell for cell in split(line, delimiter) if cell]
-        label = next((found[0] for cell in cells if (found := _SUMMARY.fullmatch(cell))), None)
+        cells = [cell for row in rows_in(line, delimiter) if not row.comment for cell in row.cells if cell]
+        label = next((cell for cell in cells if _SUMMARY.fullmatch(cell)), None)
+        has_a_value = any(number_in(c) is not None or FAULT.match(c) or re.match(r"[-+.]*\d", c) for c in cells)
         if label and any(number_in(word) is not None for cell in cells for word in cell.split()):
             summaries.append((begin, label))
-        elif cells and not _is_footer(line, cells):
+        elif cells and (has_a_value or not re.search(r"[^\W\d_]{3}", line)):
             break
-        end = position = begin
+        end = begin
     return end, summaries
-
-
-def _is_footer(line: str, cells: list[str]) -> bool:
-    """Words, and no mistyped or missing number."""
-    if is_comment(line) or is_rule(line):
-        return True
-    is_value = any(number_in(cell) is not None or is_fault(cell) or re.match(r"[-+.]*\d", cell) for cell in cells)
-    return not is_value and bool(re.search(r"[^\W\d_]{3}", line))

@@ -3,17 +3,24 @@
 import re
 from typing import Literal
 
-_MOST_WORDS = 5
+_WORD_STARTS = re.compile(
+    r"(?<=[a-z])(?=[A-Z][a-z]|[A-Z]{2})|(?<=[A-Z]{2})(?=(?i:amp|mag|abs|env|loss|gain|pow|lin))|(?<=[a-z])(?=[A-Z]$)"
+)
 _DECIBELS = re.compile(r"db(m|w|i|fs|c|uv|µv)?$")
 _LOSS = re.compile(r"(^|_)(\w*loss(es)?|att(n|en|enuation)?|pl)(_|db|$)")
 _AMPLITUDE = re.compile(r"(^|_)(amp|amplitudes?|mag|magnitudes?|abs|envelope)(_|$)")
 _SQUARED = re.compile(r"(^|_)(2|sq|sqr|squared?|power)(_|$)|²")
 _UNIT = r"(_?(in_)?(db|lin|linear))?"
 _GAIN = re.compile(rf"((channel|power)_?)?(gains?|g){_UNIT}")
+_POWER = re.compile(r"(^|_)(gains?|g|power|pwr|rssi?|rsrp|snr|sinr|h_?2|sq|sqr|squared?)(_|db|$)|²")
+_LEVEL = re.compile(r"(^|_)(levels?|s\d\d|h)(_|db|$)")
 _EBN0 = re.compile(rf"(^|_)(e_?b_?(over_?)?n_?[0o]|(snr|energy)_per_bit){_UNIT}(_|$)")
 _SNR = re.compile(rf"(^|_)(snrs?|e_?s_?(over_?)?n_?[0o]|pn_?[0o]){_UNIT}(_|$)")
 _RATE_UNIT = r"(_(in_)?(bits?|bpcu|nats?|npcu|bpshz|bitsshz|bitshz|bshz|(bit|nat)s?_?(per_)?(use|symbol|channel_use)))?"
-_RATES = [re.compile(name + _RATE_UNIT) for name in ("rate", "bits|bpcu", "spectral_efficiency", "(g?mi|air|capacity)")]
+_RATES = [
+    re.compile(f"({name}){_RATE_UNIT}") for name in ("spectral_efficiency", "rate", "bits|bpcu", "g?mi|air|capacity")
+]
+"""In falling rank. Beside a spectral efficiency, a rate is that of the code."""
 _PARTS = {"re": "re", "real": "re", "i": "re", "im": "im", "imag": "im", "imaginary": "im", "q": "im"}
 
 
@@ -22,8 +29,14 @@ def column_name(text: str) -> str:
 
     >>> column_name(" Eb/N0 (dB) ")
     'ebn0_db'
+    >>> column_name("CSIamp"), column_name("pathLoss")
+    ('csi_amp', 'path_loss')
     """
-    return re.sub(r"[\W_]+", "_", text.lower().replace("/", "")).strip("_")
+    return re.sub(r"[\W_]+", "_", _WORD_STARTS.sub("_", text.replace("dB", "db")).lower().replace("/", "")).strip("_")
+
+
+def is_the_same(name: str, typed: str) -> bool:
+    return name.replace("_", "") == column_name(typed).replace("_", "")
 
 
 def is_a_name(text: str) -> bool:
@@ -32,7 +45,7 @@ def is_a_name(text: str) -> bool:
     >>> is_a_name("Rx level (dBm)"), is_a_name("Gains at SNR 10 dB")
     (True, False)
     """
-    return len(text.split()) <= _MOST_WORDS and not re.search(r"(^|[\s=:(@_])[-+−]?\d[\d.,]*[\s_]*db", text.lower())
+    return len(text.split()) <= 5 and not re.search(r"(^|[\s=:(@_])[-+−]?\d[\d.,]*[\s_]*db", text.lower())
 
 
 def says_decibels(text: str) -> bool:
@@ -55,10 +68,17 @@ def names_a_gain(name: str) -> bool:
     return bool(_GAIN.fullmatch(name))
 
 
-def gain_quantity(name: str) -> Literal["power", "amplitude", "loss"]:
+def gain_quantity(name: str) -> Literal["power", "amplitude", "loss"] | None:
+    """None if the name is not on the list. In dB, an amplitude and a power are the same."""
     if _LOSS.search(name):
         return "loss"
-    return "amplitude" if _AMPLITUDE.search(name) and not _SQUARED.search(name) else "power"
+    if _AMPLITUDE.search(name) and not _SQUARED.search(name):
+        return "power" if says_decibels(name) else "amplitude"
+    return (
+        "power"
+        if _POWER.search(name) or _AMPLITUDE.search(name) or (_LEVEL.search(name) and says_decibels(name))
+        else None
+    )
 
 
 def snr_quantity(name: str, *, whole: bool = False) -> Literal["ebn0_db", "snr_db"] | None:
@@ -82,3 +102,14 @@ def complex_part(name: str) -> tuple[str, str] | None:
             part = _PARTS[words.pop(index)]
             return "_".join(words), part
     return None
+
+
+def has_a_meaning(text: str) -> bool:
+    name = column_name(text)
+    return bool(
+        says_decibels(name)
+        or gain_quantity(name)
+        or snr_quantity(name)
+        or complex_part(name)
+        or rate_rank(name) is not None
+    )

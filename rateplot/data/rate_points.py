@@ -1,16 +1,20 @@
 """A user's own rates against the SNR or Eb/N0, in one or more series."""
 
-from dataclasses import dataclass
+import re
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, IntArray, to_db
 from rateplot.core.errors import InputError, did_you_mean
+from rateplot.core.fields import Choice, NameOrNumber
 from rateplot.data import meaning
 from rateplot.data.formats import open_data
-from rateplot.data.sheet import Column, Options, Reading, Sheet, counted, span_of
+from rateplot.data.keys import FileKeys
+from rateplot.data.layout import Sought
+from rateplot.data.sheet import Column, Reading, Sheet, counted, span_of
 
 MAX_POINTS = 100_000
 _MAX_BYTES = 16 << 20
@@ -19,12 +23,14 @@ _LAST_RANK = 9
 _WORDS = {"ebn0_db": "Eb/N0", "snr_db": "SNR"}
 
 
-@dataclass(frozen=True)
-class PointOptions(Options):
-    x: str = ""
-    y: str = ""
-    quantity: str = "auto"
-    """What the x column holds."""
+class PointKeys(FileKeys):
+    x: Annotated[str, NameOrNumber(), Field(description="The x column's name or number; by default SNR or Eb/N0.")] = ""
+    y: Annotated[str, NameOrNumber(), Field(description="The rates' column; by default rate_bits or rate.")] = ""
+    quantity: Annotated[
+        str,
+        Choice("auto", "ebn0_db", "snr_db"),
+        Field(description="What the x column holds, if its name does not say."),
+    ] = "auto"
 
 
 class Series(NamedTuple):
@@ -33,21 +39,15 @@ class Series(NamedTuple):
     y: FloatArray
 
 
-def read_points(path: Path, axes: tuple[str, str], options: PointOptions) -> tuple[list[Series], Reading]:
+def read_points(path: Path, axes: tuple[str, str], keys: PointKeys) -> tuple[list[Series], Reading]:
     """`axes` are the quantities on the two axes. SNR and Eb/N0 are converted into each other."""
-    sheet = open_data(path, lambda names: _recognises(names, axes, options), options, _MAX_BYTES).as_vectors()
+    sheet = open_data(path, keys, Sought(lambda names: _recognises(names, axes, keys), 2), _MAX_BYTES).as_vectors()
     if line := sheet.counting_header:
-        sheet.warnings.append(
-            f"{sheet.place(line)}: this row is taken for a point; if pandas wrote it, set `header: true`"
-        )
-    found, summaries = [], []
-    for x, y in _pairs(sheet, axes, options):
-        series, summary = _series(sheet, x, y, axes, options)
-        found.append(series)
-        summaries.append(summary)
+        sheet.warn("this row is taken for a point; if pandas wrote it, set `header: true`", line)
+    found, summaries = zip(*(_series(sheet, x, y, axes, keys) for x, y in _pairs(sheet, axes, keys)), strict=True)
     if sum(len(series.x) for series in found) > MAX_POINTS:
         raise InputError(f"{path}: there are more than the limit of {MAX_POINTS} points")
-    return found, Reading(f"{path}: {'; '.join(summaries)}", tuple(dict.fromkeys(sheet.warnings)))
+    return list(found), sheet.reading("; ".join(summaries))
 
 
 def _rank(name: str, axis: str, key: str) -> int | None:
@@ -61,61 +61,69 @@ def _rank(name: str, axis: str, key: str) -> int | None:
     return _LAST_RANK if name == key else None
 
 
-def _recognises(names: list[str], axes: tuple[str, str], options: PointOptions) -> bool:
+def _recognises(names: list[str], axes: tuple[str, str], keys: PointKeys) -> bool:
     return all(
-        meaning.column_name(given) in names if given else any(_rank(name, axis, key) is not None for name in names)
-        for key, given, axis in zip("xy", (options.x, options.y), axes, strict=True)
+        any(meaning.is_the_same(name, given) for name in names)
+        if given
+        else any(_rank(name, axis, key) is not None for name in names)
+        for key, given, axis in zip("xy", (keys.x, keys.y), axes, strict=True)
     )
 
 
-def _pairs(sheet: Sheet, axes: tuple[str, str], options: PointOptions) -> list[tuple[Column, Column]]:
+def _pairs(sheet: Sheet, axes: tuple[str, str], keys: PointKeys) -> list[tuple[Column, Column]]:
     columns = [column for column in sheet.columns if len(sheet.columns) == 2 or not sheet.is_index(column)]
     names = [column.name for column in columns]
     is_repeating = len(names) > 2 and len(names) % 2 == 0 and all(names) and names == names[:2] * (len(names) // 2)
-    if is_repeating and not (options.x + options.y).isdigit():
+    if is_repeating and not (keys.x + keys.y).isdigit():
         if len(names) > 2 * _MOST_SERIES:
             raise InputError(f"{sheet.path}: there are more than the limit of {_MOST_SERIES} series")
         groups = [columns[start : start + 2] for start in range(0, len(columns), 2)]
-        return [_pair(_Within(sheet, group), group, axes, options) for group in groups]
-    return [_pair(sheet, columns, axes, options)]
+        return [_pair(sheet, group, axes, keys) for group in groups]
+    return [_pair(sheet, columns, axes, keys)]
 
 
-class _Within(Sheet):
-    """Some of a sheet's columns, to look for names in."""
+def _pair(sheet: Sheet, columns: list[Column], axes: tuple[str, str], keys: PointKeys) -> tuple[Column, Column]:
+    is_off_the_list = all(
+        _rank(c.name, axis, key) is None for c in columns for key, axis in zip("xy", axes, strict=True)
+    )
+    if len(columns) == 2 and is_off_the_list and not (keys.x or keys.y):
+        if not all(column.is_unnamed for column in columns):
+            sheet.warn(f"the columns {columns[0]} and {columns[1]} are taken for x and y; set `x` and `y`")
+        return columns[0], columns[1]
+    x, y = (
+        Sheet(sheet.path, sheet.columns if given.isdecimal() else columns).find(given, f"`{key}`")
+        if given
+        else _by_name(sheet, columns, axis, key)
+        for key, given, axis in zip("xy", (keys.x, keys.y), axes, strict=True)
+    )
+    if x == y:
+        raise InputError(f"{sheet.path}: the column {x} would be both x and y; give `x` and `y`")
+    return x, y
 
-    def __init__(self, sheet: Sheet, columns: list[Column]) -> None:
-        super().__init__(sheet.path, columns)
 
-
-def _pair(sheet: Sheet, columns: list[Column], axes: tuple[str, str], options: PointOptions) -> tuple[Column, Column]:
-    is_bare = len(columns) == 2 and all(not column.label or column.label.isdigit() for column in columns)
-    chosen = []
-    for key, given, usual in zip("xy", (options.x, options.y), axes, strict=True):
-        ranked = sorted((found, column) for column in columns if (found := _rank(column.name, usual, key)) is not None)
-        if given:
-            chosen.append(sheet.find(given, f"`{key}`"))
-        elif is_bare:
-            chosen.append(columns[len(chosen)])
-        elif len(ranked) > 1 and ranked[0][0] == ranked[1][0] and ranked[0][1].name == ranked[1][1].name:
-            raise InputError(f"{sheet.path}: there are two columns named {ranked[0][1]}; give `{key}` a number")
-        elif ranked:
-            chosen.append(ranked[0][1])
-        else:
-            hint = (
-                did_you_mean(usual, [column.name for column in columns])
-                or f"; name one with `{key}`, or give its number"
-            )
-            raise InputError(f"{sheet.path}: there is no column '{usual}': {sheet.listing()}{hint}")
-    if chosen[0] == chosen[1]:
-        raise InputError(f"{sheet.path}: the column {chosen[0]} would be both x and y; give `x` and `y`")
-    return chosen[0], chosen[1]
+def _by_name(sheet: Sheet, columns: list[Column], axis: str, key: str) -> Column:
+    """The column for the axis `x` or `y`. Two columns without names are taken in that order."""
+    if len(columns) == 2 and all(column.is_unnamed for column in columns):
+        return columns["xy".index(key)]
+    ranked = sorted((rank, column) for column in columns if (rank := _rank(column.name, axis, key)) is not None)
+    if not ranked:
+        hint = did_you_mean(axis, [column.name for column in columns]) or f"; name one with `{key}`, or give its number"
+        raise InputError(f"{sheet.path}: there is no column '{axis}': {sheet.listing()}{hint}")
+    (rank, best), *others = ranked
+    if others and others[0][1].name == best.name:
+        raise InputError(f"{sheet.path}: there are two columns named {best}; give `{key}` a number")
+    if others and (rank or not others[0][0]):
+        sheet.warn(f"the column {best} is drawn, and not {others[0][1]}; choose one with `{key}`")
+    elif best.name == "rate" and any(re.match("mod", column.name) for column in columns):
+        sheet.warn(f"the column {best} is drawn as bits, but beside a modulation it may be a code's rate; set `{key}`")
+    return best
 
 
 def _series(
-    sheet: Sheet, x_column: Column, y_column: Column, axes: tuple[str, str], options: PointOptions
+    sheet: Sheet, x_column: Column, y_column: Column, axes: tuple[str, str], keys: PointKeys
 ) -> tuple[Series, str]:
     x, y, lines = _complete_rows(sheet, x_column, y_column)
-    quantity = _x_quantity(sheet, x_column, axes[0], options) if axes[0] in _WORDS else axes[0]
+    quantity = _x_quantity(sheet, x_column, axes[0], keys) if axes[0] in _WORDS else axes[0]
     is_linear, converts = quantity in _WORDS and meaning.says_linear(x_column.name), quantity != axes[0]
     is_a_rate = axes[1] == "rate_bits"
     in_nats = is_a_rate and meaning.says_nats(y_column.name)
@@ -148,20 +156,20 @@ def _complete_rows(sheet: Sheet, x_column: Column, y_column: Column) -> tuple[Fl
     (x, y), lines = sheet.read([x_column, y_column], gaps=True)
     if len(halves := lines[np.isnan(x) != np.isnan(y)].tolist()):
         more = f", as are {counted(len(halves) - 1, 'more such row')}" if len(halves) > 1 else ""
-        sheet.warnings.append(f"{sheet.place(halves[0])}: this point lacks a number, and is left out{more}")
+        sheet.warn(f"this point lacks a number, and is left out{more}", halves[0])
     complete = ~np.isnan(x + y)
     if not complete.any():
         raise InputError(f"{sheet.path}: no row has a number in both column {x_column} and column {y_column}")
     return x[complete], y[complete], lines[complete]
 
 
-def _x_quantity(sheet: Sheet, column: Column, axis: str, options: PointOptions) -> str:
-    if options.quantity != "auto":
-        return options.quantity
+def _x_quantity(sheet: Sheet, column: Column, axis: str, keys: PointKeys) -> str:
+    if keys.quantity != "auto":
+        return keys.quantity
     if said := meaning.snr_quantity(column.name):
         return said
-    sheet.warnings.append(
-        f"{sheet.path}: nothing says what column {column} holds, so it is drawn as {_WORDS[axis]} in dB; "
+    sheet.warn(
+        f"nothing says what column {column} holds, so it is drawn as {_WORDS[axis]} in dB; "
         "set `quantity: ebn0_db` or `quantity: snr_db`"
     )
     return axis

@@ -1,5 +1,6 @@
 """What every kind of data file comes down to: named columns."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from rateplot.core.arrays import IntArray
 from rateplot.core.errors import InputError, did_you_mean, quoted
-from rateplot.data.meaning import column_name
+from rateplot.data.meaning import column_name, is_the_same
 
 _MOST_LISTED = 12
 
@@ -27,6 +28,11 @@ class Column(NamedTuple):
     def name(self) -> str:
         return column_name(self.label)
 
+    @property
+    def is_unnamed(self) -> bool:
+        """Programs give such columns a number, or a name like V1."""
+        return bool(re.fullmatch(r"\d*|(v|var|col|column|unnamed)_?\d+", self.name))
+
     def __str__(self) -> str:
         return quoted(self.label) if self.label else str(self.number)
 
@@ -35,16 +41,6 @@ class Values(NamedTuple):
     columns: list[NDArray[Any]]
     lines: IntArray
     """The line of each row in a text file; else its number."""
-
-
-@dataclass(frozen=True)
-class Options:
-    """What a user can settle about any data file."""
-
-    header: bool | None = None
-    """Whether a first row of numbers is a header."""
-    skip: tuple[int, ...] = ()
-    """Lines, or an array's entries, to leave out."""
 
 
 class Reading(NamedTuple):
@@ -79,13 +75,23 @@ class Sheet:
         """With each column of a matrix as a column of its own."""
         return self
 
+    def upright(self) -> "Sheet":
+        """With a lone row of numbers as a column."""
+        return self
+
+    def warn(self, text: str, line: int = 0) -> None:
+        self.warnings.append(f"{self.place(line) if line else self.path}: {text}")
+
+    def reading(self, summary: str) -> Reading:
+        return Reading(f"{self.path}: {summary}", tuple(dict.fromkeys(self.warnings)))
+
     def place(self, line: int) -> str:
         return f"{self.path}:{line}"
 
     def find(self, wanted: str, key: str) -> Column:
         """A column by its name, or else by its number. `key` is what the user gave it with."""
         same = [column for column in self.columns if column.label == wanted.strip()]
-        same = same or [column for column in self.columns if column.name and column.name == column_name(wanted)]
+        same = same or [column for column in self.columns if column.name and is_the_same(column.name, wanted)]
         if len(same) > 1:
             numbers = " or ".join(str(column.number) for column in same[:2])
             raise InputError(f"{self.path}: there are two columns named {quoted(wanted)}; give {key} as {numbers}")

@@ -1,29 +1,37 @@
-"""A constellation's points from a file, perhaps with their labels and probabilities.
-
-A column's name says what it holds. Without one, its values do: bits, a numbering of the points, or a law.
-"""
+"""A constellation's points from a file, perhaps with their labels and probabilities."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 from rateplot.core.arrays import ComplexArray, FloatArray, IntArray
 from rateplot.core.errors import InputError
-from rateplot.data.formats import open_data, with_a_lone_row_upright
-from rateplot.data.sheet import Column, Options, Reading, Sheet, counted
+from rateplot.core.fields import NameOrNumber
+from rateplot.data.formats import open_data
+from rateplot.data.keys import FileKeys, FileName
+from rateplot.data.layout import Sought
+from rateplot.data.sheet import Column, Reading, Sheet, counted
 
 MAX_POINTS = 256
 _MAX_BYTES = 1 << 20
 _NAMES = {
-    "labels": r"(bit_?)?(label(l?ing)?s?|bits?|mapping|gray|[bl])(_?\d+)?",
-    "probabilities": r"prob[a-z]*|pmf|p(_?x)?",
-    "coordinates": r"[iqxy]|re(al)?|im(ag[a-z]*)?|in_?phase|quadrature",
+    "label": r"(bit_?)?(label(l?ing)?s?|bits?|mapping|gray|[bl])(_?\d+)?",
+    "probability": r"prob[a-z]*|pmf|p(_?x)?",
+    "i": r"(\w+_)?(i|re(al)?)|re(al)?_\w+|x|in_?phase",
+    "q": r"(\w+_)?(q|im(ag[a-z]*)?)|im(ag)?_\w+|y|quadrature",
+    "radius": r"r|rho|radius|amp(litude)?|mag(nitude)?|abs",
+    "degrees": r"(\w+_)?deg(rees?)?",
+    "radians": r"(\w+_)?rad(ians?)?",
+    "angle": r"angle|phase|theta|phi|arg",
 }
-_IMAGINARY = r"q|im(ag[a-z]*)?|quadrature"
+ROLES = (*(role for role in _NAMES if role != "angle"), "ignore")
+_OFF_CENTRE = 0.5
+"""Points whose mean has this fraction of their energy are seldom I and Q."""
 
 
 class SignalSet(NamedTuple):
@@ -33,74 +41,112 @@ class SignalSet(NamedTuple):
     """These two are empty if the file has none."""
 
 
-def read_signal_set(path: Path, options: Options) -> tuple[SignalSet, Reading]:
-    sheet = open_data(path, lambda names: "coordinates" in map(_role_by_name, names), options, _MAX_BYTES)
-    sheet = with_a_lone_row_upright(sheet, options).as_vectors()
-    columns = [column for column in sheet.columns if not (_only_counts(sheet, column) or _is_a_remark(sheet, column))]
-    values = dict(zip(columns, sheet.read(columns, complex).columns, strict=True))
-    if (count := len(values[columns[0]])) > MAX_POINTS:
-        raise InputError(f"{path}: {count:,} points are more than the limit of {MAX_POINTS}")
+def read_signal_set(path: Path, keys: FileKeys, given_roles: Sequence[str]) -> tuple[SignalSet, Reading]:
+    sheet = _opened(path, keys, ("i", "q", "radius"), len(given_roles)).upright().as_vectors()
     if line := sheet.counting_header:
-        sheet.warnings.append(f"{sheet.place(line)}: this row is taken for a point; if it is none, set `header: true`")
-
-    roles = _roles(values)
-    labels, chances = ([values[c].real for c in columns if roles[c] == role] for role in ("labels", "probabilities"))
-    points = _points(path, {column: values[column] for column in columns if roles[column] == "coordinates"})
-    if len(chances) > 1 or (chances and chances[0].min() < 0):
+        sheet.warn("this row is taken for a point; if it is none, set `header: true`", line)
+    if given_roles and len(given_roles) != len(sheet.columns):
+        raise InputError(f"{path}: `columns` needs a word for each of the {len(sheet.columns)} columns")
+    roles = dict(zip(sheet.columns, given_roles or [_role_by_name(sheet, c) for c in sheet.columns], strict=True))
+    used = [column for column, role in roles.items() if role != "ignore"]
+    values = dict(zip(used, sheet.read(used, complex).columns, strict=True)) if used else {}
+    if (count := max(map(len, values.values()), default=0)) > MAX_POINTS:
+        raise InputError(f"{path}: {count:,} points are more than the limit of {MAX_POINTS}")
+    guessed = _guessed_roles(roles, values)
+    by_role = {role: [values[c] for c in used if (roles | guessed)[c] == role] for role in ROLES}
+    points, probabilities = _points(path, by_role), [column.real for column in by_role["probability"]]
+    is_plain = all(
+        role in ("i", "q") and (c.is_unnamed or len(used) == 1 or re.search(r"_\d$", c.name))
+        for c, role in guessed.items()
+    )
+    is_off_centre = len(guessed) > 1 and abs(points.mean()) ** 2 > _OFF_CENTRE * np.mean(np.abs(points) ** 2)
+    if is_off_centre or not is_plain:
+        taken = ", ".join((roles | guessed).values())
+        sheet.warn(f"this is read as `columns: [{taken}]`; set that, or choose from {', '.join(ROLES)}")
+    if len(probabilities) > 1 or (probabilities and probabilities[0].min() < 0):
         raise InputError(f"{path}: the probabilities must be one column, and none may be negative")
-    found = SignalSet(points, _labels(path, labels), tuple(chances[0].tolist()) if chances else ())
-    extras = " and ".join(name for name, own in (("labels", labels), ("probabilities", chances)) if own)
-    summary = f"{path}: {counted(count, 'point')}{f' with {extras}' if extras else ''}, scaled to a mean energy of 1"
-    return found, Reading(summary, tuple(sheet.warnings))
+    found = SignalSet(
+        points,
+        _labels(path, [column.real for column in by_role["label"]]),
+        tuple(probabilities[0].tolist()) if probabilities else (),
+    )
+    extras = " and ".join(name for name in ("labels", "probabilities") if getattr(found, name))
+    what = counted(count, "polar point" if by_role["radius"] else "point")
+    return found, sheet.reading(f"{what}{extras and f' with {extras}'}, scaled to a mean energy of 1")
 
 
-def _only_counts(sheet: Sheet, column: Column) -> bool:
-    """Without a header, a counting column may be the labels or a coordinate."""
-    return any(other.label for other in sheet.columns) and not _role_by_name(column.name) and sheet.is_index(column)
+class LabelFile(FileKeys):
+    file: Annotated[FileName, Field(description="With a row for each point: a whole number, or bits.")]
+    column: Annotated[str, NameOrNumber(), Field(description="Its name or number, if the file has others.")] = ""
 
 
-def _is_a_remark(sheet: Sheet, column: Column) -> bool:
-    """A column of text, beside coordinates that have their names."""
-    if _role_by_name(column.name) or [_role_by_name(other.name) for other in sheet.columns].count("coordinates") < 2:
-        return False
+def read_labels(keys: LabelFile) -> tuple[tuple[int, ...], Reading]:
+    sheet = _opened(Path(keys.file), keys, ("label",), 1)
+    sheet = sheet.upright().as_vectors()
+    named = [column for column in sheet.columns if _role_by_name(sheet, column) == "label"]
+    columns = [sheet.find(keys.column, "`column`")] if keys.column else named or sheet.columns
+    columns = [
+        column
+        for column in columns
+        if len(columns) != 2 or not sheet.is_index(column) or len(sheet.read([column]).lines) <= 2
+    ]
+    labels = _labels(sheet.path, sheet.read(columns).columns)
+    return labels, sheet.reading(counted(len(labels), "label"))
+
+
+def _opened(path: Path, keys: FileKeys, roles: Sequence[str], least_columns: int) -> Sheet:
+    pattern = re.compile("|".join(_NAMES[role] for role in roles))
+    return open_data(path, keys, Sought(lambda names: any(map(pattern.fullmatch, names)), least_columns), _MAX_BYTES)
+
+
+def _role_by_name(sheet: Sheet, column: Column) -> str:
+    """Empty if the name says nothing. Among named columns, an index and a column of text are ignored."""
+    role = next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, column.name)), "")
+    if role or all(other.is_unnamed for other in sheet.columns):
+        return role
     try:
         sheet.read([column], complex)
     except InputError:
-        return True
-    return False
+        return "ignore" if len(sheet.columns) > 2 else ""
+    return "ignore" if sheet.is_index(column) else ""
 
 
-def _role_by_name(name: str) -> str:
-    return next((role for role, pattern in _NAMES.items() if re.fullmatch(pattern, name)), "")
+def _guessed_roles(roles: dict[Column, str], values: dict[Column, ComplexArray]) -> dict[Column, str]:
+    """For columns without a role, from the last one, while more are left than the points need. The rest are I and Q."""
+    guessed = {c: "degrees" if np.abs(values[c]).max() > 6.3 else "radians" for c in values if roles[c] == "angle"}
+    left = [column for column in values if not roles[column]]
+    is_complex = any(column.imag.any() for column in values.values())
+    named = sum(role not in ("", "label", "probability", "ignore") for role in roles.values())
+    for column in reversed(left.copy()):
+        spare = len(left) + named - (1 if is_complex else 2)
+        if spare >= 0 and len(left) + named > 1 and (role := _role_by_values(values[column], is_spare=spare > 0)):
+            guessed[column] = role
+            left.remove(column)
+    return guessed | {column: "i" if n == 0 and "i" not in roles.values() else "q" for n, column in enumerate(left)}
 
 
-def _roles(values: dict[Column, ComplexArray]) -> dict[Column, str]:
-    """From the last column, while more are left than the points need."""
-    roles = {column: _role_by_name(column.name) or "coordinates" for column in values}
-    needed = 1 if any(column.imag.any() for column in values.values()) else 2
-    for column in reversed(values):
-        if not _role_by_name(column.name) and Counter(roles.values())["coordinates"] > needed:
-            roles[column] = _role_by_values(values[column])
-    return roles
-
-
-def _role_by_values(values: ComplexArray) -> str:
+def _role_by_values(values: ComplexArray, *, is_spare: bool) -> str:
+    """A column that could be Q must be plainly something else."""
     real, count = values.real, len(values)
     if values.imag.any() or real.min() < 0:
-        return "coordinates"
-    if np.all(real == real.round()) and (real.max() <= count or _are_bits(real.astype(np.int64).tolist())):
-        return "labels"
-    return "probabilities" if abs(real.sum() - 1) < 0.05 else "coordinates"
+        return ""
+    if abs(real.sum() - 1) < 0.05 and (real.min() > 0 or (is_spare and real.max() < 1)):
+        return "probability"
+    is_whole = np.all(real == real.round()) and (real.max() <= count or _are_bits(real.astype(np.int64).tolist()))
+    return "label" if is_whole and (is_spare or (count >= 4 and len(set(real)) == count and not real.min())) else ""
 
 
-def _points(path: Path, values: dict[Column, ComplexArray]) -> ComplexArray:
-    parts = [values[column] for column in sorted(values, key=lambda c: bool(re.fullmatch(_IMAGINARY, c.name)))]
+def _points(path: Path, by_role: dict[str, list[ComplexArray]]) -> ComplexArray:
+    angles = [*by_role["radians"], *(np.pi / 180 * angle for angle in by_role["degrees"])]
+    parts = [*by_role["i"], *by_role["q"], *by_role["radius"], *angles]
     dimensions = sum(2 if part.imag.any() else 1 for part in parts)
-    if not 1 <= dimensions <= 2:
+    if not 1 <= dimensions <= 2 or (angles and len(by_role["radius"]) != 1):
         raise InputError(
-            f"{path}: the points have {dimensions} dimensions, and only two are built: I and Q, or one complex number. "
-            "Name any other column `label` or `probability`"
+            f"{path}: the points have {dimensions} dimensions, and only two are built: I and Q, a radius and an angle, "
+            f"or one complex number. Say what each column holds, as in `columns: [i, q, label, ignore]`"
         )
+    if angles:
+        return parts[0] * np.exp(1j * angles[0])
     return parts[0] if len(parts) == 1 else parts[0] + 1j * parts[1]
 
 

@@ -1,7 +1,6 @@
 """Samples of a channel's input and output."""
 
 import re
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
@@ -9,10 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rateplot.core.errors import InputError
-from rateplot.data.array_files import Arrays
 from rateplot.data.formats import open_data
+from rateplot.data.keys import FileKeys
+from rateplot.data.layout import Sought
 from rateplot.data.meaning import column_name
-from rateplot.data.sheet import Column, Options, Reading, Sheet, counted
+from rateplot.data.named_arrays import Arrays
+from rateplot.data.sheet import Column, Reading, Sheet, counted
 
 _PART = "re|real|im|imag|i|q"
 _COLUMN = re.compile(
@@ -26,8 +27,7 @@ Entry: TypeAlias = list[Column]
 """A complex column, or the real and the imaginary one."""
 
 
-@dataclass(frozen=True)
-class SampleOptions(Options):
+class SampleOptions(FileKeys):
     x: tuple[str, ...] = ()
     y: tuple[str, ...] = ()
     """For each entry of the vector a column, or two with a comma between them."""
@@ -44,7 +44,7 @@ class Samples(NamedTuple):
 
 
 def read_samples(path: Path, options: SampleOptions) -> Samples:
-    sheet = open_data(path, lambda names: _recognises(names, options), options)
+    sheet = open_data(path, options, Sought(lambda names: _recognises(names, options), 2))
     if len(sheet.columns) == 1:
         sheet = sheet.as_vectors()
     signals, state_column = _signals(sheet, options), _state_column(sheet, options)
@@ -58,9 +58,7 @@ def read_samples(path: Path, options: SampleOptions) -> Samples:
     x, y = (np.column_stack([_whole(entry, values) for entry in signal]) for signal in signals)
     described = [_described(*each) for each in zip("xy", signals, (x, y), strict=True)]
     described += [f"state in column {state_column}"] if state_column else []
-    return Samples(
-        x, y, state, Reading(f"{path}: {counted(len(x), 'row')}; {'; '.join(described)}", tuple(sheet.warnings))
-    )
+    return Samples(x, y, state, sheet.reading(f"{counted(len(x), 'row')}; {'; '.join(described)}"))
 
 
 def _recognises(names: list[str], options: SampleOptions) -> bool:
@@ -88,7 +86,7 @@ def _signals(sheet: Sheet, options: SampleOptions) -> list[list[Entry]]:
             raise InputError("give both --x and --y, each as a column or as RE,IM")
         given = (("--x", options.x), ("--y", options.y))
         return [[[sheet.find(name, key) for name in entry.split(",")] for entry in signal] for key, signal in given]
-    if all(not column.label or column.label.isdigit() for column in sheet.columns):
+    if all(column.is_unnamed for column in sheet.columns):
         return _by_position(sheet)
     return _by_name(sheet)
 
@@ -101,9 +99,8 @@ def _by_position(sheet: Sheet) -> list[list[Entry]]:
     if is_complex != [False] * 4:
         raise InputError(f"{sheet.path}: expected {_EXPECTED}; {sheet.listing()}")
     a, b, c, d = (column.number for column in columns)
-    sheet.warnings.append(
-        f"{sheet.path}: without a header, the columns are read as x_re, x_im, y_re and y_im; "
-        f"`--x {a},{b} --y {c},{d}` says so"
+    sheet.warn(
+        f"without a header, the columns are read as x_re, x_im, y_re and y_im; `--x {a},{b} --y {c},{d}` says so"
     )
     return [[columns[:2]], [columns[2:]]]
 
@@ -172,14 +169,14 @@ def _likely_vector_axis(sheet: Sheet, shapes: list[tuple[int, ...]]) -> int | No
         return differing[0] if len(differing) == 1 and min(map(len, shapes)) > 2 else None
     if len(sizes) == 2 and len(shapes[0]) == 2 and min(sizes) <= _MOST_ENTRIES:
         if min(sizes) > _FEW_ENTRIES:
-            sheet.warnings.append(
-                f"{sheet.path}: the arrays are read as vectors of {min(sizes)} entries; "
+            sheet.warn(
+                f"the arrays are read as vectors of {min(sizes)} entries; "
                 "if they are batches of single symbols, give --vector-axis 0"
             )
         return None
     if len(sizes) > 1 and min(sizes) <= _FEW_ENTRIES:
-        sheet.warnings.append(
-            f"{sheet.path}: arrays of the shape {shapes[0]} are read as batches of single symbols; if an axis runs "
+        sheet.warn(
+            f"arrays of the shape {shapes[0]} are read as batches of single symbols; if an axis runs "
             f"over antennas, name it, as in --vector-axis {1 + shapes[0].index(min(sizes))}"
         )
     return 0

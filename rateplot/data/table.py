@@ -1,9 +1,11 @@
 """Tables of numbers in text files, as spreadsheets, instruments, R, pandas, MATLAB and NumPy save them."""
 
+import math
 import re
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -12,107 +14,121 @@ from numpy.typing import NDArray
 
 from rateplot.core.arrays import IntArray
 from rateplot.core.errors import InputError, quoted
-from rateplot.data.layout import HEAD_LINES, Layout, Recogniser, counts_rows, find_end, find_layout
-from rateplot.data.meaning import column_name
-from rateplot.data.numerals import SPACES, THOUSANDS, Marks, is_comment, is_rule, label_in, number_in, split
-from rateplot.data.sheet import Column, Options, Sheet, Values
+from rateplot.data.keys import FileKeys
+from rateplot.data.layout import HEAD_LINES, ONE_COLUMN, Layout, Sought, find_end, find_layout
+from rateplot.data.named_arrays import Arrays, Variable
+from rateplot.data.sheet import Column, Sheet, Values
+from rateplot.data.text_cells import GAP, SPACES, THOUSANDS, Row, finite_number, number_in, rows_in
 
 _CHUNK = 1 << 22
 _INDEX_NAMES = ("", "index", "idx", "unnamed_0", "n", "no", "k", "row", "sample", "id")
-
-
-def open_table(path: Path, text: str, recognises: Recogniser, options: Options) -> "Table":
-    layout = find_layout(text, recognises)
-    if layout is None:
-        raise InputError(f"{path}: there are no rows of numbers in the first {HEAD_LINES} lines")
-    if layout.labels or not layout.rows:
-        return Table(path, text, layout, options)
-    first = layout.rows[0]
-    is_indexed = len(first) > 1 and first[0] == "" and first[1] == "0"
-    if options.header or (is_indexed and options.header is None):
-        layout = replace(layout, labels=first, first=layout.first + 1, rows=layout.rows[1:])
-        return Table(path, text, layout, options)
-    table = Table(path, text, layout, options)
-    if options.header is None and _may_be_a_counting_header(layout.rows):
-        table.counting_header = layout.first + 1
-    return table
-
-
-def _may_be_a_counting_header(rows: list[list[str]]) -> bool:
-    """Whole numbers from 0, over numbers that are written otherwise or lie elsewhere."""
-    return len(rows) > 1 and rows[0] == [str(number) for number in range(len(rows[0]))] and rows[1][:1] != ["0"]
+_OPEN_QUOTE = re.compile(r'(?m)^(?:[^"\n]*+"[^"\n]*+")*+[^"\n]*+"')
 
 
 class Table(Sheet):
-    def __init__(self, path: Path, text: str, layout: Layout, options: Options) -> None:
-        super().__init__(path, [], prose=layout.prose)
-        self.text, self.layout, self.skip = text, layout, set(options.skip)
-        self._cells: dict[int, int] = {}
-        for cell in range(layout.width):
-            label, series = (names[cell] if cell < len(names) else "" for names in (layout.labels, layout.series))
-            # Double bars and a table's frame make cells that are no columns.
-            if label or any(any(row[cell : cell + 1]) for row in layout.rows):
-                self.columns.append(Column(len(self.columns) + 1, label, series))
-                self._cells[len(self.columns)] = cell
+    def __init__(self, path: Path, text: str, keys: FileKeys, sought: Sought) -> None:
+        if (layout := find_layout(text, keys, sought)) is None:
+            raise InputError(f"{path}: there are no rows of numbers in the first {HEAD_LINES} lines")
+        super().__init__(path, [], prose=[(row.line, " ".join(row.cells)) for row in layout.above])
+        self.text, self.keys, self.layout = text, keys, self._with_a_header_of_numbers(layout, keys.header)
+        self._cells = list(self._find_columns())
+        if layout.doubt:
+            self.warn(layout.doubt)
+        self.first_line = self.layout.first_line
         self.start = 0
-        for _ in range(layout.first):
-            self.start = text.find("\n", self.start) + 1 or len(text)
+        for _ in range(self.first_line - 1):
+            self.start = text.find("\n", self.start) + 1
         self.end, summaries = find_end(text, self.start, layout.delimiter)
         for offset, word in reversed(summaries):
-            if (line := text.count("\n", 0, offset) + 1) not in self.skip:
-                self.warnings.append(
-                    f"{self.place(line)}: this row, {quoted(word)}, sums up the others and is left out; "
-                    f"`skip: [{line}]` says so"
+            if (line := text.count("\n", 0, offset) + 1) not in keys.skip:
+                self.warn(
+                    f"this row, {quoted(word)}, sums up the others and is left out; `skip: [{line}]` says so", line
                 )
 
+    def _with_a_header_of_numbers(self, layout: Layout, header: bool | None) -> Layout:
+        """pandas names columns 0, 1, ..., after an empty cell if it writes an index."""
+        first, *others = layout.rows
+        if layout.labels or not others or header is False:
+            return layout
+        if header or first.cells[:2] == ["", "0"]:
+            return replace(layout, labels=first.cells, rows=others, first_line=first.line + 1)
+        if first.cells == [str(number) for number in range(len(first.cells))] and others[0].cells[0] != "0":
+            self.counting_header = first.line
+        return layout
+
+    def _find_columns(self) -> Iterator[int]:
+        """The index of each column's cell. Double bars and a table's frame make cells that are no columns."""
+        labels, above = self.layout.labels, self.layout.above
+        names = [label for label in labels if label]
+        # Where the same names come again, a plot digitizer has written each series' heading above them.
+        headings = above[-1].cells if above and len(set(names)) < len(names) <= len(above[-1].cells) + 1 else []
+        for cell in range(self.layout.width):
+            label, heading = ("".join(cells[cell : cell + 1]) for cells in (labels, headings))
+            if label or any(any(row.cells[cell : cell + 1]) for row in self.layout.rows):
+                self.columns.append(Column(len(self.columns) + 1, label, " ".join(heading.split())))
+                yield cell
+
     def _first_cells(self, column: Column) -> list[str]:
-        cell = self._cells[column.number]
-        return [row[cell] for row in self.layout.rows if cell < len(row)]
+        cell = self._cells[column.number - 1]
+        return [row.cells[cell] for row in self.layout.rows[:20] if cell < len(row.cells)]
 
     def is_complex(self, column: Column) -> bool:
         return any(number_in(cell, float) is None and number_in(cell) is not None for cell in self._first_cells(column))
 
     def is_index(self, column: Column) -> bool:
-        if column.number > 1 or column.name not in _INDEX_NAMES or len(self.columns) == 1:
+        if column.number > 1 or column.name not in _INDEX_NAMES or len(self.columns) == 1 or self.layout.doubt:
             return False
-        has_header = any(self.layout.labels)
-        # Without a header, 0,5 and 1,5 are rather two numbers with decimal commas.
-        may_be_decimals = self.layout.delimiter == "," and all(
-            cell.isdigit() for row in self.layout.rows for cell in row
-        )
-        is_counting = counts_rows(self._first_cells(column)) and (has_header or not may_be_decimals)
-        return is_counting or (has_header and not column.label)
+        cells = self._first_cells(column)
+        counts = len(cells) > 1 and any(cells == [str(start + row) for row in range(len(cells))] for start in (0, 1))
+        return counts or (any(self.layout.labels) and not column.label)
+
+    def upright(self) -> Sheet:
+        """One row of many numbers is a column that lies on its side."""
+        cells = [cell for cell in self.layout.rows[0].cells if cell]
+        if len(self.layout.rows) > 1 or len(cells) < 2 or any(self.layout.labels) or self.layout.doubt:
+            return self
+        name = cells.pop(0) if number_in(cells[0]) is None else ""
+        values = np.concatenate(self.read(self.columns[-len(cells) :], complex).columns)
+        column = Arrays(self.path, [Variable.of(name, values if values.imag.any() else values.real)], self.keys)
+        column.prose = self.prose
+        return column
 
     def read(self, columns: Sequence[Column], kind: type = float, *, gaps: bool = False) -> Values:
         parts = []
         for line, chunk in self._chunks():
-            fast = None if kind is str else self._read_fast(chunk, line, columns, kind)
-            parts.append(self._read_slowly(chunk, line, columns, kind, gaps) if fast is None else fast)
+            fast = None if kind is str else self._read_by_numpy(chunk, line, columns, kind)
+            parts.append(self._read_by_cell(chunk, line, columns, kind, gaps) if fast is None else fast)
         if not (parts := [part for part in parts if len(part[1])]):
             raise InputError(f"{self.path}: there are no rows of numbers")
         return Values(list(np.concatenate([part[0] for part in parts]).T), np.concatenate([part[1] for part in parts]))
 
-    def only_row(self) -> list[str] | None:
-        """The cells of a table without a header that has one row."""
-        return [cell for cell in self.layout.rows[0] if cell] if len(self.layout.rows) == 1 else None
-
     def _chunks(self) -> Iterator[tuple[int, str]]:
-        start, line = self.start, self.layout.first + 1
+        start, line = self.start, self.first_line
         while start < self.end:
             end = min(self.text.find("\n", start + _CHUNK) + 1 or self.end, self.end)
-            yield line, (chunk := self.text[start:end])
+            if '"' in (chunk := self.text[start:end]) and _OPEN_QUOTE.search(chunk):
+                # A cell may go on past any line's end.
+                chunk, end = self.text[start : self.end], self.end
+            yield line, chunk
             start, line = end, line + chunk.count("\n")
 
-    def _read_fast(
+    @cached_property
+    def _decimal(self) -> str:
+        """A comma, if a number outside the comments can have it for no other reason."""
+        rows = THOUSANDS.sub("", re.sub(r"(?m)^\s*[#%!].*", "", self.text[self.start : self.start + _CHUNK]))
+        is_comma = re.search(r'"[-+]?\d+,\d+"' if self.layout.delimiter == "," else r"(?<![^\W\d] )\b\d+,\d", rows)
+        return self.keys.decimal or ("," if is_comma else ".")
+
+    def _read_by_numpy(
         self, chunk: str, first: int, columns: Sequence[Column], kind: type
     ) -> tuple[NDArray[Any], IntArray] | None:
-        """NumPy's parser, for the usual chunk of clean numbers; None if it is not one."""
-        delimiter, wanted = self.layout.delimiter, [self._cells[column.number] for column in columns]
-        if delimiter != "," and "," in chunk:
-            if "." in chunk or THOUSANDS.search(chunk):
+        """For the usual chunk of clean numbers; None if it is not one."""
+        delimiter, wanted = self.layout.delimiter, [self._cells[column.number - 1] for column in columns]
+        if self.keys.decimal == "," or (delimiter != "," and "," in chunk):
+            if "." in chunk or delimiter == "," or self._decimal == ".":
                 return None
             chunk = chunk.replace(",", ".")
-        if any(mark in chunk for mark in "#%!") and re.search(r"(?m)^\s*[#%!]", chunk):
+        if any(mark in chunk for mark in "#%!/") and re.search(r"(?m)^\s*[#%!/]", chunk):
             return None
         if kind is complex:
             # NumPy would take an accountant's (5), which is -5, for a complex 5.
@@ -124,7 +140,12 @@ class Table(Sheet):
         try:
             with warnings.catch_warnings(action="error"):
                 rows = np.loadtxt(
-                    lines, types, None, None if delimiter == SPACES else delimiter, quotechar='"', ndmin=1
+                    lines,
+                    types,
+                    None,
+                    {SPACES: None, ONE_COLUMN: ";"}.get(delimiter, delimiter),
+                    quotechar='"',
+                    ndmin=1,
                 )
         except (ValueError, Warning):
             return None
@@ -133,44 +154,57 @@ class Table(Sheet):
             numbers = numbers[[bool(line.strip()) for line in lines]]
         if len(values) != len(numbers) or not np.isfinite(values).all():
             return None
-        if self.skip:
-            kept = ~np.isin(numbers, list(self.skip))
-            return values[kept], numbers[kept]
-        return values, numbers
+        kept = ~np.isin(numbers, self.keys.skip) if self.keys.skip else slice(None)
+        return values[kept], numbers[kept]
 
-    def _rows(self, chunk: str, first: int) -> Iterator[tuple[int, list[str]]]:
-        names = [column_name(label) for label in self.layout.labels]
-        for line, text in enumerate(chunk.split("\n"), first):
-            cells = split(text, self.layout.delimiter)
-            if not any(cells) or line in self.skip or is_comment(text) or ("--" in text and is_rule(text)):
-                continue
-            # Files that were joined repeat their header.
-            if not (names and cells[-1][:1].isalpha() and list(map(column_name, cells)) == names):
-                yield line, cells
-
-    def _read_slowly(
+    def _read_by_cell(
         self, chunk: str, first: int, columns: Sequence[Column], kind: type, gaps: bool
     ) -> tuple[NDArray[Any], IntArray]:
-        marks, width, rows, lines = Marks(chunk, self.layout.delimiter), self.layout.width, [], []
-        needed = max(self._cells[column.number] for column in columns) + 1
-        for line, cells in self._rows(chunk, first):
-            if gaps and self.layout.series:
-                cells += [""] * (width - len(cells))
-            if any(cells[width:]) or len(cells) < needed or (self.layout.delimiter == SPACES and len(cells) < width):
-                raise self._wrong_width(line, len(cells))
-            row: list[complex | str] = []
-            for column in columns:
-                cell = cells[self._cells[column.number]]
-                try:
-                    row.append(label_in(cell) if kind is str else marks.number(cell, kind, gaps=gaps))
-                except ValueError as error:
-                    raise InputError(f"{self.place(line)}: in column {column}, {error}") from None
-            rows.append(row)
-            lines.append(line)
-        return np.array(rows, dtype=kind).reshape(len(rows), len(columns)), np.array(lines, dtype=int)
+        width, delimiter, values, lines = self.layout.width, self.layout.delimiter, [], []
+        # Between spaces, an empty cell would shift the numbers after it.
+        kept = self.layout.numeric if delimiter == SPACES else ()
+        needed = max(*kept, *(self._cells[column.number - 1] for column in columns), 0) + 1
+        for row in rows_in(chunk, delimiter, first, set(self.keys.skip)):
+            # Files that were joined repeat their header.
+            if (row.comment and not self._is_a_row(row)) or (
+                row.cells[-1][:1].isalpha() and row.cells == self.layout.labels
+            ):
+                continue
+            cells = row.cells + [""] * (width - len(row.cells) if gaps and any(c.series for c in self.columns) else 0)
+            if any(cells[width:]) or len(cells) < needed:
+                hint = (
+                    "; with decimal commas, separate the columns by semicolons"
+                    if delimiter == "," and len(cells) > width
+                    else ""
+                )
+                raise InputError(f"{self.place(row.line)}: expected {width} columns, not {len(cells)}{hint}")
+            values.append([self._value(cells, column, kind, gaps, row.line) for column in columns])
+            lines.append(row.line)
+        return np.array(values, dtype=kind).reshape(len(values), len(columns)), np.array(lines, dtype=int)
 
-    def _wrong_width(self, line: int, count: int) -> InputError:
-        cause = f"{self.place(line)}: expected {self.layout.width} columns, not {count}"
-        if self.layout.delimiter == "," and count > self.layout.width:
-            cause += "; with decimal commas, separate the columns by semicolons"
-        return InputError(cause)
+    def _is_a_row(self, comment: Row) -> bool:
+        """Where the first column holds names, a line like `#7,1.5` is a row. Any other full row gets a warning."""
+        numeric = self.layout.numeric
+        if (
+            0 in numeric
+            or len(comment.cells) != self.layout.width
+            or any(number_in(comment.cells[i]) is None for i in numeric)
+        ):
+            return False
+        if comment.comment == "#" and comment.cells[0].isdigit():
+            return True
+        self.warn(
+            f"this row is left out as a comment; set `skip: [{comment.line}]`, or put its name in quotes", comment.line
+        )
+        return False
+
+    def _value(self, cells: list[str], column: Column, kind: type, gaps: bool, line: int) -> complex | str:
+        cell = cells[self._cells[column.number - 1]]
+        if kind is str and cell:
+            return " ".join(cell.casefold().split()) if (number := number_in(cell, float)) is None else repr(number)
+        if gaps and GAP.fullmatch(cell):
+            return math.nan
+        try:
+            return finite_number(cell, float if kind is str else kind, self._decimal, is_given=bool(self.keys.decimal))
+        except ValueError as error:
+            raise InputError(f"{self.place(line)}: in column {column}, {error}") from None

@@ -72,7 +72,9 @@ def too_large(path: Path, limit: int) -> InputError:
 
 def decoded(data: bytes, path: Path) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF", b"{\\rtf", b"\x89PNG", b"\x1f\x8b")):
-        raise InputError(f"{path}: this is a workbook, document, picture or archive; save it as plain text")
+        raise InputError(
+            f"{path}: this is a document, picture, archive or workbook that is not read; save it as text or .xlsx"
+        )
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:200]:
         encodings = ["utf-16-be" if data[:200:2].count(0) > data[1:200:2].count(0) else "utf-16-le"]

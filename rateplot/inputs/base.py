@@ -71,6 +71,11 @@ class Input(Sourced):
         """In nats. If it varies with the power, this is the most that it can be."""
         return math.inf
 
+    @property
+    def has_shared_points(self) -> bool:
+        """Whether some point has several labels."""
+        return False
+
     def low_snr_series(self, setting: Setting) -> LowSnrSeries:
         """Of its information without fading. Every proper input has that of log(1 + P)."""
         return LowSnrSeries(1.0, 1.0)

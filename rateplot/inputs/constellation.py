@@ -62,6 +62,10 @@ class Constellation(Input):
     def entropy(self) -> float:
         return self.alphabet().entropy
 
+    @property
+    def has_shared_points(self) -> bool:
+        return self.alphabet().by_label is not None
+
     def low_snr_series(self, setting: Setting) -> LowSnrSeries:
         """From the variance v and the pseudo-variance w, it is v and v^2 + |w|^2 (Prelov and Verdu 2004)."""
         ((alphabet, _),) = self.alphabets(setting)

@@ -8,10 +8,12 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from rateplot.channel.link import Channel
 from rateplot.channel.ranges import Nesting, Range, Site, spaced
 from rateplot.core.arrays import ComplexArray, IntArray
 from rateplot.core.errors import InputError
 from rateplot.core.fields import Design, FieldError, Number
+from rateplot.core.needs import Offer, Remark
 from rateplot.core.setting import Setting
 from rateplot.inputs.constellation import Constellation, alphabet_of, is_a_power_of_two
 from rateplot.numerics.alphabet import Alphabet
@@ -99,6 +101,10 @@ class _Shaped(Constellation):
 
     def check_order(self) -> None:
         pass
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        if not np.ptp(self.alphabet().energies):
+            yield Remark.no_effect("shaping", "all points have the same energy; raise the `order`")
 
     def shaped(self, shaping: float) -> Alphabet:
         raise NotImplementedError

@@ -1,20 +1,30 @@
 """A constellation of the user's own."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator, Mapping
 from functools import lru_cache
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, ValidationInfo, model_validator
 
+from rateplot.channel.link import Channel
+from rateplot.core.arrays import ComplexArray, IntArray
 from rateplot.core.errors import InputError
-from rateplot.core.fields import FieldError, Number, Numbers, Reader, describe, params_of, read_each
-from rateplot.data.keys import FileName, Header, Skip
-from rateplot.data.numerals import number_in
-from rateplot.data.sheet import Options, Reading
-from rateplot.data.signal_set import MAX_POINTS, SignalSet, label_numbers, read_signal_set
-from rateplot.data.text import file_version
+from rateplot.core.fields import Choice, FieldError, Number, Numbers, Reader, describe, params_of, read_each
+from rateplot.core.needs import Offer, Remark
+from rateplot.data.keys import FileKeys, FileName
+from rateplot.data.sheet import Reading
+from rateplot.data.signal_set import (
+    MAX_POINTS,
+    ROLES,
+    LabelFile,
+    SignalSet,
+    label_numbers,
+    read_labels,
+    read_signal_set,
+)
+from rateplot.data.text_cells import number_in
 from rateplot.inputs.constellation import Constellation, alphabet_of, is_a_power_of_two
 from rateplot.numerics.alphabet import Alphabet
 
@@ -62,13 +72,26 @@ def _with_a_unit(text: str) -> str:
 
 
 class _Labels(_Rows):
+    def read(self, value: Any, info: ValidationInfo) -> Any:
+        if isinstance(value, Mapping | LabelFile):
+            return LabelFile.model_validate(value, context=info.context)
+        return super().read(value, info)
+
     def item(self, value: Any, info: ValidationInfo) -> int:
         if isinstance(value, list | tuple):
             return int("".join(map(str, Numbers(Number(0, 1, whole=True), most=15).read(value, info))))
         return Numbers(Number(0, 1e15, whole=True)).read([value], info)[0]
 
+    def schema(self, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [super().schema(handler), LabelFile.model_json_schema()]}
 
-class OwnPoints(Constellation):
+
+class _Roles(_Rows):
+    def item(self, value: Any, info: ValidationInfo) -> str:
+        return Choice(*ROLES).read(value, info)
+
+
+class OwnPoints(Constellation, FileKeys):
     """Any points, from a list or a file. They are scaled to the mean energy 1."""
 
     kind = "points"
@@ -78,10 +101,13 @@ class OwnPoints(Constellation):
         tuple[float, ...], Numbers(Number(0, 1), 0, MAX_POINTS), Field(description="By default all are equal.")
     ] = ()
     labels: Annotated[
-        tuple[int, ...], _Labels(), Field(description="Whole numbers or rows of bits; by default each point's index.")
+        tuple[int, ...] | LabelFile,
+        _Labels(),
+        Field(description="Whole numbers, rows of bits, or {file}; by default each point's index."),
     ] = ()
-    header: Header = None
-    skip: Skip = ()
+    columns: Annotated[
+        tuple[str, ...], _Roles(), Field(description=f"What each column of the file holds: {', '.join(ROLES)}.")
+    ] = ()
 
     @model_validator(mode="after")
     def _is_an_alphabet(self) -> Self:
@@ -92,54 +118,73 @@ class OwnPoints(Constellation):
 
     @property
     def files(self) -> tuple[Path, ...]:
-        return (Path(self.file),) if self.file else ()
-
-    @property
-    def version(self) -> Hashable:
-        return file_version(Path(self.file)) if self.file else None
+        names = self.file, self.labels.file if isinstance(self.labels, LabelFile) else ""
+        return tuple(Path(name) for name in names if name)
 
     @property
     def readings(self) -> tuple[Reading, ...]:
-        return _read_once(self, self.version)[2]
+        return _read_once(self, self.version).readings
 
     @property
     def has_bit_labels(self) -> bool:
-        return _read_once(self, self.version)[1]
+        return _read_once(self, self.version).has_bit_labels
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        if Offer.BITWISE_DECODER not in offers and not self.has_shared_points:
+            yield Remark.no_effect("labels", "only `rate: bicm` depends on them")
+        if Offer.BITWISE_DECODER in offers and not _read_once(self, self.version).has_labels:
+            yield Remark("", "has no `labels`, so bicm counts the points in their order; give a list, or {file}")
+        for key in () if self.file else ("columns", *FileKeys.model_fields):
+            yield Remark.no_effect(key, "it is for points in a `file`")
 
     def alphabet(self) -> Alphabet:
-        return _read_once(self, self.version)[0]
+        return _read_once(self, self.version).alphabet
+
+
+class _Read(NamedTuple):
+    alphabet: Alphabet
+    has_labels: bool
+    has_bit_labels: bool
+    """Whether the labels, given or counted, are all words of some bits."""
+    readings: tuple[Reading, ...]
 
 
 @lru_cache(maxsize=64)
-def _read_once(part: OwnPoints, version: Hashable) -> tuple[Alphabet, bool, tuple[Reading, ...]]:
-    """Also whether the labels are all words of some bits, and what was read. The spec's keys go before the file's."""
-    key, found, readings = "values", SignalSet(np.array(part.values), (), ()), tuple[Reading, ...]()
+def _read_once(part: OwnPoints, version: Hashable) -> _Read:
+    """The spec's keys go before the file's."""
+    key, found, readings = "values", SignalSet(np.array(part.values), (), ()), []
     try:
         if part.file:
             key = "file"
-            found, reading = read_signal_set(Path(part.file), Options(part.header, part.skip))
-            readings = (reading,)
-        count = _checked_count(found.points)
-        key = "labels" if part.labels else key
-        labels = label_numbers(_one_each(part.labels or found.labels or range(count), count, "labels"))
+            found, reading = read_signal_set(Path(part.file), part, part.columns)
+            readings.append(reading)
+        _check_points(found.points, has_labels := bool(part.labels or found.labels))
+        key, given, count = "labels" if part.labels else key, part.labels or found.labels, len(found.points)
+        if isinstance(given, LabelFile):
+            given, reading = read_labels(given)
+            readings.append(reading)
+        labels = label_numbers(_one_each(given or range(count), count, "labels"))
         key = "probabilities" if part.probabilities else key
-        chances = _one_each(part.probabilities or found.probabilities or [1 / count] * count, count, "probabilities")
-        if abs(sum(chances) - 1) > _SUM_MISS:
-            raise InputError(f"the probabilities sum to {sum(chances):.8g}, not 1; fractions such as 1/3 work")
-        alphabet = alphabet_of(found.points, np.array(chances), labels)
+        weights = _one_each(part.probabilities or found.probabilities or [1 / count] * count, count, "probabilities")
+        if abs(sum(weights) - 1) > _SUM_MISS:
+            raise InputError(f"the probabilities sum to {sum(weights):.8g}, not 1; fractions such as 1/3 work")
+        alphabet = alphabet_of(found.points[_first_equal(found.points)], np.array(weights), labels)
     except InputError as error:
         raise FieldError(str(error), key) from None
-    return alphabet, is_a_power_of_two(count) and labels.max() < count, readings
+    return _Read(alphabet, has_labels, is_a_power_of_two(count) and labels.max() < count, tuple(readings))
 
 
-def _checked_count(points: Any) -> int:
-    if len(points) < 2:
-        raise InputError("a constellation needs at least two points")
-    is_equal = np.triu(np.abs(points[:, None] - points) <= _EQUAL * np.abs(points).max(), 1)
-    if is_equal.any():
-        first, second = np.argwhere(is_equal)[0] + 1
-        raise InputError(f"the points {first} and {second} are equal; list each point once")
-    return len(points)
+def _first_equal(points: ComplexArray) -> IntArray:
+    return (np.abs(points[:, None] - points) <= _EQUAL * np.abs(points).max()).argmax(axis=1)
+
+
+def _check_points(points: ComplexArray, has_labels: bool) -> None:
+    first = _first_equal(points)
+    if not first.any():
+        raise InputError("a constellation needs at least two different points")
+    if not has_labels and len(again := np.flatnonzero(first != np.arange(len(points)))):
+        numbers = f"{first[again[0]] + 1} and {again[0] + 1}"
+        raise InputError(f"the points {numbers} are equal; list each point once, or give them different `labels`")
 
 
 def _one_each(values: Any, count: int, name: str) -> list[Any]:

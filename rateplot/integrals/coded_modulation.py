@@ -46,8 +46,9 @@ def information_table(alphabet: Alphabet) -> Tabulated:
 def bits_table(alphabet: Alphabet) -> Tabulated:
     """The sum of I(B_i;Y) over the label's bits, as a function of the received SNR."""
     own, copies = (alphabet.axis, 2) if alphabet.axis else (alphabet, 1)
-    chances = own.bits @ own.probabilities
-    laws = own.bits * own.probabilities / chances[:, None]
+    labelled = own.by_label or own
+    chances = labelled.bits @ labelled.probabilities
+    laws = (labelled.bits * labelled.probabilities / chances[:, None]) @ (labelled.points[:, None] == own.points)
 
     def information(snr: float) -> float:
         return copies * class_information(_heard(own, snr / copies), chances, laws)

@@ -26,13 +26,19 @@ class Alphabet:
     labels: IntArray
     axis: "Alphabet | None" = None
     """If it is two independent copies of a real alphabet, each with half of the energy."""
+    by_label: "Alphabet | None" = None
+    """If some point has several labels: the same with an entry for each label."""
 
     @classmethod
     def scaled(cls, points: ComplexArray, weights: FloatArray, labels: IntArray) -> Self:
         kept = weights > _NEGLIGIBLE * weights.max()
         points, probabilities = points[kept].astype(complex), weights[kept] / weights[kept].sum()
         points /= np.abs(points).max()
-        return cls(points / np.sqrt(probabilities @ np.abs(points) ** 2), probabilities, labels[kept])
+        whole = cls(points / np.sqrt(probabilities @ np.abs(points) ** 2), probabilities, labels[kept])
+        _, first, which = np.unique(points, return_index=True, return_inverse=True)
+        if len(first) == len(points):
+            return whole
+        return cls(whole.points[first], np.bincount(which, probabilities), whole.labels[first], by_label=whole)
 
     def squared(self, bits: int) -> "Alphabet":
         """This real alphabet on both axes, with so many `bits` in the label of each."""

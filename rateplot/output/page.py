@@ -14,6 +14,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
+from rateplot.core.errors import readable
 from rateplot.output.arrangement import Arrangement
 from rateplot.output.frame import LABEL_PAD, TICK_PADS
 from rateplot.output.lines import USUAL_FONT_SIZE
@@ -92,7 +93,7 @@ def _saved(drawing: Drawing, pictures: list[Picture], format: str) -> bytes:
         "png": {"Software": "rateplot"},
     }
     figure.savefig(
-        buffer := io.BytesIO(), format=format, metadata=metadata[format] | {"Title": spec.title or spec.name}
+        buffer := io.BytesIO(), format=format, metadata=metadata[format] | {"Title": spec.title or readable(spec.name)}
     )
     return with_searchable_text(buffer.getvalue(), figure, texts_of(pictures)) if format == "svg" else buffer.getvalue()
 

@@ -1,8 +1,7 @@
 """Rates as rows: the CSV format, and the tables that the commands print."""
 
-import csv
-import io
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from rateplot.curves.points import Rates
@@ -32,17 +31,16 @@ def rows_of(curves: Listed) -> Iterator[Row]:
 
 def csv_text(curves: Listed) -> str:
     columns = columns_of(curves)
-    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
-    writer.writerow(columns)
-    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows_of(curves))
-    return text.getvalue()
+    lines = [columns, *([_cell(row.get(column)) for column in columns] for row in rows_of(curves))]
+    return "".join(",".join(line) + "\n" for line in lines)
 
 
 def _cell(value: str | float | None) -> str:
-    if isinstance(value, str):
-        # A spreadsheet would run these as formulas.
-        return "'" + value if value.startswith(("=", "+", "-", "@")) else value
-    return "" if value is None else f"{value + 0.0:.15g}"
+    if not isinstance(value, str):
+        return "" if value is None else f"{value + 0.0:.15g}"
+    # A spreadsheet would run these as formulas, also after a semicolon if that is its delimiter.
+    text = "'" + value if value.startswith(("=", "+", "-", "@")) else value
+    return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
 
 
 def aligned(header: Sequence[str], rows: Iterable[Sequence[str]], *, text_columns: Sequence[int] = (0,)) -> str:

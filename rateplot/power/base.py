@@ -10,7 +10,7 @@ from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
 from rateplot.channel.ranges import Range
 from rateplot.core.arrays import FloatArray, IntArray
-from rateplot.core.needs import Need, Offer, offer_if
+from rateplot.core.needs import Need, Offer, Remark, offer_if
 from rateplot.core.records import Part
 from rateplot.core.setting import Columns, Setting
 from rateplot.inputs import Input
@@ -54,6 +54,14 @@ class Power(Part):
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield from ()
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        if Offer.PROBING in offers:
+            return
+        if Offer.NO_CSIT in offers or channel.early == 1:
+            yield Remark.no_effect("", "the transmitter knows nothing to adapt to; set `csit`, as in `csit: full`")
+        elif channel.fading.is_constant and (self.adapts or not channel.csit.is_noisy()):
+            yield Remark.no_effect("", "there is no `fading` to adapt to")
 
     @property
     def is_proportional(self) -> bool:
@@ -115,6 +123,9 @@ class Constant(Power):
     """The same power in every state."""
 
     kind = "constant"
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        yield from ()
 
     def offers(self, channel: Channel) -> Offer:
         is_gaussian = channel.gaussian_at_constant_power or Offer.ESTIMATED_FADING in channel.offers

@@ -9,7 +9,7 @@ from rateplot.channel.link import Channel
 from rateplot.channel.ranges import LogRatio, Range
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.core.fields import OPTIMAL
-from rateplot.core.needs import NOTHING, Need, Offer
+from rateplot.core.needs import NOTHING, Need, Offer, Remark
 from rateplot.core.setting import Columns, Setting
 from rateplot.power.base import Allocation, Constant, Power, numbered, split
 from rateplot.power.coupled import best_levels
@@ -54,6 +54,11 @@ class Optimal(Power):
 
     def offers(self, channel: Channel) -> Offer:
         return super().offers(channel) | Offer.BEST_POWERS
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        """The capacity without fading is a usual reference, which names this policy to undo one from `defaults`."""
+        if not (Offer.CAPACITY in offers and channel.fading.is_constant):
+            yield from super().remarks(channel, offers)
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         if Offer.ONE_FADE in offers:

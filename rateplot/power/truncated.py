@@ -15,7 +15,7 @@ from rateplot.channel.link import Channel
 from rateplot.channel.ranges import GainThreshold, Nesting, Range, Site, spaced
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.core.fields import OPTIMAL, Design, Number, Threshold
-from rateplot.core.needs import Need, Offer, offer_if
+from rateplot.core.needs import Need, Offer, Remark, offer_if
 from rateplot.core.setting import Columns, Setting
 from rateplot.numerics.search import Axis, SmoothAxis
 from rateplot.power.base import Power
@@ -147,6 +147,11 @@ class Tmmse(Truncated):
 
     kind = "tmmse"
     beta: Annotated[Design, Number(0, design=True), _Knee(), Field(description="0 gives tci, and a large beta tmf.")]
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        yield from super().remarks(channel, offers)
+        if (gains := channel.fading.values) is not None and np.count_nonzero(gains) == 1:
+            yield Remark.no_effect("beta", "the `fading` has only one gain above 0")
 
     def suited_to(self, channel: Channel, offers: Offer) -> Power:
         if self.beta == 0:

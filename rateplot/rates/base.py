@@ -38,6 +38,9 @@ class Signal(Protocol):
     @property
     def entropy(self) -> float: ...
 
+    @property
+    def has_shared_points(self) -> bool: ...
+
     def low_snr_series(self, setting: Setting) -> LowSnrSeries: ...
 
 
@@ -105,6 +108,11 @@ class Rate(Part):
         """The terms of a whole block, and the rate's own columns. By default the stages add up."""
         terms = [(stage.input or input).terms(self, stage.gain, setting).times(stage.fraction) for stage in stages]
         return sum(terms[1:], terms[0]), setting.varying(self)
+
+    @property
+    def column_names(self) -> set[str]:
+        """Those that `total` returns."""
+        return {f"{self.slot}_{key}" for key in self.varying_keys}
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         raise NotImplementedError

@@ -8,7 +8,7 @@ import numpy as np
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray
-from rateplot.core.needs import NOTHING, Need, Offer
+from rateplot.core.needs import Need, Offer
 from rateplot.core.terms import Terms
 from rateplot.integrals.coded_modulation import bits_table, with_a_known_gain
 from rateplot.numerics.alphabet import Alphabet
@@ -23,7 +23,7 @@ class Bicm(Rate):
     """The rate of a decoder that takes the label's bits one by one: H(U) less the sum of H(B_i | Y, S_R)."""
 
     kind = "bicm"
-    offers = NOTHING
+    offers = Offer.BITWISE_DECODER
     signed = True
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
@@ -36,12 +36,15 @@ class Bicm(Rate):
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
         rate = with_a_known_gain(bits_table(alphabet), alphabet, gain)
-        return Terms.of(rate, np.full_like(rate, -alphabet.dependence))
+        return Terms.of(rate, np.full_like(rate, -(alphabet.by_label or alphabet).dependence))
 
     def limit_of(self, gain: EffectiveGain, input: Signal) -> float:
-        """Where nothing arrives, the bits of a shaped input cost their dependence, which is left to extrapolation."""
+        """Where nothing arrives, the bits of a shaped input cost their dependence, which is left to extrapolation.
+
+        So are points with several labels.
+        """
         limit = gain.limit_with_a_known_gain(input.entropy)
-        return limit if math.isclose(limit, input.entropy, rel_tol=1e-9) else math.nan
+        return limit if math.isclose(limit, input.entropy, rel_tol=1e-9) and not input.has_shared_points else math.nan
 
     def alphabet_density(self, alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
-        return bitwise_density(alphabet, belief, symbols)
+        return bitwise_density(alphabet.by_label or alphabet, lab, belief, symbols)

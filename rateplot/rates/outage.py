@@ -1,7 +1,7 @@
 """The outage capacity."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -12,6 +12,7 @@ from rateplot.channel.fades import Fades
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import Number, Varying
+from rateplot.core.needs import Offer, Remark
 from rateplot.core.setting import Columns, Setting
 from rateplot.core.terms import Terms
 from rateplot.integrals.one_gain import Information
@@ -58,6 +59,10 @@ class OutageCapacity(OneFadeRate):
 
     def high_snr_limit(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> float:
         return input.entropy if fades_of(stages).quantile(setting.number(self, "probability")).item() else 0.0
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        if channel.fading.is_constant and Offer.ONE_LEVEL in offers:
+            yield Remark.no_effect("probability", "without `fading` there is no outage")
 
     def why_zero(self, channel: Channel) -> str:
         return "every rate above 0 fails more often than `probability` allows"

@@ -9,9 +9,10 @@ from pydantic import Field
 from scipy.special import gammainc
 
 from rateplot.channel.gain import EffectiveGain
+from rateplot.channel.link import Channel
 from rateplot.core.arrays import NEGLIGIBLE, FloatArray, divide
 from rateplot.core.fields import Choice, Number, Numbers, Varying
-from rateplot.core.needs import NOTHING
+from rateplot.core.needs import NOTHING, Offer, Remark
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.integrals.energy import Estimate, Output
@@ -71,6 +72,11 @@ class CellGmi(Rate):
                 for chance, estimate in self._rings(output, setting)
             )
         )
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        if Offer.KNOWN_GAIN in offers:
+            for key in ("edges", "model"):
+                yield Remark.no_effect(key, "the receiver knows the gain, so one model is exact; see `csir`")
 
     def kinks(self, gain: EffectiveGain, setting: Setting) -> FloatArray | None:
         """Where a ring's error passes 1, by interpolation between neighbouring receiver states."""

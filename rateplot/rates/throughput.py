@@ -40,6 +40,10 @@ class Throughput(OneFadeRate):
     def has_a_fixed_code(self) -> bool:
         return self.bits != OPTIMAL
 
+    @property
+    def column_names(self) -> set[str]:
+        return {"outage_probability", *(["code_bits"] if self.varying_keys else [])}
+
     def fixed_nats(self, setting: Setting) -> FloatArray | None:
         return setting.number(self, "bits") * NATS_PER_BIT if self.has_a_fixed_code else None
 

@@ -53,10 +53,14 @@ def symbol_density(alphabet: Alphabet, belief: Belief, symbols: Symbols) -> Floa
     return _Scores(alphabet, logs, np.abs(symbols.u[:, None] - alphabet.points).argmin(axis=1)).density()
 
 
-def bitwise_density(alphabet: Alphabet, belief: Belief, symbols: Symbols) -> FloatArray:
+def bitwise_density(alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
     """log of the product of Pr[b_i | y], over Pr[u]; for a known gain."""
     density = np.zeros(len(symbols.y))
     for own, logs, sent in _distances(alphabet, belief.moments()[0], symbols):
+        if len(np.unique(own.points)) < len(own.points):
+            # Which of a point's labels was sent is drawn too.
+            waits = lab.random.exponential(size=logs.shape) / own.probabilities
+            sent = np.where(own.points == own.points[sent, None], waits, np.inf).argmin(axis=1)
         posterior = np.exp(logs - logs.max(axis=1, keepdims=True)) * own.probabilities
         chances = posterior @ own.bits.T / posterior.sum(axis=1, keepdims=True)
         density += np.log(np.where(own.bits.T[sent] > 0, chances, 1.0)).sum(axis=1) - np.log(own.probabilities[sent])

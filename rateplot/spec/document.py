@@ -168,7 +168,9 @@ class _Builder:
         value: str = event.value
         if event.style == '"':
             typed = re.sub(r'\\[\\"]', "", self.source.text[event.start_mark.index : event.end_mark.index])
-            if re.search(r"\\(?![uUx][0-9a-fA-F]{2}|\n)" if "$" in typed else r"\\[abefrtvLNP0_]", typed):
+            if typed != r'"\t"' and re.search(
+                r"\\(?![uUx][0-9a-fA-F]{2}|\n)" if "$" in typed else r"\\[abefrtvLNP0_]", typed
+            ):
                 self.source.note(place, _QUOTES)
                 return "?"
             if _CONTROL.search(value):
@@ -194,6 +196,12 @@ class _Builder:
             "and otherwise put a space after the comma",
         )
 
+    def is_the_rest_of_a_text(self, key_before: Node, key: Node, node: Node) -> bool:
+        if node.value is not None or word(key_before.value) not in ("label", "title", "text", "id"):
+            return False
+        line = self.source.text.split("\n", key.place.line + 1)[key.place.line]
+        return not line[key.place.column + key.place.length :].lstrip().startswith(":")
+
     def mapping(self, children: list[Node]) -> dict[str, Node]:
         own: dict[str, Node] = {}
         merged: dict[str, Node] = {}
@@ -203,6 +211,9 @@ class _Builder:
                 raise self.source.fail(key.place, "a key must be a word; put text that starts with {{ in single quotes")
             if index and node.value is None and _gap(children[index - 1], key) == 1 and key.value[:1].isdigit():
                 self.decimal_comma(children[index - 1], key)
+            elif index and self.is_the_rest_of_a_text(children[index - 2], key, node):
+                whole = f"'{children[index - 1].value}, {key.value}'"
+                self.source.note(key.place, f"a comma within braces ends the text; put it in quotes, as in {whole}")
             elif key.value == "<<":
                 for other in node.value if isinstance(node.value, list) else [node]:
                     if not isinstance(other.value, dict):

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.curves import reference
 from rateplot.curves.evaluate import Runner, run_here
@@ -26,11 +28,20 @@ class Drawing:
 
     @property
     def warnings(self) -> list[str]:
-        return [
-            f"curve {quoted(curve.key)}: {text}"
-            for curve in self.spec.curves
-            for text in warnings_about_points(curve.scenario, self.rates[curve.key])
+        found = [(c, text) for c in self.spec.curves for text in warnings_about_points(c.scenario, self.rates[c.key])]
+        explained = {curve.id for curve, _ in found} | {
+            curve.id
+            for panel in self.panels or (self,)
+            for curve in panel.spec.curves
+            if np.isfinite(panel.view.coordinates(self.rates[curve.key])[0]).any()
+            or any(f"curve {quoted(curve.id)} gets no line" in text for text in self.spec.remarks)
+        }
+        found += [
+            (c, "it gets no line: no point has a place on these axes")
+            for c in self.spec.curves
+            if c.id not in explained
         ]
+        return [f"curve {quoted(curve.key)}: {text}" for curve, text in found]
 
 
 def compute_drawing(spec: Spec, runner: Runner = run_here, each: Callable[..., Iterable[Rates]] = map) -> Drawing:

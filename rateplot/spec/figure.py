@@ -121,11 +121,18 @@ class Spec:
     panels: tuple["Spec", ...] = field(default=(), repr=False)
     """If it has any, `curves` are all of theirs."""
 
+    remarks: tuple[str, ...] = field(default=(), repr=False)
+    """The warnings about its keys, each with its place."""
+
     @property
     def warnings(self) -> list[str]:
         """What may have been understood otherwise than it was meant."""
         about_curves = (text for curve in self.curves if curve.scenario for text in warnings_about(curve.scenario))
-        return list(dict.fromkeys([*(text for reading in self.readings for text in reading.warnings), *about_curves]))
+        return list(
+            dict.fromkeys(
+                [*(text for reading in self.readings for text in reading.warnings), *about_curves, *self.remarks]
+            )
+        )
 
     def curve(self, id: str) -> Curve:
         """Among panels, `b/name` is the one in the second, and `name` the first of that id."""

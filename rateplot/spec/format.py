@@ -6,11 +6,11 @@ from pydantic import Field, field_validator, model_validator
 
 from rateplot.core.errors import did_you_mean, quoted
 from rateplot.core.expression import Expression
-from rateplot.core.fields import Choice, FieldError, NameOrNumber, Number, Varying, word
+from rateplot.core.fields import Choice, FieldError, Number, Varying, word
 from rateplot.core.records import Record
 from rateplot.curves.parts import Parts
 from rateplot.curves.tolerance import FINEST, Tolerance
-from rateplot.data.keys import Header, Skip
+from rateplot.data.rate_points import PointKeys
 from rateplot.spec import quantities
 from rateplot.spec.appearance import PLACES, Axes, Axis, Inset, Note, Size, Style, Text
 from rateplot.spec.sweeps import ParamSweep, Snrs
@@ -24,20 +24,11 @@ MAX_ALL_POINTS = 1_000_000
 _MAX_NOTES = 50
 
 
-class DataEntry(Record):
+class DataEntry(PointKeys):
     """Points from a file, drawn over the curves."""
 
-    file: Annotated[str, Field(description="A text, NumPy or MATLAB file, relative to the spec.")]
+    file: Annotated[str, Field(description="A text, workbook, NumPy or MATLAB file, relative to the spec.")]
     label: Annotated[Text | None, Field(description="For the legend; by default the file's name.")] = None
-    x: Annotated[str, NameOrNumber(), Field(description="The x column's name or number; by default SNR or Eb/N0.")] = ""
-    y: Annotated[str, NameOrNumber(), Field(description="The rates' column; by default rate_bits or rate.")] = ""
-    quantity: Annotated[
-        str,
-        Choice("auto", "ebn0_db", "snr_db"),
-        Field(description="What the x column holds, if its name does not say."),
-    ] = "auto"
-    header: Header = None
-    skip: Skip = ()
     style: Annotated[Style, Field(default_factory=Style, description="By default markers without a line.")]
 
 

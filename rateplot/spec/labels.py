@@ -3,6 +3,8 @@
 import re
 from functools import cache
 
+from rateplot.core.errors import quoted
+from rateplot.spec.appearance import MAX_TEXT
 from rateplot.spec.latex import plain_math
 
 _MATH = re.compile(r"(?<!\\)\$")
@@ -34,6 +36,17 @@ def drawable(formula: str) -> str:
         return formula
     plain = plain_math(formula)
     return formula if plain is None or (_problem(plain) and not _problem(formula)) else plain
+
+
+def text_problem(label: str) -> str | None:
+    """For a label that comes from a data file, and so has not passed the checks of a spec's text."""
+    if found := re.search(r"[\x00-\x1f\x7f-\x9f\ufffe\uffff]", label):
+        return f"the label {quoted(label)} holds the control character {found[0]!r}"
+    return (
+        f"the label {quoted(label)} is longer than the limit of {2 * MAX_TEXT} characters"
+        if len(label) > 2 * MAX_TEXT
+        else None
+    )
 
 
 def math_problem(label: str) -> str | None:

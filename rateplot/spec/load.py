@@ -16,6 +16,7 @@ from rateplot.spec.format import VERSION
 from rateplot.spec.mapping import as_yaml
 from rateplot.spec.panels import panels_of
 from rateplot.spec.reader import AxesReader
+from rateplot.spec.review import Review
 from rateplot.spec.source import Source
 
 Target: TypeAlias = str | Path | Mapping[str, Any]
@@ -55,12 +56,15 @@ def read_spec(target: Target, params: Mapping[str, object]) -> Spec:
         raise InputError(f"{path}: there is no param {quoted(min(unknown))} to set{hint}")
 
     specs: list[Spec] = []
+    review = Review(source)
     for letter, node in panels.items():
-        reader = AxesReader(path, source, objects, letter, [curve for spec in specs for curve in spec.curves])
+        reader = AxesReader(path, source, objects, letter, specs, review)
         specs += filter(None, [reader.spec(node, params)])
     if source.problems:
         raise source.error()
-    return specs[0] if "" in panels else _with_panels(specs, root)
+    review.finish(root, panels.values())
+    remarks = tuple(f"{source.where(place)}: {text}" for place, text in sorted(source.warnings))
+    return replace(specs[0] if "" in panels else _with_panels(specs, root), remarks=remarks)
 
 
 def _root_of(source: Source) -> Node:

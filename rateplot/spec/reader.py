@@ -22,15 +22,16 @@ from rateplot.curves.scenario import Scenario
 from rateplot.data.sheet import Reading
 from rateplot.data.text import STANDARD_INPUT
 from rateplot.spec.document import MAX_VALUES, Node, parse_document
-from rateplot.spec.figure import DEFAULT_SWEEP, Curve, Spec
+from rateplot.spec.figure import Curve, Spec
 from rateplot.spec.format import MAX_ALL_POINTS, MAX_CURVES, CurveEntry, DataEntry, FormulaEntry, Page, SnrOnly
-from rateplot.spec.labels import math_problem
+from rateplot.spec.labels import math_problem, text_problem
 from rateplot.spec.mapping import with_objects
 from rateplot.spec.overlay import Data, read_data
 from rateplot.spec.params import as_text, check_name, filled, read_value, weight
 from rateplot.spec.recipe import PART_KEYS, Recipe, parts_among
+from rateplot.spec.review import Review, review_axes
 from rateplot.spec.source import Source
-from rateplot.spec.variables import check_values, variable_of, with_whole_numbers
+from rateplot.spec.variables import check_values, default_snrs, variable_of, with_whole_numbers
 
 R = TypeVar("R", bound=Record)
 _MAX_DATA_FILES = 20
@@ -46,10 +47,15 @@ def typed_value(text: str, name: str) -> Node:
 
 
 class AxesReader:
-    """Reads one set of axes. `earlier` are the curves of the panels before it, which count towards the limits."""
+    """Reads one set of axes. `earlier` are the panels before it, which count towards the limits."""
 
-    def __init__(self, path: Path, source: Source, objects: dict[str, Any], panel: str, earlier: list[Curve]) -> None:
-        self.path, self.source, self.objects, self.panel, self.earlier = path, source, objects, panel, earlier
+    def __init__(
+        self, path: Path, source: Source, objects: dict[str, Any], panel: str, earlier: list[Spec], review: Review
+    ) -> None:
+        self.path, self.source, self.objects, self.panel, self.review = path, source, objects, panel, review
+        self.earlier_curves = sum(len(spec.curves) for spec in earlier)
+        self.points = sum(len(curve.variable.grid or ()) for spec in earlier for curve in spec.curves)
+        self.points += sum(len(data.x) for spec in earlier for data in spec.data)
         self.params: dict[str, Any] = {}
         self.declared: dict[str, Node] = {}
         self.ids: dict[str, Node] = {}
@@ -75,7 +81,12 @@ class AxesReader:
             return None
         curves = with_whole_numbers([curve for curve, _ in found], page)
         for curve, (_, node) in zip(curves, found, strict=True):
-            self.check_sweep(curve, node)
+            self.check_sweep(curve, node, self.earlier_curves + len(curves))
+            self.review.curve(curve, node)
+        if not self.source.problems:
+            review_axes(
+                page, [(curve, node) for curve, (_, node) in zip(curves, found, strict=True)], root, self.review
+            )
         self.check_texts(page, root)
         name = "figure" if self.path == STANDARD_INPUT else self.path.stem
         return Spec(name, page.title, tuple(curves), page, data, tuple(self.files), tuple(self.readings))
@@ -88,10 +99,10 @@ class AxesReader:
             self.source.note(node.place, f"sweep.param: {quoted(name)} is a list; to sweep a list, give it as `values`")
         return name in self.params and not isinstance(self.params[name], list)
 
-    def check_sweep(self, curve: Curve, node: Node) -> None:
+    def check_sweep(self, curve: Curve, node: Node, curves: int) -> None:
         try:
             if curve.recipe:
-                check_values(curve)
+                check_values(curve, curves)
         except InputError as error:
             self.source.note(node.place, f"curve {quoted(curve.id)}: {error}")
 
@@ -131,24 +142,34 @@ class AxesReader:
                 raise source.error()
 
     def validate(
-        self, model: type[R], value: Any, node: Node, params: Mapping[str, Any], *, keyed: bool = False, **context: Any
+        self,
+        model: type[R],
+        value: Any,
+        node: Node,
+        params: Mapping[str, Any],
+        *,
+        keyed: bool = False,
+        about: str = "",
+        **context: Any,
     ) -> R | None:
         try:
             return model.model_validate(value, context={"params": params, "folder": self.path.parent, **context})
         except ValidationError as error:
             for path, cause in causes(error):
                 if path or not keyed:
-                    self.note(node, path, cause)
+                    self.note(node, path, cause, about)
             return None
 
-    def note(self, node: Node, path: KeyPath, cause: Exception) -> None:
+    def note(self, node: Node, path: KeyPath, cause: Exception, about: str = "") -> None:
         found, unknown = node.find(path), isinstance(cause, UnknownKeyError)
         at_key = unknown or found.value is None or isinstance(found.value, dict)
-        name = dotted(path[:-1] if unknown else path)
-        self.source.note((at_key and found.key_place) or found.place, f"{name}: {cause}" if name else str(cause))
+        name, about = dotted(path[:-1] if unknown else path), about if found.place.line != node.place.line else ""
+        self.source.note(
+            (at_key and found.key_place) or found.place, about + (f"{name}: {cause}" if name else str(cause))
+        )
 
     def check_label(self, label: str | None, node: Node) -> None:
-        if label and (problem := math_problem(label)):
+        if label and (problem := text_problem(label) or math_problem(label)):
             self.source.note(node.place, problem)
 
     def entries(self, root: Node) -> Iterator[tuple[int, Node, dict[str, tuple[int, Any]]]]:
@@ -156,7 +177,8 @@ class AxesReader:
         listed, defaults = root.get("curves"), self.mapping(root.get("defaults"), "`defaults`")
         if listed and not (isinstance(listed.value, list) and listed.value):
             self.source.note(listed.key_place or listed.place, "`curves` must be a list, with a `- ` before each curve")
-        families, count, size = [], len(self.earlier), 0
+        self.review.written(defaults)
+        families, count, size = [], self.earlier_curves, 0
         for number, item in enumerate(listed.value if listed and isinstance(listed.value, list) else (), 1):
             own = self.mapping(item, "a curve")
             taken = {word(key) for key in own}
@@ -187,19 +209,21 @@ class AxesReader:
                 yield number, node, dict(zip(loop, member, strict=True))
 
     def curves(self, root: Node, page: Page | None) -> Iterator[tuple[Curve, Node]]:
-        points = sum(len(curve.variable.grid or ()) for curve in self.earlier)
         for number, node, members in self.entries(root):
             loop = {name: value for name, (_, value) in members.items()}
             keys = with_objects(filled(node, self.params | loop, self.source), self.objects)
-            entry, subject = self.entry(keys, node, self.params | loop, page)
             name = self.new_id(keys, "-".join(["curve", str(number), *map(as_text, loop.values())]), node)
+            entry, subject = self.entry(name, keys, node, self.params | loop, page)
             if entry is None:
                 continue
             label = name if entry.label is None else entry.label
             self.check_label(label, node.find(("id" if entry.label is None else "label",)))
             if subject is None or page is None:
                 continue
-            snr_db, member = entry.snr_db or page.snr_db or DEFAULT_SWEEP, tuple(map(as_text, loop.values()))
+            snr_db, member = (
+                entry.snr_db or page.snr_db or default_snrs(page, subject),
+                tuple(map(as_text, loop.values())),
+            )
             place, snr_node = self.source.where(node.place), node.get("snr_db") or root.get("snr_db")
             curve = Curve(name, label, subject, snr_db, style=entry.style, member=member, place=place, panel=self.panel)
             try:
@@ -212,8 +236,7 @@ class AxesReader:
                 curve = replace(
                     curve, recipe=Recipe(node, snr_node, self.declared, lists, self.path.parent, self.objects)
                 )
-            if (points := points + len(curve.variable.grid or ())) > MAX_ALL_POINTS:
-                raise self.source.fail(node.place, f"the curves have more than the limit of {MAX_ALL_POINTS} points")
+            self.count_points(len(curve.variable.grid or ()), node)
             if snr_node and not page.sweep:
                 self.check_snrs(curve, snr_node, self.params | loop)
             self.check_ranges(curve, node)
@@ -223,7 +246,7 @@ class AxesReader:
             yield curve, node
 
     def entry(
-        self, keys: dict[str, Any], node: Node, params: Mapping[str, Any], page: Page | None
+        self, name: str, keys: dict[str, Any], node: Node, params: Mapping[str, Any], page: Page | None
     ) -> tuple[CurveEntry | FormulaEntry | None, Scenario | Formula | None]:
         """What a curve says of itself, and what it computes."""
         if node.get("formula"):
@@ -234,7 +257,9 @@ class AxesReader:
             key: value for key, value in keys.items() if word(key) not in PART_KEYS and not isinstance(value, Scenario)
         }
         entry = self.validate(CurveEntry, own | parts, node, params)
-        scenario = self.validate(Scenario, parts, node, params, keyed=True)
+        # A fault in how the parts go together may point into `defaults`, where other curves are fine.
+        about = f"curve {quoted(name)}: " if entry else ""
+        scenario = self.validate(Scenario, parts, node, params, keyed=True, about=about)
         if scenario and page and "tolerance" not in scenario.model_fields_set:
             scenario = scenario.with_tolerance(page.tolerance)
         return entry, scenario
@@ -248,6 +273,11 @@ class AxesReader:
             self.source.note(node.find(("id",)).place, cause)
         self.ids[name] = node
         return name
+
+    def count_points(self, count: int, node: Node) -> None:
+        self.points += count
+        if self.points > MAX_ALL_POINTS:
+            raise self.source.fail(node.place, f"the curves and data pass the limit of {MAX_ALL_POINTS} points")
 
     def check_snrs(self, curve: Curve, node: Node, params: Mapping[str, Any]) -> None:
         """SNRs outside the curve's own range are read again, for a message that points at them."""
@@ -306,5 +336,6 @@ class AxesReader:
                 continue
             self.readings[reading] = None
             for data in found:
+                self.count_points(len(data.x), item)
                 self.check_label(data.label, item.find(("label",)))
                 yield data

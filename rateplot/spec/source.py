@@ -24,6 +24,10 @@ class Source:
     name: str
     text: str
     problems: dict[tuple[Place, str], None] = field(default_factory=dict)
+    warnings: dict[tuple[Place, str], None] = field(default_factory=dict)
+
+    def warn(self, place: Place, text: str) -> None:
+        self.warnings[place, text] = None
 
     def note(self, place: Place, cause: str) -> None:
         self.problems[place, cause] = None

@@ -9,6 +9,7 @@ from pydantic import Field, ValidationInfo, model_validator
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError, quoted
 from rateplot.core.fields import Choice, Design, FieldError, Number, Numbers, Reader
+from rateplot.core.hints import range_meant
 from rateplot.core.records import Record
 from rateplot.curves.points import SNR_RANGE_DB, WIDEST_SNR_RANGE_DB
 from rateplot.curves.trace import Variable
@@ -115,7 +116,7 @@ class _SweepOrList(Reader):
         if isinstance(value, dict):
             return Sweep.model_validate(value, context=info.context)
         if isinstance(value, str) and re.search(r":|\.\.", value):
-            raise InputError(f"{quoted(value)} is no range; write {{from: 1, to: 30}}, or a list of SNRs")
+            raise InputError(f"{quoted(value)} is no range; write {range_meant(value)}, or a list of SNRs")
         return tuple(sorted(set(self.points.read(value, info))))
 
     def schema(self, handler: Any) -> dict[str, Any]:

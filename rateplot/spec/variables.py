@@ -6,17 +6,29 @@ from dataclasses import replace
 import numpy as np
 
 from rateplot.core.errors import InputError
+from rateplot.curves.formula import Formula
 from rateplot.curves.policy_shape import objection_to_a_shape
+from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import Variable
-from rateplot.spec.figure import Curve
+from rateplot.spec.figure import DEFAULT_SWEEP, Curve
 from rateplot.spec.format import Page
 from rateplot.spec.sweeps import Sweep
 
 _USUAL_GAINS = {False: (0.0, 4.0), True: (0.01, 10.0)}
 """On a linear and on a logarithmic axis."""
 _GAIN_STEPS = 32
-_MOST_CHECKED = 100
-"""Of a sweep's values, when the spec is loaded. Any other is checked when it is computed."""
+_MOST_CHECKED = 300
+"""Of all curves' values of a sweep, when the spec is loaded. Any other is checked when it is computed."""
+
+
+def default_snrs(page: Page, subject: Scenario | Formula) -> Sweep:
+    """They reach across a given window of SNR, as far as the curve is defined."""
+    if "snr_db" not in page.quantities or not (
+        window := (page.axes.x, page.axes.y)[page.quantities.index("snr_db")].range
+    ):
+        return DEFAULT_SWEEP
+    low, high = np.clip(window, *subject.snr_range).tolist()
+    return DEFAULT_SWEEP.model_copy(update={"start": min(low, DEFAULT_SWEEP.start), "to": max(high, DEFAULT_SWEEP.to)})
 
 
 def variable_of(curve: Curve, page: Page) -> Variable:
@@ -64,8 +76,8 @@ def _needs_whole_numbers(curve: Curve) -> bool:
     return False
 
 
-def check_values(curve: Curve) -> None:
+def check_values(curve: Curve, curves: int) -> None:
     values = curve.variable.first_values()
     # The ends come first, since they are what the user wrote.
-    for value in [values[0], values[-1], *values[1 : -1 : 1 + len(values) // _MOST_CHECKED]]:
+    for value in [values[0], values[-1], *values[1 : -1 : 1 + curves * len(values) // _MOST_CHECKED]]:
         curve.at(float(value))

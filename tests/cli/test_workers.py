@@ -5,10 +5,13 @@ import pty
 import re
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from support import AWGN, COMMAND, run, run_process, write
+
+from rateplot.cli.workers import processes_for
 
 pytestmark = pytest.mark.usefixtures("folder")
 SPEC = "title: Mine\nparams: {snr: 0}\nsnr_db: [snr]\ncurves: [{id: 'at-{{snr}}', " + AWGN + "}]\n"
@@ -76,3 +79,18 @@ def test_without_semaphores_one_process_does_it_all(monkeypatch):
         "figures/rf1.csv",
         "figures/rf2.csv",
     ]
+
+
+def test_windows_gets_at_most_61_workers(monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    assert processes_for(1e99, 128) == 61
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the test forks")
+def test_workers_end_when_their_parent_is_killed():
+    program = (
+        "import os; from rateplot.cli.workers import workers\n"
+        "with workers(3, print) as pool: pool.call(int); os.kill(os.getpid(), 9)"
+    )
+    # The workers hold the pipe open for as long as they live.
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=60).returncode == -9

@@ -78,7 +78,9 @@ def lines(*columns, mark=","):
 def test_the_same_gains_in_other_forms(name, save):
     save(name) if callable(save) else write(name, save)
     found, told = read(name)
-    assert found == pytest.approx(capacity(GAINS), rel=1e-12) and len(told) == 1
+    assert found == pytest.approx(capacity(GAINS), rel=1e-12)
+    # A name that is not on the list gets a warning.
+    assert ["`quantity: power`" in line for line in told[1:]] == [True] * (name in ("r.csv", "r.tsv", "feedback.csv"))
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ from rateplot.channel.link import Channel
 from rateplot.channel.ranges import GainThreshold, Nesting
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.fields import OPTIMAL, Design, Number
-from rateplot.core.needs import Need, Offer
+from rateplot.core.needs import Need, Offer, Remark
 from rateplot.core.records import Part
 from rateplot.core.setting import Setting
 from rateplot.sampling.lab import Lab
@@ -33,6 +33,10 @@ class Indicator(CoarseCsir):
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         if self.threshold is None:
             yield Need(Offer.THRESHOLD, "the indicator needs a `threshold`, since the power policy has none to share")
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        if channel.fading.is_constant:
+            yield Remark.no_effect("threshold", "there is no `fading` to indicate")
 
     def _owner(self, channel: Channel) -> Part:
         """The part whose threshold counts."""

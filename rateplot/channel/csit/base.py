@@ -13,7 +13,7 @@ from rateplot.channel.gain import Profile
 from rateplot.channel.joint import Joint
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray
-from rateplot.core.needs import Need, Offer
+from rateplot.core.needs import Need, Offer, Remark
 from rateplot.core.records import Part
 from rateplot.core.setting import Setting
 from rateplot.numerics.quadrature import Singularity
@@ -32,6 +32,23 @@ class Csit(Part):
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield from ()
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        if Offer.NO_CSIT in self.offers(channel):
+            return
+        undoes_the_phase = (
+            channel.csit.turns_phase(channel) and not channel.csir.sees_gain and channel.fading.phase_law != "fixed"
+        )
+        if channel.early == 1:
+            yield Remark.no_effect("", "it never arrives, since the block's `delay` is its `length`")
+        elif undoes_the_phase or channel.beam_gain > 1 or channel.antennas.tx > 1:
+            return
+        elif Offer.NO_CSIT in offers:
+            yield Remark.no_effect("", "it tells nothing of the fading; see `csir`")
+        elif channel.fading.is_constant and not (channel.csit.is_noisy() or Offer.THRESHOLD in offers):
+            yield Remark.no_effect("", "there is no `fading` to know of")
+        elif Offer.ONE_LEVEL in offers:
+            yield Remark.no_effect("", "the power is constant; set `power`, as in `power: optimal`")
 
     def simplest(self, channel: Channel) -> "Csit":
         """The plainest kind that knows the same."""

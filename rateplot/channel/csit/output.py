@@ -10,7 +10,7 @@ from rateplot.channel.csit.base import Csit
 from rateplot.channel.link import Channel
 from rateplot.channel.ranges import Nesting, Range, Site, spaced
 from rateplot.core.fields import Threshold
-from rateplot.core.needs import Need, Offer
+from rateplot.core.needs import Need, Offer, Remark
 from rateplot.numerics.search import Axis, SmoothAxis
 
 
@@ -34,6 +34,12 @@ class OutputFeedback(Csit):
 
     def offers(self, channel: Channel) -> Offer:
         return Offer.OUTPUT_FEEDBACK
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        if channel.fading.is_constant:
+            yield Remark("", "tells nothing, since there is no `fading` to learn of")
+        elif self.threshold == 0:
+            yield Remark("threshold", "is 0, so the feedback is always the same")
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield Need(

@@ -12,7 +12,7 @@ from rateplot.channel.link import Channel
 from rateplot.channel.ranges import Nesting, Range, Site
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.fields import OPTIMAL, Design, Number, Probability
-from rateplot.core.needs import NOTHING, Need, Offer, offer_if
+from rateplot.core.needs import NOTHING, Need, Offer, Remark, offer_if
 from rateplot.core.setting import Setting
 from rateplot.numerics.search import Axis
 from rateplot.sampling.draws import Feedback, Reception
@@ -51,6 +51,12 @@ class Quantized(Csit):
         if self.step == OPTIMAL and self.bits > 1 and values is not None and len(values) << self.bits > _MOST_STEPS:
             reason = f"the best step for a discrete law is built while gains times cells is at most {_MOST_STEPS}"
             yield Need(NOTHING, reason)
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        yield from super().remarks(channel, offers)
+        gains = channel.fading.values
+        if self.step == 0 or (gains is not None and isinstance(self.step, float) and self.step > gains[-1]):
+            yield Remark("step", "puts all gains into one cell, so the CSIT tells nothing; the gains have the mean 1")
 
     def states(self, channel: Channel) -> int:
         return 1 << self.bits

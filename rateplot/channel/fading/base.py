@@ -63,6 +63,11 @@ class Fading(Sourced):
         return None
 
     @property
+    def is_constant(self) -> bool:
+        """Whether G has a single value."""
+        return self.values is not None and len(self.values) == 1
+
+    @property
     def is_unbounded(self) -> bool:
         return False
 

@@ -1,8 +1,9 @@
 """Fading laws with finitely many gains."""
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -11,7 +12,7 @@ from rateplot.channel.fading.base import Fading, Phase
 from rateplot.channel.fading.thresholds import step_of_atoms, threshold_of_atoms
 from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import Choice, FieldError, Number, Numbers
-from rateplot.core.needs import Offer
+from rateplot.core.needs import Offer, Remark
 from rateplot.numerics.atoms import Atoms
 from rateplot.numerics.quadrature import Singularity
 from rateplot.numerics.search import Axis
@@ -26,6 +27,10 @@ class DiscreteFading(Fading):
     @property
     def phase_law(self) -> Phase:
         return getattr(self, "phase", "fixed")
+
+    def remarks(self, channel: Any, offers: Offer) -> Iterator[Remark]:
+        if channel.csir.sees_gain or (channel.csit.turns_phase(channel) and not channel.early):
+            yield Remark.no_effect("phase", "it matters only if neither end knows H, as with `csir: none`")
 
     @property
     def values(self) -> FloatArray:

@@ -1,16 +1,17 @@
 """Rice fading."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 from scipy.special import i0e
 
 from rateplot.channel.fading.base import GainLaw, Phase
 from rateplot.channel.fading.continuous import ContinuousFading
 from rateplot.channel.fading.derived import GaussianGains
 from rateplot.core.arrays import ComplexArray, FloatArray
+from rateplot.core.errors import InputError
 from rateplot.core.fields import Number
 from rateplot.numerics.rice import rice_coherence
 from rateplot.numerics.special import log_bessel_ratio
@@ -21,7 +22,20 @@ class Rice(ContinuousFading):
 
     kind = "rice"
     has_sums = True
-    k: Annotated[float, Number(0, 10_000), Field(description="Line of sight over scatter, as a power ratio.")]
+    k: Annotated[float, Number(0, 10_000), Field(description="Line of sight over scatter, as a power ratio.")] = 0.0
+    k_db: Annotated[float | None, Number(-100, 40), Field(description="The same in dB, in place of k.")] = None
+
+    @classmethod
+    def required_keys(cls) -> list[str]:
+        return ["k"]
+
+    @model_validator(mode="after")
+    def _has_one_factor(self) -> Self:
+        if len(self.model_fields_set & {"k", "k_db"}) != 1:
+            raise InputError("give the Rice factor as either `k` or `k_db`")
+        # The record is frozen, but not yet in use.
+        vars(self)["k"] = self.k if self.k_db is None else 10 ** (self.k_db / 10)
+        return self
 
     @property
     def phase_law(self) -> Phase:
