@@ -15,10 +15,10 @@ if TYPE_CHECKING:
     from rateplot.any_channel.vector import VectorGmi, vector_gmi
     from rateplot.channel.fading import ContinuousFading
     from rateplot.core.errors import ComputationError, InputError, RateplotError
+    from rateplot.curves.answers.wideband import Wideband
     from rateplot.curves.points import Rates
     from rateplot.curves.scenario import Scenario
-    from rateplot.curves.wideband import Wideband
-    from rateplot.output.own_axes import draw
+    from rateplot.output.python import draw
     from rateplot.spec.figure import Spec
     from rateplot.spec.load import load_spec
 
@@ -50,12 +50,12 @@ _MODULES = {
     "core.errors": ["ComputationError", "InputError", "RateplotError"],
     "curves.points": ["Rates"],
     "curves.scenario": ["Scenario"],
-    "curves.wideband": ["Wideband"],
+    "curves.answers.wideband": ["Wideband"],
     "any_channel.reverse_model": ["VectorRgmi", "vector_rgmi"],
     "any_channel.samples": ["SampleGmi", "sample_gmi"],
     "any_channel.strategies": ["ShannonCapacity", "shannon_capacity"],
     "any_channel.vector": ["VectorGmi", "vector_gmi"],
-    "output.own_axes": ["draw"],
+    "output.python": ["draw"],
     "spec.figure": ["Spec"],
     "spec.load": ["load_spec"],
 }

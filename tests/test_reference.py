@@ -7,7 +7,7 @@ from support import DATA, EXAMPLES, FIGURES, GROUPS, ROOT, figure, rows, run, wr
 
 import rateplot
 from rateplot.curves.evaluate import run_here
-from rateplot.spec.tables import Tables
+from rateplot.spec.drawing import Tables
 
 REFERENCE = rows(DATA / "figures.csv")
 

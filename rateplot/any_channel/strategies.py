@@ -14,7 +14,7 @@ from scipy.special import entr
 from rateplot.any_channel.arguments import finite_array, probabilities
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, IntArray
 from rateplot.core.errors import ComputationError, InputError
-from rateplot.numerics.best_weights import Inputs, best_weights, dual_bound
+from rateplot.numerics.interior_point import Inputs, best_weights, dual_bound
 
 MAX_STRATEGIES = 1 << 20
 MAX_ENTRIES = 1 << 25

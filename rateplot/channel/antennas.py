@@ -15,7 +15,6 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import ChoiceOrParam, FieldError, Number
 from rateplot.core.needs import NOTHING, Need, Offer, Remark
 from rateplot.core.records import Record
-from rateplot.sampling.lab import Lab
 
 Count = Annotated[int, Number(1, 64, whole=True)]
 
@@ -131,19 +130,3 @@ class Antennas(Record):
         A beam along the channel vector puts all of P on that sum. Without one, each antenna sends P / tx.
         """
         return 1.0 if knows_the_channel else 1 / self.tx
-
-    def simulate(self, channel: Channel, lab: Lab, count: int) -> tuple[FloatArray, FloatArray]:
-        """For each of `count` matrices, the density of the AWGN model that the receiver fits, and the power sent."""
-        h = lab.normal(count, self.rx, self.tx)
-        guess, error = channel.csir.estimate(channel, lab, h)
-        precoder = np.broadcast_to(np.sqrt(lab.data_power / self.tx) * np.eye(self.tx), (count, self.tx, self.tx))
-        if cutoff := lab.design.get("power_cutoff"):
-            gains, beams = np.linalg.eigh(h.conj().mT @ h)
-            precoder = beams * np.sqrt(1 / cutoff - 1 / np.maximum(gains, cutoff))[:, None]
-
-        u, z = lab.normal(count, self.tx, 1), lab.normal(count, self.rx, 1)
-        y = h @ precoder @ u + np.concatenate([z, -z], axis=2)
-        model, noise = guess @ precoder, 1 + error * lab.data_power
-        output = np.eye(self.rx) + model @ model.conj().mT / noise
-        quadratic = ((y.conj() * np.linalg.solve(output, y)).real - np.abs(y - model @ u) ** 2).sum(axis=1).mean(axis=1)
-        return np.linalg.slogdet(output)[1] + quadratic / noise, (np.abs(precoder) ** 2).sum(axis=(1, 2))

@@ -4,50 +4,16 @@ The receiver sees Y = A U + Z with U, Z ~ CN(0, 1) and A = H sqrt(P(S_T)) exp(j 
 axes (power, receiver state, component).
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from rateplot.channel.fades import Fades
 from rateplot.channel.fading import ContinuousFading
+from rateplot.channel.outage_snr import Fades
+from rateplot.channel.profile import Profile
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.numerics.rice import rice_coherence, rice_rule
-
-
-@dataclass(frozen=True)
-class Profile:
-    """|A| as a rising function of G: scale (g - shift)^exponent, or scale g / (1 + knee g).
-
-    Fixed power levels, the truncated policies, waterfilling and Theorem 2's policy all have this form.
-    Arrays have a column for each transmitter state.
-    """
-
-    scale: FloatArray
-    exponent: float = 0.5
-    shift: FloatArray | float = 0.0
-    knee: FloatArray | float = 0.0
-
-    def amplitude(self, g: FloatArray) -> FloatArray:
-        if np.ndim(self.knee):
-            return self.scale / (1 / g + self.knee)
-        return self.scale * (np.maximum(g - self.shift, 0.0) if np.ndim(self.shift) else g) ** self.exponent
-
-    def gain(self, amplitude: FloatArray) -> FloatArray:
-        """The inverse of `amplitude`; infinite past the largest amplitude."""
-        root = (np.maximum(amplitude, 0.0) / self.scale) ** (1 / self.exponent)
-        return self.shift + root / np.maximum(1 - self.knee * root, 0.0)
-
-    def map(self, rearrange: Callable[[FloatArray], FloatArray]) -> "Profile":
-        shift, knee = (
-            rearrange(np.broadcast_to(x, self.scale.shape)) if np.ndim(x) else x for x in (self.shift, self.knee)
-        )
-        return Profile(rearrange(self.scale), self.exponent, shift, knee)
-
-    def __getitem__(self, index: Any) -> "Profile":
-        return self.map(lambda values: values[index])
 
 
 @dataclass(frozen=True)

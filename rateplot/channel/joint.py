@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from rateplot.channel.fades import Fades
-from rateplot.channel.gain import Branches, EffectiveGain, Profile
+from rateplot.channel.gain import Branches, EffectiveGain
+from rateplot.channel.outage_snr import Fades
+from rateplot.channel.profile import Profile
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.numerics.rice import rice_rule
 

@@ -14,7 +14,8 @@ from rateplot.channel.joint import Joint
 from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import Offer, offer_if
 from rateplot.core.records import Part
-from rateplot.core.setting import Columns, Setting
+from rateplot.core.results import Results
+from rateplot.core.setting import Setting
 from rateplot.numerics.quadrature import Singularity
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ class Budget(NamedTuple):
     """Scalar channel uses for each symbol of the link: fewer with pilots, and more with antennas."""
     power: FloatArray
     """The mean power of one such use, times the channel's mean gain."""
-    columns: Columns
+    results: Results
 
 
 @dataclass(frozen=True)
@@ -122,8 +123,8 @@ class Channel:
         return self.csit.size(self, level)
 
     def budget(self, setting: Setting) -> Budget:
-        share, power, columns = self.csir.budget(self, setting)
-        return Budget(share * self.antennas.modes, power / self.antennas.sharing(self), columns)
+        share, power, results = self.csir.budget(self, setting)
+        return Budget(share * self.antennas.modes, power / self.antennas.sharing(self), results)
 
     def joint(
         self, setting: Setting, cells: Cells | None = None, *, shared: bool = False, singularity: Singularity = None

@@ -11,9 +11,11 @@ from rateplot.channel.link import Channel
 from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.needs import Offer
 from rateplot.curves.parts import Parts
-from rateplot.sampling.belief import Belief, learnt_from, points
+from rateplot.power.base import EARLY_POWER
+from rateplot.power.multiplier import CUTOFF
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Reception, Symbols
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.receiver_model import Belief, learnt_from, points
 
 _TRAINING = 500_000
 """A receiver with few states learns the gain's law from this many draws."""
@@ -36,7 +38,7 @@ def experiment(parts: Parts, lab: Lab) -> Callable[[int], Outcome]:
     if Offer.PROBING in parts.offers:
         data = _exactly(lambda count: policy.simulate(channel, lab, count))
     elif channel.antennas.several:
-        data = _exactly(lambda count: channel.antennas.simulate(channel, lab, count))
+        data = _exactly(lambda count: _over_matrices(channel, lab, count))
     else:
         data = _Block(parts, lab).run
     overhead, overhead_power = channel.csir.overhead(channel, lab)
@@ -63,6 +65,24 @@ def received_snrs(parts: Parts, lab: Lab) -> Callable[[int], tuple[FloatArray, F
         return np.ldexp(fraction.round(12), exponent), np.sum([share * draw.power for share, _, draw in draws], axis=0)
 
     return run
+
+
+def _over_matrices(channel: Channel, lab: Lab, count: int) -> tuple[FloatArray, FloatArray]:
+    """For each of `count` matrices, the density of the AWGN model that the receiver fits, and the power sent."""
+    rx, tx = channel.antennas.rx, channel.antennas.tx
+    h = lab.normal(count, rx, tx)
+    guess, error = channel.csir.estimate(channel, lab, h)
+    precoder = np.broadcast_to(np.sqrt(channel.csir.data_power(lab) / tx) * np.eye(tx), (count, tx, tx))
+    if cutoff := lab.design.get(CUTOFF):
+        gains, beams = np.linalg.eigh(h.conj().mT @ h)
+        precoder = beams * np.sqrt(1 / cutoff - 1 / np.maximum(gains, cutoff))[:, None]
+
+    u, z = lab.normal(count, tx, 1), lab.normal(count, rx, 1)
+    y = h @ precoder @ u + np.concatenate([z, -z], axis=2)
+    model, noise = guess @ precoder, 1 + error * channel.csir.data_power(lab)
+    output = np.eye(rx) + model @ model.conj().mT / noise
+    quadratic = ((y.conj() * np.linalg.solve(output, y)).real - np.abs(y - model @ u) ** 2).sum(axis=1).mean(axis=1)
+    return np.linalg.slogdet(output)[1] + quadratic / noise, (np.abs(precoder) ** 2).sum(axis=(1, 2))
 
 
 def _exactly(draw: Callable[[int], tuple[FloatArray, FloatArray]]) -> Callable[[int], Outcome]:
@@ -128,7 +148,7 @@ class _Stage:
         channel, lab = self.channel, self.lab
         feedback = channel.csit.observe(channel, lab, reception)
         if self.is_early:
-            power = np.full(len(reception.h), lab.design.get("power_early", lab.data_power))
+            power = np.full(len(reception.h), lab.design.get(EARLY_POWER, channel.csir.data_power(lab)))
         else:
             power = self.policy.transmit(channel, lab, feedback, reception.state)
         # A phase that is undone in full leaves no rounding behind, so that the receiver can see that it was.

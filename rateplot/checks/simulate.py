@@ -10,10 +10,11 @@ import numpy as np
 from rateplot.checks.experiment import experiment, received_snrs
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db
 from rateplot.core.needs import Offer
+from rateplot.core.setting import P_HAT
 from rateplot.curves.points import Rates
 from rateplot.curves.scenario import Scenario
-from rateplot.sampling.codewords import Codewords
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.context import Lab
+from rateplot.sampling.outage_codewords import Codewords
 
 LIMIT = 4.5
 """Standard errors. By chance alone, one point in 150,000 lies further out."""
@@ -129,5 +130,5 @@ def _over_symbols(scenario: Scenario, lab: Lab, samples: int, advance: Callable[
 
 def _is_misspent(power: _Mean, lab: Lab) -> bool:
     # A truncated policy that can never transmit rightly spends less than P.
-    surplus = power.value - 1 if lab.design.get("power_p_hat") == 0 else abs(power.value - 1)
+    surplus = power.value - 1 if lab.design.get(P_HAT) == 0 else abs(power.value - 1)
     return surplus > LIMIT * power.stderr + 1e-9 and power.value > 0 and not power.rests_on_few

@@ -17,9 +17,9 @@ from rateplot.core.records import Record, causes, dotted
 from rateplot.curves.scenario import Scenario
 from rateplot.data.text import read_text
 from rateplot.spec.catalog import BUILT_IN
-from rateplot.spec.document import MAX_BYTES, parse_document
 from rateplot.spec.load import load_spec
-from rateplot.spec.source import Source
+from rateplot.spec.syntax.document import MAX_BYTES, parse_document
+from rateplot.spec.syntax.source import Source
 
 CLAIMS = Path(__file__).with_name("claims.yaml")
 

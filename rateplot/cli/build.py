@@ -11,13 +11,12 @@ import click
 from rateplot.cli.common import announce, progress
 from rateplot.cli.workers import FORKS, Memory, processes_for, workers
 from rateplot.core.errors import InputError, quoted
-from rateplot.output.files import write_together
-from rateplot.output.products import files_of
+from rateplot.output.files import files_of, write_together
 from rateplot.spec.drawing import Drawing, compute_drawing
 from rateplot.spec.figure import Spec
 from rateplot.spec.load import param_names, read_spec
 
-Result = tuple[dict[str, bytes], list[str]]
+Files = tuple[dict[str, bytes], list[str]]
 """A figure's files by format, and its warnings."""
 
 
@@ -75,14 +74,14 @@ class Job:
                 click.echo(f"{spec.files[0]}: warning: {note}", err=True)
         click.echo("\n".join(map(click.format_filename, files)))
 
-    def _results(self, specs: list[Spec], memory: Memory | None) -> list[Result]:
+    def _results(self, specs: list[Spec], memory: Memory | None) -> list[Files]:
         drawings = self._computed(specs, memory)
         draws_several = len(specs) > 1 and self.formats != ["csv"]
         count = min(processes_for(math.inf, self.jobs), len(specs)) if draws_several else 1
         # These processes start after matplotlib is loaded, and so inherit it.
         with progress("drawing", len(specs), "figures") as advance, workers(count, advance) as pool:
 
-            def drawn(drawing: Drawing) -> tuple[str, Result]:
+            def drawn(drawing: Drawing) -> tuple[str, Files]:
                 result = pool.call(files_of, drawing, self.formats)
                 advance(1)
                 return drawing.spec.name, result

@@ -98,7 +98,7 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 def _tolerance(context: click.Context, option: click.Parameter, value: str | None) -> float | None:
     if value is None:
         return None
-    from rateplot.curves.tolerance import checked_tolerance
+    from rateplot.core.tolerance import checked_tolerance
 
     try:
         return checked_tolerance(value)

@@ -24,8 +24,8 @@ from rateplot.cli.common import (
 from rateplot.core.errors import ComputationError, RateplotWarning, quoted
 
 if TYPE_CHECKING:
+    from rateplot.curves.answers.inverse import Solutions
     from rateplot.curves.evaluate import Runner
-    from rateplot.curves.inverse import Solutions
     from rateplot.spec.figure import Curve, Spec
 
 _PARTS = {
@@ -83,9 +83,9 @@ def rate(
       rateplot rate rf5 --curve tci-mi --ebn0-db -2
       rateplot rate --fading rayleigh --csir full --csit full --rate capacity --snr-db 10
     """
-    from rateplot.curves.remarks import warnings_about_points
-    from rateplot.output.answers import rate_table
+    from rateplot.curves.rules import warnings_about_points
     from rateplot.output.rows import csv_text, rows_of
+    from rateplot.output.terminal import rate_table
 
     given = {name: text for name, text in parts.items() if text is not None}
     if as_csv and as_json:
@@ -116,23 +116,23 @@ def _answer(
     """Without a question, the points of the curve's sweep."""
     from dataclasses import replace
 
-    from rateplot.curves import questions, reference
-    from rateplot.curves.inverse import Solutions
+    from rateplot.curves.answers.inverse import Solutions, at_bits, at_ebn0, at_snr
+    from rateplot.curves.answers.reference import COMPARISONS
     from rateplot.curves.trace import first_points
+    from rateplot.spec.drawing import Tables
     from rateplot.spec.figure import rate_function
-    from rateplot.spec.tables import Tables
 
     axes = spec and next((panel for panel in spec.panels if curve in panel.curves), spec)
     compared = axes.curve(axes.page.reference) if axes and axes.page.reference else None
     if not (snr_db or ebn0_db or bits):
-        return Solutions(first_points(Tables(runner, compared).of(curve, reference.COLUMNS), curve.variable), [])
+        return Solutions(first_points(Tables(runner, compared).of(curve, COMPARISONS), curve.variable), [])
     rates = rate_function(curve.subject, runner)
     if snr_db:
-        points, unknown = Solutions(questions.at_snr(rates, snr_db), [])
+        points, unknown = Solutions(at_snr(rates, snr_db), [])
     else:
-        points, unknown = questions.at_bits(rates, bits) if bits else questions.at_ebn0(rates, ebn0_db)
+        points, unknown = at_bits(rates, bits) if bits else at_ebn0(rates, ebn0_db)
     tables = Tables(runner, compared and replace(compared, recipe=None))
-    return Solutions(tables.compared(points, reference.COLUMNS if len(points) else ()), unknown)
+    return Solutions(tables.compared(points, COMPARISONS if len(points) else ()), unknown)
 
 
 def _warn_about(curve: "Curve", texts: Iterable[str]) -> None:
@@ -154,7 +154,7 @@ def _report_missing(found: "list[tuple[Curve, Solutions]]", bits: list[float], e
 
 
 def _curve_from(options: dict[str, str], tolerance: float | None) -> "Curve":
-    from rateplot.curves.remarks import all_warnings_about
+    from rateplot.curves.rules import all_warnings_about
     from rateplot.curves.scenario import Scenario
     from rateplot.spec.figure import Curve
     from rateplot.spec.reader import typed_value
@@ -183,9 +183,9 @@ def wideband(
     """
     from dataclasses import asdict
 
+    from rateplot.curves.answers.wideband import wideband as limits_of
     from rateplot.curves.evaluate import Evaluator
-    from rateplot.curves.wideband import wideband as limits_of
-    from rateplot.output.answers import wideband_table
+    from rateplot.output.terminal import wideband_table
 
     curves = scenarios_among(chosen_curves(target, params, ids, tolerance)[1])
     answers = ask_each(

@@ -63,7 +63,7 @@ def _provide_the_schema() -> None:
     import json
 
     from rateplot.output.files import write_together
-    from rateplot.spec.schema import json_schema
+    from rateplot.spec.keys.schema import json_schema
 
     target, content = LOCAL / SCHEMA_NAME, f"{json.dumps(json_schema(), indent=2)}\n".encode()
     with suppress(OSError):
@@ -75,7 +75,7 @@ def _provide_the_schema() -> None:
 @click.command()
 def schema() -> None:
     """Print the JSON Schema of a spec, for editors."""
-    from rateplot.spec.schema import json_schema
+    from rateplot.spec.keys.schema import json_schema
 
     print_json(json_schema())
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, ClassVar, Self, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
@@ -12,6 +13,7 @@ from rateplot.core.expression import Expression
 from rateplot.core.fields import OPTIMAL, FieldError, Number, Numbers, Reader, any_spelling, describe, params_of, word
 from rateplot.core.hints import key_meant, kind_meant
 from rateplot.core.needs import Offer, Remark
+from rateplot.core.results import Label, Result, declare, result_named
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 
@@ -108,6 +110,17 @@ class Part(Record):
             cls.kinds[word(cls.kind)] = cls
 
     @classmethod
+    def __pydantic_init_subclass__(cls, **options: Any) -> None:
+        for key, field in cls.model_fields.items():
+            for label in (note for note in field.metadata if isinstance(note, Label)):
+                declare(Result(f"{cls.slot}_{key}", label.text, rounds_down=label.rounds_down))
+
+    @classmethod
+    def result(cls, key: str) -> Result:
+        """The result under which a parameter's values are reported."""
+        return _result_of(cls.slot, key)
+
+    @classmethod
     def shorthand(cls, name: str) -> dict[str, Any] | None:
         return None
 
@@ -135,6 +148,11 @@ class Part(Record):
             if isinstance(reader, Number | Numbers):
                 return reader.item if isinstance(reader, Numbers) else reader
         return None
+
+
+@cache
+def _result_of(slot: str, key: str) -> Result:
+    return result_named(f"{slot}_{key}")
 
 
 @dataclass(frozen=True)

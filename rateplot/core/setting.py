@@ -1,26 +1,19 @@
 """The values that a scenario's numbers take at a batch of powers."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TypeAlias
 
 import numpy as np
 
 from rateplot.core.arrays import FloatArray, to_db
-from rateplot.core.errors import InputError, quoted
+from rateplot.core.errors import ComputationError, InputError, quoted
 from rateplot.core.expression import Expression
 from rateplot.core.fields import Design
 from rateplot.core.records import Part
+from rateplot.core.results import Result, Results, Unit, declare
 
-Columns: TypeAlias = dict[str, FloatArray]
-"""Values that vary with the SNR, by their names in the CSV file."""
-_COMPUTED_POWERS = re.compile(r"power_(p_hat|early|burst|data|(level|scale)_\d+)")
-
-
-def with_powers_times(columns: Columns, factor: float) -> Columns:
-    """Policies work with received powers, and users with those of the transmitter. This converts between the two."""
-    return {name: column * factor if _COMPUTED_POWERS.fullmatch(name) else column for name, column in columns.items()}
+P_HAT = declare(Result("power_p_hat", r"$\hat{P}$", Unit.POWER))
+"""The scale of a truncated policy, which a rate's expressions may use."""
 
 
 class RangeError(InputError):
@@ -39,7 +32,7 @@ class Setting:
     """P, at the transmitter."""
     level: int = 0
     """The resolution of every quadrature rule; each step has 1.5 times the nodes."""
-    chosen: Mapping[str, FloatArray] = field(default_factory=dict)
+    chosen: Mapping[Result, FloatArray] = field(default_factory=dict)
     p_hat: FloatArray | None = None
     """A truncated policy's scale, for the rate's expressions."""
 
@@ -53,13 +46,17 @@ class Setting:
     def numbers(self, part: Part, key: str) -> FloatArray:
         return np.stack([self._evaluate(part, key, value) for value in getattr(part, key)], axis=-1)
 
-    def varying(self, part: Part) -> Columns:
+    def searched(self, part: Part, key: str) -> FloatArray:
+        """The values that the search is trying for one of a part's unknowns."""
+        return self.chosen[part.result(key)]
+
+    def varying(self, part: Part) -> Results:
         """Those of a part's numbers that are not constants."""
-        return {f"{part.slot}_{key}": self.number(part, key) for key in part.varying_keys}
+        return {part.result(key): self.number(part, key) for key in part.varying_keys}
 
     def _evaluate(self, part: Part, key: str, value: Design) -> FloatArray:
         if isinstance(value, str):
-            return self.chosen[f"{part.slot}_{key}"]
+            return self.searched(part, key)
         if not isinstance(value, Expression):
             return np.full(len(self), float(value))
         column = value({"P": self.power, "P_hat": self.power if self.p_hat is None else self.p_hat})
@@ -72,3 +69,8 @@ class Setting:
                 f"but must be {limits.limits}; narrow snr_db, or bound the expression with min or max"
             )
         return column
+
+
+def failure(cause: str, power: float, remedy: str = "") -> ComputationError:
+    remedy = remedy or "choose less extreme parameters"
+    return ComputationError(f"at SNR {to_db(power):.6g} dB, {cause}; {remedy}, or leave this SNR out of snr_db")

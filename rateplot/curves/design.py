@@ -2,17 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from rateplot.channel.fading import GainRanges
+from rateplot.channel.fading.rayleigh import Rayleigh
 from rateplot.channel.ranges import Nesting, Range, Site
-from rateplot.core.arrays import FloatArray
+from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.fields import OPTIMAL
 from rateplot.core.records import Part
+from rateplot.core.results import Result, Results
 from rateplot.core.setting import Setting
 from rateplot.curves.parts import Parts
-from rateplot.numerics.search import Axis, Problem
+from rateplot.inputs.base import Input
+from rateplot.numerics.search import Axis, Line, Problem, run_together
 
 
 @dataclass(frozen=True)
@@ -22,8 +26,8 @@ class Parameter:
     range: Range
 
     @property
-    def name(self) -> str:
-        return f"{self.part.slot}_{self.key}"
+    def result(self) -> Result:
+        return self.part.result(self.key)
 
     @property
     def cuts(self) -> FloatArray:
@@ -65,15 +69,15 @@ class SearchSpace:
     def __len__(self) -> int:
         return len(self.parameters)
 
-    def named(self, points: FloatArray) -> dict[str, FloatArray]:
-        return {parameter.name: column for parameter, column in zip(self.parameters, points.T, strict=True)}
+    def named(self, points: FloatArray) -> Results:
+        return {parameter.result: column for parameter, column in zip(self.parameters, points.T, strict=True)}
 
     def axis(self, power: float, outer: Sequence[float]) -> Axis:
         """That of the parameter after the `outer` ones."""
         channel, parameter = self.channel, self.parameters[len(outer)]
         gains: GainRanges = channel.fading
         if len(parameter.cuts):
-            chosen = {known.name: np.array([value]) for known, value in zip(self.parameters, outer, strict=False)}
+            chosen = {known.result: np.array([value]) for known, value in zip(self.parameters, outer, strict=False)}
             gains = channel.csir.ranges(channel, Setting(np.array([power]), chosen=chosen))
         received = power * channel.mean_gain
         site = Site(received, channel.mean_gain, gains, channel.block_length, channel.antennas.tx, self._levels_adapt)
@@ -102,3 +106,19 @@ class SearchSpace:
             return axes[key], [cut / k for k in own for cut in given + placed]
 
         return Problem(len(self), next_axis, resolution)
+
+
+_RESOLUTION = 1e-13
+"""Of the SNR. A success probability can change hundreds of times faster, and on a discrete law it jumps."""
+
+
+@lru_cache(maxsize=1024)
+def best_for_a_code(input: Input, parameter: Parameter, nats: float) -> float:
+    def objective(points: FloatArray, owners: IntArray) -> FloatArray:
+        setting = Setting(np.ones(len(points)), chosen={parameter.result: points[:, 0]})
+        return 1 / input.information(setting).snr_for(np.full(len(points), nats))
+
+    axis = parameter.range.axis(input, Site(1.0, 1.0, Rayleigh(), 1, 1, levels_adapt=False))
+    line = Line(Problem(1, lambda outer: (axis, ()), _RESOLUTION))
+    run_together([line.search()], objective)
+    return line.summit().point[0]

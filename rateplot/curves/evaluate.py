@@ -6,14 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from rateplot.core.arrays import FloatArray
-from rateplot.core.needs import Offer
-from rateplot.curves.best_designs import neighbourhoods
-from rateplot.curves.certified import certified_rates
+from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db
+from rateplot.core.results import by_column
 from rateplot.curves.model import Model
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import Rates, join
-from rateplot.curves.refine import refined_rates
+from rateplot.curves.refine import neighbourhoods, refined_rates
 
 TASK_WORK = 4e6
 """About a quarter of a second: long enough to hide the overheads, and short enough to show progress."""
@@ -36,9 +34,11 @@ class Task:
 
     def run(self) -> Rates:
         _keep_the_heap()
-        if Offer.FREE_INPUT in self.parts.offers:
-            return certified_rates(self.parts, np.array(self.snr_db))
-        return refined_rates(Model(self.parts), np.array(self.snr_db), self.parts.tolerance, strict=self.strict)
+        snr_db = np.array(self.snr_db)
+        if solver := self.parts.solver:
+            nats, error, results = solver.solve(from_db(snr_db), self.parts.working_tolerance)
+            return Rates(snr_db, nats / NATS_PER_BIT, error / NATS_PER_BIT, by_column(results))
+        return refined_rates(Model(self.parts), snr_db, self.parts.tolerance, strict=self.strict)
 
 
 Runner = Callable[[Sequence[Task]], list[Rates]]
@@ -73,8 +73,7 @@ class Evaluator:
 
     @property
     def is_concave(self) -> bool:
-        """A maximum over all inputs is, since a mixture of two inputs has at least the mean of their rates."""
-        return Offer.FREE_INPUT in self.parts.offers
+        return self.model.solver is not None and self.model.solver.is_concave
 
     def __call__(self, snr_db: FloatArray, *, strict: bool = True) -> Rates:
         """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""

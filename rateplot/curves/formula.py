@@ -8,8 +8,8 @@ from rateplot.core.arrays import FloatArray, from_db
 from rateplot.core.errors import quoted
 from rateplot.core.expression import Expression
 from rateplot.core.setting import RangeError
+from rateplot.core.tolerance import FINEST
 from rateplot.curves.points import WIDEST_SNR_RANGE_DB, Rates
-from rateplot.curves.tolerance import FINEST
 
 _ROUNDING = 1e-14
 

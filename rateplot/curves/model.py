@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from rateplot.core.arrays import FloatArray, to_db
+from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import ComputationError, NotConvergedError
 from rateplot.core.needs import Offer
-from rateplot.core.setting import Columns, Setting, TrialRangeError, with_powers_times
+from rateplot.core.results import Result, Results, with_powers_times
+from rateplot.core.setting import P_HAT, Setting, TrialRangeError, failure
 from rateplot.core.terms import Terms
-from rateplot.curves.best_input import best_for_a_code
-from rateplot.curves.design import SearchSpace
+from rateplot.curves.design import SearchSpace, best_for_a_code
 from rateplot.curves.parts import Parts
 from rateplot.numerics.quadrature import BATCH
 from rateplot.power import Allocation
@@ -39,7 +39,8 @@ class Model:
         self.accuracy = self.input.accuracy(parts.offers) + self.rate.accuracy
         self.space = SearchSpace(parts)
         node_work = self.rate.work(self.channel) + self.input.work(parts.offers) + self.policy.work
-        self.trial_work = self.channel.size(0) * node_work
+        self.solver = parts.solver
+        self.trial_work = self.solver.work / 2 if self.solver else self.channel.size(0) * node_work
         """Roughly how many array elements one evaluation takes."""
         self.slow = self.trial_work > _SLOW
         """Whether a single point can take long enough to notice."""
@@ -52,7 +53,7 @@ class Model:
         trials = math.prod(len(axis.landmarks) + _REFINING_TRIALS for axis in self.space.typical(1.0)[0])
         return (_OVERHEAD + self.trial_work) * (2 + trials * (_COARSE_SHARE if self.costly else 1))
 
-    def evaluate(self, power: FloatArray, design: FloatArray, level: int) -> tuple[Terms, Columns]:
+    def evaluate(self, power: FloatArray, design: FloatArray, level: int) -> tuple[Terms, Results]:
         """The rate and the parameters, for a design at each power."""
         batches = [self._batch(power[rows], design[rows], level) for rows in self._batches(len(power), level)]
         terms = Terms(*np.concatenate([batch[0].stacked() for batch in batches], axis=1))
@@ -79,7 +80,7 @@ class Model:
         step = max(1, BATCH // 2 // self.channel.size(level))
         return [slice(start, start + step) for start in range(0, count, step)]
 
-    def _batch(self, power: FloatArray, design: FloatArray, level: int) -> tuple[Terms, Columns]:
+    def _batch(self, power: FloatArray, design: FloatArray, level: int) -> tuple[Terms, Results]:
         with np.errstate(all="ignore"):
             setting = Setting(power, level, self.space.named(design))
             try:
@@ -92,7 +93,7 @@ class Model:
             return setting
         (parameter,) = self.space.of_the_code
         values = np.array([best_for_a_code(self.input, parameter, each) for each in nats.tolist()])
-        return replace(setting, chosen={**setting.chosen, parameter.name: values})
+        return replace(setting, chosen={**setting.chosen, parameter.result: values})
 
     def stages(self, power: float, level: int) -> tuple[float, list[Stage], Setting]:
         """For one power and an ordinary design: the scalar channel uses in a symbol, the stages, and their setting."""
@@ -102,28 +103,28 @@ class Model:
             budget = self.channel.budget(setting)
             return np.sum(budget.uses).item(), self._allocation(setting, budget.power).stages, setting
 
-    def column_names(self, power: float) -> set[str]:
+    def results(self, power: float) -> set[Result]:
         """Of the results. They follow from the policy's work for an ordinary design, and need no rate."""
         design = self.space.named(np.array([self.space.typical(power)[1]]))
         with np.errstate(all="ignore"):
             setting = self._with_the_best_input(Setting(np.array([power]), -1, design))
             budget = self.channel.budget(setting)
-            names = {*budget.columns, *self.policy.allocate(self.channel, setting, budget.power).columns}
+            names = {*budget.results, *self.policy.allocate(self.channel, setting, budget.power).results}
         varying = (self.policy, self.parts.csit, self.parts.csir, self.input)
-        return names | self.rate.column_names | {f"{part.slot}_{key}" for part in varying for key in part.varying_keys}
+        return names | self.rate.results | {part.result(key) for part in varying for key in part.varying_keys}
 
-    def _terms(self, setting: Setting) -> tuple[Terms, Columns]:
+    def _terms(self, setting: Setting) -> tuple[Terms, Results]:
         """From the channel to what is left for data, to the policy's effective gains, to the rate."""
         budget = self.channel.budget(setting)
         stages, results = self._allocation(setting, budget.power)
-        results = self._as_sent(budget.columns | results)
-        setting = replace(setting, p_hat=results.get("power_p_hat"))
+        results = self._as_sent(budget.results | results)
+        setting = replace(setting, p_hat=results.get(P_HAT))
         terms, of_the_rate = self.rate.total(stages, self.input, setting)
         given = setting.varying(self.policy) | setting.varying(self.parts.csit) | setting.varying(self.parts.csir)
         return terms.times(budget.uses), given | results | setting.varying(self.input) | of_the_rate
 
-    def _as_sent(self, columns: Columns) -> Columns:
-        return with_powers_times(columns, 1 / self.channel.mean_gain)
+    def _as_sent(self, results: Results) -> Results:
+        return with_powers_times(results, 1 / self.channel.mean_gain)
 
     def _allocation(self, setting: Setting, power: FloatArray) -> Allocation:
         """The policy's stages, with panels that end where the rate has kinks."""
@@ -131,13 +132,8 @@ class Model:
         if not self.channel.fading.is_continuous:
             return allocation
         for _ in range(_KINK_ROUNDS):
-            with_p_hat = replace(setting, p_hat=self._as_sent(allocation.columns).get("power_p_hat"))
+            with_p_hat = replace(setting, p_hat=self._as_sent(allocation.results).get(P_HAT))
             if (kinks := self.rate.kinks(allocation.stages[-1].gain, with_p_hat)) is None:
                 break
             allocation = self.policy.allocate(replace(self.channel, kinks=kinks), setting, power)
         return allocation
-
-
-def failure(cause: str, power: float, remedy: str = "") -> ComputationError:
-    remedy = remedy or "choose less extreme parameters"
-    return ComputationError(f"at SNR {to_db(power):.6g} dB, {cause}; {remedy}, or leave this SNR out of snr_db")

@@ -18,13 +18,14 @@ from rateplot.core.expression import Expression
 from rateplot.core.fields import OPTIMAL, Number
 from rateplot.core.needs import Offer, offer_if
 from rateplot.core.records import AnyKind, Part, Record
+from rateplot.core.tolerance import FINEST, Tolerance
 from rateplot.curves.points import MOST_GAIN_DB, SNR_RANGE_DB
-from rateplot.curves.tolerance import FINEST, FINEST_GAP, Tolerance
 from rateplot.data.sheet import Reading
 from rateplot.inputs import Gaussian, Input
-from rateplot.inputs.on_rings import OnRings
+from rateplot.inputs.noncoherent_input import OnRings
 from rateplot.power import Constant, Optimal, Power
 from rateplot.rates import Rate
+from rateplot.rates.base import Solver
 
 
 class Parts(Record):
@@ -79,7 +80,11 @@ class Parts(Record):
 
     @property
     def working_tolerance(self) -> float:
-        return max(self.tolerance, FINEST_GAP) if Offer.FREE_INPUT in self.offers else self.tolerance
+        return max(self.tolerance, solver.finest_tolerance) if (solver := self.solver) else self.tolerance
+
+    @property
+    def solver(self) -> Solver | None:
+        return self.rate.solver(self.channel, self.offers)
 
     @property
     def snr_range(self) -> tuple[float, float]:

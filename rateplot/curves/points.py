@@ -8,12 +8,21 @@ import numpy as np
 
 from rateplot.core.arrays import BoolArray, FloatArray, IntArray, to_db
 from rateplot.core.errors import InputError
+from rateplot.core.results import Accuracy, Result, Results, Unit, by_column, declare
+from rateplot.rates.noncoherent import RING_AMPLITUDE, RING_PROBABILITY
 
 SNR_RANGE_DB = (-100.0, 80.0)
 """Of the SNR plus `gain_db`, or of the SNR alone."""
 MOST_GAIN_DB = 100.0
 WIDEST_SNR_RANGE_DB = (SNR_RANGE_DB[0] - MOST_GAIN_DB, SNR_RANGE_DB[1] + MOST_GAIN_DB)
-BASIC_COLUMNS = ("snr_db", "ebn0_db", "rate_bits", "error_bits")
+
+SNR_ERROR = Result("snr_error_db", "Numerical error of the SNR", Unit.DB)
+"""Only an SNR that was solved for has one."""
+SNR = declare(Result("snr_db", "SNR $P$", Unit.DB, Accuracy.RATE, error=SNR_ERROR))
+EBN0 = declare(Result("ebn0_db", "$E_b/N_0$", Unit.DB, Accuracy.RATE))
+RATE = declare(Result("rate_bits", "Rate", Unit.BITS, Accuracy.RATE))
+RATE_ERROR = declare(Result("error_bits", "Numerical error", Unit.BITS, Accuracy.RATE))
+BASIC_COLUMNS = tuple(result.column for result in (SNR, EBN0, RATE, RATE_ERROR))
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +52,8 @@ class Rates:
     def rings(self, point: int = 0) -> tuple[FloatArray, FloatArray]:
         """For a capacity without CSI, the best input at one point: the amplitudes |X|, and their probabilities."""
         amplitudes, probabilities = (
-            np.array([column[point] for name, column in self.parameters.items() if name.startswith(prefix)])
-            for prefix in ("ring_amplitude_", "ring_probability_")
+            np.array([column[point] for name, column in self.parameters.items() if name.startswith(result.column)])
+            for result in (RING_AMPLITUDE, RING_PROBABILITY)
         )
         if not (probabilities > 0).any():
             raise InputError("only `rate: capacity` without CSIR and CSIT has rings")
@@ -89,7 +98,8 @@ def column_of(points: Rates, name: str) -> FloatArray:
     return points.parameters.get(name, np.full(len(points), np.nan))
 
 
-def with_columns(points: Rates, columns: dict[str, FloatArray], *, first: bool = False) -> Rates:
+def with_results(points: Rates, results: Results, *, first: bool = False) -> Rates:
+    columns = by_column(results)
     return replace(points, parameters=columns | points.parameters if first else points.parameters | columns)
 
 

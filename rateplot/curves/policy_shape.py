@@ -4,9 +4,13 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import Offer
+from rateplot.core.results import Accuracy, Result, declare
 from rateplot.curves.parts import Parts
-from rateplot.curves.points import Rates, with_columns
-from rateplot.sampling.lab import Lab
+from rateplot.curves.points import Rates, with_results
+from rateplot.sampling.context import Lab
+
+GAIN = declare(Result("gain", "Gain $G$", accuracy=Accuracy.RATE))
+RELATIVE_POWER = declare(Result("power", "Transmit power over $P$", accuracy=Accuracy.RATE))
 
 
 def objection_to_a_shape(parts: Parts) -> str:
@@ -26,4 +30,4 @@ def policy_shape(parts: Parts, point: Rates, gains: FloatArray) -> Rates:
         with np.errstate(divide="ignore", invalid="ignore"):
             power = parts.working_policy.mean_power(channel, lab, gains)
     repeated = point[np.zeros(len(gains), dtype=int)]
-    return with_columns(repeated, {"gain": gains, "power": power / lab.power}, first=True)
+    return with_results(repeated, {GAIN: gains, RELATIVE_POWER: power / lab.power}, first=True)

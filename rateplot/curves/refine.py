@@ -1,15 +1,18 @@
 """A model's rates at a batch of SNRs: search the design parameters, and refine the rules until the error is small."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from rateplot.core.arrays import NATS_PER_BIT, BoolArray, FloatArray, IntArray, from_db
 from rateplot.core.errors import ComputationError
-from rateplot.curves.best_designs import Designs
-from rateplot.curves.model import Model, failure
+from rateplot.core.results import Results, by_column
+from rateplot.core.setting import failure
+from rateplot.core.tolerance import as_typed, looser_tolerances
+from rateplot.curves.model import Model
 from rateplot.curves.points import Rates
-from rateplot.curves.tolerance import as_typed, looser_tolerances
+from rateplot.numerics.search import Line, Summit, run_together
 
 _FINEST_LEVEL = 7
 _USUAL_ERROR = {-2: 1e-5, -1: 1e-7}
@@ -63,7 +66,7 @@ class _Estimate:
     """From the level before, with what the search could still have gained."""
     rounding: FloatArray
     allowance: FloatArray
-    report: dict[str, FloatArray]
+    report: Results
 
     @property
     def error(self) -> FloatArray:
@@ -82,7 +85,7 @@ class _Refinement:
         self.power = from_db(snr_db)
         self.designs = Designs(model, snr_db)
         self.nats, self.error, self.doubt = np.zeros((3, len(snr_db)))
-        self.parameters: dict[str, FloatArray] = {}
+        self.parameters: Results = {}
 
     def rates(self) -> Rates:
         rows, last = np.arange(len(self.power)), None
@@ -95,7 +98,9 @@ class _Refinement:
             unfinished = self._record(rows, estimate)
             rows, last = rows[unfinished], estimate.nats[unfinished]
             if not len(rows):
-                return Rates(self.snr_db, self.nats / NATS_PER_BIT, self.error / NATS_PER_BIT, self.parameters)
+                return Rates(
+                    self.snr_db, self.nats / NATS_PER_BIT, self.error / NATS_PER_BIT, by_column(self.parameters)
+                )
             shares = [share[unfinished] for share in (*shares, estimate.share)]
             # Once the error has stopped falling it is noise, and finer rules would only take longer to fail.
             if self.model.slow and level > 2 and np.any(stuck := shares[-1] > shares[-4] / 10):
@@ -158,3 +163,62 @@ class _Refinement:
             raise _Shortfall(cause, rows[cancels][0], estimate.share[cancels][0])
         self.nats[rows[cancels]] = np.nan
         return unfinished & ~cancels
+
+
+_NEIGHBOURHOOD_DB = 4.0
+"""Of the SNRs within this span, the middle one of a costly rate is surveyed in full, and guides the others."""
+_MOST_NEIGHBOURS = 12
+
+
+def neighbourhoods(model: Model, snr_db: FloatArray) -> Iterator[range]:
+    """The runs of SNRs that share one survey. A discrete law's peaks have no flanks to warn of them, so it has none."""
+    shares = model.costly and len(model.space) > 0 and model.parts.fading.is_continuous
+    start = 0
+    for end in range(1, len(snr_db) + 1):
+        is_full = not shares or end == len(snr_db) or end - start == _MOST_NEIGHBOURS
+        if is_full or np.ptp(snr_db[start : end + 1]) > _NEIGHBOURHOOD_DB:
+            yield range(start, end)
+            start = end
+
+
+class Designs:
+    """Each search after the first starts from the one before, so that finer rules cost only a few trials."""
+
+    def __init__(self, model: Model, snr_db: FloatArray) -> None:
+        self.model, self.snr_db, self.power = model, snr_db, from_db(snr_db)
+        self.lines: dict[int, Line] = {}
+
+    def search(self, rows: IntArray, level: int, resolution: float, doubt: FloatArray) -> list[Summit]:
+        """`doubt` is how far, in each row, the heights of the search before may be off."""
+
+        def line(row: int, guide: int | None = None, margin: float | None = None) -> Line:
+            problem = self.model.space.problem(float(self.power[row]), resolution)
+            return Line(problem, guides=[] if guide is None else [self.lines[guide]], margin=margin)
+
+        if self.lines:
+            self._run({row: line(row, row, float(doubt[row])) for row in rows.tolist()}, level)
+        else:
+            pioneers = {self._middle(run): run for run in neighbourhoods(self.model, self.snr_db)}
+            self._run({row: line(row) for row in pioneers}, level)
+            self._run({row: line(row, guide) for guide, run in pioneers.items() for row in run if row != guide}, level)
+        return [self.lines[row].summit() for row in rows.tolist()]
+
+    def _middle(self, run: range) -> int:
+        snr = self.snr_db[run]
+        return run[np.abs(snr - (snr.min() + snr.max()) / 2).argmin()]
+
+    def _run(self, lines: dict[int, Line], level: int) -> None:
+        power = self.power[list(lines)]
+        searches = [line.search() for line in lines.values()]
+        run_together(searches, lambda points, owners: self.model.attempt(power[owners], points, level))
+        for row, line in lines.items():
+            self._insist(self.power[[row]], line.summit(), level)
+        self.lines |= lines
+
+    def _insist(self, power: FloatArray, summit: Summit, level: int) -> None:
+        if np.isnan(summit.height):
+            # Every trial failed, and any one of them can tell why.
+            self.model.evaluate(power, np.array([self.model.space.typical(float(power[0]))[1]]), level)
+        if np.isnan(summit.height) or np.isinf(summit.slack):
+            cause = "the best parameters lie where the rate cannot be computed"
+            raise failure(cause, power[0], "give one of the `optimal` parameters a number")

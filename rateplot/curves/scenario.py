@@ -7,14 +7,13 @@ from pydantic import model_validator
 
 from rateplot.core.errors import warn
 from rateplot.core.fields import FieldError
+from rateplot.core.tolerance import checked_tolerance
+from rateplot.curves.answers.inverse import at_bits, at_ebn0, at_snr
+from rateplot.curves.answers.wideband import Wideband, wideband
 from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import Rates
-from rateplot.curves.questions import at_bits, at_ebn0, at_snr
-from rateplot.curves.remarks import all_warnings_about
-from rateplot.curves.rules import hint, unmet_need
-from rateplot.curves.tolerance import checked_tolerance
-from rateplot.curves.wideband import Wideband, wideband
+from rateplot.curves.rules import all_warnings_about, hint, unmet_need
 
 
 class Scenario(Parts):

@@ -11,14 +11,14 @@ from rateplot.core.needs import Offer
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.data.keys import Sourced
-from rateplot.integrals.one_gain import Information
+from rateplot.integrals.outage_information import Information
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates import Rate
 from rateplot.rates.base import LowSnrSeries
-from rateplot.sampling.belief import Belief
-from rateplot.sampling.codewords import Estimate
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.outage_codewords import Estimate
+from rateplot.sampling.receiver_model import Belief
 
 _ROUNDING = 1e-11
 """Of a drawn SNR, and of the design that made it."""

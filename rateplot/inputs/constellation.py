@@ -12,15 +12,15 @@ from rateplot.core.needs import Offer, offer_if
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.inputs.base import Input
-from rateplot.integrals.one_gain import AlphabetInformation, Information
+from rateplot.integrals.outage_information import AlphabetInformation, Information
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates import Rate
 from rateplot.rates.base import LowSnrSeries
-from rateplot.sampling.belief import Belief, points
-from rateplot.sampling.codewords import Estimate
+from rateplot.sampling.context import Lab
 from rateplot.sampling.demapper import symbol_density
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.outage_codewords import Estimate
+from rateplot.sampling.receiver_model import Belief, points
 
 _LEAST_REST = 1e-4
 """With less probability beside the likeliest point, the rate's terms would cancel."""

@@ -11,17 +11,18 @@ from rateplot.channel.ranges import Nesting, Range, Site, share_axis, spaced
 from rateplot.core.arrays import ComplexArray, FloatArray, IntArray
 from rateplot.core.fields import Design, Number
 from rateplot.core.needs import NOTHING, Offer
+from rateplot.core.results import Label
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.inputs.base import Input
 from rateplot.inputs.gaussian import Gaussian
 from rateplot.integrals.energy import Output
-from rateplot.integrals.pair import information_density
+from rateplot.integrals.two_gains import information_density
 from rateplot.numerics.search import Axis
 from rateplot.rates import Rate
-from rateplot.sampling.belief import Belief
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.receiver_model import Belief
 
 
 class _Duty(Range):
@@ -46,6 +47,7 @@ class Flash(Input):
         Design,
         Number(high=1, positive=True, design=True),
         _Duty(),
+        Label("Duty cycle"),
         Field(description="The share of symbols that are sent."),
     ]
 

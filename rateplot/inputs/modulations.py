@@ -14,11 +14,12 @@ from rateplot.core.arrays import ComplexArray, IntArray
 from rateplot.core.errors import InputError
 from rateplot.core.fields import Design, FieldError, Number
 from rateplot.core.needs import Offer, Remark
+from rateplot.core.results import Label
 from rateplot.core.setting import Setting
 from rateplot.inputs.constellation import Constellation, alphabet_of, is_a_power_of_two
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.numerics.search import Axis, SmoothAxis
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.context import Lab
 
 _SQUARES = (4, 16, 64, 256, 1024, 4096)
 _CROSSES = {32: 6, 128: 12}
@@ -87,6 +88,7 @@ class _Shaped(Constellation):
         Design,
         Number(0, 1e5, design=True),
         _Shaping(),
+        Label(r"Shaping $\nu$"),
         Field(description="Pr[x] is proportional to exp(-shaping |x|^2), for points of mean energy 1."),
     ] = 0.0
 

@@ -9,7 +9,7 @@ from scipy.special import i0e
 
 from rateplot.core.arrays import BoolArray, FloatArray, IntArray
 from rateplot.core.terms import Terms
-from rateplot.integrals import faint
+from rateplot.integrals import low_snr
 from rateplot.integrals.energy import Output
 from rateplot.integrals.given_input import GivenInput
 from rateplot.integrals.lattice import Densities
@@ -30,9 +30,9 @@ def unknown_phase_terms(output: Output) -> Terms:
 
     given = GivenInput(output)
     largest_mean = output.amplitude.max(axis=0)[given.state] * given.u
-    rows = given.take((largest_mean <= faint.LARGEST_MEAN) & reference.is_gaussian[given.state])
+    rows = given.take((largest_mean <= low_snr.LARGEST_MEAN) & reference.is_gaussian[given.state])
     within_the_noise, beyond_it = np.zeros((2, len(given.u)))
-    within_the_noise[rows] = faint.divergence_from_gaussian(output, given.state[rows], given.u[rows])
+    within_the_noise[rows] = low_snr.divergence_from_gaussian(output, given.state[rows], given.u[rows])
     for block in given.on_lattice(_rice, signed=False):
         beyond_it[block.rows] = reference.divergence_of(block, given.state[block.rows])
     beyond_it += given.in_windows(reference.divergence_around, lowest=0.0, more_edges=reference.scales())

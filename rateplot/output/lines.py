@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.curves.view import View
-from rateplot.output.geometry import along, visible_segments
+from rateplot.core.results import result_named
+from rateplot.curves.trace import View
+from rateplot.output.layout.geometry import along, visible_segments
 from rateplot.output.looks import Look, looks
 from rateplot.spec.drawing import Drawing
-from rateplot.spec.quantities import usual_label
 
 USUAL_FONT_SIZE = 8.0
 MARKER_SIZE = 3.6
@@ -66,7 +66,7 @@ def _off_the_region(spots: FloatArray, drawing: Drawing) -> FloatArray:
 def axis_labels(drawing: Drawing) -> tuple[str, str]:
     page = drawing.spec.page
     x, y = (
-        usual_label(quantity) if axis.label is None else axis.label
+        result_named(quantity).axis_label if axis.label is None else axis.label
         for axis, quantity in zip((page.axes.x, page.axes.y), page.quantities, strict=True)
     )
     return x, y

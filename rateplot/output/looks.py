@@ -10,8 +10,8 @@ from itertools import product
 
 from rateplot.core.needs import Offer
 from rateplot.curves.scenario import Scenario
-from rateplot.spec.appearance import MARKERS, Style
 from rateplot.spec.figure import Curve, Spec
+from rateplot.spec.keys.appearance import MARKERS, Style
 
 BLUE, RED, GREEN, PINK, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
 INDIGO, BROWN, GREY, BLACK = "#332288", "#8c510a", "#707070", "#000000"

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
+from xml.sax.saxutils import escape
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -15,12 +16,11 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from rateplot.core.errors import readable
-from rateplot.output.arrangement import Arrangement
-from rateplot.output.frame import LABEL_PAD, TICK_PADS
+from rateplot.output.layout.arrangement import Arrangement
+from rateplot.output.layout.frame import LABEL_PAD, TICK_PADS
 from rateplot.output.lines import USUAL_FONT_SIZE
-from rateplot.output.pgfplots import pgfplots
 from rateplot.output.picture import Picture, draw_curves
-from rateplot.output.svg import with_searchable_text
+from rateplot.output.tex.pgfplots import pgfplots
 from rateplot.spec.drawing import Drawing
 
 PNG_DPI = 300
@@ -106,3 +106,19 @@ def warm_up() -> None:
         figure = Figure(dpi=PNG_DPI)
         FigureCanvasAgg(figure)
         figure.text(0, 0, "$E_b/N_0$ [dB]").get_window_extent()
+
+
+def with_searchable_text(svg: bytes, figure: Figure, texts: list[Text]) -> bytes:
+    """So that it can be found, copied and read aloud."""
+    points, height = 72 / figure.dpi, figure.bbox.height
+    lines = ['<g id="searchable-text" fill-opacity="0" font-family="serif">']
+    for text in texts:
+        box, words = text.get_window_extent(), text.get_text().replace(r"\$", "$")
+        x, y, length = (box.x1, box.y0, box.height) if text.get_rotation() else (box.x0, box.y0, box.width)
+        place = f"translate({x * points:.2f} {(height - y) * points:.2f}) rotate({-text.get_rotation():zg})"
+        size = (
+            f'font-size="{text.get_fontsize():.3g}" textLength="{length * points:.2f}" lengthAdjust="spacingAndGlyphs"'
+        )
+        lines.append(f'<text transform="{place}" {size}>{escape("".join(filter(str.isprintable, words)))}</text>')
+    body, end, rest = svg.rpartition(b"</svg>")
+    return body + "\n".join([*lines, "</g>\n"]).encode() + end + rest

@@ -14,11 +14,11 @@ from matplotlib.ticker import FixedFormatter, FixedLocator, NullLocator
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import quoted
-from rateplot.curves.view import View
-from rateplot.output.geometry import Box, Space, along, visible_segments
+from rateplot.curves.trace import View
+from rateplot.output.layout.geometry import Box, Space, along, visible_segments
+from rateplot.output.layout.ticks import Ticks, fitting_ticks
 from rateplot.output.lines import GRID_COLOR, MARKER_SIZE, USUAL_FONT_SIZE, Line, axis_labels, lines_in
 from rateplot.output.looks import DASH_PATTERNS, Look
-from rateplot.output.ticks import Ticks, fitting_ticks
 from rateplot.spec.drawing import Drawing
 from rateplot.spec.labels import as_mathtext
 

@@ -4,11 +4,11 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from rateplot.curves.points import Rates
-from rateplot.curves.reference import ERROR_COLUMNS
+from rateplot.core.results import error_columns
+from rateplot.curves.points import BASIC_COLUMNS, Rates
 from rateplot.spec.figure import Curve
 
-COLUMNS = ("curve", "snr_db", "ebn0_db", "rate_bits", "error_bits")
+COLUMNS = ("curve", *BASIC_COLUMNS)
 Listed = Sequence[tuple[Curve, Rates]]
 Row = dict[str, str | float | None]
 
@@ -17,7 +17,7 @@ def columns_of(curves: Listed) -> list[str]:
     panel = ["panel"] if any(curve.panel for curve, _ in curves) else []
     names = dict.fromkeys(name for _, rates in curves for name in rates.parameters)
     # Errors come last, so that the released columns keep their places.
-    return [*COLUMNS, *panel, *sorted(names, key=lambda name: name in (*ERROR_COLUMNS.values(), "snr_error_db"))]
+    return [*COLUMNS, *panel, *sorted(names, key=lambda name: name in error_columns())]
 
 
 def rows_of(curves: Listed) -> Iterator[Row]:

@@ -12,11 +12,15 @@ from rateplot.channel.ranges import Range
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.needs import Need, Offer, Remark, offer_if
 from rateplot.core.records import Part
-from rateplot.core.setting import Columns, Setting
+from rateplot.core.results import Result, Results, Unit, declare
+from rateplot.core.setting import Setting
 from rateplot.inputs import Input
 from rateplot.rates.base import Rate, Stage
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Feedback
-from rateplot.sampling.lab import Lab
+
+LEVEL = declare(Result("power_level", "Power level in state", Unit.POWER, is_numbered=True))
+EARLY_POWER = declare(Result("power_early", "Power before the CSIT", Unit.POWER))
 
 _MANY_SUSPECTS = 600
 """Of a continuum of states, these give the mean power to about three digits."""
@@ -24,7 +28,7 @@ _MANY_SUSPECTS = 600
 
 class Allocation(NamedTuple):
     stages: list[Stage]
-    columns: Columns
+    results: Results
     """What the policy computed, for the CSV file and the simulation."""
 
 
@@ -89,14 +93,14 @@ class Power(Part):
         stages = [early_stage(channel, setting, before)] if channel.early else []
         if channel.early == 1:
             return Allocation(stages, {})
-        gain, columns = self.informed(channel, setting, after)
-        return Allocation([*stages, Stage(1 - channel.early, gain)], columns)
+        gain, results = self.informed(channel, setting, after)
+        return Allocation([*stages, Stage(1 - channel.early, gain)], results)
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         """The effective gain once the transmitter has its state."""
         raise NotImplementedError
 
-    def why_silent(self, columns: Columns) -> str:
+    def why_silent(self, results: Results) -> str:
         """The reason, if these results show that it never sends anything that arrives."""
         return ""
 
@@ -104,7 +108,7 @@ class Power(Part):
 
     def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
         """The power of each draw, by the policy's definition and the design's numbers."""
-        return lab.series("power_level")[feedback.state]
+        return lab.series(LEVEL)[feedback.state]
 
     def mean_power(self, channel: Channel, lab: Lab, g: FloatArray) -> FloatArray:
         """What it sends on average over a block, given each gain."""
@@ -112,7 +116,7 @@ class Power(Part):
         for chance, reception in channel.csir.receptions(channel, lab, g):
             for share, feedback in channel.csit.suspects(channel, lab, reception, _MANY_SUSPECTS):
                 power += chance * share * self.transmit(channel, lab, feedback, reception.state)
-        return channel.early * lab.design.get("power_early", lab.power) + (1 - channel.early) * power
+        return channel.early * lab.design.get(EARLY_POWER, lab.power) + (1 - channel.early) * power
 
     def simulate(self, channel: Channel, lab: Lab, count: int) -> tuple[FloatArray, FloatArray]:
         """If it offers `PROBING`, a block's mean density and mean power, for `count` blocks."""
@@ -147,11 +151,11 @@ class Constant(Power):
     def sends_one_level(self, channel: Channel) -> bool:
         return True
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         return channel.at_constant_power(setting, power), {}
 
     def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
-        return np.full(len(feedback.state), lab.data_power)
+        return np.full(len(feedback.state), channel.csir.data_power(lab))
 
 
 def _has_one_gain(channel: Channel) -> bool:
@@ -172,8 +176,3 @@ def split(log_ratio: FloatArray, first: FloatArray | float, second: FloatArray |
     levels = np.stack([expit(-log_ratio), expit(log_ratio)])
     mean = first * levels[0] + second * levels[1]
     return np.where(mean > 1e-200, levels / mean, 1.0)
-
-
-def numbered(name: str, values: FloatArray) -> Columns:
-    """A column for each state."""
-    return {f"{name}_{state}": column for state, column in enumerate(values.T)}

@@ -11,8 +11,9 @@ from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, divide
 from rateplot.core.fields import FieldError, Number, Numbers, Varying
 from rateplot.core.needs import NOTHING, Need, Offer
-from rateplot.core.setting import Columns, Setting
-from rateplot.power.base import Power, numbered
+from rateplot.core.results import Results
+from rateplot.core.setting import Setting
+from rateplot.power.base import LEVEL, Power
 
 
 class Levels(Power):
@@ -44,8 +45,8 @@ class Levels(Power):
     def sends_one_level(self, channel: Channel) -> bool:
         return super().sends_one_level(channel) or sum(ratio != 0 for ratio in self.ratios) == 1
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         joint, ratios = channel.joint(setting), setting.numbers(self, "ratios")
         ratios = ratios / np.maximum(ratios.max(axis=1, keepdims=True), 1e-300)
         levels = ratios * divide(power, np.vecdot(joint.state_probability, ratios))[:, None]
-        return joint.with_levels(levels), numbered("power_level", levels)
+        return joint.with_levels(levels), LEVEL.by_state(levels)

@@ -18,12 +18,12 @@ from rateplot.inputs import Input
 from rateplot.integrals.coded_modulation import information_table
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.numerics.quadrature import Singularity
+from rateplot.power.allocation import States
 from rateplot.power.base import Power
 from rateplot.power.multiplier import BestCsir, levels_by_bisection
-from rateplot.power.sharing import States
 from rateplot.rates import Rate
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Feedback
-from rateplot.sampling.lab import Lab
 
 _SPACING = 1e-3
 """Of the samples in log SNR. An error in the policy costs the rate only its square."""

@@ -10,19 +10,23 @@ from typing import NamedTuple
 import numpy as np
 
 from rateplot.channel.cells import Cells
-from rateplot.channel.gain import EffectiveGain, Profile
+from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.joint import Joint
 from rateplot.channel.link import Channel
+from rateplot.channel.profile import Profile
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.core.errors import NotConvergedError
 from rateplot.core.needs import NOTHING, Need, Offer, offer_if
-from rateplot.core.setting import Columns, Setting
+from rateplot.core.results import Result, Results, declare
+from rateplot.core.setting import Setting
 from rateplot.numerics.quadrature import Singularity
-from rateplot.power.base import Allocation, Constant, Power, early_stage, numbered
-from rateplot.power.sharing import States, share_power
+from rateplot.power.allocation import States, share_power
+from rateplot.power.base import EARLY_POWER, LEVEL, Allocation, Constant, Power, early_stage
 from rateplot.rates.base import Stage
+from rateplot.sampling.context import Lab, sunflower
 from rateplot.sampling.draws import Feedback
-from rateplot.sampling.lab import Lab, sunflower
+
+CUTOFF = declare(Result("power_cutoff", r"Cutoff $\lambda$"))
 
 _LAST_STEP, _COARSE_LAST_STEP = 1e-7, 3e-3
 """Of Newton's method; the error that remains is about its square."""
@@ -86,22 +90,22 @@ class Multiplier(Power):
             return _Solution(levels[:, 0], levels[:, 1:], cutoff)
 
         pour = self._over_a_continuum if self.pours_over_a_continuum(channel) else self._over_few_states
-        gain, columns, early_power = pour(channel, setting, power, solve)
+        gain, results, early_power = pour(channel, setting, power, solve)
         if not channel.early:
-            return Allocation([Stage(1.0, gain)], columns)
+            return Allocation([Stage(1.0, gain)], results)
         stages = [early_stage(channel, setting, early_power), Stage(1 - channel.early, gain)]
-        return Allocation(stages, columns | {"power_early": early_power})
+        return Allocation(stages, results | {EARLY_POWER: early_power})
 
     def _over_few_states(
         self, channel: Channel, setting: Setting, power: FloatArray, solve: _Solver
-    ) -> tuple[EffectiveGain, Columns, FloatArray]:
+    ) -> tuple[EffectiveGain, Results, FloatArray]:
         joint = channel.joint(setting)
         early, levels, _ = solve(self.states(joint, setting.level), None)
-        return joint.with_levels(levels), numbered("power_level", levels), early
+        return joint.with_levels(levels), LEVEL.by_state(levels), early
 
     def _over_a_continuum(
         self, channel: Channel, setting: Setting, power: FloatArray, solve: _Solver
-    ) -> tuple[EffectiveGain, Columns, FloatArray]:
+    ) -> tuple[EffectiveGain, Results, FloatArray]:
         """The policy has a kink where it starts to transmit, and a panel must end there. A few rounds find it."""
         singularity = self.singularity(channel)
         tolerance = _SETTLED_FOR_ROOTS if singularity == "root" else _SETTLED
@@ -114,15 +118,15 @@ class Multiplier(Power):
             previous, cutoff = cutoff, np.where(solution.cutoff > _LEAST_CUTOFF, solution.cutoff, 0.0)
             moving = np.abs(cutoff - previous) > tolerance * previous
             if not moving.any():
-                return _with_levels_at_nodes(joint, solution), {"power_cutoff": cutoff}, solution.early
+                return _with_levels_at_nodes(joint, solution), {CUTOFF: cutoff}, solution.early
             edge = cutoff if joint.variable is None else _where_the_mean_gain_is(cutoff, states, joint.variable)
         raise NotConvergedError("the water level did not settle", int(moving.argmax()))
 
     def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
-        if "power_cutoff" not in lab.design:
+        if CUTOFF not in lab.design:
             return super().transmit(channel, lab, feedback, receiver_state)
-        if not (cutoff := lab.design["power_cutoff"]):
-            return np.full(len(feedback.gain), lab.data_power)
+        if not (cutoff := lab.design[CUTOFF]):
+            return np.full(len(feedback.gain), channel.csir.data_power(lab))
         power = self.power_for(channel, lab, feedback, cutoff)
         lab.note("sent", power > 0)
         return power

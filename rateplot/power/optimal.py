@@ -4,21 +4,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rateplot.channel.gain import EffectiveGain, Profile
+from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
+from rateplot.channel.profile import Profile
 from rateplot.channel.ranges import LogRatio, Range
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.core.fields import OPTIMAL
 from rateplot.core.needs import NOTHING, Need, Offer, Remark
-from rateplot.core.setting import Columns, Setting
-from rateplot.power.base import Allocation, Constant, Power, numbered, split
+from rateplot.core.results import Result, Results, Unit, declare
+from rateplot.core.setting import Setting
+from rateplot.power.base import EARLY_POWER, LEVEL, Allocation, Constant, Power, split
 from rateplot.power.coupled import best_levels
 from rateplot.power.mercury import Mercury
 from rateplot.power.multiplier import BestCsir, Multiplier
+from rateplot.power.outage_inversion import ServedFades
 from rateplot.power.output_levels import OutputLevels
-from rateplot.power.served import ServedFades
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Feedback
-from rateplot.sampling.lab import Lab
+
+SCALE = declare(Result("power_scale", "Power scale in state", Unit.POWER, is_numbered=True))
 
 _MOST_LEVELS_IN_A_SEARCH = 16
 
@@ -81,9 +85,9 @@ class _Searched(Power):
     def allocate(self, channel: Channel, setting: Setting, power: FloatArray) -> Allocation:
         if not channel.early:
             return super().allocate(channel, setting, power)
-        before, after = power * split(setting.chosen["power_early_ratio"], channel.early, 1 - channel.early)
-        stages, columns = self.around_the_delay(channel, setting, before, after)
-        return Allocation(stages, {"power_early": before} | columns)
+        before, after = power * split(setting.searched(self, "early_ratio"), channel.early, 1 - channel.early)
+        stages, results = self.around_the_delay(channel, setting, before, after)
+        return Allocation(stages, {EARLY_POWER: before} | results)
 
 
 class TwoLevels(_Searched):
@@ -92,10 +96,10 @@ class TwoLevels(_Searched):
     def unknowns(self, channel: Channel) -> dict[str, Range]:
         return super().unknowns(channel) | {"ratio": LogRatio()}
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         joint = channel.joint(setting)
-        levels = (power * split(setting.chosen["power_ratio"], *joint.state_probability.T)).T
-        return joint.with_levels(levels), numbered("power_level", levels)
+        levels = (power * split(setting.searched(self, "ratio"), *joint.state_probability.T)).T
+        return joint.with_levels(levels), LEVEL.by_state(levels)
 
 
 class ManyLevels(_Searched):
@@ -109,10 +113,10 @@ class ManyLevels(_Searched):
                 NOTHING, "the GMI's best step and levels together are built for at most 4 bits; fix the step", "csit"
             )
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         joint = channel.joint(setting)
         levels = best_levels(joint, power)
-        return joint.with_levels(levels), numbered("power_level", levels)
+        return joint.with_levels(levels), LEVEL.by_state(levels)
 
 
 class _Theorem2(_Searched):
@@ -123,7 +127,7 @@ class _Theorem2(_Searched):
     """
 
     def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
-        scale, level = (lab.series(name)[receiver_state] for name in ("power_scale", "power_level"))
+        scale, level = (lab.series(name)[receiver_state] for name in (SCALE, LEVEL))
         return scale * feedback.gain / (1 + (feedback.gain + feedback.spread) * level) ** 2
 
 
@@ -133,24 +137,24 @@ class MmsePrecoding(_Theorem2):
     def unknowns(self, channel: Channel) -> dict[str, Range]:
         return super().unknowns(channel) | ({"ratio": LogRatio()} if channel.csir.states == 2 else {})
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         joint = channel.joint(setting, channel.csir.cells(channel, setting), shared=True)
         probability, levels = joint.weight.sum(axis=-1), power[:, None]
         if joint.states == 2:
-            levels = (power * split(setting.chosen["power_ratio"], *probability.T)).T
+            levels = (power * split(setting.searched(self, "ratio"), *probability.T)).T
         shape = joint.gain / (1 + joint.gain * levels[..., None]) ** 2
         scale = divide(levels, divide((joint.weight * shape).sum(axis=-1), probability))
         gain = joint.with_profile(Profile(np.sqrt(scale), 1.0, knee=levels))
-        return gain, numbered("power_level", levels) | numbered("power_scale", scale)
+        return gain, LEVEL.by_state(levels) | SCALE.by_state(scale)
 
 
 class MatchedLevels(_Theorem2):
     """The GMI's best policy without CSIR, for any CSIT. The GMI is then a ratio of quadratic forms in sqrt(P(s_T))."""
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         joint = channel.joint(setting)
         probability = joint.state_probability
         mean, gain = (divide(joint.by_transmitter(joint.weight * x), probability) for x in (joint.mean, joint.gain))
         shape = (mean / (1 + gain * power[:, None])) ** 2
         scale = divide(power, np.vecdot(probability, shape))
-        return joint.with_levels(scale[:, None] * shape), {"power_level_0": power, "power_scale_0": scale}
+        return joint.with_levels(scale[:, None] * shape), {LEVEL[0]: power, SCALE[0]: scale}

@@ -14,12 +14,12 @@ from rateplot.channel.link import Channel
 from rateplot.channel.ranges import Range
 from rateplot.core.arrays import FloatArray
 from rateplot.core.setting import Setting
-from rateplot.power.base import Allocation, numbered
+from rateplot.power.allocation import States, share_power
+from rateplot.power.base import EARLY_POWER, LEVEL, Allocation
 from rateplot.power.probing import FirstPower, Probing, known
-from rateplot.power.sharing import States, share_power
 from rateplot.rates.base import Stage
-from rateplot.sampling.lab import Lab
-from rateplot.sampling.metrics import awgn_metric
+from rateplot.sampling.context import Lab
+from rateplot.sampling.receiver_model import awgn_metric
 
 _LAST_STEP = 1e-7
 
@@ -29,7 +29,7 @@ class OutputLevels(Probing):
         return {"first": FirstPower()}
 
     def allocate(self, channel: Channel, setting: Setting, power: FloatArray) -> Allocation:
-        length, first = channel.block_length, channel.mean_gain * setting.chosen["power_first"]
+        length, first = channel.block_length, channel.mean_gain * setting.searched(self, "first")
         g, w = channel.fading.rule(np.zeros(len(setting)), np.full(len(setting), np.inf), setting.level, effort=2)
         # With a mass of exactly 1, a coarse rule's error is the same in both terms, and cannot mislead the search.
         w = w / w.sum(axis=1, keepdims=True)
@@ -42,22 +42,22 @@ class OutputLevels(Probing):
             Stage(1 / length, known(w, np.sqrt(g * first[:, None]))),
             Stage(1 - 1 / length, known(weight, np.sqrt(gain * levels.repeat(states.runs, axis=1)))),
         ]
-        return Allocation(stages, {"power_early": first} | numbered("power_level", levels))
+        return Allocation(stages, {EARLY_POWER: first} | LEVEL.by_state(levels))
 
     def mean_power(self, channel: Channel, lab: Lab, g: FloatArray) -> FloatArray:
-        first, (weak, strong), share = lab.design["power_early"], lab.series("power_level"), 1 / channel.block_length
+        first, (weak, strong), share = lab.design[EARLY_POWER], lab.series(LEVEL), 1 / channel.block_length
         chance = np.exp(-(lab.number(channel.csit, "threshold") ** 2) / (1 + g * first))
         return share * first + (1 - share) * (weak + chance * (strong - weak))
 
     def simulate(self, channel: Channel, lab: Lab, count: int) -> tuple[FloatArray, FloatArray]:
         """A block's first symbol, and one that stands for the others."""
         g, phase = channel.fading.sample_complex(lab.random, count)
-        h, first, share = np.sqrt(g) * phase, lab.design["power_early"], 1 / channel.block_length
+        h, first, share = np.sqrt(g) * phase, lab.design[EARLY_POWER], 1 / channel.block_length
         (probe, u), noise, (density, power) = lab.normal(2, count), lab.normal(2, count), np.zeros((2, count))
         for early_noise, later_noise in (noise, -noise):
             heard = h * np.sqrt(first) * probe + early_noise
             is_strong = lab.note("strong", np.abs(heard) >= lab.number(channel.csit, "threshold"))
-            level = lab.series("power_level")[is_strong.astype(int)]
+            level = lab.series(LEVEL)[is_strong.astype(int)]
             later = awgn_metric(h * np.sqrt(level) * u + later_noise, u, h * np.sqrt(level), 1.0)
             density += share * awgn_metric(heard, probe, h * np.sqrt(first), 1.0) + (1 - share) * later
             power += share * first + (1 - share) * level

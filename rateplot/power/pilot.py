@@ -16,14 +16,17 @@ from rateplot.channel.cells import Cells
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, divide, to_db
 from rateplot.core.fields import Design, Number
+from rateplot.core.results import Label, Result, Unit, declare
 from rateplot.core.setting import RangeError, Setting
 from rateplot.inputs.constant_modulus import ConstantModulus
 from rateplot.numerics.special import marcum_q
 from rateplot.power.base import Allocation
 from rateplot.power.probing import FirstPower, Probing, known
 from rateplot.rates.base import Stage
-from rateplot.sampling.lab import Lab
-from rateplot.sampling.metrics import awgn_metric
+from rateplot.sampling.context import Lab
+from rateplot.sampling.receiver_model import awgn_metric
+
+BURST_POWER = declare(Result("power_burst", "Burst power", Unit.POWER))
 
 
 class Pilot(Probing):
@@ -34,6 +37,7 @@ class Pilot(Probing):
         Design,
         Number(0, design=True),
         FirstPower(),
+        Label("Pilot power $P_1$"),
         Field(description="P_1, at most the block's energy L P."),
     ]
 
@@ -50,18 +54,18 @@ class Pilot(Probing):
             Stage(1 / length, known(w, probe), ConstantModulus()),
             Stage(1 - 1 / length, known(passing, np.sqrt(g * burst[:, None]))),
         ]
-        return Allocation(stages, {"power_burst": burst})
+        return Allocation(stages, {BURST_POWER: burst})
 
     def mean_power(self, channel: Channel, lab: Lab, g: FloatArray) -> FloatArray:
         pilot, threshold = channel.mean_gain * lab.number(self, "pilot"), lab.number(channel.csit, "threshold")
         share = 1 / channel.block_length
         passing = marcum_q(np.sqrt(2 * g * pilot), np.full_like(g, np.sqrt(2) * threshold))
-        return share * pilot + (1 - share) * passing * lab.design["power_burst"]
+        return share * pilot + (1 - share) * passing * lab.design[BURST_POWER]
 
     def simulate(self, channel: Channel, lab: Lab, count: int) -> tuple[FloatArray, FloatArray]:
         """A block's first symbol, and one that stands for the others."""
         g, phase = channel.fading.sample_complex(lab.random, count)
-        h, pilot, burst = np.sqrt(g) * phase, channel.mean_gain * lab.number(self, "pilot"), lab.design["power_burst"]
+        h, pilot, burst = np.sqrt(g) * phase, channel.mean_gain * lab.number(self, "pilot"), lab.design[BURST_POWER]
         x, u = np.sqrt(pilot) * np.exp(2j * np.pi * lab.random.random(count)), lab.normal(count)
         density, power, share, noise = np.zeros(count), np.zeros(count), 1 / channel.block_length, lab.normal(2, count)
         for first, second in (noise, -noise):

@@ -9,18 +9,20 @@ import numpy as np
 from pydantic import Field
 
 from rateplot.channel.cells import Cells
-from rateplot.channel.gain import EffectiveGain, Profile
+from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.joint import Joint
 from rateplot.channel.link import Channel
+from rateplot.channel.profile import Profile
 from rateplot.channel.ranges import GainThreshold, Nesting, Range, Site, spaced
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.core.fields import OPTIMAL, Design, Number, Threshold
 from rateplot.core.needs import Need, Offer, Remark, offer_if
-from rateplot.core.setting import Columns, Setting
+from rateplot.core.results import Label, Results
+from rateplot.core.setting import P_HAT, Setting
 from rateplot.numerics.search import Axis, SmoothAxis
 from rateplot.power.base import Power
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Feedback
-from rateplot.sampling.lab import Lab
 
 _ON = np.array([0.0, 1.0])
 _BETAS = (1e-100, 1e50)
@@ -32,7 +34,7 @@ class _Shape(NamedTuple):
 
     profile: Profile
     cost: FloatArray
-    columns: Columns
+    results: Results
 
 
 class Truncated(Power):
@@ -43,6 +45,7 @@ class Truncated(Power):
     threshold: Annotated[
         Threshold,
         GainThreshold(Nesting.TRANSMITTER_CELLS, silences=True),
+        Label("Threshold $t$", rounds_down=True),
         Field(description="t: nothing is sent while G is below it."),
     ]
 
@@ -66,19 +69,19 @@ class Truncated(Power):
     def serves_every_state(self) -> bool:
         return self.threshold == OPTIMAL
 
-    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Columns]:
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         cells = Cells.cut_at(setting.number(self, "threshold"))
         joint = channel.joint(setting, cells, shared=channel.csir.knows_silence(channel))
-        profile, cost, columns = self.shape(channel, joint, setting, power)
+        profile, cost, results = self.shape(channel, joint, setting, power)
         p_hat = divide(power, cost)
         profile = replace(profile, scale=profile.scale * np.sqrt(p_hat)[:, None] * _ON)
-        return joint.with_profile(profile), columns | {"power_p_hat": p_hat}
+        return joint.with_profile(profile), results | {P_HAT: p_hat}
 
     def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> _Shape:
         return _Shape(Profile(_ON, (1 + self.exponent) / 2), _mean_when_on(joint, joint.gain**self.exponent), {})
 
-    def why_silent(self, columns: Columns) -> str:
-        if "power_p_hat" not in columns or columns["power_p_hat"].any():
+    def why_silent(self, results: Results) -> str:
+        if P_HAT not in results or results[P_HAT].any():
             return ""
         if self.threshold == 0:
             return "inverting every fade would take infinite power; give the policy a `threshold` above 0"
@@ -88,7 +91,7 @@ class Truncated(Power):
         threshold = lab.number(self, "threshold")
         is_on = lab.note("sent", feedback.gain >= threshold, uncertain=threshold > 0)
         power = np.zeros(len(is_on))
-        if p_hat := lab.design["power_p_hat"]:
+        if p_hat := lab.design[P_HAT]:
             power[is_on] = p_hat * self.power_at(lab, feedback.gain[is_on])
         return power
 
@@ -146,7 +149,13 @@ class Tmmse(Truncated):
     """Truncated MMSE precoding: P(g) = P_hat g / (beta + g)^2 for g >= t."""
 
     kind = "tmmse"
-    beta: Annotated[Design, Number(0, design=True), _Knee(), Field(description="0 gives tci, and a large beta tmf.")]
+    beta: Annotated[
+        Design,
+        Number(0, design=True),
+        _Knee(),
+        Label(r"$\beta$"),
+        Field(description="0 gives tci, and a large beta tmf."),
+    ]
 
     def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
         yield from super().remarks(channel, offers)
@@ -165,7 +174,7 @@ class Tmmse(Truncated):
         return _mmse_shape(joint, setting.number(self, "beta"))
 
     def power_at(self, lab: Lab, g: FloatArray) -> FloatArray:
-        beta = lab.design["power_beta"] if "power_beta" in lab.design else lab.number(self, "beta")
+        beta = lab.design[self.result("beta")] if self.result("beta") in lab.design else lab.number(self, "beta")
         return g / (np.clip(beta, *_BETAS) + g) ** 2
 
 
@@ -179,7 +188,7 @@ class _MatchedTmmse(Tmmse):
     def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> _Shape:
         listening = _mean_when_on(joint, 1.0) if channel.csir.knows_silence(channel) else 1.0
         beta = listening / power
-        return _mmse_shape(joint, beta)._replace(columns={"power_beta": beta})
+        return _mmse_shape(joint, beta)._replace(results={self.result("beta"): beta})
 
 
 def _mmse_shape(joint: Joint, beta: FloatArray) -> _Shape:

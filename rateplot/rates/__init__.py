@@ -1,6 +1,6 @@
 """Information rates, each written once against the law of the effective gain. One file for each."""
 
-from rateplot.rates import bicm, forward, hardening, mutual, outage, reverse, rings, throughput, two_cells
+from rateplot.rates import bicm, forward, hardening, mutual, outage, output_cells, reverse, two_cells
 from rateplot.rates.base import Rate
 from rateplot.rates.capacity import Capacity
 
@@ -12,8 +12,7 @@ __all__ = [
     "hardening",
     "mutual",
     "outage",
+    "output_cells",
     "reverse",
-    "rings",
-    "throughput",
     "two_cells",
 ]

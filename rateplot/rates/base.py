@@ -11,14 +11,16 @@ from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.records import Part
-from rateplot.core.setting import Columns, Setting
+from rateplot.core.results import Result, Results
+from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
-from rateplot.integrals.one_gain import Information
+from rateplot.core.tolerance import FINEST
+from rateplot.integrals.outage_information import Information
 from rateplot.numerics.alphabet import Alphabet
-from rateplot.sampling.belief import Belief
-from rateplot.sampling.codewords import Codewords, Estimate
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.outage_codewords import Codewords, Estimate
+from rateplot.sampling.receiver_model import Belief
 
 
 class LowSnrSeries(NamedTuple):
@@ -55,6 +57,38 @@ class Stage(NamedTuple):
     """At a constant power, their SNR over that with CSIT."""
 
 
+class Solution(NamedTuple):
+    """One entry for each power."""
+
+    nats: FloatArray
+    error: FloatArray
+    results: Results
+
+
+class Solver:
+    """A rate's own method for some channel, in place of the policy's effective gain, the search and the refinement."""
+
+    finest_tolerance: float = FINEST
+    is_concave: bool = False
+    """Whether the rate is known to be concave in the power."""
+    work: float
+    """Roughly how many array elements one point takes."""
+
+    def solve(self, power: FloatArray, tolerance: float) -> Solution:
+        raise NotImplementedError
+
+    def reports(self, result: Result) -> bool:
+        """Whether its solutions may have this result."""
+        return False
+
+    def low_snr_series(self) -> LowSnrSeries:
+        return LowSnrSeries()
+
+    def high_snr_limit(self) -> float:
+        """In nats; infinite if the rate grows without bound, and NaN if theory does not tell."""
+        return math.nan
+
+
 class Rate(Part):
     slot = "rate"
 
@@ -73,6 +107,10 @@ class Rate(Part):
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield self.gaussian_input()
         yield self.no_learning(offers)
+
+    def solver(self, channel: Channel, offers: Offer) -> Solver | None:
+        """Its own method for this channel; None if it is computed from the effective gain."""
+        return None
 
     def gaussian_input(self) -> Need:
         return Need(Offer.GAUSSIAN_INPUT, f"the formula for {self.kind} holds only for a Gaussian input")
@@ -104,15 +142,15 @@ class Rate(Part):
         """The gains at which the rate is not smooth in the receiver's state, so that panels can end there."""
         return None
 
-    def total(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> tuple[Terms, Columns]:
+    def total(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> tuple[Terms, Results]:
         """The terms of a whole block, and the rate's own columns. By default the stages add up."""
         terms = [(stage.input or input).terms(self, stage.gain, setting).times(stage.fraction) for stage in stages]
         return sum(terms[1:], terms[0]), setting.varying(self)
 
     @property
-    def column_names(self) -> set[str]:
+    def results(self) -> set[Result]:
         """Those that `total` returns."""
-        return {f"{self.slot}_{key}" for key in self.varying_keys}
+        return set(map(self.result, self.varying_keys))
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         raise NotImplementedError

@@ -13,10 +13,10 @@ from rateplot.core.terms import Terms
 from rateplot.integrals.coded_modulation import bits_table, with_a_known_gain
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates.base import Rate, Signal
-from rateplot.sampling.belief import Belief
+from rateplot.sampling.context import Lab
 from rateplot.sampling.demapper import bitwise_density
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.receiver_model import Belief
 
 
 class Bicm(Rate):

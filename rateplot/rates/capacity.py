@@ -1,4 +1,4 @@
-"""The capacity. This file has it for a known gain, and `best_rings.py` for no CSI at all."""
+"""The capacity. This file has it for a known gain, and `noncoherent.py` for no CSI at all."""
 
 from collections.abc import Iterator
 
@@ -12,13 +12,11 @@ from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.integrals.coded_modulation import information_table, with_a_known_gain
 from rateplot.numerics.alphabet import Alphabet
-from rateplot.rates.base import LowSnrSeries, Rate, Signal
-from rateplot.sampling.belief import Belief
+from rateplot.rates.base import LowSnrSeries, Rate, Signal, Solver
+from rateplot.rates.noncoherent import NoncoherentCapacity
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.lab import Lab
-
-_SEARCH_FOR_RINGS = 1e6
-"""In array elements."""
+from rateplot.sampling.receiver_model import Belief
 
 
 class Capacity(Rate):
@@ -43,8 +41,8 @@ class Capacity(Rate):
         yield Need(Offer.KNOWN_GAIN | Offer.FREE_INPUT, reason)
         yield Need(Offer.BEST_POWERS, "a capacity needs the optimal powers, and this policy gives only a rate")
 
-    def work(self, channel: Channel) -> float:
-        return _SEARCH_FOR_RINGS / channel.size(0) if self.offers_with(channel.offers) else 1
+    def solver(self, channel: Channel, offers: Offer) -> Solver | None:
+        return NoncoherentCapacity(channel) if Offer.FREE_INPUT in offers else None
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         return Terms.of(gain.informed_rate)

@@ -14,11 +14,10 @@ from rateplot.core.terms import Terms
 from rateplot.integrals.nearest_neighbour import nearest_neighbour_gmi
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates.base import LowSnrSeries, Rate, Signal, Stage
-from rateplot.sampling.belief import Belief
+from rateplot.sampling.context import Lab
 from rateplot.sampling.demapper import nearest_density
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.lab import Lab
-from rateplot.sampling.metrics import awgn_metric
+from rateplot.sampling.receiver_model import Belief, awgn_metric
 
 _NO_VARIANCE = 1e-26
 """Of the squared mean. So much is left by the rounding of equal amplitudes."""

@@ -8,10 +8,9 @@ from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.numerics.special import jensen_gap
 from rateplot.rates.base import Rate
-from rateplot.sampling.belief import Belief
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.lab import Lab
-from rateplot.sampling.metrics import awgn_metric
+from rateplot.sampling.receiver_model import Belief, awgn_metric
 
 
 class HardeningBound(Rate):

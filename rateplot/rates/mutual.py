@@ -13,17 +13,17 @@ from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.integrals.coded_modulation import with_a_gaussian_gain, with_discrete_gains
 from rateplot.integrals.energy import Output
-from rateplot.integrals.pair import pair_terms
 from rateplot.integrals.real_gain import real_mixture_terms
+from rateplot.integrals.two_gains import pair_terms
 from rateplot.integrals.unknown_phase import unknown_phase_terms
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.numerics.special import divergence_density, jensen_gap
 from rateplot.rates.base import OutputIntegral
 from rateplot.rates.reverse import reverse_worth
-from rateplot.sampling.belief import Belief
+from rateplot.sampling.context import Lab
 from rateplot.sampling.demapper import symbol_density
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.receiver_model import Belief
 
 
 class MutualInformation(OutputIntegral):

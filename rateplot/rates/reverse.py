@@ -9,9 +9,9 @@ from rateplot.core.terms import Terms
 from rateplot.integrals.energy import Estimate, Output
 from rateplot.numerics.special import exp_excess
 from rateplot.rates.base import OutputIntegral
-from rateplot.sampling.belief import Belief
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.receiver_model import Belief
 
 
 def reverse_worth(estimate: Estimate) -> FloatArray:

@@ -13,15 +13,15 @@ from rateplot.channel.ranges import Nesting, Range, Site, spaced
 from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import Threshold
 from rateplot.core.needs import NOTHING, Need, Offer
+from rateplot.core.results import Label
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.numerics.search import Axis, SmoothAxis
 from rateplot.numerics.special import exp_excess
 from rateplot.rates.base import Rate
-from rateplot.sampling.belief import Belief
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.lab import Lab
-from rateplot.sampling.metrics import awgn_metric
+from rateplot.sampling.receiver_model import Belief, awgn_metric
 
 
 class _Energy(Range):
@@ -47,7 +47,9 @@ class TwoCellGmi(Rate):
     kind = "gmi-k2"
     offers = NOTHING
     signed = True
-    threshold: Annotated[Threshold, _Energy(), Field(description="t_R, on |Y|^2. It may use P_hat.")]
+    threshold: Annotated[
+        Threshold, _Energy(), Label("Decoder's threshold $t_R$"), Field(description="t_R, on |Y|^2. It may use P_hat.")
+    ]
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield from super().needs(channel, offers)

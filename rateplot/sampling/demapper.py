@@ -8,9 +8,9 @@ from scipy.special import logsumexp
 
 from rateplot.core.arrays import ComplexArray, FloatArray, IntArray
 from rateplot.numerics.alphabet import Alphabet
-from rateplot.sampling.belief import Belief
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.receiver_model import Belief
 
 _TRAINING = 6000
 _BINS_PER_E_FOLD = 4

@@ -10,20 +10,41 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.core.errors import ComputationError, InputError, did_you_mean, quoted, warn
+from rateplot.core.errors import ComputationError, InputError, did_you_mean, quoted, readable, warn
 from rateplot.curves.evaluate import Evaluator, Runner, run_here
 from rateplot.curves.formula import Formula
 from rateplot.curves.model import Model
 from rateplot.curves.points import RateFunction, Rates
-from rateplot.curves.remarks import warnings_about
+from rateplot.curves.rules import warnings_about
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import Variable
+from rateplot.data.rate_points import read_points
 from rateplot.data.sheet import Reading
-from rateplot.spec.appearance import Style
-from rateplot.spec.format import Page
-from rateplot.spec.overlay import Data
+from rateplot.spec.keys.appearance import Style
+from rateplot.spec.keys.format import DataEntry, Page
+from rateplot.spec.keys.sweeps import Sweep
 from rateplot.spec.recipe import Instance, Recipe
-from rateplot.spec.sweeps import Sweep
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    label: str
+    style: Style
+    x: FloatArray
+    y: FloatArray
+
+
+def read_data(entry: DataEntry, path: Path, axes: tuple[str, str]) -> tuple[list[Data], Reading]:
+    """One for each series in the file."""
+    found, reading = read_points(path, axes, entry)
+    stem = readable(path.stem)
+    if len(found) == 1:
+        labels = [(found[0].name or stem) if entry.label is None else entry.label]
+    else:
+        names = [series.name or f"{stem} {number}" for number, series in enumerate(found, 1)]
+        labels = names if entry.label is None else [entry.label and f"{entry.label}, {name}" for name in names]
+    return [Data(label, entry.style, x, y) for label, (_, x, y) in zip(labels, found, strict=True)], reading
+
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,14 +10,14 @@ from rateplot.core.errors import InputError, did_you_mean, quoted, warn
 from rateplot.core.fields import word
 from rateplot.data.text import read_text
 from rateplot.spec.catalog import locate
-from rateplot.spec.document import MAX_BYTES, Node, parse_document, twice
 from rateplot.spec.figure import Spec
-from rateplot.spec.format import VERSION
-from rateplot.spec.mapping import as_yaml
-from rateplot.spec.panels import panels_of
+from rateplot.spec.keys.format import VERSION
 from rateplot.spec.reader import AxesReader
 from rateplot.spec.review import Review
-from rateplot.spec.source import Source
+from rateplot.spec.syntax.document import MAX_BYTES, Node, parse_document, twice
+from rateplot.spec.syntax.mapping import as_yaml
+from rateplot.spec.syntax.panels import panels_of
+from rateplot.spec.syntax.source import Source
 
 Target: TypeAlias = str | Path | Mapping[str, Any]
 

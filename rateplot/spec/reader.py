@@ -21,16 +21,15 @@ from rateplot.curves.formula import Formula
 from rateplot.curves.scenario import Scenario
 from rateplot.data.sheet import Reading
 from rateplot.data.text import STANDARD_INPUT
-from rateplot.spec.document import MAX_VALUES, Node, parse_document
-from rateplot.spec.figure import Curve, Spec
-from rateplot.spec.format import MAX_ALL_POINTS, MAX_CURVES, CurveEntry, DataEntry, FormulaEntry, Page, SnrOnly
+from rateplot.spec.figure import Curve, Data, Spec, read_data
+from rateplot.spec.keys.format import MAX_ALL_POINTS, MAX_CURVES, CurveEntry, DataEntry, FormulaEntry, Page, SnrOnly
 from rateplot.spec.labels import math_problem, text_problem
-from rateplot.spec.mapping import with_objects
-from rateplot.spec.overlay import Data, read_data
-from rateplot.spec.params import as_text, check_name, filled, read_value, weight
 from rateplot.spec.recipe import PART_KEYS, Recipe, parts_among
 from rateplot.spec.review import Review, review_axes
-from rateplot.spec.source import Source
+from rateplot.spec.syntax.document import MAX_VALUES, Node, parse_document
+from rateplot.spec.syntax.mapping import with_objects
+from rateplot.spec.syntax.params import as_text, check_name, filled, read_value, weight
+from rateplot.spec.syntax.source import Source
 from rateplot.spec.variables import check_values, default_snrs, variable_of, with_whole_numbers
 
 R = TypeVar("R", bound=Record)

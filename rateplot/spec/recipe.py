@@ -12,11 +12,11 @@ from rateplot.core.fields import word
 from rateplot.core.records import Record, causes, dotted
 from rateplot.curves.formula import Formula
 from rateplot.curves.scenario import Scenario
-from rateplot.spec.document import Node
-from rateplot.spec.format import FormulaEntry, SnrOnly
-from rateplot.spec.mapping import with_objects
-from rateplot.spec.params import filled, read_value
-from rateplot.spec.source import Source
+from rateplot.spec.keys.format import FormulaEntry, SnrOnly
+from rateplot.spec.syntax.document import Node
+from rateplot.spec.syntax.mapping import with_objects
+from rateplot.spec.syntax.params import filled, read_value
+from rateplot.spec.syntax.source import Source
 
 R = TypeVar("R", bound=Record)
 PART_KEYS = frozenset(map(word, Scenario.spec_keys()))

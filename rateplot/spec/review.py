@@ -9,18 +9,19 @@ import numpy as np
 from rateplot.core.arrays import from_db
 from rateplot.core.errors import InputError, RateplotError, quoted
 from rateplot.core.fields import word
-from rateplot.core.needs import Offer
+from rateplot.core.results import error_columns, result_named
+from rateplot.curves.answers.reference import COMPARISONS
 from rateplot.curves.formula import Formula
 from rateplot.curves.model import Model
 from rateplot.curves.points import BASIC_COLUMNS
-from rateplot.curves.reference import COLUMNS, ERROR_COLUMNS
-from rateplot.curves.remarks import remarks_on_keys
+from rateplot.curves.policy_shape import GAIN, RELATIVE_POWER
+from rateplot.curves.rules import remarks_on_keys
 from rateplot.curves.scenario import Scenario
-from rateplot.spec.appearance import Style
-from rateplot.spec.document import Node
 from rateplot.spec.figure import Curve
-from rateplot.spec.format import Page
-from rateplot.spec.source import Place, Source
+from rateplot.spec.keys.appearance import Style
+from rateplot.spec.keys.format import Page
+from rateplot.spec.syntax.document import Node
+from rateplot.spec.syntax.source import Place, Source
 
 _WIDE_STEP_DB = 5.0
 """Two SNRs this far apart were probably meant as a range."""
@@ -139,7 +140,7 @@ def review_axes(page: Page, curves: Sequence[tuple[Curve, Node]], root: Node, re
 
 
 def _review_columns(page: Page, curves: Sequence[tuple[Curve, Node]], root: Node, review: Review) -> None:
-    always = (*BASIC_COLUMNS, *COLUMNS, *ERROR_COLUMNS.values(), "gain", "power")
+    always = {*BASIC_COLUMNS, *error_columns(), *(result.column for result in (*COMPARISONS, GAIN, RELATIVE_POWER))}
     lacks: dict[str, str] = {}
     for name, quantity in zip("xy", page.quantities, strict=True):
         if quantity in always or quantity.startswith("param_"):
@@ -158,11 +159,12 @@ def _review_columns(page: Page, curves: Sequence[tuple[Curve, Node]], root: Node
 def _may_have(subject: Scenario | Formula, curve: Curve, column: str) -> bool:
     if not isinstance(subject, Scenario):
         return False
-    if Offer.FREE_INPUT in subject.offers:
-        return column.startswith("ring_")
+    if solver := subject.solver:
+        return solver.reports(result_named(column))
     snr = curve.snr_db
     try:
-        return column in Model(subject).column_names(float(from_db(snr[0] if isinstance(snr, tuple) else snr.to)))
+        power = float(from_db(snr[0] if isinstance(snr, tuple) else snr.to))
+        return result_named(column) in Model(subject).results(power)
     except RateplotError:
         return True
 

@@ -11,8 +11,8 @@ from rateplot.curves.policy_shape import objection_to_a_shape
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import Variable
 from rateplot.spec.figure import DEFAULT_SWEEP, Curve
-from rateplot.spec.format import Page
-from rateplot.spec.sweeps import Sweep
+from rateplot.spec.keys.format import Page
+from rateplot.spec.keys.sweeps import Sweep
 
 _USUAL_GAINS = {False: (0.0, 4.0), True: (0.01, 10.0)}
 """On a linear and on a logarithmic axis."""

@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
+from rateplot.core.results import result_named
 from rateplot.curves.points import Rates
-from rateplot.curves.view import Scale, View
+from rateplot.curves.trace import Scale, View
 from rateplot.spec.figure import Spec
-from rateplot.spec.format import Page
+from rateplot.spec.keys.format import Page
 
 Span = tuple[float, float]
 Lines = list[tuple[FloatArray, FloatArray]]
@@ -72,7 +73,7 @@ def _values_within(lines: Lines, span: Span) -> FloatArray:
 
 def _upwards(scale: Scale, values: FloatArray) -> Span:
     low, high = values.min(), values.max()
-    if scale.log and scale.quantity == "outage_probability":
+    if scale.log and result_named(scale.quantity).is_a_probability:
         return _decades(max(low, _RAREST_SHOWN * high), high)
     if scale.log:
         return _decades(low, high)

@@ -12,8 +12,8 @@ from support import rows, run, scenario, write
 
 import rateplot
 from rateplot.core.errors import RateplotWarning
+from rateplot.curves.answers.reference import GAP_DB, Reference
 from rateplot.curves.evaluate import Evaluator
-from rateplot.curves.reference import Reference
 
 RAYLEIGH = "fading: rayleigh, csir: full, "
 STAIRCASE = (
@@ -23,7 +23,7 @@ STAIRCASE = (
 
 
 def gaps(curve, reference, snr_db):
-    return Reference(Evaluator(reference)).column("gap_db", curve.rates(snr_db))
+    return Reference(Evaluator(reference)).column(GAP_DB, curve.rates(snr_db))
 
 
 @pytest.mark.parametrize("tolerance", [1e-4, 1e-9])

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from rateplot import Rates
-from rateplot.curves.inverse import solve
-from rateplot.curves.reference import Reference
+from rateplot.curves.answers.inverse import solve
+from rateplot.curves.answers.reference import GAP_DB, Reference
 
 
 class Awgn:
@@ -31,4 +31,4 @@ def test_a_concave_reference_is_followed_further_when_a_later_curve_needs_it():
     reference = Reference(Awgn())
     for bits, expected in [(1, 0), (10, -10 * np.log10(1023)), (2, -10 * np.log10(3)), (30, np.nan)]:
         point = Rates(np.zeros(1), np.array([bits], dtype=float), np.zeros(1))
-        assert reference.column("gap_db", point)[0] == pytest.approx([expected], abs=1e-9, nan_ok=True)
+        assert reference.column(GAP_DB, point)[0] == pytest.approx([expected], abs=1e-9, nan_ok=True)

@@ -10,7 +10,7 @@ from matplotlib.image import imread
 from support import AWGN, FIGURES, compiled, drawing, drawn, tool, write
 
 from rateplot.output.page import journal_style, render
-from rateplot.output.tex_text import COMMANDS, tex_label
+from rateplot.output.tex.typesetting import COMMANDS, tex_label
 from rateplot.spec.labels import math_problem
 
 

@@ -6,7 +6,7 @@ from support import AWGN, FIGURES, drawing, drawn, run, run_process, write
 
 import rateplot
 from rateplot.output.page import on_page, render
-from rateplot.output.tex_text import tex_label
+from rateplot.output.tex.typesetting import tex_label
 from rateplot.spec.drawing import compute_drawing
 
 

@@ -18,8 +18,8 @@ from strategies import (
 from support import bits
 
 import rateplot
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Feedback
-from rateplot.sampling.lab import Lab
 
 
 @settings(max_examples=120)

@@ -14,8 +14,8 @@ from support import LOWER_BOUNDS, bits, scenario, simulated
 
 import rateplot
 from rateplot.checks.simulate import simulate
-from rateplot.integrals.ring_channel import BlindGain, RingChannel
-from rateplot.rates.best_rings import best_rings
+from rateplot.integrals.noncoherent_channel import BlindGain, RingChannel
+from rateplot.rates.noncoherent import best_rings
 
 BLIND = "csir: none, rate: capacity"
 RICE = {"kind": "rice", "k": 3}

@@ -10,9 +10,9 @@ import numpy as np
 import rateplot
 from rateplot.checks.simulate import simulate
 from rateplot.core.needs import Offer
+from rateplot.curves.answers.reference import GAP_DB, Reference
 from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.model import Model
-from rateplot.curves.reference import Reference
 
 from .draw import Dice, accepted
 from .optimal import challenges
@@ -99,7 +99,7 @@ def gain_db_shifts_a_curve(case):
     if case.differs_from(shifted := plain.rates(np.clip(case.snr + gain_db, -100, 80))):
         yield f"{shifted.rate_bits[0]!r} without gain_db"
     if case.model.work < MOST_WORK_OF_A_SCAN:
-        (gap,), (error,) = Reference(Evaluator(plain)).column("gap_db", case.point)
+        (gap,), (error,) = Reference(Evaluator(plain)).column(GAP_DB, case.point)
         # On a plateau, or where a curve falls again, the reference had this rate sooner.
         is_sooner = gap + gain_db > error + 1e-9
         if gap + gain_db < -error - 1e-9 or (is_sooner and not reaches(plain, case.snr - gap, case.bits - case.error)):

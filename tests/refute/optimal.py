@@ -90,7 +90,7 @@ def with_inner_optima(model, power, outer_values):
 
 
 def design_challenger(model, power, found, random):
-    parts, names = model.parts, [parameter.name for parameter in model.space.parameters]
+    parts, names = model.parts, [parameter.result for parameter in model.space.parameters]
     trials = np.prod([len(axis.landmarks) + 8 for axis in model.space.typical(power)[0]])
     count = int(np.clip(2e6 / (100 + model.trial_work), 18, 2000))
     designs = np.stack([values_of(name, parts, power, random, count) for name in names], axis=1)

@@ -11,9 +11,8 @@ from support import rows
 
 import rateplot
 from rateplot.curves.evaluate import run_here
-from rateplot.curves.reference import COLUMNS
-from rateplot.output.rows import columns_of
-from rateplot.spec.tables import Tables
+from rateplot.output.rows import COLUMNS, columns_of
+from rateplot.spec.drawing import Tables
 
 SPECS = sorted(Path(__file__).parent.glob("*/specs/*.yaml"))
 

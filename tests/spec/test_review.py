@@ -11,7 +11,7 @@ from support import AWGN, EXAMPLES, FIGURES, ROOT, bits, drawn, rows, run, write
 
 import rateplot
 from rateplot.curves.model import Model
-from rateplot.curves.remarks import all_warnings_about, warnings_about_points
+from rateplot.curves.rules import all_warnings_about, warnings_about_points
 from rateplot.spec.load import read_spec
 
 pytestmark = pytest.mark.usefixtures("folder")

@@ -14,8 +14,8 @@ from rateplot.core.needs import Need, Offer
 from rateplot.core.records import Part
 from rateplot.core.setting import Setting
 from rateplot.numerics.quadrature import Singularity
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Reception
-from rateplot.sampling.lab import Lab
 
 
 class Csir(Part):
@@ -74,6 +74,10 @@ class Csir(Part):
     def estimate(self, channel: Channel, lab: Lab, h: ComplexArray) -> tuple[ComplexArray, float]:
         """The estimate of each entry of H, and the variance of its error."""
         return h, 0.0
+
+    def data_power(self, lab: Lab) -> float:
+        """The mean power of the symbols that are not pilots."""
+        return lab.power
 
     def overhead(self, channel: Channel, lab: Lab) -> tuple[float, float]:
         """The share of the symbols that carry no data, and their power."""

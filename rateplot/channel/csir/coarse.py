@@ -5,9 +5,10 @@ import numpy as np
 from rateplot.channel.cells import Cells, nodes_between
 from rateplot.channel.csir.base import Csir
 from rateplot.channel.fading import ContinuousFading
-from rateplot.channel.gain import Branches, Profile
+from rateplot.channel.gain import Branches
 from rateplot.channel.joint import Joint
 from rateplot.channel.link import Channel
+from rateplot.channel.profile import Profile
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.setting import Setting
 from rateplot.numerics.quadrature import Singularity

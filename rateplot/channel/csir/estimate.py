@@ -9,15 +9,18 @@ from rateplot.channel.csir.lmmse import EstimatedCsir, moments
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.fields import Probability
+from rateplot.core.results import Label
 from rateplot.core.setting import Setting
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.context import Lab
 
 
 class Estimate(EstimatedCsir):
     """An LMMSE estimate of Rayleigh or Rice fading, at no cost in pilots."""
 
     kind = "estimate"
-    error: Annotated[Probability, Field(description="The share of the scatter's variance that stays unknown.")]
+    error: Annotated[
+        Probability, Label("CSIR error"), Field(description="The share of the scatter's variance that stays unknown.")
+    ]
 
     def knows_fading(self, channel: Channel) -> bool:
         return self.error == 0

@@ -12,9 +12,10 @@ from rateplot.channel.link import Channel
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.fields import Probability
 from rateplot.core.needs import Need, Offer
+from rateplot.core.results import Label
 from rateplot.core.setting import Setting
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Reception
-from rateplot.sampling.lab import Lab
 
 
 class Flipped(CoarseCsir):
@@ -22,7 +23,7 @@ class Flipped(CoarseCsir):
 
     kind = "flipped"
     states = 2
-    error: Annotated[Probability, Field(description="Pr[S_R is not H].")]
+    error: Annotated[Probability, Label("CSIR error"), Field(description="Pr[S_R is not H].")]
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         reason = "a flipped CSIR swaps the two states of on-off fading, and means nothing for other laws"

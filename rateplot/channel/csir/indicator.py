@@ -13,8 +13,9 @@ from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.fields import OPTIMAL, Design, Number
 from rateplot.core.needs import Need, Offer, Remark
 from rateplot.core.records import Part
+from rateplot.core.results import Label
 from rateplot.core.setting import Setting
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.context import Lab
 
 
 class Indicator(CoarseCsir):
@@ -27,6 +28,7 @@ class Indicator(CoarseCsir):
         Design | None,
         Number(0, design=True),
         GainThreshold(Nesting.RECEIVER_CELLS),
+        Label("Receiver's threshold"),
         Field(description="t; by default the power policy's threshold."),
     ] = None
 

@@ -18,9 +18,12 @@ from rateplot.channel.ranges import Nesting, Range, Site, spaced
 from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.fields import OPTIMAL, Design, Number
 from rateplot.core.needs import NOTHING, Need, Offer
+from rateplot.core.results import Label, Result, Unit, declare
 from rateplot.core.setting import Setting
 from rateplot.numerics.search import Axis, SmoothAxis, SteppedAxis
-from rateplot.sampling.lab import Lab
+from rateplot.sampling.context import Lab
+
+DATA_POWER = declare(Result("power_data", "Power of a data symbol", Unit.POWER))
 
 
 class _Count(Range):
@@ -55,10 +58,15 @@ class Pilots(EstimatedCsir):
         int | Literal["optimal"],
         Number(1, 1e6, whole=True, design=True),
         _Count(),
+        Label("Pilot symbols"),
         Field(description="How many of a block's symbols are pilots."),
     ]
     boost: Annotated[
-        Design, Number(0, design=True), _Boost(), Field(description="A pilot's power over that of a data symbol.")
+        Design,
+        Number(0, design=True),
+        _Boost(),
+        Label("Pilot boost"),
+        Field(description="A pilot's power over that of a data symbol."),
     ] = 1.0
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
@@ -87,11 +95,14 @@ class Pilots(EstimatedCsir):
 
     def budget(self, channel: Channel, setting: Setting) -> Budget:
         power = self._data_power(channel, setting)
-        columns = {"csir_error": self.shares(channel, setting)[1], "power_data": power}
-        return Budget(1 - setting.number(self, "symbols") / channel.block_length, power, columns)
+        results = {self.result("error"): self.shares(channel, setting)[1], DATA_POWER: power}
+        return Budget(1 - setting.number(self, "symbols") / channel.block_length, power, results)
+
+    def data_power(self, lab: Lab) -> float:
+        return lab.design[DATA_POWER]
 
     def overhead(self, channel: Channel, lab: Lab) -> tuple[float, float]:
-        return lab.number(self, "symbols") / channel.block_length, lab.number(self, "boost") * lab.data_power
+        return lab.number(self, "symbols") / channel.block_length, lab.number(self, "boost") * self.data_power(lab)
 
     def estimate(self, channel: Channel, lab: Lab, h: ComplexArray) -> tuple[ComplexArray, float]:
         """The pilots are sent. Their matched filter hears each entry of H once, in unit noise."""

@@ -7,18 +7,18 @@ from typing import ClassVar
 import numpy as np
 
 from rateplot.channel.cells import Cells, rules_for
-from rateplot.channel.fades import Fades, FadesByCell
 from rateplot.channel.fading import Phase
-from rateplot.channel.gain import Profile
 from rateplot.channel.joint import Joint
 from rateplot.channel.link import Channel
+from rateplot.channel.outage_snr import Fades, FadesByCell
+from rateplot.channel.profile import Profile
 from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import Need, Offer, Remark
 from rateplot.core.records import Part
 from rateplot.core.setting import Setting
 from rateplot.numerics.quadrature import Singularity
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Feedback, Reception
-from rateplot.sampling.lab import Lab
 
 
 class Csit(Part):

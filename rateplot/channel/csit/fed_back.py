@@ -8,8 +8,8 @@ from rateplot.channel.csit.full import FullCsit
 from rateplot.channel.link import Channel
 from rateplot.core.needs import Need, Offer
 from rateplot.core.setting import Setting
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Feedback, Reception
-from rateplot.sampling.lab import Lab
 
 
 class SameAsCsir(Csit):

@@ -10,8 +10,8 @@ from rateplot.channel.fading import Phase
 from rateplot.channel.link import Channel
 from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.setting import Setting
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Feedback, Reception
-from rateplot.sampling.lab import Lab
 
 
 class FullCsit(Csit):

@@ -17,19 +17,21 @@ from pydantic import Field
 from rateplot.channel.cells import Cells, nodes_between
 from rateplot.channel.csit.base import Csit
 from rateplot.channel.csit.full import FullCsit
-from rateplot.channel.fades import Fades, RiceFades
 from rateplot.channel.fading import Phase, Rayleigh
-from rateplot.channel.gain import EffectiveGain, Profile
+from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.joint import Joint
 from rateplot.channel.link import Channel
+from rateplot.channel.outage_snr import Fades, RiceFades
+from rateplot.channel.profile import Profile
 from rateplot.core.arrays import ComplexArray, FloatArray, divide
 from rateplot.core.fields import Probability
 from rateplot.core.needs import NOTHING, Need, Offer
+from rateplot.core.results import Label
 from rateplot.core.setting import Setting
 from rateplot.numerics.quadrature import Singularity
 from rateplot.numerics.rice import rice_coherence, rice_rule, rice_size
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Feedback, Reception
-from rateplot.sampling.lab import Lab
 
 _SPLINE_DEGREE = 9
 _BLUR = 6.0
@@ -40,7 +42,11 @@ class Outdated(Csit):
     """An estimate of Rayleigh fading that is only correlated with it."""
 
     kind = "outdated"
-    correlation: Annotated[Probability, Field(description="Between H and S_T: 0 is no CSIT, and 1 is full CSIT.")]
+    correlation: Annotated[
+        Probability,
+        Label(r"Correlation $\rho$"),
+        Field(description="Between H and S_T: 0 is no CSIT, and 1 is full CSIT."),
+    ]
 
     def offers(self, channel: Channel) -> Offer:
         return NOTHING

@@ -11,6 +11,7 @@ from rateplot.channel.link import Channel
 from rateplot.channel.ranges import Nesting, Range, Site, spaced
 from rateplot.core.fields import Threshold
 from rateplot.core.needs import Need, Offer, Remark
+from rateplot.core.results import Label
 from rateplot.numerics.search import Axis, SmoothAxis
 
 
@@ -30,7 +31,12 @@ class OutputFeedback(Csit):
     """One bit about a block's first output: 1(|Y_1| >= threshold)."""
 
     kind = "output"
-    threshold: Annotated[Threshold, _Amplitude(), Field(description="The threshold on the amplitude |Y_1|.")]
+    threshold: Annotated[
+        Threshold,
+        _Amplitude(),
+        Label(r"Output threshold $\Delta$"),
+        Field(description="The threshold on the amplitude |Y_1|."),
+    ]
 
     def offers(self, channel: Channel) -> Offer:
         return Offer.OUTPUT_FEEDBACK

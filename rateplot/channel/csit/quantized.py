@@ -13,10 +13,11 @@ from rateplot.channel.ranges import Nesting, Range, Site
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.fields import OPTIMAL, Design, Number, Probability
 from rateplot.core.needs import NOTHING, Need, Offer, Remark, offer_if
+from rateplot.core.results import Label
 from rateplot.core.setting import Setting
 from rateplot.numerics.search import Axis
+from rateplot.sampling.context import Lab
 from rateplot.sampling.draws import Feedback, Reception
-from rateplot.sampling.lab import Lab
 
 _MOST_STEPS = 4096
 """For a discrete law, the steps are tried one by one."""
@@ -39,9 +40,17 @@ class Quantized(Csit):
     """G, or the receiver's estimate of it, through a uniform quantizer. Its bits (natural binary) may flip."""
 
     kind = "quantized"
-    step: Annotated[Design, Number(0, design=True), _Step(), Field(description="The width of a cell of G.")]
+    step: Annotated[
+        Design,
+        Number(0, design=True),
+        _Step(),
+        Label(r"Quantizer step $\Delta$"),
+        Field(description="The width of a cell of G."),
+    ]
     bits: Annotated[int, Number(1, 8, whole=True), Field(description="There are 2^bits cells.")] = 1
-    error: Annotated[Probability, Field(description="The probability that a bit flips.")] = 0.0
+    error: Annotated[
+        Probability, Label(r"Feedback error $\epsilon$"), Field(description="The probability that a bit flips.")
+    ] = 0.0
 
     def offers(self, channel: Channel) -> Offer:
         return offer_if(self.error == 0 and channel.csir.sees_gain, Offer.FED_BACK)
@@ -75,12 +84,12 @@ class Quantized(Csit):
         return 4**self.bits if self.is_noisy() else 2**self.bits
 
     def condenses(self, channel: Channel) -> bool:
-        return channel.means_only and self.is_noisy() and channel.fading.is_continuous and 1 << self.bits >= _MANY_CELLS
+        return channel.means_only and self.error != 0 and channel.fading.is_continuous and 1 << self.bits >= _MANY_CELLS
 
     def size(self, channel: Channel, level: int) -> int:
         cells = 1 << self.bits
         rules = 1.0 if self.condenses(channel) else rules_for(cells) * (channel.csir.states or 1)
-        return int(channel.fading.size(level) * rules * (cells if self.is_noisy() else 1)) + cells
+        return int(channel.fading.size(level) * rules * (cells if self.error != 0 else 1)) + cells
 
     def _true_cell(self, lab: Lab, reception: Reception) -> IntArray:
         return np.searchsorted(lab.number(self, "step") * np.arange(1, 2**self.bits), reception.gain, side="right")

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from rateplot.numerics.search.axis import Axis, Stop
 from rateplot.numerics.search.batch import Point, Steps, together
-from rateplot.numerics.search.outlook import Sample, dents, hopes, places_to_try, shortlist
+from rateplot.numerics.search.intervals import Sample, dents, hopes, places_to_try, shortlist
 
 _INNER_PRECISION = 1 / 4
 """An inner search is finer than the one around it by this factor, so that its error does not look like a peak."""
@@ -94,6 +94,8 @@ class Line:
         self.kinks = sorted({self.axis.stop_of(value) for value in kinks})
         self.samples: list[Sample] = []
         self.best: Sample = Sample(math.nan, math.nan)
+        self.inner: dict[float, Line] = {}
+        """The search over the next parameter, for each sample's position."""
         self.slack = 0.0
         self._resolution = problem.resolution * _INNER_PRECISION ** len(outer)
 
@@ -116,8 +118,8 @@ class Line:
         self.guides = []
 
     def summit(self) -> Summit:
-        if self.best.inner:
-            inner = self.best.inner.summit()
+        if line := self.inner.get(self.best.position):
+            inner = line.summit()
             return Summit(inner.point, inner.height, inner.slack + self.slack)
         return Summit((*self.outer, self.best.value), self.best.height, self.slack)
 
@@ -160,7 +162,8 @@ class Line:
 
     def _inner_line(self, sample: Sample) -> "Line":
         """Guided by the nearest trials of this line or, at its start, by those of its own guides."""
-        source = self.samples or (self.guides[0].samples if self.guides else [])
+        owner = self.guides[0] if self.guides and not self.samples else self
+        source = owner.samples
         index = bisect(source, sample.position, key=_position)
         nearest = sorted(source[max(index - 1, 0) : index + 1], key=lambda s: abs(s.position - sample.position))
         margin = self.margin
@@ -168,9 +171,9 @@ class Line:
             heights = [other.height for other in source[max(index - 2, 0) : index + 2]]
             margin = math.inf if math.isnan(sum(heights)) else _DRIFT * (max(heights) - min(heights))
             margin += _DRIFT * self._precision()
-        guides = [other.inner for other in nearest if other.inner]
-        sample.inner = Line(self.problem, (*self.outer, sample.value), guides, margin)
-        return sample.inner
+        guides = [owner.inner[other.position] for other in nearest]
+        self.inner[sample.position] = Line(self.problem, (*self.outer, sample.value), guides, margin)
+        return self.inner[sample.position]
 
     def _choose_the_best(self) -> None:
         valid = [sample for sample in self.samples if not math.isnan(sample.height)]

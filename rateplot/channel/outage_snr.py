@@ -1,0 +1,151 @@
+"""The exact law of the received SNR |A|^2. Nodes give means, but an outage is an event, whose edge they would blur.
+
+Each question comes with the rows that it is about, which broadcast against it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from rateplot.channel.cells import Cells
+from rateplot.channel.profile import Profile
+from rateplot.core.arrays import NEGLIGIBLE, BoolArray, FloatArray, IntArray
+from rateplot.numerics.search.boundary import best_product, boundary
+from rateplot.numerics.special import marcum_p, marcum_q
+from rateplot.numerics.tails import Tails
+
+_EQUAL = 1e-13
+"""An SNR that has a probability of its own, and misses what is needed by this share, was meant to reach it."""
+
+
+@dataclass(frozen=True)
+class Fades:
+    tails: Tails
+    """Of G."""
+
+    @property
+    def states(self) -> int:
+        """Of the transmitter."""
+        raise NotImplementedError
+
+    def split(self, snr: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
+        """The probabilities of less than this SNR, and of at least as much."""
+        raise NotImplementedError
+
+    def best_snr(self, worth: Callable[[FloatArray, IntArray], FloatArray], rows: int) -> FloatArray:
+        """The SNR whose rising `worth`, times the probability of reaching it, is largest."""
+        return best_product(
+            lambda snr, rows: (worth(snr, rows), self.split(snr, rows)[1]), rows, is_smooth=self.tails.is_smooth
+        )
+
+    def quantile(self, probability: FloatArray) -> FloatArray:
+        """The largest SNR that is missed with at most this probability, in each row."""
+
+        def is_rare(snr: FloatArray, rows: IntArray) -> BoolArray:
+            return self.tails.is_at_most(self.split(snr, rows), probability[rows])
+
+        snr = boundary(is_rare, len(probability), cost=self.states)[0]
+        return np.where(snr > NEGLIGIBLE, snr, 0.0)
+
+
+@dataclass(frozen=True)
+class FadesByCell(Fades):
+    """The transmitter observes a cell of G, and in each of its states the SNR rises with G."""
+
+    cells: Cells
+    profile: Profile
+
+    @property
+    def states(self) -> int:
+        return self.cells.count
+
+    def split(self, snr: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
+        needed = self._gain_for(snr, rows)
+        if self._rises_with_the_gain:
+            return self.tails.split(np.maximum(needed[..., -1], self.cells.edges[rows, -2]))
+        row, state, cell = rows[..., None], np.arange(self.cells.count), self._cell_of(needed, rows)
+        chance = self.cells.likelihood[row, state, cell]
+        start, end = (tuple(tail[row, edge] for tail in self._at_edges) for edge in (cell, cell + 1))
+
+        # Most states are settled by whole cells, and need no integral.
+        within, matters = np.zeros((2, *needed.shape)), chance > 0
+        within[:, matters] = self.tails.split(needed[matters])
+        cut = within[0], within[1]
+        before, after = self._whole_cells
+        below = before[row, state, cell] + chance * _between(start, cut)
+        at_least = after[row, state, cell] + chance * _between(cut, end)
+        return below.sum(axis=-1), at_least.sum(axis=-1)
+
+    def best_snr(self, worth: Callable[[FloatArray, IntArray], FloatArray], rows: int) -> FloatArray:
+        is_inverted = self._rises_with_the_gain and self.profile.exponent == 0
+        return self.profile.scale[:, -1] ** 2 if is_inverted else super().best_snr(worth, rows)
+
+    def quantile(self, probability: FloatArray) -> FloatArray:
+        if not self._rises_with_the_gain:
+            return super().quantile(probability)
+        g = self.tails.quantile(probability)
+        is_sent = (g >= self.cells.edges[:, -2]) & (self.profile.scale[:, -1] > 0)
+        return np.where(is_sent, self.profile.amplitude(g[:, None])[:, -1] ** 2, 0.0)
+
+    @cached_property
+    def _rises_with_the_gain(self) -> bool:
+        """The SNR does so throughout if only the last cell gets power, as with full CSIT or none."""
+        return self.cells.error is None and not self.profile.scale[:, :-1].any()
+
+    def _gain_for(self, snr: FloatArray, rows: IntArray) -> FloatArray:
+        """The least G that gives this SNR, with a last axis for the transmitter's state."""
+        profile, snr = self.profile[rows], snr[..., None]
+        if profile.exponent == 0:
+            return np.where(profile.scale**2 >= (1 - _EQUAL) * snr, 0.0, np.inf)
+        amplitude = np.sqrt(snr if self.tails.is_smooth else (1 - _EQUAL) * snr)
+        # No power makes up for the gain 0.
+        g = np.maximum(profile.gain(amplitude), np.finfo(float).tiny)
+        return np.where((profile.scale > 0) & ~np.isnan(g), g, np.inf)
+
+    def _cell_of(self, g: FloatArray, rows: IntArray) -> IntArray:
+        """By bisection, since each row has its own edges."""
+        cell, last = np.zeros(g.shape, dtype=int), self.cells.count - 1
+        for bit in reversed(range(last.bit_length())):
+            trial = np.minimum(cell + (1 << bit), last)
+            cell = np.where(g >= self.cells.edges[rows[..., None], trial], trial, cell)
+        return cell
+
+    @cached_property
+    def _at_edges(self) -> tuple[FloatArray, FloatArray]:
+        return self.tails.split(self.cells.edges)
+
+    @cached_property
+    def _whole_cells(self) -> tuple[FloatArray, FloatArray]:
+        """The probability of a state together with any cell before a given one, and with any after it."""
+        mass = _between(*(tuple(tail[:, ends] for tail in self._at_edges) for ends in (np.s_[:-1], np.s_[1:])))
+        joint = np.pad(self.cells.likelihood * mass[:, None], [(0, 0), (0, 0), (1, 1)])
+        return joint.cumsum(axis=2)[..., :-2], joint[..., ::-1].cumsum(axis=2)[..., -3::-1]
+
+
+def _between(start: tuple[FloatArray, ...], end: tuple[FloatArray, ...]) -> FloatArray:
+    """The probability between two splits, from the tail in which it cancels less."""
+    return np.maximum(np.where(start[0] < 0.5, end[0] - start[0], start[1] - end[1]), 0.0)
+
+
+@dataclass(frozen=True)
+class RiceFades(Fades):
+    """The transmitter's states are nodes. Each has its power, and H has a Rice law in it."""
+
+    chance: FloatArray
+    sight: FloatArray
+    spread: FloatArray
+    levels: FloatArray
+
+    @property
+    def states(self) -> int:
+        return self.chance.shape[1]
+
+    def split(self, snr: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
+        sight = np.sqrt(2) * (self.sight / self.spread)[rows]
+        needed = np.sqrt(2 * snr[..., None] / self.levels[rows]) / self.spread[rows]
+        # A state without power would need an infinite gain, and 0 / 0 stands for that too.
+        needed = np.fmin(needed, sight + 40)
+        below = np.maximum(marcum_p(sight, needed), 1e-300)
+        return np.vecdot(self.chance[rows], below), np.vecdot(self.chance[rows], marcum_q(sight, needed))

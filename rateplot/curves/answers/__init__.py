@@ -1,0 +1,1 @@
+"""Answers that are derived from a curve: the SNR for a rate, gaps to a reference, and wideband values."""

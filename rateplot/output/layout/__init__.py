@@ -1,0 +1,1 @@
+"""Where the axes, ticks, legend, inset and notes go on the page."""

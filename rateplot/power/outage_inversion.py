@@ -1,0 +1,49 @@
+"""The best policy for slow fading with full CSIT.
+
+Power is wasted on a fade that fails anyway, and beyond what a fade needs. So the strongest fades are inverted to one
+SNR, and the rest get nothing. The rate says where to draw the line. Equal gains are served alike.
+"""
+
+import numpy as np
+
+from rateplot.channel.cells import Cells
+from rateplot.channel.gain import EffectiveGain
+from rateplot.channel.link import Channel
+from rateplot.channel.profile import Profile
+from rateplot.core.arrays import NEGLIGIBLE, FloatArray, IntArray
+from rateplot.core.results import Results
+from rateplot.core.setting import P_HAT, Setting
+from rateplot.inputs import Input
+from rateplot.power.base import Power
+from rateplot.power.truncated import Tci
+from rateplot.rates import Rate
+from rateplot.rates.outage.base import OneFadeRate
+from rateplot.sampling.context import Lab
+from rateplot.sampling.draws import Feedback
+
+
+class ServedFades(Power):
+    input: Input | None = None
+    rate: OneFadeRate | None = None
+
+    def serving(self, input: Input, rate: Rate) -> Power:
+        return self.model_copy(update={"input": input, "rate": rate})
+
+    def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
+        assert self.input and self.rate
+        tails, cost_of_all = channel.fading.tails, channel.fading.inverse_moment(np.zeros(1), setting.level)
+
+        def inversion(threshold: FloatArray, rows: IntArray) -> FloatArray:
+            cost = np.where(threshold > 0, tails.inverse_moment(threshold), cost_of_all)
+            return power[rows] / np.maximum(cost, NEGLIGIBLE)
+
+        threshold = self.rate.weakest_served(tails, inversion, self.input.information(setting), setting)
+        serves_any = tails.split(threshold)[1] > NEGLIGIBLE
+        p_hat = np.where(serves_any, inversion(threshold, np.arange(len(setting))), 0.0)
+        joint = channel.joint(setting, Cells.cut_at(threshold))
+        gain = joint.with_profile(Profile(np.outer(np.sqrt(p_hat), [0.0, 1.0]), exponent=0.0))
+        return gain, {Tci.result("threshold"): threshold, P_HAT: p_hat}
+
+    def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
+        is_served = (feedback.gain >= lab.design[Tci.result("threshold")]) & (feedback.gain > 0)
+        return lab.design[P_HAT] / np.where(is_served, feedback.gain, np.inf)

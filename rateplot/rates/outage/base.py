@@ -1,0 +1,69 @@
+"""What the rates of slow fading share. A codeword sees one gain, and fails if the information is below its rate."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeAlias
+
+from rateplot.channel.link import Channel
+from rateplot.channel.outage_snr import Fades
+from rateplot.core.arrays import FloatArray, IntArray
+from rateplot.core.needs import Need, Offer
+from rateplot.core.results import Accuracy, Result, Results, declare
+from rateplot.core.setting import Setting
+from rateplot.core.terms import Terms
+from rateplot.integrals.outage_information import BlockInformation, Information
+from rateplot.numerics.tails import Tails
+from rateplot.rates.base import Rate, Signal, Stage
+
+OUTAGE_PROBABILITY = declare(
+    Result("outage_probability", "Outage probability", accuracy=Accuracy.RATE, is_a_probability=True)
+)
+
+Inversion: TypeAlias = Callable[[FloatArray, IntArray], FloatArray]
+"""The SNR that all gains from a threshold up can be given, by the threshold and the row."""
+
+THRESHOLD_MARGIN = 1e-13
+"""The best threshold is moved by this fraction to its safe side, so that it still works when it is rounded."""
+
+
+class OneFadeRate(Rate):
+    offers = Offer.ONE_FADE
+    accuracy = 3e-11
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        yield Need(Offer.GAUSSIAN_INPUT | Offer.CONSTELLATION, "outage is built for Gaussian inputs and constellations")
+        yield Need(Offer.KNOWN_GAIN, "outage is built for a receiver that knows the effective gain H sqrt(P(S_T))")
+        if 0 < channel.early < 1:
+            reason = "a codeword must see one gain, but its power changes when the CSIT arrives; leave `delay` out"
+            yield Need(Offer.ONE_LEVEL, reason, "block")
+        reason = (
+            "outage is built for a policy and side information with given parameters, so give each a number; with full "
+            "CSIT, `power: optimal` is the best policy of all"
+        )
+        yield Need(Offer.GIVEN_POLICY, reason)
+
+    def total(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> tuple[Terms, Results]:
+        information, ratios = input.information(setting), snr_ratios(stages)
+        if ratios[0] != 1:
+            information = BlockInformation(information, [stage.fraction for stage in stages], ratios)
+        return self.over(fades_of(stages), information, setting)
+
+    def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[Terms, Results]:
+        raise NotImplementedError
+
+    def weakest_served(
+        self, tails: Tails, inversion: Inversion, information: Information, setting: Setting
+    ) -> FloatArray:
+        """With full CSIT, the best threshold below which a fade gets no power."""
+        raise NotImplementedError
+
+
+def fades_of(stages: Sequence[Stage]) -> Fades:
+    """The law of the SNR in a block's last symbols."""
+    fades = stages[-1].gain.fades
+    assert fades
+    return fades
+
+
+def snr_ratios(stages: Sequence[Stage]) -> list[float]:
+    """Each stage's SNR over the last one's."""
+    return [stage.relative_snr / stages[-1].relative_snr for stage in stages]

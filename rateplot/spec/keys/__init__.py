@@ -1,0 +1,1 @@
+"""The keys of a spec, as validated records, and their JSON Schema."""

@@ -1,0 +1,85 @@
+"""Params and loop variables: their values, and their text in ids and labels."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from rateplot.core.errors import InputError, did_you_mean, quoted
+from rateplot.core.expression import BUILT_IN_NAMES, RESERVED, VARIABLES, Expression, parse
+from rateplot.spec.keys.appearance import MAX_TEXT
+from rateplot.spec.syntax.document import Node
+from rateplot.spec.syntax.source import Source
+
+_TEMPLATE = re.compile(r"\{\{\s*([A-Za-z_]\w*)\s*\}\}")
+_NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
+_MAX_FILLED = 2 * MAX_TEXT
+
+
+def read_value(node: Node, params: Mapping[str, Any], source: Source) -> Any:
+    """A number or an expression if the text is one, else the text; or a list of these."""
+    if isinstance(node.value, list) and not any(isinstance(item.value, list) for item in node.value):
+        values = [read_value(item, params, source) for item in node.value]
+        if not any(isinstance(value, list) for value in values):
+            return values
+    if not isinstance(node.value, str):
+        source.note(node.place, "expected a number, a word or a list of these")
+        return 0.0
+    if node.value in params:
+        return params[node.value]
+    # Words and labels are values too, but what starts like a number was meant as one.
+    names = _NAME.findall(node.value)
+    numeric = re.match(r"[-+−(]*[\d.]", node.value) and not re.search(r"[A-Za-z]{3}", node.value)
+    is_word = node.value in BUILT_IN_NAMES and node.value not in VARIABLES
+    if is_word or not (numeric or all(name in params or name in BUILT_IN_NAMES for name in names)):
+        return node.value
+    try:
+        return parse(node.value, params)
+    except InputError as error:
+        if not numeric:
+            return node.value
+        source.note(node.place, str(error))
+        return 0.0
+
+
+def check_name(name: str, node: Node, source: Source) -> None:
+    if name in RESERVED or not re.fullmatch(r"[A-Za-z_]\w*", name):
+        cause = "has a meaning of its own" if name in RESERVED else "must be letters, digits and _, with a letter first"
+        source.note(node.key_place or node.place, f"the name {quoted(name)} {cause}")
+
+
+def weight(node: Node, params: Mapping[str, Any]) -> int:
+    """How many values a node stands for, counting the lists and the expressions that it names."""
+    if isinstance(node.value, dict | list):
+        return sum(
+            weight(item, params) for item in (node.value.values() if isinstance(node.value, dict) else node.value)
+        )
+    named = [params[name] for name in _NAME.findall(node.value or "") if name in params]
+    items = [item for value in named for item in (value if isinstance(value, list) else [value])]
+    return node.size + sum(item.terms if isinstance(item, Expression) else 1 for item in items)
+
+
+def as_text(value: object) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(as_text, value[:MAX_TEXT]))
+    if isinstance(value, Expression):
+        return value.text
+    return f"{value + 0.0:.12g}" if isinstance(value, float) else str(value)
+
+
+def filled(node: Node, params: Mapping[str, Any], source: Source) -> Any:
+    """A node's plain value, with each {{name}} replaced."""
+    if isinstance(node.value, dict):
+        return {key: filled(item, params, source) for key, item in node.value.items()}
+    if isinstance(node.value, list):
+        return [filled(item, params, source) for item in node.value]
+    if node.value is None or "{{" not in node.value:
+        return node.value
+
+    def replacement(found: re.Match[str]) -> str:
+        if found[1] not in params:
+            hint = did_you_mean(found[1], params, listing="the names are")
+            source.note(node.place, f"{quoted(found[1])} is not in `params` or `for`{hint}")
+        return as_text(params.get(found[1], 0.0))[:_MAX_FILLED]
+
+    # Whatever takes the text has a lower limit than this cut, and names it.
+    return _TEMPLATE.sub(replacement, node.value)[:_MAX_FILLED]
