@@ -1,7 +1,9 @@
 """The layers, the public surface and the docs."""
 
 import ast
+import dataclasses
 import doctest
+import inspect
 import re
 import shlex
 from collections import Counter
@@ -16,7 +18,7 @@ LAYERS = ["core", "data", "numerics", "sampling", "any_channel", "channel", "int
 LAYERS += ["curves", "spec", "checks", "output", "cli"]
 SOURCES = sorted(path for path in (ROOT / "rateplot").rglob("*.py") if path.parent.name != "rateplot")
 FAMILIES = [note.family for field in Parts.model_fields.values() for note in field.metadata if hasattr(note, "family")]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md")), *sorted(ROOT.glob("tests/released/*/*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), *sorted(ROOT.glob("tests/released/*/*.md"))]
 
 
 def imports(path):
@@ -53,7 +55,38 @@ def test_no_code_knows_a_figure():
 def test_the_public_names_exist_and_are_documented():
     text = (ROOT / "docs" / "api.md").read_text()
     for name in rateplot.__all__:
-        assert getattr(rateplot, name).__doc__ and f"`{name}" in text
+        assert f"`{name}" in text
+
+
+def gaps_in_the_docstring(thing):
+    """What `help` would not tell. A dataclass's generated docstring has the fields, but none of the sections."""
+    text, is_a_class = inspect.getdoc(thing) or "", inspect.isclass(thing)
+    if is_a_class and (issubclass(thing, Exception) or thing is rateplot.ContinuousFading):
+        names = []
+    else:
+        names = [name for name in inspect.signature(thing).parameters if name != "self"]
+    described = {
+        name for line in re.findall(r"^(\w[\w, ]*)(?: : .*)?\n    \S", text, re.M) for name in line.split(", ")
+    }
+    sections = ["Examples\n---", ">>> ", *([] if is_a_class else ["Returns\n---"])]
+    return [name for name in names if name not in described] + [part for part in sections if part not in text]
+
+
+@pytest.mark.parametrize("name", rateplot.__all__)
+def test_a_public_name_and_its_methods_describe_their_parameters_and_results(name):
+    thing = getattr(rateplot, name)
+    members = {} if name == "ContinuousFading" else vars(thing)
+    methods = [member for key, member in members.items() if inspect.isfunction(member) and not key.startswith("_")]
+    assert {each.__name__: gaps for each in (thing, *methods) if (gaps := gaps_in_the_docstring(each))} == {}
+
+
+def test_a_generated_docstring_does_not_pass():
+    assert "bits" in gaps_in_the_docstring(dataclasses.make_dataclass("Found", ["bits"]))
+
+
+def test_a_scenario_shows_its_keywords():
+    rateplot.Scenario(fading="none", csir="full", rate="mi")
+    assert list(inspect.signature(rateplot.Scenario).parameters) == list(Parts.model_fields)
 
 
 def test_every_built_in_kind_is_in_the_spec_reference():
@@ -64,6 +97,14 @@ def test_every_built_in_kind_is_in_the_spec_reference():
     assert len(kinds) > 25 and all(f"`{kind}`" in text for kind in kinds)
 
 
+def has_the_place(page, link):
+    path, _, anchor = link.partition("#")
+    if not (target := page.parent / path if path else page).exists() or not anchor:
+        return target.exists()
+    headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+    return anchor in [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_the_examples_and_links_of_a_page(page, folder, monkeypatch):
     """A block that starts with `# name` is saved as that file, and one marked `console` is run."""
@@ -71,8 +112,8 @@ def test_the_examples_and_links_of_a_page(page, folder, monkeypatch):
     for family in FAMILIES:
         monkeypatch.setattr(family, "kinds", dict(family.kinds))
     text = page.read_text()
-    for link in re.findall(r"\]\(([^)#]+)[^)]*\)", text):
-        assert link.startswith("http") or (page.parent / link).exists() or (ROOT / "docs" / link).exists(), link
+    for link in re.findall(r"\]\(([^)]+)\)", text):
+        assert "released" in page.parts or link.startswith("http") or has_the_place(page, link), link
     checker, names = doctest.OutputChecker(), {}
     for language, block in re.findall(r"```(\w*)\n(.*?)```", text, re.DOTALL):
         if named := re.match(r"# (\S+\.(?:yaml|csv))\n", block):

@@ -1,4 +1,5 @@
-"""The reverse-model GMI of adaptive codewords on Y = H X + Z, and their mutual information (Kramer 2023).
+"""The reverse-model GMI of adaptive codewords on Y = H X + Z, and their mutual information (Kramer 2023,
+`eq:AGMI-r`).
 
 The codeword's entries A = [X(s_T)] are B U, with U ~ CN(0, I) of A's rank. Given the receiver's state, each pair of a
 transmitter state and a channel matrix is a component J, in which the whitened output is F_J U + Z. The rates are
@@ -20,24 +21,37 @@ from rateplot.core.errors import InputError
 from rateplot.numerics.quadrature import BATCH
 
 _SCRAMBLINGS = 16
-"""Independent sets of points, whose spread gives the standard error."""
+"""Independent sets of points, whose variance gives the standard error."""
 _FEWEST_POINTS = 8
-"""Of a component in one set."""
+"""Each component gets at least so many points in each scrambling."""
 _MOST_WORK = 2e10
 """In multiplications; a few minutes."""
 _WEAK = 0.05
 """Components that differ by this SNR are told apart about as poorly as the lowest order says."""
 _NO_RANK = 1e-13
-"""An eigenvalue of the entries' correlation below this share of the largest is rounding."""
+"""An eigenvalue of the entries' correlation below this fraction of the largest is rounding."""
 
 
 @dataclass(frozen=True)
 class VectorRgmi:
+    """The result of `vector_rgmi`. Each rate is an estimate, with its standard error.
+
+    Attributes
+    ----------
+    rgmi_bits, rgmi_stderr_bits : float
+        E log(det Cov[A] / det Cov[A | Y, S_R]), on the space in which A varies.
+    mi_bits, mi_stderr_bits : float
+        I(A; Y | S_R).
+
+    Examples
+    --------
+    >>> round(vector_rgmi([1.0], [[1.0]], [[3.0]]).mi_bits, 9)
+    2.0
+    """
+
     rgmi_bits: float
-    """E log(det Cov[A] / det Cov[A | Y, S_R]), on the space in which A varies."""
     rgmi_stderr_bits: float
     mi_bits: float
-    """I(A; Y | S_R)."""
     mi_stderr_bits: float
 
 
@@ -51,17 +65,36 @@ def vector_rgmi(
     samples: int = 65_536,
     seed: int = 0,
 ) -> VectorRgmi:
-    """The reverse-model GMI and the mutual information in bits, by quasi-Monte Carlo.
+    """The reverse-model GMI and the mutual information of adaptive codewords on Y = H X + Z, by quasi-Monte Carlo.
 
-    With T transmitter states, R receiver states, K matrices that neither end tells apart, M inputs and N outputs:
+    There are T transmitter states, R receiver states, K matrices that neither end tells apart, M inputs and N
+    outputs.
 
-    - `state_probabilities`: of shape (T,), (T, R) or (T, R, K);
-    - `channel`: H, with those axes and then (N, M). It broadcasts, so (K, N, M) serves all states;
-    - `input_covariance`: E[X(s) X(t)^dagger], of shape (T, M, T, M). Or only Q(s), of shape (T, M, M) or (M, M); two
-      entries then have the covariance `correlation` Q(s)^(1/2) Q(t)^(1/2). That is 1 by default, and 0 if they are
-      independent;
-    - `noise_covariance`: of shape (N, N); by default the identity.
+    Parameters
+    ----------
+    state_probabilities : array_like
+        Of shape (T,), (T, R) or (T, R, K).
+    channel : array_like
+        H, with those axes and then (N, M). It broadcasts, so (K, N, M) serves all states.
+    input_covariance : array_like
+        E[X(s) X(t)^dagger], of shape (T, M, T, M). Or only Q(s), of shape (T, M, M) or (M, M).
+    noise_covariance : array_like, optional
+        Of shape (N, N); by default the identity.
+    correlation : float, optional
+        With Q, two entries of a codeword have the covariance `correlation` Q(s)^(1/2) Q(t)^(1/2). It is 1 by
+        default, and 0 for independent entries.
+    samples : int, optional
+        About how many points to draw.
+    seed : int, optional
+        The same seed gives the same numbers.
 
+    Returns
+    -------
+    VectorRgmi
+        Both rates in bits.
+
+    Examples
+    --------
     >>> found = vector_rgmi([[[0.5, 0.5]]], [[[0.0]], [[2**0.5]]], [[10.0]])  # on-off fading without any CSI
     >>> round(found.rgmi_bits, 2), round(found.mi_bits, 2)
     (1.85, 1.99)
@@ -86,7 +119,7 @@ def vector_rgmi(
     runs = np.array([sum(mixture.rates(samples, random) for mixture in mixtures) for _ in range(_SCRAMBLINGS)])
     bits, stderr = runs.mean(axis=0) / NATS_PER_BIT, runs.std(axis=0, ddof=1) / math.sqrt(_SCRAMBLINGS) / NATS_PER_BIT
     if any(mixture.is_uncertain for mixture in mixtures):
-        # At high SNR the receiver is so seldom in doubt that no sample may show it.
+        # At high SNR the receiver confuses components so seldom that no sample may show it.
         stderr += np.minimum(np.abs(bits), 1.0) / samples
     return VectorRgmi(float(bits[0]), float(stderr[0]), float(bits[1]), float(stderr[1]))
 
@@ -100,11 +133,15 @@ def _codebook(input_covariance: ArrayLike, correlation: float | None, states: in
         whole = broadcast(given, (states, inputs, states, inputs), "input_covariance").reshape(size, size)
         whole = covariance(whole, (size, size), "input_covariance")
     else:
-        share = finite_array(1.0 if correlation is None else correlation, "correlation", float)
-        if share.ndim or not 0 <= share <= 1:
+        coefficient = finite_array(1.0 if correlation is None else correlation, "correlation", float)
+        if coefficient.ndim or not 0 <= coefficient <= 1:
             raise InputError("correlation must be one number from 0 to 1")
         roots = square_roots(covariance(given, (states, inputs, inputs), "input_covariance")).reshape(size, inputs)
-        whole = roots @ roots.conj().T * np.kron(share + (1 - share) * np.eye(states), np.ones((inputs, inputs)))
+        whole = (
+            roots
+            @ roots.conj().T
+            * np.kron(coefficient + (1 - coefficient) * np.eye(states), np.ones((inputs, inputs)))
+        )
     # The rank is judged on correlations, so that a weak entry is not lost beside a strong one.
     scale = np.sqrt(np.maximum(whole.diagonal().real, 1e-150))
     values, vectors = np.linalg.eigh(whole / np.outer(scale, scale))
@@ -148,8 +185,8 @@ class _Mixture:
 
     def _counts(self, samples: int) -> list[int]:
         """For each component in one set. Sobol points are even in powers of two."""
-        shares = np.maximum(self.weights * samples / (2 * _SCRAMBLINGS), _FEWEST_POINTS)
-        return [1 << math.ceil(math.log2(share)) for share in shares]
+        wanted = np.maximum(self.weights * samples / (2 * _SCRAMBLINGS), _FEWEST_POINTS)
+        return [1 << math.ceil(math.log2(coefficient)) for coefficient in wanted]
 
     def _batches(self, normal: ComplexArray) -> Iterator[tuple[ComplexArray, ComplexArray]]:
         """Z and -Z together cancel the terms of order sqrt(P), which would swamp a rate of order P."""
@@ -164,7 +201,7 @@ class _Mixture:
         given_y = log_softmax(log_prior - self.informed[:, None] - _energy(self.whitening @ y), axis=0)
         given_both = log_softmax(log_prior - _energy((self.gains[true] - self.gains) @ u + z), axis=0)
         posterior, means = np.exp(given_y), self.estimators @ y
-        # I(J; Y) - I(J; Y | U), from the whole posteriors, which vary less than the true component's share in them.
+        # I(J; Y) - I(J; Y | U), from the whole posteriors, which vary less than the true component's entry.
         gained = posterior * (given_y - log_prior) - np.exp(given_both) * (given_both - log_prior)
         information = self.informed[true] + gained.sum(axis=0) + self._control(u, z)
 
@@ -173,7 +210,7 @@ class _Mixture:
         return np.array([-np.linalg.slogdet(error)[1].sum(), information.sum()])
 
     def _control(self, u: ComplexArray, z: ComplexArray) -> FloatArray:
-        """Of mean 0. At low SNR it cancels the chance part of I(J; Y | U), and at high SNR it fades away."""
+        """A control variate of mean 0. It cancels the noise in I(J; Y | U) at low SNR, and vanishes at high SNR."""
         prior = self.weights / self.weights.sum()
         deviations = self.gains - np.tensordot(prior, self.gains, 1)
         mean = prior @ (np.abs(deviations) ** 2).sum(axis=(1, 2))

@@ -1,6 +1,6 @@
 """The GMI of any channel, from samples of its Gaussian input and its output.
 
-Each receiver state, and each ring of |y|^2, gets the AWGN model that is best for it (Kramer 2023,
+Each receiver state, and each cell of |y|^2, gets the AWGN model that is best for it (Kramer 2023,
 Proposition 1 and Lemmas 1, 2 and 5). With the input whitened to U, such a model is a Gaussian law of U given
 Y whose mean is linear in Y and whose covariance is at most I. A model is fitted on one half of the samples
 and scored on the other, both ways round, so that overfitting can only lower the rate.
@@ -26,17 +26,53 @@ _CHUNK = 1 << 20
 
 @dataclass(frozen=True)
 class SampleGmi:
+    """The result of `sample_gmi`.
+
+    Attributes
+    ----------
+    gmi_bits : float
+        An estimate of an achievable rate, in bits per sample; 0 if the models did worse than none.
+    stderr_bits : float
+        Its standard error, if the samples are independent.
+    samples : int
+        How many samples there were.
+    cells : int
+        How many cells of |y|^2 were asked for.
+
+    Examples
+    --------
+    >>> x, z = np.random.default_rng(1).normal(size=(2, 1000, 2)).view(complex)
+    >>> sample_gmi(x, x + z).samples
+    1000
+    """
+
     gmi_bits: float
-    """An estimate of an achievable rate; 0 if the models did worse than none."""
     stderr_bits: float
-    """Its standard error, if the samples are independent."""
     samples: int
     cells: int
 
 
 def sample_gmi(x: ArrayLike, y: ArrayLike, state: ArrayLike | None = None, *, cells: int = 1) -> SampleGmi:
-    """The GMI in bits per sample. `x` and `y` have one sample in each row; `state` labels the receiver's states.
+    """The GMI of any memoryless channel, from samples of its input and output.
 
+    Parameters
+    ----------
+    x : array_like
+        The input, which must be circularly symmetric complex Gaussian. For vectors, each row is a sample.
+    y : array_like
+        The output, likewise.
+    state : array_like, optional
+        A label of the receiver's state for each sample.
+    cells : int, optional
+        So many equally likely ranges of |y|^2 each get a model of their own.
+
+    Returns
+    -------
+    SampleGmi
+        The rate and its standard error.
+
+    Examples
+    --------
     >>> x, z = np.random.default_rng(1).normal(size=(2, 100_000, 2)).view(complex)
     >>> round(sample_gmi(x, x + z).gmi_bits, 1)
     1.0
@@ -114,13 +150,13 @@ def _cross_fitted(u: ComplexArray, y: ComplexArray, cells: int) -> FloatArray:
     half = np.stack([flips, 1 - flips], axis=1).ravel()[: len(u)].astype(bool)
     energy, density = (y.real**2 + y.imag**2).sum(axis=1), np.zeros(len(u))
     least = _LEAST_PER_DIMENSION * (u.shape[1] + y.shape[1])
-    rings = max(1, min(cells, len(u) // 2 // least))
+    usable_cells = max(1, min(cells, len(u) // 2 // least))
     for training in (half, ~half):
         some = energy[training][:: max(1, len(u) // _CHUNK)]
-        edges = np.unique(np.quantile(some, np.arange(1, rings) / rings))
-        ring = np.searchsorted(edges, energy, side="right")
+        edges = np.unique(np.quantile(some, np.arange(1, usable_cells) / usable_cells))
+        cell = np.searchsorted(edges, energy, side="right")
         # Small integers sort in linear time.
-        key = (2 * ring + training).astype(np.uint16)
+        key = (2 * cell + training).astype(np.uint16)
         groups = np.split(np.argsort(key, kind="stable"), np.bincount(key, minlength=2 * len(edges) + 2).cumsum()[:-1])
         for scored, fitted in zip(groups[::2], groups[1::2], strict=True):
             if len(fitted) >= least // 2:

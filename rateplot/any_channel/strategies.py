@@ -14,7 +14,7 @@ from scipy.special import entr
 from rateplot.any_channel.arguments import finite_array, probabilities
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, IntArray
 from rateplot.core.errors import ComputationError, InputError
-from rateplot.numerics.interior_point import Inputs, best_weights, dual_bound
+from rateplot.numerics.interior_point import Inputs, best_probabilities, dual_bound
 
 MAX_STRATEGIES = 1 << 20
 MAX_ENTRIES = 1 << 25
@@ -27,15 +27,32 @@ _ROUNDING = 1e-14
 
 @dataclass(frozen=True, eq=False)
 class ShannonCapacity:
+    """The result of `shannon_capacity`.
+
+    Attributes
+    ----------
+    capacity_bits : float
+        The rate that `strategies`, used with `probabilities`, achieve.
+    gap_bits : float
+        No code has a rate above `capacity_bits + gap_bits`.
+    strategies : ndarray
+        A row for each adaptive symbol that is used: the input to send in each state.
+    probabilities : ndarray
+        The probability of each strategy.
+    mean_cost : float
+        What they spend, if the inputs have a `cost`.
+
+    Examples
+    --------
+    >>> shannon_capacity([[[1, 0]], [[0, 1]]], [1]).probabilities.round(6)
+    array([0.5, 0.5])
+    """
+
     capacity_bits: float
-    """The rate that `strategies`, used with `probabilities`, achieve."""
     gap_bits: float
-    """No code has a rate above `capacity_bits + gap_bits`."""
     strategies: IntArray
-    """A row for each adaptive symbol that is used: the input to send in each state."""
     probabilities: FloatArray
     mean_cost: float = 0.0
-    """What they spend, if the inputs have a `cost`."""
 
 
 def shannon_capacity(
@@ -47,11 +64,30 @@ def shannon_capacity(
     cost: ArrayLike | None = None,
     budget: float | None = None,
 ) -> ShannonCapacity:
-    """The capacity in bits, to within `tolerance`, from `channel[x, s, y]` = p(y | x, s) and p(s).
+    """The capacity of a discrete channel whose transmitter knows the state s causally; `eq:Shannon-cap-SR`.
 
-    The transmitter knows s. `csir` is what the receiver knows of it: a label for each state, or the matrix
-    p(s_R | s) with a row for each state. The mean of `cost[x]`, or of `cost[x, y]`, may be at most `budget`.
+    Parameters
+    ----------
+    channel : array_like
+        `channel[x, s, y]` is p(y | x, s).
+    state_probabilities : array_like
+        p(s).
+    csir : array_like, optional
+        What the receiver knows: a label for each state, or the matrix p(s_R | s) with a row for each state.
+    tolerance : float, optional
+        The largest gap to the upper bound, in bits.
+    cost : array_like, optional
+        `cost[x]` or `cost[x, y]`.
+    budget : float, optional
+        The most that the mean cost may be.
 
+    Returns
+    -------
+    ShannonCapacity
+        The capacity, its certified gap, and the strategies that achieve it.
+
+    Examples
+    --------
     >>> xor = [[[1, 0], [0, 1]], [[0, 1], [1, 0]]]
     >>> found = shannon_capacity(xor, [0.5, 0.5])
     >>> round(found.capacity_bits, 9), found.strategies.tolist()
@@ -68,7 +104,7 @@ def shannon_capacity(
     joint = (law[..., None] * (p[:, None] * _receiver(csir, len(p)))[:, None]).reshape(len(law), len(p), -1)
     joint, extra = joint[..., joint.any(axis=(0, 1))], costs - costs.min(axis=0)
 
-    choices = [_worth_trying(joint[:, s], extra[:, s], spare) for s in range(len(p))]
+    choices = [_undominated(joint[:, s], extra[:, s], spare) for s in range(len(p))]
     _check_size(choices, outputs=joint.shape[-1])
     rows, excess = np.zeros((1, joint.shape[-1])), np.array([-spare])
     for s, inputs in enumerate(choices):
@@ -110,8 +146,8 @@ def _receiver(csir: ArrayLike | None, states: int) -> FloatArray:
     return (labels.astype(str)[:, None] == np.unique(labels.astype(str))).astype(float)
 
 
-def _worth_trying(rows: FloatArray, extra_cost: FloatArray, spare: float) -> IntArray:
-    """Of the inputs that do the same in a state, the cheapest. With nothing to spare, only the cheapest of all."""
+def _undominated(rows: FloatArray, extra_cost: FloatArray, spare: float) -> IntArray:
+    """The cheapest of each set of inputs that act alike in a state. With no spare budget, only the cheapest."""
     ranked = np.argsort(extra_cost, kind="stable")
     ranked = ranked if spare else ranked[extra_cost[ranked] == 0]
     return np.sort(ranked[np.unique(rows[ranked], axis=0, return_index=True)[1]])
@@ -132,19 +168,19 @@ def _capacity(every: Inputs, tolerance: float) -> tuple[IntArray, FloatArray, fl
     # Begin with strategies that reach every output, so that the bound is finite, and with one within the budget.
     working = np.union1d(every.rows.argmax(axis=0), every.excess.argmin())
     for _ in range(_MOST_ROUNDS):
-        weights, price = best_weights(every[working], tolerance / 10)
+        weights, multiplier = best_probabilities(every[working], tolerance / 10)
         divergence = every.divergence(weights @ every.rows[working])
         upper = dual_bound(divergence, every.excess).nats + _ROUNDING
         if upper - weights @ divergence[working] <= tolerance / 2:
             break
-        worst = np.argsort(price * every.excess - divergence, kind="stable")[: 10 + min(every.rows.shape[1], 100)]
+        worst = np.argsort(multiplier * every.excess - divergence, kind="stable")[: 10 + min(every.rows.shape[1], 100)]
         working = np.union1d(working, worst)
 
     for floor in _NEGLIGIBLE_WEIGHTS:
         kept = working[weights > floor]
         if every.excess[kept].min() >= 0 and every.excess.max() > 0:
             kept = np.union1d(kept, every.excess.argmin())
-        few = _fewest(every[kept], best_weights(every[kept], tolerance / 100)[0])
+        few = _fewest(every[kept], best_probabilities(every[kept], tolerance / 100)[0])
         used, few = kept[few > 0], few[few > 0]
         nats = max(every[used].information(few), 0.0)
         if upper - nats <= tolerance:
@@ -153,7 +189,7 @@ def _capacity(every: Inputs, tolerance: float) -> tuple[IntArray, FloatArray, fl
 
 
 def _fewest(inputs: Inputs, weights: FloatArray) -> FloatArray:
-    """The solver spreads the weight over equally good strategies. Few of them give the same output, rate and cost."""
+    """Probabilities on few strategies, with the same output, rate and cost as the solver's."""
     system = np.vstack([inputs.rows.T, inputs.entropy, inputs.excess / max(np.abs(inputs.excess).max(), 1.0)])
     few = nnls(system, system @ weights, maxiter=100 * system.size)[0]
     few[few * np.maximum(inputs.excess, 1.0) < 1e-15] = 0.0

@@ -14,12 +14,26 @@ _STARTS = 24
 
 @dataclass(frozen=True, eq=False)
 class VectorGmi:
+    """The result of `vector_gmi`.
+
+    Attributes
+    ----------
+    gmi_bits : float
+        The rate of X(s_T) = Q(s_T)^(1/2) V(s_T) U, with one unitary V for each transmitter state.
+    unitaries : ndarray
+        The best V(s_T), with the axes (s_T, M, M).
+    theorem_bits : float
+        Theorem 4 as printed, with V chosen anew in each receiver state. No codebook need reach this.
+
+    Examples
+    --------
+    >>> vector_gmi([0.5, 0.5], [[[1.0]], [[-1.0]]], [[3.0]]).unitaries.shape
+    (2, 1, 1)
+    """
+
     gmi_bits: float
-    """Achieved by X(s_T) = Q(s_T)^(1/2) V(s_T) U, with one unitary V for each transmitter state."""
     unitaries: ComplexArray
-    """The best V(s_T), with the axes (s_T, M, M)."""
     theorem_bits: float
-    """Theorem 4 as printed, with V chosen anew in each receiver state. No codebook need reach this."""
 
 
 def vector_gmi(
@@ -29,19 +43,32 @@ def vector_gmi(
     channel_covariance: ArrayLike = 0.0,
     noise_covariance: ArrayLike | None = None,
 ) -> VectorGmi:
-    """E log det Q_Y / det(Q_Y - D D^dagger) in bits, where D = E[H Q(S_T)^(1/2) V(S_T) | S_R].
+    """The GMI E log det Q_Y / det(Q_Y - D D^dagger) on Y = H X + Z, where D = E[H Q(S_T)^(1/2) V(S_T) | S_R].
 
-    With T transmitter states, R receiver states, M inputs and N outputs, the arguments are
+    There are T transmitter states, R receiver states, M inputs and N outputs. The search over the unitaries V is
+    local, from several starts. What it returns is always achievable.
 
-    - `state_probabilities`: p(s_T), of shape (T,); or p(s_T, s_R), of shape (T, R);
-    - `channel_mean`: E[H | states], with the states' axes and then (N, M);
-    - `input_covariance`: Q(s_T), of shape (T, M, M) or (M, M);
-    - `channel_covariance`: the variance of each entry of H given the states, if the entries are uncorrelated
-      (a number, or shaped like `channel_mean`); else Cov[H_nm, H_kl], with the states' axes and (N, M, N, M);
-    - `noise_covariance`: of shape (N, N); by default the identity.
+    Parameters
+    ----------
+    state_probabilities : array_like
+        p(s_T), of shape (T,); or p(s_T, s_R), of shape (T, R).
+    channel_mean : array_like
+        E[H | states], with the states' axes and then (N, M).
+    input_covariance : array_like
+        Q(s_T), of shape (T, M, M) or (M, M).
+    channel_covariance : array_like, optional
+        The variance of each entry of H given the states, if the entries are uncorrelated: a number, or shaped
+        like `channel_mean`. Else Cov[H_nm, H_kl], with the states' axes and (N, M, N, M).
+    noise_covariance : array_like, optional
+        Of shape (N, N); by default the identity.
 
-    The search over the unitaries is local, from several starts. What it returns is always achievable.
+    Returns
+    -------
+    VectorGmi
+        The rate in bits, and the best unitaries.
 
+    Examples
+    --------
     >>> round(vector_gmi([0.5, 0.5], [[[1.0]], [[-1.0]]], [[3.0]]).gmi_bits, 9)
     2.0
     """
@@ -54,23 +81,25 @@ def vector_gmi(
     mean = broadcast(mean, (*p.shape, n, m), "channel_mean")
     inputs = covariance(input_covariance, (len(p), m, m), "input_covariance")
     noise = noise_of(noise_covariance, n)
-    spread = finite_array(channel_covariance, "channel_covariance")
-    if spread.ndim == p.ndim + 4:
-        flat = broadcast(spread, (*p.shape, n, m, n, m), "channel_covariance").reshape(len(p), -1, n * m, n * m)
+    uncertainty = finite_array(channel_covariance, "channel_covariance")
+    if uncertainty.ndim == p.ndim + 4:
+        flat = broadcast(uncertainty, (*p.shape, n, m, n, m), "channel_covariance").reshape(len(p), -1, n * m, n * m)
         tensor = covariance(flat, flat.shape, "channel_covariance").reshape(len(p), -1, n, m, n, m)
-        blur = np.einsum("trnmkl,tml->trnk", tensor, inputs)
+        residual_variance = np.einsum("trnmkl,tml->trnk", tensor, inputs)
     else:
-        if spread.imag.any() or (spread.real < 0).any():
+        if uncertainty.imag.any() or (uncertainty.real < 0).any():
             raise InputError("the variances in channel_covariance must be real and not negative")
-        variances = broadcast(spread, mean.shape, "channel_covariance").reshape(len(p), -1, n, m)
-        blur = np.einsum("trnm,tmm->trn", variances, inputs)[..., None] * np.eye(n)
+        variances = broadcast(uncertainty, mean.shape, "channel_covariance").reshape(len(p), -1, n, m)
+        residual_variance = np.einsum("trnm,tmm->trn", variances, inputs)[..., None] * np.eye(n)
 
     p, gains = p.reshape(len(p), -1), mean.reshape(len(p), -1, n, m) @ square_roots(inputs)[:, None]
     seen = np.flatnonzero(p.sum(axis=0))
-    nats, unitaries = _Alignment(p[:, seen], gains[:, seen], noise + blur[:, seen]).best()
+    nats, unitaries = _Alignment(p[:, seen], gains[:, seen], noise + residual_variance[:, seen]).best()
     apart = nats
     if (np.count_nonzero(p, axis=1) > 1).any():
-        apart = sum(_Alignment(p[:, [r]], gains[:, [r]], noise + blur[:, [r]]).best(unitaries)[0] for r in seen)
+        apart = sum(
+            _Alignment(p[:, [r]], gains[:, [r]], noise + residual_variance[:, [r]]).best(unitaries)[0] for r in seen
+        )
     return VectorGmi(nats / NATS_PER_BIT, unitaries, apart / NATS_PER_BIT)
 
 

@@ -53,7 +53,7 @@ class Antennas(Record):
         return self.modes if Offer.FULL_CSIT in channel.offers else self.tx
 
     def gains(self, fading: Fading, known: FloatArray | None = None) -> GainLaw:
-        """The law of one mode's gain; or of its estimate, if only a share of each entry's scatter is `known`."""
+        """The law of one mode's gain; or of its estimate, if only a fraction of each entry's variance is `known`."""
         if not self.several:
             return fading if known is None else fading.estimated(known)
         mean = self.mean_eigenvalue * (np.ones(1) if known is None else known)
@@ -75,11 +75,11 @@ class Antennas(Record):
             yield Remark.no_effect("combining", "several transmit antennas give the MIMO rate; set `tx: 1` to combine")
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
-        """Of antennas that are not folded into the fading."""
+        """What antennas need if they cannot be folded into one fading law."""
         if not self.several:
             return
         is_estimated = Offer.ESTIMATED_FADING in offers and self.combining == "mrc"
-        if Offer.ONE_FADE in offers or (self.tx == 1 and not is_estimated):
+        if Offer.QUASI_STATIC in offers or (self.tx == 1 and not is_estimated):
             yield from self._needs_for_one_gain(channel)
         yield from self._needs_for_eigenmodes(offers)
 
@@ -92,7 +92,7 @@ class Antennas(Record):
             yield Need(NOTHING, reason)
         yield Need(Offer.SEEN_FADING, "to combine antennas, the receiver must know each gain: `csir: full`", "csir")
         if self.tx > 1:
-            yield Need(Offer.ONE_FADE, "the mean rates of several transmit antennas follow from the eigenmodes")
+            yield Need(Offer.QUASI_STATIC, "the mean rates of several transmit antennas follow from the eigenmodes")
             reason = "several transmit antennas are built for full CSIT or none"
             yield Need(Offer.NO_CSIT | Offer.FULL_CSIT, reason, "csit")
             reason = "without CSIT, several transmit antennas are built for Gaussian inputs"

@@ -9,10 +9,12 @@ from numpy.polynomial import chebyshev
 
 from rateplot.channel.fading import GainLaw
 from rateplot.core.arrays import FloatArray, IntArray
-from rateplot.numerics.quadrature import Singularity, order
+from rateplot.numerics.quadrature import Singularity, node_count
 
 _INNER_EFFORTS = ((1, 4, 1 / 5), (4, 16, 1 / 10), (16, 64, 1 / 22), (64, 256, 1 / 30))
-"""Runs of a uniform quantizer's cells, and the share of a whole rule's nodes that each needs. Later ones are narrow."""
+"""Ranges of a uniform quantizer's cells, with the fraction of a whole rule's nodes that each cell needs. Later cells
+are narrow in log G.
+"""
 _CONDENSED_NODES = 28
 
 
@@ -61,14 +63,14 @@ class Cells:
         """The gains, and their joint weights with each observed state: (power, state, node)."""
         return nodes.gain, self.likelihood.take(nodes.cell, axis=2) * nodes.weight[:, None]
 
-    def condensed(self, nodes: Nodes, level: int) -> tuple[FloatArray, FloatArray]:
+    def condensed(self, nodes: Nodes, refinement: int) -> tuple[FloatArray, FloatArray]:
         """Like `by_state`, for a uniform quantizer, with the inner cells interpolated from a few gains.
 
         When bits flip, every state needs the nodes of every cell, which are far too many. Some of the new weights are
         negative, so they serve only for the means of smooth functions.
         """
         g, w, cell = nodes
-        inner, count = (cell > 0) & (cell < self.count - 1), order(_CONDENSED_NODES, min(level, 2))
+        inner, count = (cell > 0) & (cell < self.count - 1), node_count(_CONDENSED_NODES, min(refinement, 2))
         step, span = np.maximum(self.edges[:, 1:2], 1e-300), np.log(self.count - 1)
         x = 2 * np.log(np.clip(g[:, inner] / step, 1, self.count - 1)) / span - 1
 
@@ -83,12 +85,12 @@ class Cells:
         return gain, np.concatenate([outer_weight, self.likelihood[..., 1:-1] @ by_cell], axis=2)
 
 
-def nodes_between(law: GainLaw, edges: FloatArray, level: int, *, singularity: Singularity = None) -> Nodes:
+def nodes_between(law: GainLaw, edges: FloatArray, refinement: int, *, singularity: Singularity = None) -> Nodes:
     """The nodes of all cells between the edges along the last axis."""
     gains, weights, cells = [], [], []
     for run, effort in _efforts(edges.shape[-1] - 1):
         g, w = law.rule(
-            edges[..., :-1][..., run], edges[..., 1:][..., run], level, effort=effort, singularity=singularity
+            edges[..., :-1][..., run], edges[..., 1:][..., run], refinement, effort=effort, singularity=singularity
         )
         gains.append(g.reshape(*g.shape[:-2], -1))
         weights.append(w.reshape(*w.shape[:-2], -1))
@@ -97,7 +99,7 @@ def nodes_between(law: GainLaw, edges: FloatArray, level: int, *, singularity: S
 
 
 def rules_for(cells: int) -> float:
-    """How many whole rules' worth of nodes that many cells take."""
+    """The number of nodes that so many cells take, over that of one whole rule."""
     return sum(effort * (run.stop - run.start) for run, effort in _efforts(cells))
 
 

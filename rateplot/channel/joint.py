@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from rateplot.channel.gain import Branches, EffectiveGain
-from rateplot.channel.outage_snr import Fades
+from rateplot.channel.outage_snr import SnrLaw
 from rateplot.channel.profile import Profile
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.numerics.rice import rice_rule
@@ -24,7 +24,7 @@ class Joint:
     """The transmitter's state, with the axes (receiver state, component)."""
     states: int
     coherence: FloatArray | float = 1.0
-    scatter: FloatArray | None = None
+    diffuse_variance: FloatArray | None = None
     """Var[H|S_R] with an estimated CSIR; one value for each power."""
     branches: tuple[Branches, IntArray] | None = None
     """The branches, still without a profile, and the transmitter's state on each."""
@@ -32,8 +32,8 @@ class Joint:
     """The gain that each receiver state stands for, if the receiver sees one."""
     variable: FloatArray | None = None
     """If the transmitter's states are the nodes of a continuous variable other than the gain, its value in each."""
-    fades: Callable[[Profile], Fades] | None = None
-    """For slow fading, the exact law of the received SNR under a profile."""
+    snr_law: Callable[[Profile], SnrLaw] | None = None
+    """For quasi-static fading, the exact law of the received SNR under a profile."""
 
     def flat(self, values: FloatArray | IntArray) -> FloatArray:
         return np.broadcast_to(values, self.weight.shape).reshape(len(self.weight), -1)
@@ -63,21 +63,23 @@ class Joint:
     @property
     def mean_square(self) -> FloatArray:
         """E|H|^2 at each node."""
-        return self.gain if self.scatter is None else self.gain + self.scatter[:, None, None]
+        return self.gain if self.diffuse_variance is None else self.gain + self.diffuse_variance[:, None, None]
 
     @cached_property
     def runs(self) -> IntArray:
         """How many receiver states go with each transmitter state, if the receiver knows that one."""
         return np.bincount(np.broadcast_to(self.state[:, 0], self.weight.shape[1]), minlength=self.states)
 
-    def revealed(self, level: int) -> "Joint":
+    def revealed(self, refinement: int) -> "Joint":
         """The law for a receiver that knows H and S_T, with its states sorted by the transmitter's."""
-        if self.scatter is not None:
-            radius, share = rice_rule(np.sqrt(self.gain), np.sqrt(self.scatter)[:, None, None], 0.0, np.inf, level)
-            weight = self.weight[..., None] * share
-            gain, state = np.broadcast_to(radius**2, weight.shape), self.state.repeat(share.shape[-1], axis=1)
+        if self.diffuse_variance is not None:
+            radius, conditional = rice_rule(
+                np.sqrt(self.gain), np.sqrt(self.diffuse_variance)[:, None, None], 0.0, np.inf, refinement
+            )
+            weight = self.weight[..., None] * conditional
+            gain, state = np.broadcast_to(radius**2, weight.shape), self.state.repeat(conditional.shape[-1], axis=1)
             shape = (*weight.shape[:2], -1)
-            return Joint(weight.reshape(shape), gain.reshape(shape), state, self.states).revealed(level)
+            return Joint(weight.reshape(shape), gain.reshape(shape), state, self.states).revealed(refinement)
         if self.weight.shape[2] == 1 and np.ndim(self.coherence) == 0 and self.coherence == 1:
             return self
         state = np.broadcast_to(self.state, self.weight.shape[1:]).ravel()
@@ -89,7 +91,9 @@ class Joint:
         """The effective gain for a power level in each transmitter state."""
         gain = self.with_profile(Profile(np.sqrt(levels)))
         return (
-            gain if self.scatter is None else replace(gain, scatter=self.scatter[:, None, None] * levels[:, self.state])
+            gain
+            if self.diffuse_variance is None
+            else replace(gain, diffuse_variance=self.diffuse_variance[:, None, None] * levels[:, self.state])
         )
 
     def with_profile(self, profile: Profile) -> EffectiveGain:
@@ -98,8 +102,8 @@ class Joint:
 
     def with_powers(self, powers: FloatArray, profile: Profile) -> EffectiveGain:
         """The effective gain for a power at each node, which `profile` describes between the nodes."""
-        scatter = None if self.scatter is None else self.scatter[:, None, None] * powers
-        return replace(self._with_amplitude(np.sqrt(self.gain * powers), profile), scatter=scatter)
+        diffuse_variance = None if self.diffuse_variance is None else self.diffuse_variance[:, None, None] * powers
+        return replace(self._with_amplitude(np.sqrt(self.gain * powers), profile), diffuse_variance=diffuse_variance)
 
     def _with_amplitude(self, amplitude: FloatArray, profile: Profile) -> EffectiveGain:
         branches = None
@@ -108,10 +112,12 @@ class Joint:
             branches = replace(pieces, profile=profile[:, state[None]])
         if self.weight.shape[-1] == 1:
             probability = self.weight[..., 0]
-            share, amplitude = (np.broadcast_to(values, self.weight.shape) for values in (1.0, amplitude))
+            conditional, amplitude = (np.broadcast_to(values, self.weight.shape) for values in (1.0, amplitude))
         else:
             probability = self.weight.sum(axis=-1)
-            share = divide(self.weight, probability[..., None])
-            amplitude = np.where(share > 0, amplitude, 0.0)
-        fades = self.fades(profile) if self.fades else None
-        return EffectiveGain(probability, share, amplitude, self.coherence, None, branches, self.location, fades)
+            conditional = divide(self.weight, probability[..., None])
+            amplitude = np.where(conditional > 0, amplitude, 0.0)
+        snr_law = self.snr_law(profile) if self.snr_law else None
+        return EffectiveGain(
+            probability, conditional, amplitude, self.coherence, None, branches, self.location, snr_law
+        )

@@ -47,7 +47,7 @@ class Channel:
     """A factor on G that thresholds do not see. It is folded into the power."""
     beam_gain: float = 1.0
     """The part of `mean_gain` that the transmitter gets by beamforming, and so not before its CSIT arrives."""
-    one_fade: bool = False
+    quasi_static: bool = False
     """Whether a codeword sees a single gain, so that the law must also give the probabilities of events."""
     kinks: FloatArray | None = None
     """Gains, rising in each row, at which the rate has a kink as a function of the receiver's state."""
@@ -118,13 +118,13 @@ class Channel:
 
     # The law
 
-    def size(self, level: int) -> int:
+    def size(self, refinement: int) -> int:
         """About how many nodes the joint law has for each power."""
-        return self.csit.size(self, level)
+        return self.csit.size(self, refinement)
 
     def budget(self, setting: Setting) -> Budget:
-        share, power, results = self.csir.budget(self, setting)
-        return Budget(share * self.antennas.modes, power / self.antennas.sharing(self), results)
+        fraction, power, results = self.csir.budget(self, setting)
+        return Budget(fraction * self.antennas.modes, power / self.antennas.sharing(self), results)
 
     def joint(
         self, setting: Setting, cells: Cells | None = None, *, shared: bool = False, singularity: Singularity = None
@@ -136,17 +136,17 @@ class Channel:
         if cells is None:
             cells, shared = self.csit.cells(self, setting), self.csit.shares_cells
         joint = self.csit.joint(self, setting, cells, shared=shared, singularity=singularity)
-        return replace(joint, fades=self.csit.fades(self, setting, cells, joint)) if self.one_fade else joint
+        return replace(joint, snr_law=self.csit.snr_law(self, setting, cells, joint)) if self.quasi_static else joint
 
     @property
     def gaussian_at_constant_power(self) -> tuple[float, float] | None:
         """|E H|^2 and Var H, if that is all that the receiver knows of a gain that nobody steers."""
-        is_untouched = Offer.BLIND_RECEIVER in self.offers and not self.csit.turns_phase(self)
+        is_untouched = Offer.NO_CSIR in self.offers and not self.csit.corrects_phase(self)
         return self.fading.gaussian if is_untouched else None
 
     def at_constant_power(self, setting: Setting, power: FloatArray) -> EffectiveGain:
         if moments := self.gaussian_at_constant_power:
             return EffectiveGain.known(np.sqrt(moments[0] * power), moments[1] * power)
-        channel = self if self.csit.turns_phase(self) else self.without_csit()
+        channel = self if self.csit.corrects_phase(self) else self.without_csit()
         joint = channel.joint(setting, Cells.whole(len(power)))
         return joint.with_levels(power[:, None].repeat(joint.states, axis=1))

@@ -1,6 +1,6 @@
-"""The exact law of the received SNR |A|^2. Nodes give means, but an outage is an event, whose edge they would blur.
+"""The exact law of the received SNR |A|^2, for outage.
 
-Each question comes with the rows that it is about, which broadcast against it.
+Quadrature nodes give means, but not the probability of an event. Each method takes SNRs and the row of each.
 """
 
 from collections.abc import Callable
@@ -17,27 +17,27 @@ from rateplot.numerics.special import marcum_p, marcum_q
 from rateplot.numerics.tails import Tails
 
 _EQUAL = 1e-13
-"""An SNR that has a probability of its own, and misses what is needed by this share, was meant to reach it."""
+"""An atom of the SNR that is below the needed SNR by no more than this fraction counts as reaching it."""
 
 
 @dataclass(frozen=True)
-class Fades:
+class SnrLaw:
     tails: Tails
-    """Of G."""
+    """The tail probabilities of G."""
 
     @property
     def states(self) -> int:
-        """Of the transmitter."""
+        """How many states the transmitter has."""
         raise NotImplementedError
 
     def split(self, snr: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
         """The probabilities of less than this SNR, and of at least as much."""
         raise NotImplementedError
 
-    def best_snr(self, worth: Callable[[FloatArray, IntArray], FloatArray], rows: int) -> FloatArray:
-        """The SNR whose rising `worth`, times the probability of reaching it, is largest."""
+    def best_snr(self, information: Callable[[FloatArray, IntArray], FloatArray], rows: int) -> FloatArray:
+        """The SNR whose rising `information`, times the probability of reaching it, is largest."""
         return best_product(
-            lambda snr, rows: (worth(snr, rows), self.split(snr, rows)[1]), rows, is_smooth=self.tails.is_smooth
+            lambda snr, rows: (information(snr, rows), self.split(snr, rows)[1]), rows, is_smooth=self.tails.is_smooth
         )
 
     def quantile(self, probability: FloatArray) -> FloatArray:
@@ -51,7 +51,7 @@ class Fades:
 
 
 @dataclass(frozen=True)
-class FadesByCell(Fades):
+class CellwiseSnrLaw(SnrLaw):
     """The transmitter observes a cell of G, and in each of its states the SNR rises with G."""
 
     cells: Cells
@@ -66,21 +66,21 @@ class FadesByCell(Fades):
         if self._rises_with_the_gain:
             return self.tails.split(np.maximum(needed[..., -1], self.cells.edges[rows, -2]))
         row, state, cell = rows[..., None], np.arange(self.cells.count), self._cell_of(needed, rows)
-        chance = self.cells.likelihood[row, state, cell]
+        likelihood = self.cells.likelihood[row, state, cell]
         start, end = (tuple(tail[row, edge] for tail in self._at_edges) for edge in (cell, cell + 1))
 
         # Most states are settled by whole cells, and need no integral.
-        within, matters = np.zeros((2, *needed.shape)), chance > 0
+        within, matters = np.zeros((2, *needed.shape)), likelihood > 0
         within[:, matters] = self.tails.split(needed[matters])
         cut = within[0], within[1]
         before, after = self._whole_cells
-        below = before[row, state, cell] + chance * _between(start, cut)
-        at_least = after[row, state, cell] + chance * _between(cut, end)
+        below = before[row, state, cell] + likelihood * _between(start, cut)
+        at_least = after[row, state, cell] + likelihood * _between(cut, end)
         return below.sum(axis=-1), at_least.sum(axis=-1)
 
-    def best_snr(self, worth: Callable[[FloatArray, IntArray], FloatArray], rows: int) -> FloatArray:
+    def best_snr(self, information: Callable[[FloatArray, IntArray], FloatArray], rows: int) -> FloatArray:
         is_inverted = self._rises_with_the_gain and self.profile.exponent == 0
-        return self.profile.scale[:, -1] ** 2 if is_inverted else super().best_snr(worth, rows)
+        return self.profile.scale[:, -1] ** 2 if is_inverted else super().best_snr(information, rows)
 
     def quantile(self, probability: FloatArray) -> FloatArray:
         if not self._rises_with_the_gain:
@@ -130,22 +130,22 @@ def _between(start: tuple[FloatArray, ...], end: tuple[FloatArray, ...]) -> Floa
 
 
 @dataclass(frozen=True)
-class RiceFades(Fades):
+class RiceSnrLaw(SnrLaw):
     """The transmitter's states are nodes. Each has its power, and H has a Rice law in it."""
 
-    chance: FloatArray
-    sight: FloatArray
-    spread: FloatArray
+    probability: FloatArray
+    los_mean: FloatArray
+    std: FloatArray
     levels: FloatArray
 
     @property
     def states(self) -> int:
-        return self.chance.shape[1]
+        return self.probability.shape[1]
 
     def split(self, snr: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
-        sight = np.sqrt(2) * (self.sight / self.spread)[rows]
-        needed = np.sqrt(2 * snr[..., None] / self.levels[rows]) / self.spread[rows]
+        los_mean = np.sqrt(2) * (self.los_mean / self.std)[rows]
+        needed = np.sqrt(2 * snr[..., None] / self.levels[rows]) / self.std[rows]
         # A state without power would need an infinite gain, and 0 / 0 stands for that too.
-        needed = np.fmin(needed, sight + 40)
-        below = np.maximum(marcum_p(sight, needed), 1e-300)
-        return np.vecdot(self.chance[rows], below), np.vecdot(self.chance[rows], marcum_q(sight, needed))
+        needed = np.fmin(needed, los_mean + 40)
+        below = np.maximum(marcum_p(los_mean, needed), 1e-300)
+        return np.vecdot(self.probability[rows], below), np.vecdot(self.probability[rows], marcum_q(los_mean, needed))

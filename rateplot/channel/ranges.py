@@ -11,14 +11,14 @@ from rateplot.numerics.search import Axis, SmoothAxis
 
 
 @dataclass(frozen=True)
-class Site:
-    """What a range may follow."""
+class RangeContext:
+    """What the range of a parameter may depend on."""
 
     power: float
     """P times the channel's `mean_gain`."""
     mean_gain: float
     gains: GainRanges
-    """Of the gain that thresholds refer to."""
+    """The law of the gain that thresholds refer to."""
     block_length: int
     transmit_antennas: int
     levels_adapt: bool
@@ -40,7 +40,7 @@ class Nesting(IntEnum):
 class Range:
     nesting = Nesting.LEVELS
 
-    def axis(self, part: Any, site: Site) -> Axis:
+    def axis(self, part: Any, where: RangeContext) -> Axis:
         raise NotImplementedError
 
     def cuts(self, part: Any) -> Sequence[int]:
@@ -54,37 +54,37 @@ class GainThreshold(Range):
     silences: bool = False
     """Whether nothing is sent below it, so that an infinite threshold is of no use."""
 
-    def axis(self, part: Any, site: Site) -> Axis:
-        return site.gains.threshold_axis(site.power, to_the_end=not self.silences)
+    def axis(self, part: Any, where: RangeContext) -> Axis:
+        return where.gains.threshold_axis(where.power, to_the_end=not self.silences)
 
     def cuts(self, part: Any) -> Sequence[int]:
         return (1,)
 
 
 class LogRatio(Range):
-    """The logarithm of a ratio of two powers. The landmarks are closest at equal powers, and hold both ends."""
+    """The logarithm of a ratio of two powers. The grid points are closest at equal powers, and hold both ends."""
 
-    _LANDMARKS = (0.0, 0.6, 1.5, 3.0, 6.0, 12.0, 30.0, math.inf)
+    _GRID = (0.0, 0.6, 1.5, 3.0, 6.0, 12.0, 30.0, math.inf)
     _AROUND_THE_NOISE = (-2.0, 0.5, 3.0)
     """Far from 0 dB, the ratio P or 1 / P makes one of the two about as strong as the noise."""
-    _REACH = 120.0
+    _LIMITS = 120.0
     """Even a state of probability e^-90 then gets all of the energy."""
 
-    def axis(self, part: Any, site: Site) -> Axis:
-        far = [log for offset in self._AROUND_THE_NOISE if (log := abs(math.log(site.power)) + offset) > 7]
+    def axis(self, part: Any, where: RangeContext) -> Axis:
+        far = [log for offset in self._AROUND_THE_NOISE if (log := abs(math.log(where.power)) + offset) > 7]
         return SmoothAxis(
             math.asinh,
             math.sinh,
             ends=(-math.inf, math.inf),
-            reach=(-self._REACH, self._REACH),
-            landmarks=[sign * landmark for landmark in (*self._LANDMARKS, *far) for sign in (1, -1)],
+            limits=(-self._LIMITS, self._LIMITS),
+            grid=[sign * grid_value for grid_value in (*self._GRID, *far) for sign in (1, -1)],
             spacing=0.08,
         )
 
 
-def share_axis(whole: float, log_odds: Iterable[float], *, least: float = 0.0) -> Axis:
-    """A part of a `whole`, from `least` to all of it, with landmarks at the given log odds."""
-    reach = (max(least, 1e-20 * whole), (1 - 1e-13) * whole)
+def fraction_axis(whole: float, log_odds: Iterable[float], *, least: float = 0.0) -> Axis:
+    """A part of a `whole`, from `least` to all of it, with grid points at the given log odds."""
+    limits = (max(least, 1e-20 * whole), (1 - 1e-13) * whole)
 
     def position(value: float) -> float:
         return math.log(value / (whole - value))
@@ -92,7 +92,7 @@ def share_axis(whole: float, log_odds: Iterable[float], *, least: float = 0.0) -
     def value(log_odds: float) -> float:
         return whole / (1 + math.exp(-log_odds))
 
-    return SmoothAxis(position, value, ends=(least, whole), reach=reach, landmarks=map(value, log_odds))
+    return SmoothAxis(position, value, ends=(least, whole), limits=limits, grid=map(value, log_odds))
 
 
 def spaced(low: float, high: float, step: float) -> list[float]:

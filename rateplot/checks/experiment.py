@@ -13,13 +13,13 @@ from rateplot.core.needs import Offer
 from rateplot.curves.parts import Parts
 from rateplot.power.base import EARLY_POWER
 from rateplot.power.multiplier import CUTOFF
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Reception, Symbols
-from rateplot.sampling.receiver_model import Belief, learnt_from, points
+from rateplot.sampling.receiver_model import ReceiverModel, learnt_from, points
 
 _TRAINING = 500_000
 """A receiver with few states learns the gain's law from this many draws."""
-_CLOUD_SIZES = (96, 48)
+_PARTICLE_COUNTS = (96, 48)
 
 
 class Outcome(NamedTuple):
@@ -28,20 +28,20 @@ class Outcome(NamedTuple):
     density: FloatArray
     power: FloatArray
     coarse_density: FloatArray
-    """With a coarser belief, where the belief is approximate."""
+    """With a coarser receiver model, where the receiver model is approximate."""
 
 
-def experiment(parts: Parts, lab: Lab) -> Callable[[int], Outcome]:
+def experiment(parts: Parts, context: SimulationContext) -> Callable[[int], Outcome]:
     """A function that makes a number of draws."""
     channel, policy = parts.channel, parts.working_policy
     data: Callable[[int], Outcome]
     if Offer.PROBING in parts.offers:
-        data = _exactly(lambda count: policy.simulate(channel, lab, count))
+        data = _exactly(lambda count: policy.simulate(channel, context, count))
     elif channel.antennas.several:
-        data = _exactly(lambda count: _over_matrices(channel, lab, count))
+        data = _exactly(lambda count: _over_matrices(channel, context, count))
     else:
-        data = _Block(parts, lab).run
-    overhead, overhead_power = channel.csir.overhead(channel, lab)
+        data = _Block(parts, context).run
+    overhead, overhead_power = channel.csir.overhead(channel, context)
 
     def run(count: int) -> Outcome:
         density, power, coarse = (values * (1 - overhead) for values in data(count))
@@ -50,36 +50,38 @@ def experiment(parts: Parts, lab: Lab) -> Callable[[int], Outcome]:
     return run
 
 
-def received_snrs(parts: Parts, lab: Lab) -> Callable[[int], tuple[FloatArray, FloatArray]]:
-    """For slow fading, a function that draws the SNRs of a number of codewords, and their powers.
+def received_snrs(parts: Parts, context: SimulationContext) -> Callable[[int], tuple[FloatArray, FloatArray]]:
+    """For quasi-static fading, a function that draws the SNRs of a number of codewords, and their powers.
 
     If the SNR changes within a block, this is the constant SNR at which Gaussian symbols would carry as much.
     """
-    block = _Block(parts, lab)
+    block = _Block(parts, context)
 
     def run(count: int) -> tuple[FloatArray, FloatArray]:
         draws = block.draw(count)
-        nats = sum(share * np.log1p(np.abs(draw.gain) ** 2) for share, _, draw in draws)
+        nats = sum(fraction * np.log1p(np.abs(draw.gain) ** 2) for fraction, _, draw in draws)
         # An inverted fade leaves a rounding error, which would hide that the SNRs are equal.
-        fraction, exponent = np.frexp(np.expm1(nats))
-        return np.ldexp(fraction.round(12), exponent), np.sum([share * draw.power for share, _, draw in draws], axis=0)
+        mantissa, exponent = np.frexp(np.expm1(nats))
+        return np.ldexp(mantissa.round(12), exponent), np.sum(
+            [fraction * draw.power for fraction, _, draw in draws], axis=0
+        )
 
     return run
 
 
-def _over_matrices(channel: Channel, lab: Lab, count: int) -> tuple[FloatArray, FloatArray]:
+def _over_matrices(channel: Channel, context: SimulationContext, count: int) -> tuple[FloatArray, FloatArray]:
     """For each of `count` matrices, the density of the AWGN model that the receiver fits, and the power sent."""
     rx, tx = channel.antennas.rx, channel.antennas.tx
-    h = lab.normal(count, rx, tx)
-    guess, error = channel.csir.estimate(channel, lab, h)
-    precoder = np.broadcast_to(np.sqrt(channel.csir.data_power(lab) / tx) * np.eye(tx), (count, tx, tx))
-    if cutoff := lab.design.get(CUTOFF):
+    h = context.normal(count, rx, tx)
+    h_estimate, error = channel.csir.estimate(channel, context, h)
+    precoder = np.broadcast_to(np.sqrt(channel.csir.data_power(context) / tx) * np.eye(tx), (count, tx, tx))
+    if cutoff := context.design.get(CUTOFF):
         gains, beams = np.linalg.eigh(h.conj().mT @ h)
         precoder = beams * np.sqrt(1 / cutoff - 1 / np.maximum(gains, cutoff))[:, None]
 
-    u, z = lab.normal(count, tx, 1), lab.normal(count, rx, 1)
+    u, z = context.normal(count, tx, 1), context.normal(count, rx, 1)
     y = h @ precoder @ u + np.concatenate([z, -z], axis=2)
-    model, noise = guess @ precoder, 1 + error * channel.csir.data_power(lab)
+    model, noise = h_estimate @ precoder, 1 + error * channel.csir.data_power(context)
     output = np.eye(rx) + model @ model.conj().mT / noise
     quadratic = ((y.conj() * np.linalg.solve(output, y)).real - np.abs(y - model @ u) ** 2).sum(axis=1).mean(axis=1)
     return np.linalg.slogdet(output)[1] + quadratic / noise, (np.abs(precoder) ** 2).sum(axis=(1, 2))
@@ -96,22 +98,26 @@ def _exactly(draw: Callable[[int], tuple[FloatArray, FloatArray]]) -> Callable[[
 class _Block:
     """One draw of the fading for all of its symbols. The transmitter is told nothing until the delay is over."""
 
-    def __init__(self, parts: Parts, lab: Lab) -> None:
-        self.channel, self.lab = parts.channel, lab
+    def __init__(self, parts: Parts, context: SimulationContext) -> None:
+        self.channel, self.context = parts.channel, context
         early = (parts.block.delay or 0) / parts.block.length if parts.block else 0.0
-        shares = {True: early, False: 1 - early}
-        self.stages = [(share, _Stage(parts, lab, is_early)) for is_early, share in shares.items() if share]
+        fractions = {True: early, False: 1 - early}
+        self.stages = [
+            (fraction, _Stage(parts, context, is_early)) for is_early, fraction in fractions.items() if fraction
+        ]
 
     def draw(self, count: int) -> "list[tuple[float, _Stage, _Draw]]":
-        reception = _reception(self.channel, self.lab, count)
-        return [(share, stage, stage.draw(reception)) for share, stage in self.stages]
+        reception = _reception(self.channel, self.context, count)
+        return [(fraction, stage, stage.draw(reception)) for fraction, stage in self.stages]
 
     def run(self, count: int) -> Outcome:
-        return Outcome(*np.sum([share * np.array(stage.run(draw)) for share, stage, draw in self.draw(count)], axis=0))
+        return Outcome(
+            *np.sum([fraction * np.array(stage.run(draw)) for fraction, stage, draw in self.draw(count)], axis=0)
+        )
 
 
-def _reception(channel: Channel, lab: Lab, count: int) -> Reception:
-    return channel.csir.observe(channel, lab, *channel.fading.sample_complex(lab.random, count))
+def _reception(channel: Channel, context: SimulationContext, count: int) -> Reception:
+    return channel.csir.observe(channel, context, *channel.fading.sample_complex(context.random, count))
 
 
 @dataclass(frozen=True)
@@ -124,8 +130,8 @@ class _Draw:
 class _Stage:
     """The symbols of a block before the CSIT arrives, or those after."""
 
-    def __init__(self, parts: Parts, lab: Lab, is_early: bool) -> None:
-        self.lab, self.is_early = lab, is_early
+    def __init__(self, parts: Parts, context: SimulationContext, is_early: bool) -> None:
+        self.context, self.is_early = context, is_early
         self.channel = parts.channel.without_csit() if is_early else parts.channel
         self.policy, self.input, self.rate = parts.working_policy, parts.working_input, parts.rate
         self.has_one_level = is_early or Offer.ONE_LEVEL in parts.offers
@@ -134,67 +140,74 @@ class _Stage:
 
     def run(self, draw: _Draw) -> Outcome:
         count = len(draw.gain)
-        u, noise = self.input.sample(self.lab, count), self.lab.normal(count)
+        u, noise = self.input.sample(self.context, count), self.context.normal(count)
         densities = np.zeros((2, count))
-        for group, beliefs in self._beliefs(draw):
+        for group, receivers in self._receiver_models(draw):
             gain, sent = draw.gain[group], u[group]
             # Z and -Z together cancel the term of order sqrt(P), which would swamp a rate of order P.
             for z in (noise[group], -noise[group]):
                 symbols = Symbols(gain, sent, gain * sent + z)
-                densities[:, group] += [self.input.density(self.rate, self.lab, b, symbols) / 2 for b in beliefs]
+                densities[:, group] += [self.input.density(self.rate, self.context, b, symbols) / 2 for b in receivers]
         return Outcome(densities[0], draw.power * self.input.energy(u), densities[1])
 
     def draw(self, reception: Reception) -> _Draw:
-        channel, lab = self.channel, self.lab
-        feedback = channel.csit.observe(channel, lab, reception)
+        channel, context = self.channel, self.context
+        feedback = channel.csit.observe(channel, context, reception)
         if self.is_early:
-            power = np.full(len(reception.h), lab.design.get(EARLY_POWER, channel.csir.data_power(lab)))
+            power = np.full(len(reception.h), context.design.get(EARLY_POWER, channel.csir.data_power(context)))
         else:
-            power = self.policy.transmit(channel, lab, feedback, reception.state)
+            power = self.policy.transmit(channel, context, feedback, reception.state)
         # A phase that is undone in full leaves no rounding behind, so that the receiver can see that it was.
-        h = np.abs(reception.h) + 0j if Offer.FULL_CSIT in channel.offers else reception.h * feedback.turn
+        h = np.abs(reception.h) + 0j if Offer.FULL_CSIT in channel.offers else reception.h * feedback.rotation
         return _Draw(
-            replace(reception, guess=reception.guess * feedback.turn), power, h * np.sqrt(self.transmit_gain * power)
+            replace(reception, h_estimate=reception.h_estimate * feedback.rotation),
+            power,
+            h * np.sqrt(self.transmit_gain * power),
         )
 
-    def _learn(self) -> dict[int, list[Belief]]:
-        draw, uniform_phase = self.draw(_reception(self.channel, self.lab, _TRAINING)), self.channel.phase == "uniform"
+    def _learn(self) -> dict[int, list[ReceiverModel]]:
+        draw, uniform_phase = (
+            self.draw(_reception(self.channel, self.context, _TRAINING)),
+            self.channel.phase == "uniform",
+        )
         states = draw.reception.state
         learnt = {s: learnt_from(draw.gain[states == s], uniform_phase=uniform_phase) for s in np.unique(states)}
         if self.has_one_level and (law := self.channel.gaussian_at_constant_power):
             moments = (np.sqrt(law[0] * draw.power[0]), law[1] * draw.power[0])
-            return {state: [replace(b, gaussian=moments) for b in beliefs] for state, beliefs in learnt.items()}
+            return {state: [replace(b, gaussian=moments) for b in receivers] for state, receivers in learnt.items()}
         return learnt
 
-    def _beliefs(self, draw: _Draw) -> Iterator[tuple[Any, list[Belief]]]:
-        """Groups of draws, each with its belief and perhaps a coarser one."""
+    def _receiver_models(self, draw: _Draw) -> Iterator[tuple[Any, list[ReceiverModel]]]:
+        """Groups of draws, each with its receiver model and perhaps a coarser one."""
         if self.learnt:
-            yield from ((draw.reception.state == state, beliefs) for state, beliefs in self.learnt.items())
+            yield from ((draw.reception.state == state, receivers) for state, receivers in self.learnt.items())
         elif draw.reception.error or not self._knows_the_power():
-            yield slice(None), [self._seen(draw, size) for size in _CLOUD_SIZES]
+            yield slice(None), [self._seen(draw, size) for size in _PARTICLE_COUNTS]
         else:
             yield slice(None), [points(np.ones((1, 1)), draw.gain[:, None])]
 
     def _knows_the_power(self) -> bool:
         return self.has_one_level or self.channel.receiver_knows_csit
 
-    def _seen(self, draw: _Draw, size: int) -> Belief:
-        """The belief of a receiver that sees the gain, but not quite: its estimate errs, or the power is unknown."""
-        channel, lab, reception = self.channel, self.lab, draw.reception
-        chance, power = np.ones((1, 1)), draw.power[:, None]
+    def _seen(self, draw: _Draw, size: int) -> ReceiverModel:
+        """The model of a receiver that sees the gain, but not quite: its estimate errs, or the power is unknown."""
+        channel, context, reception = self.channel, self.context, draw.reception
+        probability, power = np.ones((1, 1)), draw.power[:, None]
         if not self._knows_the_power():
-            suspects = channel.csit.suspects(channel, lab, reception, size)
-            chance = np.stack([chances for chances, _ in suspects], axis=1)
-            together = replace(suspects[0][1], **_joined([feedback for _, feedback in suspects]))
-            power = self.policy.transmit(channel, lab, together, together.state).reshape(len(suspects), -1).T
+            posterior = channel.csit.posterior(channel, context, reception, size)
+            probability = np.stack([probabilities for probabilities, _ in posterior], axis=1)
+            together = replace(posterior[0][1], **_joined([feedback for _, feedback in posterior]))
+            power = self.policy.transmit(channel, context, together, together.state).reshape(len(posterior), -1).T
 
-        mean, variance = reception.guess[:, None] * np.sqrt(power), reception.error * power
+        mean, variance = reception.h_estimate[:, None] * np.sqrt(power), reception.error * power
         gaussian = (mean[:, 0], variance[:, 0]) if power.shape[1] == 1 else None
         if not reception.error or self.rate.needs_moments_only:
-            return Belief(chance, mean, np.abs(mean) ** 2 + variance, gaussian=gaussian)
-        weights, offsets = lab.cloud(size)
+            return ReceiverModel(probability, mean, np.abs(mean) ** 2 + variance, gaussian=gaussian)
+        weights, offsets = context.gaussian_points(size)
         gains = (mean[..., None] + np.sqrt(variance)[..., None] * offsets).reshape(len(mean), -1)
-        return replace(points((chance[..., None] * weights).reshape(len(chance), -1), gains), gaussian=gaussian)
+        return replace(
+            points((probability[..., None] * weights).reshape(len(probability), -1), gains), gaussian=gaussian
+        )
 
 
 def _joined(feedbacks: list[Any]) -> dict[str, Any]:

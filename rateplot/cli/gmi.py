@@ -13,7 +13,7 @@ _COLUMNS = "column, by name or number; RE,IM for two. Repeat it for a vector."
 
 @click.command()
 @click.argument("file", type=FILE)
-@click.option("--cells", type=click.IntRange(1), default=1, show_default=True, metavar="K", help="Rings of |y|^2.")
+@click.option("--cells", type=click.IntRange(1), default=1, show_default=True, metavar="K", help="Cells of |y|^2.")
 @click.option("--x", multiple=True, metavar="COLUMN", help=f"The input's {_COLUMNS}")
 @click.option("--y", multiple=True, metavar="COLUMN", help=f"The output's {_COLUMNS}")
 @click.option("--state", default="", metavar="COLUMN", help="The column of the receiver's states.")

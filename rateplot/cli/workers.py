@@ -23,7 +23,7 @@ T = TypeVar("T")
 
 FORKS = sys.platform == "linux"
 """A forked process starts at once, with all that is loaded. Elsewhere it takes about a second."""
-_WORTH_A_POOL = TASK_WORK * (1 if FORKS else 12)
+_LEAST_WORK_FOR_A_POOL = TASK_WORK * (1 if FORKS else 12)
 _MOST_ON_WINDOWS = 61
 """Python can wait for no more processes there."""
 _THREADS_PER_PROCESS = 4
@@ -106,7 +106,7 @@ class Workers:
 def processes_for(work: float, jobs: int | None) -> int:
     """As many as were asked for; or else all cores, if the work is worth their start."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    count = jobs or (cores if work >= _WORTH_A_POOL else 1)
+    count = jobs or (cores if work >= _LEAST_WORK_FOR_A_POOL else 1)
     return min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
 
 

@@ -6,15 +6,37 @@ from collections.abc import Iterable
 
 
 class RateplotError(Exception):
-    """Base of every error that rateplot raises on purpose."""
+    """The base of every error that rateplot raises on purpose. Its message is written for users.
+
+    Examples
+    --------
+    >>> issubclass(InputError, RateplotError), issubclass(ComputationError, RateplotError)
+    (True, True)
+    """
 
 
 class InputError(RateplotError, ValueError):
-    """A spec, a data file or an argument is wrong. The commands exit with status 2."""
+    """A spec, a data file or an argument is wrong. The commands exit with status 2.
+
+    Examples
+    --------
+    >>> import rateplot
+    >>> rateplot.Scenario(fading={"kind": "nakagami", "m": 0}, csir="full", rate="mi")
+    Traceback (most recent call last):
+    rateplot.core.errors.InputError: fading.m: must be between 0.5 and 1000, not 0
+    """
 
 
 class ComputationError(RateplotError):
-    """A search or an integral did not reach its accuracy. The commands exit with status 1."""
+    """A search or an integral did not reach its accuracy. The commands exit with status 1.
+
+    Examples
+    --------
+    >>> import rateplot
+    >>> rateplot.Scenario(fading="rayleigh", csir="none", rate="capacity").rates(-100)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    rateplot.core.errors.ComputationError: at SNR -100 dB, ...
+    """
 
 
 class OutputError(RateplotError):
@@ -55,11 +77,11 @@ def quoted(text: object, limit: int = 60) -> str:
 
 def warn(texts: Iterable[str]) -> None:
     """As Python warnings, which point at the user's own line."""
-    level, frame = 2, sys._getframe(1)
+    depth, frame = 2, sys._getframe(1)
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("rateplot."):
-        level, frame = level + 1, frame.f_back
+        depth, frame = depth + 1, frame.f_back
     for text in texts:
-        warnings.warn(text, RateplotWarning, stacklevel=level)
+        warnings.warn(text, RateplotWarning, stacklevel=depth)
 
 
 def readable(name: str) -> str:

@@ -145,7 +145,7 @@ class _Parser:
             with np.errstate(all="ignore"):
                 return _finite(float(_OPERATIONS[operation](*operands)), self.text)
         tree = (operation, *operands)
-        if _height(tree) > 4 * MAX_DEPTH:
+        if _depth(tree) > 4 * MAX_DEPTH:
             raise InputError(f"this expression chains more operations than the limit of {4 * MAX_DEPTH}")
         return tree
 
@@ -230,5 +230,5 @@ class _Parser:
         return InputError(f"unexpected {quoted(token)} in {quoted(self.text)}{hint}")
 
 
-def _height(tree: Tree) -> int:
-    return 1 + max(map(_height, tree[1:])) if isinstance(tree, tuple) else 0
+def _depth(tree: Tree) -> int:
+    return 1 + max(map(_depth, tree[1:])) if isinstance(tree, tuple) else 0

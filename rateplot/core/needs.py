@@ -11,7 +11,7 @@ class Offer(Flag):
     RAYLEIGH_FADING = auto()
 
     # The receiver
-    BLIND_RECEIVER = auto()
+    NO_CSIR = auto()
     CLEAN_CELLS = auto()
     """It sees, without error, no more than the cell that G lies in."""
     SEEN_FADING = auto()
@@ -63,9 +63,9 @@ class Offer(Flag):
     BITWISE_DECODER = auto()
     CAPACITY = auto()
     """The rate is defined by the best powers, so its default policy is `optimal`."""
-    FREE_INPUT = auto()
+    NONCOHERENT = auto()
     """It is a capacity without any CSI, for which the input's law is sought too."""
-    ONE_FADE = auto()
+    QUASI_STATIC = auto()
     """A codeword sees a single gain, and fails if that is too weak."""
     TIGHT_RATE = auto()
     """The rate is the mutual information if the receiver knows A."""

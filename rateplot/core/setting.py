@@ -30,8 +30,8 @@ class Setting:
 
     power: FloatArray
     """P, at the transmitter."""
-    level: int = 0
-    """The resolution of every quadrature rule; each step has 1.5 times the nodes."""
+    refinement: int = 0
+    """How fine every quadrature rule is. Each step has 1.5 times the nodes."""
     chosen: Mapping[Result, FloatArray] = field(default_factory=dict)
     p_hat: FloatArray | None = None
     """A truncated policy's scale, for the rate's expressions."""

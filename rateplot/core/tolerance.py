@@ -25,12 +25,12 @@ Tolerance = Annotated[
 ]
 
 
-def as_typed(share: float) -> str:
+def as_typed(fraction: float) -> str:
     """
     >>> as_typed(3.2e-8)
     '3e-8'
     """
-    return f"{share:.0e}".replace("e-0", "e-")
+    return f"{fraction:.0e}".replace("e-0", "e-")
 
 
 def checked_tolerance(value: object) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 
 from rateplot.channel.fading import GainRanges
 from rateplot.channel.fading.rayleigh import Rayleigh
-from rateplot.channel.ranges import Nesting, Range, Site
+from rateplot.channel.ranges import Nesting, Range, RangeContext
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.fields import OPTIMAL
 from rateplot.core.records import Part
@@ -16,7 +16,7 @@ from rateplot.core.results import Result, Results
 from rateplot.core.setting import Setting
 from rateplot.curves.parts import Parts
 from rateplot.inputs.base import Input
-from rateplot.numerics.search import Axis, Line, Problem, run_together
+from rateplot.numerics.search import Axis, LineSearch, Problem, run_together
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class SearchSpace:
     def __init__(self, parts: Parts) -> None:
         policy, marked = parts.working_policy, open_parameters(parts)
         self.of_the_code = [p for p in marked if p.part.slot == "input" and parts.rate.has_a_fixed_code]
-        """These are left to `best_input.py`."""
+        """These are left to `best_for_a_code`."""
         marked = [parameter for parameter in marked if parameter not in self.of_the_code]
         self.channel, self._levels_adapt = parts.channel, policy.adapts
         unknowns = [Parameter(policy, key, span) for key, span in policy.unknowns(self.channel).items()]
@@ -80,8 +80,10 @@ class SearchSpace:
             chosen = {known.result: np.array([value]) for known, value in zip(self.parameters, outer, strict=False)}
             gains = channel.csir.ranges(channel, Setting(np.array([power]), chosen=chosen))
         received = power * channel.mean_gain
-        site = Site(received, channel.mean_gain, gains, channel.block_length, channel.antennas.tx, self._levels_adapt)
-        return parameter.range.axis(parameter.part, site)
+        where = RangeContext(
+            received, channel.mean_gain, gains, channel.block_length, channel.antennas.tx, self._levels_adapt
+        )
+        return parameter.range.axis(parameter.part, where)
 
     def typical(self, power: float) -> tuple[list[Axis], list[float]]:
         """An ordinary design, with the axes that it lies on."""
@@ -89,7 +91,7 @@ class SearchSpace:
         values: list[float] = []
         for _ in self.parameters:
             axes.append(axis := self.axis(power, values))
-            values.append(axis.landmarks[len(axis.landmarks) // 2].value)
+            values.append(axis.grid[len(axis.grid) // 2].value)
         return axes, values
 
     def problem(self, power: float, resolution: float) -> Problem:
@@ -109,16 +111,24 @@ class SearchSpace:
 
 
 _RESOLUTION = 1e-13
-"""Of the SNR. A success probability can change hundreds of times faster, and on a discrete law it jumps."""
+"""The least SNR for a code is found to this relative error. A success probability can change hundreds of times faster,
+and on a discrete law it jumps.
+"""
 
 
 @lru_cache(maxsize=1024)
 def best_for_a_code(input: Input, parameter: Parameter, nats: float) -> float:
-    def objective(points: FloatArray, owners: IntArray) -> FloatArray:
+    """The input's parameter that needs the least SNR for a code of this rate.
+
+    A codeword succeeds if its SNR reaches that least one, so this input is the best for every fading law and power.
+    That SNR is smooth in the parameter, while the throughput can be a staircase.
+    """
+
+    def function(points: FloatArray, owners: IntArray) -> FloatArray:
         setting = Setting(np.ones(len(points)), chosen={parameter.result: points[:, 0]})
         return 1 / input.information(setting).snr_for(np.full(len(points), nats))
 
-    axis = parameter.range.axis(input, Site(1.0, 1.0, Rayleigh(), 1, 1, levels_adapt=False))
-    line = Line(Problem(1, lambda outer: (axis, ()), _RESOLUTION))
-    run_together([line.search()], objective)
-    return line.summit().point[0]
+    axis = parameter.range.axis(input, RangeContext(1.0, 1.0, Rayleigh(), 1, 1, levels_adapt=False))
+    line = LineSearch(Problem(1, lambda outer: (axis, ()), _RESOLUTION))
+    run_together([line.search()], function)
+    return line.optimum().point[0]

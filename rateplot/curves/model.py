@@ -21,9 +21,11 @@ from rateplot.rates.base import Stage
 _KINK_ROUNDS = 2
 """The second round has nodes crowded around the first one's kinks, and so finds them exactly."""
 _SLOW = 3000
+"""A rate that takes more array elements than this for one evaluation is searched on coarse rules first."""
 _REFINING_TRIALS = 8
-_COARSE_SHARE = 1 / 4
-"""What a costly search saves by coarse rules and by its neighbours' results."""
+"""About so many trials follow a search's initial grid."""
+_COARSE_FRACTION = 1 / 4
+"""The fraction of its work that is left to a costly search, given coarse rules and warm starts."""
 _OVERHEAD = 200
 """The search's own work for a trial, in array elements."""
 
@@ -50,39 +52,41 @@ class Model:
     @property
     def work(self) -> float:
         """Roughly how many array elements one point takes."""
-        trials = math.prod(len(axis.landmarks) + _REFINING_TRIALS for axis in self.space.typical(1.0)[0])
-        return (_OVERHEAD + self.trial_work) * (2 + trials * (_COARSE_SHARE if self.costly else 1))
+        trials = math.prod(len(axis.grid) + _REFINING_TRIALS for axis in self.space.typical(1.0)[0])
+        return (_OVERHEAD + self.trial_work) * (2 + trials * (_COARSE_FRACTION if self.costly else 1))
 
-    def evaluate(self, power: FloatArray, design: FloatArray, level: int) -> tuple[Terms, Results]:
+    def evaluate(self, power: FloatArray, design: FloatArray, refinement: int) -> tuple[Terms, Results]:
         """The rate and the parameters, for a design at each power."""
-        batches = [self._batch(power[rows], design[rows], level) for rows in self._batches(len(power), level)]
+        batches = [self._batch(power[rows], design[rows], refinement) for rows in self._batches(len(power), refinement)]
         terms = Terms(*np.concatenate([batch[0].stacked() for batch in batches], axis=1))
         if not np.all(finite := np.isfinite(terms.magnitude)):
             raise failure("the rate is beyond the range of floating-point numbers", power[finite.argmin()])
         return terms, {name: np.concatenate([batch[1][name] for batch in batches]) for name in batches[0][1]}
 
-    def attempt(self, power: FloatArray, design: FloatArray, level: int) -> FloatArray:
+    def attempt(self, power: FloatArray, design: FloatArray, refinement: int) -> FloatArray:
         """The rates of a search's trials; NaN for those that cannot be computed."""
-        rates = np.concatenate([self._attempt(power[i], design[i], level) for i in self._batches(len(power), level)])
+        rates = np.concatenate(
+            [self._attempt(power[i], design[i], refinement) for i in self._batches(len(power), refinement)]
+        )
         return np.where(np.isfinite(rates), rates, np.nan)
 
-    def _attempt(self, power: FloatArray, design: FloatArray, level: int) -> FloatArray:
+    def _attempt(self, power: FloatArray, design: FloatArray, refinement: int) -> FloatArray:
         try:
             with np.errstate(invalid="ignore"):
-                return self._batch(power, design, level)[0].nats
+                return self._batch(power, design, refinement)[0].nats
         except (ComputationError, TrialRangeError):
             if len(power) == 1:
                 return np.full(1, np.nan)
         halves = np.array_split(np.arange(len(power)), 2)
-        return np.concatenate([self._attempt(power[half], design[half], level) for half in halves])
+        return np.concatenate([self._attempt(power[half], design[half], refinement) for half in halves])
 
-    def _batches(self, count: int, level: int) -> list[slice]:
-        step = max(1, BATCH // 2 // self.channel.size(level))
+    def _batches(self, count: int, refinement: int) -> list[slice]:
+        step = max(1, BATCH // 2 // self.channel.size(refinement))
         return [slice(start, start + step) for start in range(0, count, step)]
 
-    def _batch(self, power: FloatArray, design: FloatArray, level: int) -> tuple[Terms, Results]:
+    def _batch(self, power: FloatArray, design: FloatArray, refinement: int) -> tuple[Terms, Results]:
         with np.errstate(all="ignore"):
-            setting = Setting(power, level, self.space.named(design))
+            setting = Setting(power, refinement, self.space.named(design))
             try:
                 return self._terms(self._with_the_best_input(setting))
             except NotConvergedError as error:
@@ -95,16 +99,16 @@ class Model:
         values = np.array([best_for_a_code(self.input, parameter, each) for each in nats.tolist()])
         return replace(setting, chosen={**setting.chosen, parameter.result: values})
 
-    def stages(self, power: float, level: int) -> tuple[float, list[Stage], Setting]:
+    def stages(self, power: float, refinement: int) -> tuple[float, list[Stage], Setting]:
         """For one power and an ordinary design: the scalar channel uses in a symbol, the stages, and their setting."""
         design = self.space.named(np.array([self.space.typical(power)[1]]))
         with np.errstate(all="ignore"):
-            setting = self._with_the_best_input(Setting(np.array([power]), level, design))
+            setting = self._with_the_best_input(Setting(np.array([power]), refinement, design))
             budget = self.channel.budget(setting)
             return np.sum(budget.uses).item(), self._allocation(setting, budget.power).stages, setting
 
     def results(self, power: float) -> set[Result]:
-        """Of the results. They follow from the policy's work for an ordinary design, and need no rate."""
+        """The results that it reports. They follow from the policy for an ordinary design, and need no rate."""
         design = self.space.named(np.array([self.space.typical(power)[1]]))
         with np.errstate(all="ignore"):
             setting = self._with_the_best_input(Setting(np.array([power]), -1, design))

@@ -22,7 +22,7 @@ from rateplot.core.tolerance import FINEST, Tolerance
 from rateplot.curves.points import MOST_GAIN_DB, SNR_RANGE_DB
 from rateplot.data.sheet import Reading
 from rateplot.inputs import Gaussian, Input
-from rateplot.inputs.noncoherent_input import OnRings
+from rateplot.inputs.noncoherent_input import NoncoherentInput
 from rateplot.power import Constant, Optimal, Power
 from rateplot.rates import Rate
 from rateplot.rates.base import Solver
@@ -60,9 +60,9 @@ class Parts(Record):
     def channel(self) -> Channel:
         truncation = self.policy if self.policy.truncates else None
         antennas, mean_gain = self.antennas or Antennas(), float(from_db(self.gain_db))
-        one_fade = Offer.ONE_FADE in self.rate.offers
+        quasi_static = Offer.QUASI_STATIC in self.rate.offers
         as_written = Channel(
-            self.fading, self.csir, self.csit, antennas, self.block, truncation, mean_gain, one_fade=one_fade
+            self.fading, self.csir, self.csit, antennas, self.block, truncation, mean_gain, quasi_static=quasi_static
         )
         channel = replace(as_written, csit=self.csit.simplest(as_written))
         return antennas.folded_into(channel, channel.offers | self.input.simplest().offers | self.rate.offers)
@@ -70,13 +70,13 @@ class Parts(Record):
     @property
     def working_policy(self) -> Power:
         channel, input = self.channel, self.input.simplest()
-        return self.policy.suited_to(channel, channel.offers | input.offers | self.rate.offers).serving(
+        return self.policy.suited_to(channel, channel.offers | input.offers | self.rate.offers).bound_to(
             input, self.rate
         )
 
     @property
     def working_input(self) -> Input:
-        return OnRings() if Offer.FREE_INPUT in self.offers else self.input.simplest()
+        return NoncoherentInput() if Offer.NONCOHERENT in self.offers else self.input.simplest()
 
     @property
     def working_tolerance(self) -> float:

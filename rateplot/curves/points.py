@@ -12,7 +12,7 @@ from rateplot.core.results import Accuracy, Result, Results, Unit, by_column, de
 from rateplot.rates.noncoherent import RING_AMPLITUDE, RING_PROBABILITY
 
 SNR_RANGE_DB = (-100.0, 80.0)
-"""Of the SNR plus `gain_db`, or of the SNR alone."""
+"""An SNR is supported if it lies in this range, with or without `gain_db` added."""
 MOST_GAIN_DB = 100.0
 WIDEST_SNR_RANGE_DB = (SNR_RANGE_DB[0] - MOST_GAIN_DB, SNR_RANGE_DB[1] + MOST_GAIN_DB)
 
@@ -27,18 +27,32 @@ BASIC_COLUMNS = tuple(result.column for result in (SNR, EBN0, RATE, RATE_ERROR))
 
 @dataclass(frozen=True, eq=False)
 class Rates:
-    """A curve's points. Every array has one entry for each point."""
+    """A curve's points. Every array has one entry for each point, and an index or a mask selects points.
+
+    Attributes
+    ----------
+    snr_db : ndarray
+        The mean transmit power P in dB.
+    rate_bits : ndarray
+        Bits per complex channel use; 0 where a lower bound is negative.
+    error_bits : ndarray
+        An estimate of the rate's numerical error. For the capacity without CSI, the distance to an upper bound.
+    parameters : dict of ndarray
+        What was chosen or computed at each point, by its CSV column; NaN where there is no such value.
+
+    Examples
+    --------
+    >>> import rateplot
+    >>> awgn = rateplot.Scenario(fading="none", csir="full", rate="capacity")
+    >>> points = awgn.rates([0, 10])
+    >>> len(points), points.ebn0_db.round(2)
+    (2, array([0.  , 4.61]))
+    """
 
     snr_db: FloatArray
     rate_bits: FloatArray
-    """Bits per complex channel use; 0 where a lower bound is negative."""
     error_bits: FloatArray
-    """An estimate of the numerical error, from refinement, the search's residual and rounding.
-
-    For a capacity without CSI, the distance to an upper bound.
-    """
     parameters: dict[str, FloatArray] = field(default_factory=dict)
-    """What was chosen or computed at each point, by its CSV column; NaN where there is no such value."""
 
     @property
     def ebn0_db(self) -> FloatArray:
@@ -46,11 +60,41 @@ class Rates:
         return self.snr_db - to_db(self.rate_bits)
 
     def to_dict(self) -> dict[str, FloatArray]:
-        """Every column by its name, as `pandas.DataFrame` takes them."""
+        """The whole table.
+
+        Returns
+        -------
+        dict of ndarray
+            Every column by its name, as `pandas.DataFrame` takes them.
+
+        Examples
+        --------
+        >>> import rateplot
+        >>> awgn = rateplot.Scenario(fading="none", csir="full", rate="capacity")
+        >>> list(awgn.rates(0).to_dict())
+        ['snr_db', 'ebn0_db', 'rate_bits', 'error_bits']
+        """
         return {name: getattr(self, name) for name in BASIC_COLUMNS} | self.parameters
 
     def rings(self, point: int = 0) -> tuple[FloatArray, FloatArray]:
-        """For a capacity without CSI, the best input at one point: the amplitudes |X|, and their probabilities."""
+        """For the capacity without CSI, the input that achieves it. Its phase is uniform.
+
+        Parameters
+        ----------
+        point : int, optional
+            The index of the point.
+
+        Returns
+        -------
+        amplitudes, probabilities : ndarray
+            The mass points of |X|, and the probability of each.
+
+        Examples
+        --------
+        >>> import rateplot
+        >>> rateplot.Scenario(fading="rayleigh", csir="none", rate="capacity").rates(-10).rings()[1].round(2)
+        array([0.97, 0.03])
+        """
         amplitudes, probabilities = (
             np.array([column[point] for name, column in self.parameters.items() if name.startswith(result.column)])
             for result in (RING_AMPLITUDE, RING_PROBABILITY)

@@ -1,4 +1,4 @@
-"""The one check that parts go together: every need of each must be met by what they all offer."""
+"""Which parts go together, and what a user should hear about a scenario although it can be computed."""
 
 from collections.abc import Iterator
 from typing import Protocol

@@ -1,13 +1,16 @@
 """A combination of parts that is known to work, and the way to its rates."""
 
-from typing import TYPE_CHECKING, Any, Self
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any, Self, TypeAlias, TypeVar, cast
 
 from numpy.typing import ArrayLike
 from pydantic import model_validator
 
 from rateplot.core.errors import warn
 from rateplot.core.fields import FieldError
-from rateplot.core.tolerance import checked_tolerance
+from rateplot.core.records import Part
+from rateplot.core.tolerance import FINEST, checked_tolerance
 from rateplot.curves.answers.inverse import at_bits, at_ebn0, at_snr
 from rateplot.curves.answers.wideband import Wideband, wideband
 from rateplot.curves.evaluate import Evaluator
@@ -15,24 +18,79 @@ from rateplot.curves.parts import Parts
 from rateplot.curves.points import Rates
 from rateplot.curves.rules import all_warnings_about, hint, unmet_need
 
+PartLike: TypeAlias = str | Mapping[str, Any] | Part | None
+F = TypeVar("F", bound=Callable[..., None])
+
+
+def _passing_on_the_given_keywords(signature: F) -> F:
+    """The signature is for `help` and editors. The record validates the keywords, and knows which were left out."""
+
+    @wraps(signature)
+    def initialise(self: Parts, /, **values: Any) -> None:
+        Parts.__init__(self, **values)
+        warn(all_warnings_about(self))
+
+    initialise.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+    return cast(F, initialise)
+
 
 class Scenario(Parts):
-    """A channel, what each end knows of it, and the rate to compute.
+    """A channel Y = H X + Z, what each end knows of it, and the rate to compute.
 
-    The keywords are a spec's keys, and take what a spec takes: a word, or a dict with `kind`.
+    The keywords are a spec's keys, and take what a spec takes: a word, or a dict with `kind` and its parameters.
+    The spec reference lists all kinds.
 
+    Parameters
+    ----------
+    fading : str or dict
+        The law of H, such as "rayleigh" or {"kind": "nakagami", "m": 2}. Its mean gain is 1.
+    csir : str or dict
+        What the receiver knows of H, such as "full" or "none".
+    rate : str or dict
+        The rate, such as "capacity", "mi", "gmi" or {"kind": "outage-capacity", "probability": 0.01}.
+    csit : str or dict, optional
+        What the transmitter knows of H, such as "full" or {"kind": "quantized", "step": "optimal"}.
+    power : str or dict, optional
+        The power policy. By default it is "constant", and for a capacity "optimal".
+    input : str or dict, optional
+        The law of the symbols, such as "gaussian" or "16-qam".
+    block : dict, optional
+        Block fading: its `length`, and the `delay` of the CSIT.
+    antennas : dict, optional
+        Several antennas, as in {"tx": 2, "rx": 4}.
+    gain_db : float, optional
+        The channel's mean gain in dB.
+    tolerance : float, optional
+        The relative error to reach, from 1e-9 to 1e-3.
+
+    Raises
+    ------
+    InputError
+        If a value is wrong, or the parts do not go together. The message says why.
+
+    Examples
+    --------
     >>> scenario = Scenario(fading="rayleigh", csir="full", csit="full", rate="capacity")
     >>> scenario.rates([0, 10]).rate_bits.round(6)
     array([1.028539, 2.979422])
     """
 
-    if not TYPE_CHECKING:
-
-        def __init__(self, /, **values: Any) -> None:
-            super().__init__(**values)
-            warn(all_warnings_about(self))
-
-        __init__.__pydantic_base_init__ = True
+    @_passing_on_the_given_keywords
+    def __init__(
+        self,
+        /,
+        *,
+        fading: PartLike,
+        csir: PartLike,
+        rate: PartLike,
+        csit: PartLike = "none",
+        power: PartLike = "constant",
+        input: PartLike = "gaussian",
+        block: Mapping[str, Any] | None = None,
+        antennas: Mapping[str, Any] | None = None,
+        gain_db: float | str = 0.0,
+        tolerance: float = FINEST,
+    ) -> None: ...
 
     @model_validator(mode="after")
     def _goes_together(self) -> Self:
@@ -41,29 +99,122 @@ class Scenario(Parts):
         return self
 
     def rates(self, snr_db: ArrayLike, *, tolerance: float | None = None) -> Rates:
-        """The rates at a number or a list of SNRs in dB, from -100 to 80, with or without `gain_db`."""
+        """The rates at some SNRs.
+
+        Parameters
+        ----------
+        snr_db : float or sequence of float
+            The SNRs in dB, from -100 to 80, with or without `gain_db`.
+        tolerance : float, optional
+            The relative error to reach, from 1e-9 to 1e-3; by default the scenario's own.
+
+        Returns
+        -------
+        Rates
+            One point for each SNR, in the order given.
+
+        Raises
+        ------
+        ComputationError
+            If a point cannot reach the tolerance.
+
+        Examples
+        --------
+        >>> Scenario(fading="none", csir="full", rate="capacity").rates(0).rate_bits
+        array([1.])
+        """
         return at_snr(Evaluator(self.with_tolerance(tolerance)), snr_db)
 
     def rates_at_ebn0(self, ebn0_db: ArrayLike, *, tolerance: float | None = None) -> Rates:
-        """Every point with one of these Eb/N0 values: none, one, or several where the curve turns back."""
+        """The points that have a given Eb/N0.
+
+        Parameters
+        ----------
+        ebn0_db : float or sequence of float
+            The values of Eb/N0 in dB.
+        tolerance : float, optional
+            The relative error to reach, from 1e-9 to 1e-3; by default the scenario's own.
+
+        Returns
+        -------
+        Rates
+            Every solution: none, one, or several where the curve turns back. The parameter `snr_error_db` is the
+            error of each SNR.
+
+        Examples
+        --------
+        >>> Scenario(fading="none", csir="full", rate="capacity").rates_at_ebn0(0).rate_bits.round(6)
+        array([1.])
+        """
         points, warnings = at_ebn0(Evaluator(self.with_tolerance(tolerance)), ebn0_db)
         warn(warnings)
         return points
 
     def rates_at_bits(self, bits: ArrayLike, *, tolerance: float | None = None) -> Rates:
-        """Every point at which the curve reaches one of these rates; on a staircase, the start of the step."""
+        """The points at which the curve reaches a given rate.
+
+        Parameters
+        ----------
+        bits : float or sequence of float
+            The rates in bits per channel use.
+        tolerance : float, optional
+            The relative error to reach, from 1e-9 to 1e-3; by default the scenario's own.
+
+        Returns
+        -------
+        Rates
+            Every solution; on a staircase, the start of the step. The parameter `snr_error_db` is the error of
+            each SNR.
+
+        Examples
+        --------
+        >>> Scenario(fading="none", csir="full", rate="capacity").rates_at_bits(2).snr_db.round(4)
+        array([4.7712])
+        """
         points, warnings = at_bits(Evaluator(self.with_tolerance(tolerance)), bits)
         warn(warnings)
         return points
 
     def wideband(self, *, tolerance: float | None = None) -> Wideband:
-        """The limits at low and high SNR, and the least Eb/N0."""
+        """The limits at low and high SNR, and the least Eb/N0.
+
+        Parameters
+        ----------
+        tolerance : float, optional
+            The relative error to reach, from 1e-9 to 1e-3; by default the scenario's own.
+
+        Returns
+        -------
+        Wideband
+            The limits, each with its error.
+
+        Examples
+        --------
+        >>> round(Scenario(fading="rayleigh", csir="full", rate="capacity").wideband().slope, 6)
+        1.0
+        """
         found = wideband(Evaluator(self.with_tolerance(tolerance)))
         warn(found.warnings)
         return found
 
     def with_tolerance(self, tolerance: float | None) -> Self:
-        """This scenario, to be computed to another relative error; None keeps its own."""
+        """This scenario, to be computed to another relative error.
+
+        Parameters
+        ----------
+        tolerance : float or None
+            From 1e-9 to 1e-3. None keeps its own.
+
+        Returns
+        -------
+        Scenario
+            A copy with that tolerance.
+
+        Examples
+        --------
+        >>> Scenario(fading="none", csir="full", rate="mi").with_tolerance(1e-4).tolerance
+        0.0001
+        """
         return self if tolerance is None else self.model_copy(update={"tolerance": checked_tolerance(tolerance)})
 
     @property

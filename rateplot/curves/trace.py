@@ -1,4 +1,4 @@
-"""Choosing where to compute a curve, so that straight lines between the points draw it."""
+"""The window of a set of axes, and where to compute a curve so that straight lines draw it there."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -60,7 +60,7 @@ class View:
 
 
 TOLERANCE = 1e-3
-"""How far the drawn line may be from the curve, as a share of the axes' size."""
+"""How far the drawn line may be from the curve, as a fraction of the axes' size."""
 _FEWEST = 9
 _MOST_POINTS = 1000
 """A best parameter that makes no difference jumps about, and would be traced for ever."""
@@ -82,8 +82,8 @@ class Variable:
     log: bool = False
     whole: bool = False
     widest_step: float = math.inf
-    least_share: float = 1e-5
-    """Of its span; no step is cut below this."""
+    least_fraction: float = 1e-5
+    """No step is cut below this fraction of its span."""
 
     def first_values(self) -> FloatArray:
         if self.grid is not None:
@@ -98,7 +98,7 @@ class Variable:
     def between(self, values: FloatArray, pieces: FloatArray) -> FloatArray:
         """New values that cut each step into so many pieces."""
         along = np.log(values) if self.log else values
-        steps, least = np.diff(along), self.least_share * np.ptp(along)
+        steps, least = np.diff(along), self.least_fraction * np.ptp(along)
         cuts = [along[i] + steps[i] * np.arange(1, n) / n for i, n in enumerate(pieces) if n > 1 and steps[i] >= least]
         more = np.concatenate([[], *cuts])
         return np.setdiff1d(self._plain(np.exp(more) if self.log else more, digits=9), values)

@@ -8,9 +8,9 @@ from rateplot.core.arrays import FloatArray, from_db
 _NO_VALUE = (99, 127, 128, 200, 255, 999, 999.9, 999.99, 9999, 99999, 999999, 32767, 32768, 65535, 9.9e37, 9.91e37)
 """With either sign, these are what loggers and instruments write when they have no reading."""
 _APART_DB = 20.0
-"""A code is suspect this far from all the other samples..."""
+"""A logger's code is suspect if it lies this far from all the other samples."""
 _FAR_BELOW_DB = 70.0
-"""...and any value this far below them. The deepest fades of a measurement are much closer together."""
+"""A value this far below the others is suspect too. The deepest fades of a measurement are much closer together."""
 _NEARLY_ALL = 0.9
 _FEWEST = 4
 """Among fewer samples, nothing stands out."""
@@ -29,8 +29,8 @@ def doubts(values: FloatArray, decibels: FloatArray) -> Iterator[Doubt]:
         return
     if codes := list(_codes(values, decibels)):
         yield from codes
-    elif len(values) >= _FEWEST and (share := 1 / from_db(decibels - decibels.max()).sum()) > _NEARLY_ALL:
-        yield Doubt(int(decibels.argmax()), f"this one sample carries {share:.1%} of the power")
+    elif len(values) >= _FEWEST and (fraction := 1 / from_db(decibels - decibels.max()).sum()) > _NEARLY_ALL:
+        yield Doubt(int(decibels.argmax()), f"this one sample carries {fraction:.1%} of the power")
     if len(values) >= _FEWEST:
         yield from _summary_row(values)
 

@@ -15,13 +15,13 @@ from rateplot.integrals.outage_information import Information
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates import Rate
 from rateplot.rates.base import LowSnrSeries
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.outage_codewords import Estimate
-from rateplot.sampling.receiver_model import Belief
+from rateplot.sampling.receiver_model import ReceiverModel
 
 _ROUNDING = 1e-11
-"""Of a drawn SNR, and of the design that made it."""
+"""The relative rounding error of a drawn SNR."""
 
 
 class Input(Sourced):
@@ -77,7 +77,7 @@ class Input(Sourced):
         return False
 
     def low_snr_series(self, setting: Setting) -> LowSnrSeries:
-        """Of its information without fading. Every proper input has that of log(1 + P)."""
+        """The series of its information without fading. Every proper input has that of log(1 + P)."""
         return LowSnrSeries(1.0, 1.0)
 
     def alphabets(self, setting: Setting) -> Iterator[tuple[Alphabet, IntArray]]:
@@ -86,19 +86,19 @@ class Input(Sourced):
 
     # For the simulation
 
-    def alphabet_in(self, lab: Lab) -> Alphabet:
+    def alphabet_in(self, context: SimulationContext) -> Alphabet:
         raise NotImplementedError
 
-    def sample(self, lab: Lab, count: int) -> ComplexArray:
-        return lab.normal(count)
+    def sample(self, context: SimulationContext, count: int) -> ComplexArray:
+        return context.normal(count)
 
     def energy(self, u: ComplexArray) -> FloatArray | float:
-        """Of drawn symbols, if their mean energy is a claim to be checked."""
+        """The energy of drawn symbols, if the simulation should check its mean; else 1."""
         return 1.0
 
-    def density(self, rate: Rate, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
-        return rate.density(lab, belief, symbols)
+    def density(self, rate: Rate, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols) -> FloatArray:
+        return rate.density(context, receiver, symbols)
 
-    def information_in(self, lab: Lab) -> Callable[[float], Estimate]:
+    def information_in(self, context: SimulationContext) -> Callable[[float], Estimate]:
         """What a codeword can carry at one known SNR."""
         return lambda snr: Estimate(math.log1p(snr), _ROUNDING * math.log1p(snr))

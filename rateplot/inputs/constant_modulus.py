@@ -19,4 +19,6 @@ class ConstantModulus(Input):
         return NOTHING
 
     def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:
-        return Terms.of(np.vecdot(gain.probability, phase_only_information(gain.amplitude[..., 0] ** 2, setting.level)))
+        return Terms.of(
+            np.vecdot(gain.probability, phase_only_information(gain.amplitude[..., 0] ** 2, setting.refinement))
+        )

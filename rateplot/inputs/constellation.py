@@ -16,16 +16,16 @@ from rateplot.integrals.outage_information import AlphabetInformation, Informati
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates import Rate
 from rateplot.rates.base import LowSnrSeries
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.demapper import symbol_density
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.outage_codewords import Estimate
-from rateplot.sampling.receiver_model import Belief, points
+from rateplot.sampling.receiver_model import ReceiverModel, points
 
 _LEAST_REST = 1e-4
 """With less probability beside the likeliest point, the rate's terms would cancel."""
-_DOUBT = 0.3
-"""In nats."""
+_LARGE_LOSS = 0.3
+"""A drawn symbol whose information density is so many nats below the entropy counts as a rare event."""
 _SYMBOLS_IN_A_CODEWORD = 20_000
 
 
@@ -87,30 +87,32 @@ class Constellation(Input):
 
     # For the simulation
 
-    def alphabet_in(self, lab: Lab) -> Alphabet:
+    def alphabet_in(self, context: SimulationContext) -> Alphabet:
         return self.alphabet()
 
-    def sample(self, lab: Lab, count: int) -> ComplexArray:
-        alphabet = self.alphabet_in(lab)
-        return lab.random.choice(alphabet.points, count, p=alphabet.probabilities)
+    def sample(self, context: SimulationContext, count: int) -> ComplexArray:
+        alphabet = self.alphabet_in(context)
+        return context.random.choice(alphabet.points, count, p=alphabet.probabilities)
 
-    def density(self, rate: Rate, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
-        alphabet = self.alphabet_in(lab)
-        density = rate.alphabet_density(alphabet, lab, belief, symbols)
-        # Near saturation, the few doubtful points make all of the loss.
-        lab.events.update({"doubtful": int((density < alphabet.entropy - _DOUBT).sum())})
+    def density(self, rate: Rate, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols) -> FloatArray:
+        alphabet = self.alphabet_in(context)
+        density = rate.alphabet_density(alphabet, context, receiver, symbols)
+        # Near saturation, the few symbols that are nearly in error make all of the loss.
+        context.events.update({"large loss": int((density < alphabet.entropy - _LARGE_LOSS).sum())})
         return density
 
-    def information_in(self, lab: Lab) -> Callable[[float], Estimate]:
+    def information_in(self, context: SimulationContext) -> Callable[[float], Estimate]:
         """All SNRs share their symbols and noise, so that the estimate rises with the SNR."""
-        alphabet, count = self.alphabet_in(lab), _SYMBOLS_IN_A_CODEWORD
-        u, noise = self.sample(lab, count), lab.normal(count)
+        alphabet, count = self.alphabet_in(context), _SYMBOLS_IN_A_CODEWORD
+        u, noise = self.sample(context, count), context.normal(count)
 
         @cache
         def at(snr: float) -> Estimate:
             gain = np.full(count, snr**0.5 + 0j)
-            belief = points(np.ones((1, 1)), gain[:, None])
-            density = sum(symbol_density(alphabet, belief, Symbols(gain, u, gain * u + z)) for z in (noise, -noise)) / 2
+            receiver = points(np.ones((1, 1)), gain[:, None])
+            density = (
+                sum(symbol_density(alphabet, receiver, Symbols(gain, u, gain * u + z)) for z in (noise, -noise)) / 2
+            )
             # Near saturation the loss comes from errors so rare that none may have been drawn.
             unseen = np.mean(density) / count
             return Estimate(float(np.mean(density)), float(np.std(density) / count**0.5 + unseen))

@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from rateplot.channel.link import Channel
-from rateplot.channel.ranges import Nesting, Range, Site, spaced
+from rateplot.channel.ranges import Nesting, Range, RangeContext, spaced
 from rateplot.core.arrays import ComplexArray, IntArray
 from rateplot.core.errors import InputError
 from rateplot.core.fields import Design, FieldError, Number
@@ -19,7 +19,7 @@ from rateplot.core.setting import Setting
 from rateplot.inputs.constellation import Constellation, alphabet_of, is_a_power_of_two
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.numerics.search import Axis, SmoothAxis
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 
 _SQUARES = (4, 16, 64, 256, 1024, 4096)
 _CROSSES = {32: 6, 128: 12}
@@ -69,7 +69,7 @@ class _Shaping(Range):
     _LAST_EXPONENT, _LAST_AROUND_ZERO = 40.0, 6.0
     _SCALE = 0.2
 
-    def axis(self, part: Any, site: Site) -> Axis:
+    def axis(self, part: Any, where: RangeContext) -> Axis:
         inner, second, *_ = *np.unique(part.alphabet().energies), math.inf
         most = max((self._LAST_EXPONENT if inner else self._LAST_AROUND_ZERO) / (second - inner), 1.0)
 
@@ -79,8 +79,8 @@ class _Shaping(Range):
         def value(at: float) -> float:
             return self._SCALE * math.sinh(at)
 
-        landmarks = [*map(value, spaced(0.0, position(most), 0.7)[:-1]), most]
-        return SmoothAxis(position, value, ends=(0.0, most), reach=(0.0, most), landmarks=landmarks)
+        grid = [*map(value, spaced(0.0, position(most), 0.7)[:-1]), most]
+        return SmoothAxis(position, value, ends=(0.0, most), limits=(0.0, most), grid=grid)
 
 
 class _Shaped(Constellation):
@@ -127,8 +127,8 @@ class _Shaped(Constellation):
         for shaping in np.unique(shapings).tolist():
             yield self.shaped(shaping), np.flatnonzero(shapings == shaping)
 
-    def alphabet_in(self, lab: Lab) -> Alphabet:
-        return self.shaped(lab.number(self, "shaping"))
+    def alphabet_in(self, context: SimulationContext) -> Alphabet:
+        return self.shaped(context.number(self, "shaping"))
 
 
 class Pam(_Shaped):

@@ -29,7 +29,7 @@ from rateplot.inputs.constellation import Constellation, alphabet_of, is_a_power
 from rateplot.numerics.alphabet import Alphabet
 
 _EQUAL = 1e-9
-"""Of the largest amplitude; points that are closer count as the same."""
+"""Points that are closer than this fraction of the largest amplitude count as the same."""
 _SUM_MISS = 1e-3
 """Probabilities in a table are often rounded."""
 

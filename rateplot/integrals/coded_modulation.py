@@ -11,22 +11,22 @@ from rateplot.integrals.plane import DEPTH, Mixture, class_information, componen
 from rateplot.numerics.alphabet import Alphabet, distinct, least_distance
 from rateplot.numerics.tabulated import Tabulated
 
-_FAINT = 0.04
+_LOW_SNR = 0.04
 """While the strongest point has less energy than this, a rate is a polynomial to all digits."""
-_APART = 4 * (DEPTH + 6)
+_NEVER_CONFUSED = 4 * (DEPTH + 6)
 """Points with this squared distance are never confused."""
 _CLOSEST = 1e-9
-_MILD = 0.02
-"""A difference that keeps this share of its terms keeps enough of their digits."""
+_MILD_CANCELLATION = 0.02
+"""A difference that keeps this fraction of its terms keeps enough of their digits."""
 _FEW_STATES = 16
 _LEAST_DEPTH = 8.0
 
 
 def _table(function: Callable[[float], float], peak: float, distance: float) -> Tabulated:
-    return Tabulated(function, _FAINT / peak, _APART / max(distance, _CLOSEST) ** 2)
+    return Tabulated(function, _LOW_SNR / peak, _NEVER_CONFUSED / max(distance, _CLOSEST) ** 2)
 
 
-def _heard(alphabet: Alphabet, snr: float, mirrors: tuple[bool, bool] = (False, False)) -> Mixture:
+def _received(alphabet: Alphabet, snr: float, mirrors: tuple[bool, bool] = (False, False)) -> Mixture:
     return Mixture(alphabet.probabilities, snr**0.5 * alphabet.points, np.zeros(len(alphabet.points)), mirrors)
 
 
@@ -36,8 +36,8 @@ def information_table(alphabet: Alphabet) -> Tabulated:
 
     def information(snr: float) -> float:
         if alphabet.axis:
-            return 2 * component_information(_heard(alphabet.axis, snr / 2, alphabet.axis.mirrors))
-        return component_information(_heard(alphabet, snr, alphabet.mirrors))
+            return 2 * component_information(_received(alphabet.axis, snr / 2, alphabet.axis.mirrors))
+        return component_information(_received(alphabet, snr, alphabet.mirrors))
 
     return _table(information, alphabet.energies.max(), alphabet.least_distance)
 
@@ -47,11 +47,11 @@ def bits_table(alphabet: Alphabet) -> Tabulated:
     """The sum of I(B_i;Y) over the label's bits, as a function of the received SNR."""
     own, copies = (alphabet.axis, 2) if alphabet.axis else (alphabet, 1)
     labelled = own.by_label or own
-    chances = labelled.bits @ labelled.probabilities
-    laws = (labelled.bits * labelled.probabilities / chances[:, None]) @ (labelled.points[:, None] == own.points)
+    priors = labelled.bits @ labelled.probabilities
+    laws = (labelled.bits * labelled.probabilities / priors[:, None]) @ (labelled.points[:, None] == own.points)
 
     def information(snr: float) -> float:
-        return copies * class_information(_heard(own, snr / copies), chances, laws)
+        return copies * class_information(_received(own, snr / copies), priors, laws)
 
     return _table(information, alphabet.energies.max(), alphabet.least_distance)
 
@@ -59,19 +59,21 @@ def bits_table(alphabet: Alphabet) -> Tabulated:
 def with_a_known_gain(table: Tabulated, alphabet: Alphabet, gain: EffectiveGain) -> FloatArray:
     """Integrals along a line are so cheap that a single gain needs no panels."""
     exactly = gain.amplitude[0].size == 1 and not (alphabet.axis or alphabet).points.imag.any()
-    is_possible = gain.share * gain.probability[..., None] != 0
-    return gain.average(np.vecdot(gain.share, table(np.where(is_possible, gain.amplitude**2, 0.0), exactly=exactly)))
+    is_possible = gain.conditional * gain.probability[..., None] != 0
+    return gain.average(
+        np.vecdot(gain.conditional, table(np.where(is_possible, gain.amplitude**2, 0.0), exactly=exactly))
+    )
 
 
 def with_discrete_gains(alphabet: Alphabet, gain: EffectiveGain) -> FloatArray:
     """Receiver states whose gains differ only by a factor share a table."""
-    shares, amplitudes = np.broadcast_arrays(gain.share, gain.amplitude)
+    conditionals, amplitudes = np.broadcast_arrays(gain.conditional, gain.amplitude)
     largest = amplitudes.max(axis=-1)
     states: dict[Tabulated, list[tuple[int, int]]] = {}
     for state in zip(*np.nonzero((gain.probability > 0) & (largest > 0)), strict=True):
-        possible = shares[state] > 0
-        law = (_rounded(values[possible]) for values in (shares[state], amplitudes[state] / largest[state]))
-        states.setdefault(_blind_table(alphabet, *law), []).append(state)
+        possible = conditionals[state] > 0
+        law = (_rounded(values[possible]) for values in (conditionals[state], amplitudes[state] / largest[state]))
+        states.setdefault(_unknown_gain_table(alphabet, *law), []).append(state)
     rates = np.zeros(largest.shape)
     for table, alike in states.items():
         index = tuple(np.transpose(alike))
@@ -84,28 +86,30 @@ def _rounded(values: FloatArray) -> tuple[float, ...]:
 
 
 @lru_cache(maxsize=256)
-def _blind_table(alphabet: Alphabet, shares: tuple[float, ...], amplitudes: tuple[float, ...]) -> Tabulated:
+def _unknown_gain_table(
+    alphabet: Alphabet, conditionals: tuple[float, ...], amplitudes: tuple[float, ...]
+) -> Tabulated:
     """I(U;Y) = I(AU;Y) - I(A;Y|U), as a function of the largest received SNR; or if that cancels, its definition."""
-    if len(shares) == 1:
+    if len(conditionals) == 1:
         return information_table(alphabet)
-    share, amplitude = np.array(shares) / sum(shares), np.array(amplitudes)
+    conditional, amplitude = np.array(conditionals) / sum(conditionals), np.array(amplitudes)
     products = np.outer(alphabet.points, amplitude).ravel()
     first, which = distinct(products)
-    centres, weight = products[first], np.bincount(which, np.outer(alphabet.probabilities, share).ravel())
-    rings, ring = np.unique(alphabet.energies, return_inverse=True)
+    centres, weight = products[first], np.bincount(which, np.outer(alphabet.probabilities, conditional).ravel())
+    circles, circle = np.unique(alphabet.energies, return_inverse=True)
 
     def gain_information(snr: float) -> float:
-        mixture = Mixture(share, snr**0.5 * amplitude + 0j, np.zeros(len(share)))
+        mixture = Mixture(conditional, snr**0.5 * amplitude + 0j, np.zeros(len(conditional)))
         return component_information(mixture)
 
     def information(snr: float) -> float:
         mixture = Mixture(weight, snr**0.5 * centres, np.zeros(len(weight)), alphabet.mirrors)
-        if 1 - weight.max() > _MILD:
+        if 1 - weight.max() > _MILD_CANCELLATION:
             whole = component_information(mixture)
-            rest = whole - np.bincount(ring, alphabet.probabilities) @ [gain_information(snr * e) for e in rings]
-            if rest > _MILD * whole:
+            rest = whole - np.bincount(circle, alphabet.probabilities) @ [gain_information(snr * e) for e in circles]
+            if rest > _MILD_CANCELLATION * whole:
                 return float(rest)
-        laws = [np.bincount(own, share, len(weight)) for own in which.reshape(-1, len(share))]
+        laws = [np.bincount(own, conditional, len(weight)) for own in which.reshape(-1, len(conditional))]
         return class_information(mixture, alphabet.probabilities, np.array(laws))
 
     return _table(information, alphabet.energies.max(), least_distance(centres))
@@ -114,13 +118,13 @@ def _blind_table(alphabet: Alphabet, shares: tuple[float, ...], amplitudes: tupl
 def with_a_gaussian_gain(alphabet: Alphabet, gain: EffectiveGain) -> FloatArray:
     """Given each point the output is Gaussian, with a variance that grows with the point's energy."""
     rates, (points, energies) = np.zeros(gain.mean.shape), (alphabet.points, alphabet.energies)
-    first, ring = distinct(0 * points, energies)
+    first, circle = distinct(0 * points, energies)
     for state, depth in depths(gain, np.log1p(gain.mean**2 + gain.variance)):
-        mean, scatter = gain.mean[state], gain.variance[state] * energies
-        mixture = Mixture(alphabet.probabilities, mean * points, scatter, alphabet.mirrors)
+        mean, diffuse_variance = gain.mean[state], gain.variance[state] * energies
+        mixture = Mixture(alphabet.probabilities, mean * points, diffuse_variance, alphabet.mirrors)
         if not mean:
             mixture = Mixture(
-                np.bincount(ring, alphabet.probabilities), 0 * points[first], scatter[first], (True, True)
+                np.bincount(circle, alphabet.probabilities), 0 * points[first], diffuse_variance[first], (True, True)
             )
         rates[state] = component_information(mixture, depth)
     return gain.average(rates)

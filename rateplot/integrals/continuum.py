@@ -7,7 +7,7 @@ from rateplot.core.arrays import FloatArray, divide
 from rateplot.integrals.energy import Output
 
 _EXACT_NODES = 128
-"""The shares must sum to 1 far more exactly than the rule of a window or a panel would have it."""
+"""The fractions must sum to 1 far more exactly than the rule of a window or a panel would have it."""
 
 
 class Continuum:
@@ -20,16 +20,16 @@ class Continuum:
 
         self.density = branches.fading.density
         self.profile = branches.profile.map(lambda values: output.listed(values)[live])
-        self.start, self.end = branches.fading.span(low[live], high[live], output.level)
+        self.start, self.end = branches.fading.span(low[live], high[live], output.refinement)
         """The density's positions between which a branch has its mass."""
         self.mass = self.density.rule(self.start, self.end, _EXACT_NODES, graded=False)[1].sum(axis=-1)
 
-        silent = np.where(output.amplitude == 0, output.share, 0.0).sum(axis=0)
+        silent = np.where(output.amplitude == 0, output.conditional, 0.0).sum(axis=0)
         total = silent + (factor[live] * self.mass).sum(axis=0)
         self.factor = factor[live] / total
-        """Times the fading's density, this gives the density of a branch's gains in a receiver state."""
+        """The density of a branch's gains in a receiver state, over the fading's density."""
         self.silent = silent / total
-        """The share of the amplitude 0 in each receiver state."""
+        """The fraction of the amplitude 0 in each receiver state."""
 
     @property
     def rises_like_a_root(self) -> bool:

@@ -18,18 +18,18 @@ from rateplot.numerics.special import divergence_density, log_mean_exp, softmax
 class Output:
     """The possible receiver states of all powers in one list. Mixtures have the axes (component, state)."""
 
-    def __init__(self, gain: EffectiveGain, level: int) -> None:
-        self.level, self.gain = level, gain.mixture(level)
+    def __init__(self, gain: EffectiveGain, refinement: int) -> None:
+        self.refinement, self.gain = refinement, gain.mixture(refinement)
         self.possible = gain.probability > 0
-        self.share, self.amplitude, self.coherence = map(
-            self.listed, (self.gain.share, self.gain.amplitude, self.gain.coherence)
+        self.conditional, self.amplitude, self.coherence = map(
+            self.listed, (self.gain.conditional, self.gain.amplitude, self.gain.coherence)
         )
         self.power = self.amplitude**2
         self.variance = 1 + self.power
-        self._log_height = np.log(self.share) - np.log1p(self.power)
+        self._log_peak = np.log(self.conditional) - np.log1p(self.power)
         self.expect_at_least(gain.forward_gmi)
-        rarity = np.where(self.share > 0, np.minimum(-np.log(self.share), 600), 0.0)
-        self.reach = 42 + 3 * level + rarity.max(axis=0)
+        rarity = np.where(self.conditional > 0, np.minimum(-np.log(self.conditional), 600), 0.0)
+        self.reach = 42 + 3 * refinement + rarity.max(axis=0)
 
     def expect_at_least(self, rate: FloatArray) -> None:
         """A lower bound on the rate says how well each state, however unlikely, must be integrated."""
@@ -47,7 +47,7 @@ class Output:
     def integrals(self, integrand: Integrand) -> FloatArray:
         """The integral over r in each receiver state."""
         end = self.reach * self.variance.max(axis=0)
-        return integrate_outwards(integrand, end, self.level, floor=self.floor, cost=len(self.share))
+        return integrate_outwards(integrand, end, self.refinement, floor=self.floor, cost=len(self.conditional))
 
     def integrate(self, integrand: Integrand) -> FloatArray:
         """The integral over r, averaged over the receiver's states."""
@@ -55,15 +55,15 @@ class Output:
 
     def posterior(self, r: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
         """Each component's probability given r, and log p(r)."""
-        return softmax(self._log_height[:, rows, None] - r / self.variance[:, rows, None])
+        return softmax(self._log_peak[:, rows, None] - r / self.variance[:, rows, None])
 
     def divergence_from(self, power: FloatArray, r: FloatArray, rows: IntArray) -> tuple[FloatArray, ...]:
         """p(r), the density q(r) under one gain of the given power, and log(p/q) to full relative accuracy."""
         own, variance = self.variance[:, rows, None], 1 + power[rows, None]
         excess = self.power[:, rows, None] - power[rows, None]
-        log_spread = np.where(own > variance / 2, np.log1p(excess / variance), np.log(own / variance))
-        log_ratio = log_mean_exp(self.share[:, rows, None], r * (excess / own / variance) - log_spread)
-        density = (self.share[:, rows, None] / own * np.exp(-r / own)).sum(axis=0)
+        log_variance_ratio = np.where(own > variance / 2, np.log1p(excess / variance), np.log(own / variance))
+        log_ratio = log_mean_exp(self.conditional[:, rows, None], r * (excess / own / variance) - log_variance_ratio)
+        density = (self.conditional[:, rows, None] / own * np.exp(-r / own)).sum(axis=0)
         return density, np.exp(-r / variance) / variance, log_ratio
 
     def information_density(self, r: FloatArray, rows: IntArray) -> FloatArray:
@@ -71,7 +71,7 @@ class Output:
         log_density = self.posterior(r, rows)[1]
         log_own = -r / self.variance[:, rows, None] - np.log1p(self.power[:, rows, None])
         each = divergence_density(np.exp(log_own), np.exp(log_density), log_own - log_density)
-        return (self.share[:, rows, None] * each).sum(axis=0)
+        return (self.conditional[:, rows, None] * each).sum(axis=0)
 
     def estimate(self, posterior: FloatArray, r: FloatArray, rows: IntArray) -> "Estimate":
         """The best linear estimate of U, where each component has a probability and a mean energy r."""
@@ -81,17 +81,19 @@ class Output:
         mean_slope = divide((energy * slope).sum(axis=0), total := energy.sum(axis=0))
         # The error can be 1e-30, so the mean's own rounding has to be taken out of the deviations.
         deviation = slope - mean_slope
-        spread = (deviation - divide((energy * deviation).sum(axis=0), total)) ** 2 + square * (1 - coherence**2)
+        squared_deviation = (deviation - divide((energy * deviation).sum(axis=0), total)) ** 2 + square * (
+            1 - coherence**2
+        )
         return Estimate(
             explained=total * mean_slope**2,
-            error=(posterior / v + energy * spread).sum(axis=0),
+            error=(posterior / v + energy * squared_deviation).sum(axis=0),
             surplus=(posterior * square * (r - v)).sum(axis=0),
         )
 
-    def average_over_outputs(self, worth: Callable[["Estimate"], FloatArray]) -> FloatArray:
+    def average_over_outputs(self, cell_gmi: Callable[["Estimate"], FloatArray]) -> FloatArray:
         def integrand(r: FloatArray, rows: IntArray) -> FloatArray:
             posterior, log_density = self.posterior(r, rows)
-            return np.exp(log_density) * worth(self.estimate(posterior, r, rows))
+            return np.exp(log_density) * cell_gmi(self.estimate(posterior, r, rows))
 
         return self.integrate(integrand)
 

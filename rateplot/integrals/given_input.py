@@ -19,8 +19,8 @@ _STRONGEST = 42.0
 """|U|^2 exceeds this with the probability 6e-19."""
 
 
-def _input_nodes(level: int) -> int:
-    return 44 + 22 * level if level >= 0 else 48 >> -level
+def _input_nodes(refinement: int) -> int:
+    return 44 + 22 * refinement if refinement >= 0 else 48 >> -refinement
 
 
 @cache
@@ -37,12 +37,12 @@ class GivenInput:
     """Each integral is first offered to the lattice, and windows take the rest."""
 
     def __init__(self, output: Output) -> None:
-        self.output, level = output, output.level
-        u, self._weight = _input_rule(_input_nodes(level))
-        states = output.share.shape[1]
+        self.output, refinement = output, output.refinement
+        u, self._weight = _input_rule(_input_nodes(refinement))
+        states = output.conditional.shape[1]
         self.state, self.u = np.arange(states).repeat(len(u)), np.tile(u, states)
         # What is left out must be small beside the rate, which may itself be tiny.
-        self._reach = np.sqrt(26 + 4 * level - np.log(np.clip(output.floor, 1e-40, 1)))
+        self._reach = np.sqrt(26 + 4 * refinement - np.log(np.clip(output.floor, 1e-40, 1)))
         self._continuum = Continuum(output, output.gain.branches) if output.gain.branches else None
         self._left = np.ones(len(self.u), dtype=bool)
 
@@ -56,7 +56,7 @@ class GivenInput:
         """The densities of those integrals that the lattice suits, within the given `states`."""
         if self._continuum is None:
             return
-        lattice = Lattice(self._continuum, self.state, self.u, self._reach, self.output.level)
+        lattice = Lattice(self._continuum, self.state, self.u, self._reach, self.output.refinement)
         rows = self.take(lattice.suits if states is None else lattice.suits & states[self.state])
         yield from lattice.densities(rows, kernel, signed=signed)
 

@@ -18,19 +18,19 @@ from numpy.polynomial import chebyshev
 
 from rateplot.core.arrays import BoolArray, FloatArray, IntArray
 from rateplot.integrals.continuum import Continuum
-from rateplot.numerics.quadrature import BATCH, gauss_legendre, order
+from rateplot.numerics.quadrature import BATCH, gauss_legendre, node_count
 
 Kernel: TypeAlias = Callable[[FloatArray, FloatArray], FloatArray]
 """The density of an output's coordinate y, given the mean m."""
 
 _WIDTH = 2.0
-"""Of a panel, in units of the noise."""
+"""The width of a panel, in units of the noise."""
 _MOST_PANELS = 512
 """Beyond this, windows are faster."""
-_FAINT_STEP = 8.0
-_FAINTEST = -5
-"""A signal below the noise has one panel of its own size, in steps of `_FAINT_STEP` down to this power."""
-_FAINT_BAND = 5
+_WEAK_STEP = 8.0
+_WEAKEST = -5
+"""A signal below the noise has one panel of its own size, in steps of `_WEAK_STEP` down to this power."""
+_WEAK_BAND = 5
 """With one panel, a wide band costs little, and a tiny rate needs it."""
 _LAW_PIECES = 6
 """Each branch is also cut into this many equal pieces, since one panel may hold all of it."""
@@ -39,7 +39,7 @@ _LAW_PIECES = 6
 @dataclass(frozen=True)
 class _Resolution:
     terms: int
-    """Of a panel's Chebyshev series."""
+    """The length of a panel's Chebyshev series."""
     gains: int
     """Nodes in each piece of the law."""
     outputs: int
@@ -48,8 +48,13 @@ class _Resolution:
     """How many panels to either side the noise reaches."""
 
     @classmethod
-    def at(cls, level: int) -> "_Resolution":
-        return cls(min(17 + 2 * level, 24), order(8, level * 0.7), order(14, level * 0.7), 3 if level < 0 else 4)
+    def at(cls, refinement: int) -> "_Resolution":
+        return cls(
+            min(17 + 2 * refinement, 24),
+            node_count(8, refinement * 0.7),
+            node_count(14, refinement * 0.7),
+            3 if refinement < 0 else 4,
+        )
 
 
 @dataclass(frozen=True)
@@ -66,22 +71,24 @@ class Densities:
 class Lattice:
     """Integral number i is for the receiver state `state[i]` and the input `u[i]`."""
 
-    def __init__(self, continuum: Continuum, state: IntArray, u: FloatArray, reach: FloatArray, level: int) -> None:
+    def __init__(
+        self, continuum: Continuum, state: IntArray, u: FloatArray, reach: FloatArray, refinement: int
+    ) -> None:
         """`reach` is how far from its mean an output must be followed, in each state."""
-        self.continuum, self.state, self.u, self.resolution = continuum, state, u, _Resolution.at(level)
+        self.continuum, self.state, self.u, self.resolution = continuum, state, u, _Resolution.at(refinement)
         self.extent = continuum.amplitudes(1.0).max(axis=0, initial=0.0)[state] * u
-        band = np.where(self.extent <= _WIDTH, _FAINT_BAND, self.resolution.band)
+        band = np.where(self.extent <= _WIDTH, _WEAK_BAND, self.resolution.band)
         self.suits: BoolArray = (self.extent <= _WIDTH * _MOST_PANELS) & (reach[state] <= _WIDTH * band)
 
     def densities(self, rows: IntArray, kernel: Kernel, *, signed: bool) -> Iterator[Densities]:
         """The rows in groups of about equal extent, the widest first. Unless `signed`, y starts at 0."""
-        size = np.maximum(self.extent[rows] / _WIDTH, _FAINT_STEP**_FAINTEST)
+        size = np.maximum(self.extent[rows] / _WIDTH, _WEAK_STEP**_WEAKEST)
         rounded = np.where(
-            size > 1, 2 ** np.ceil(np.log2(size)), _FAINT_STEP ** np.ceil(np.log(size) / math.log(_FAINT_STEP))
+            size > 1, 2 ** np.ceil(np.log2(size)), _WEAK_STEP ** np.ceil(np.log(size) / math.log(_WEAK_STEP))
         )
         for size in np.unique(rounded)[::-1].tolist():
             group, panels = rows[rounded == size], math.ceil(size)
-            width, band = _WIDTH * size / panels, _FAINT_BAND if panels == 1 else self.resolution.band
+            width, band = _WIDTH * size / panels, _WEAK_BAND if panels == 1 else self.resolution.band
             step = max(1, BATCH // ((panels + _LAW_PIECES) * self.resolution.gains * max(len(self.continuum.mass), 1)))
             for start in range(0, len(group), step):
                 yield self._on_panels(group[start : start + step], kernel, width, band, signed)
@@ -91,18 +98,18 @@ class Lattice:
         below = band if signed else 0
         blocks = _kernel_blocks(kernel, width, band, below, self.resolution)
 
-        # Output panel k hears the signal's panels k - band to k + band.
+        # Output panel k depends on the signal's panels k - band to k + band.
         moments = np.zeros((len(rows), below + panels + 3 * band, self.resolution.terms))
         moments[:, below + band : below + band + panels] = self._moments(rows, width, panels)
         flat = moments.reshape(len(rows), -1)
-        heard = sliding_window_view(flat, blocks.shape[1], axis=1)[:, :: self.resolution.terms].swapaxes(0, 1)
-        density = (heard @ blocks[: len(heard)]).swapaxes(0, 1).reshape(len(rows), -1)
+        within_band = sliding_window_view(flat, blocks.shape[1], axis=1)[:, :: self.resolution.terms].swapaxes(0, 1)
+        density = (within_band @ blocks[: len(within_band)]).swapaxes(0, 1).reshape(len(rows), -1)
 
         nodes, weights = gauss_legendre(self.resolution.outputs)
         y = _WIDTH * (np.arange(-below, panels + band)[:, None] + nodes).ravel()
         density += self.continuum.silent[self.state[rows], None] * kernel(y, np.zeros(1))
         span = (-below * _WIDTH, (panels + band) * _WIDTH)
-        return Densities(rows, y, np.tile(_WIDTH * weights, len(heard)), np.maximum(density, 1e-300), span)
+        return Densities(rows, y, np.tile(_WIDTH * weights, len(within_band)), np.maximum(density, 1e-300), span)
 
     def _moments(self, rows: IntArray, width: float, panels: int) -> FloatArray:
         """E[T_j(x); m in the panel], where x runs from -1 to 1 across it: (row, panel, j)."""
@@ -154,7 +161,7 @@ def _law_cuts() -> FloatArray:
 @lru_cache(maxsize=64)
 def _kernel_blocks(kernel: Kernel, width: float, band: int, below: int, resolution: _Resolution) -> FloatArray:
     """The kernel's Chebyshev coefficients in m: (panel of y, panel of m in its band and term, node of y)."""
-    panels = _MOST_PANELS if band != _FAINT_BAND else 1
+    panels = _MOST_PANELS if band != _WEAK_BAND else 1
     x = chebyshev.chebpts1(resolution.terms)
     output_panel = np.arange(-below, panels + band)[:, None, None, None]
     signal_panel = np.maximum(output_panel + np.arange(-band, band + 1)[:, None, None], 0)

@@ -11,7 +11,7 @@ from scipy.special import factorial
 
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.integrals.energy import Output
-from rateplot.numerics.quadrature import gauss_legendre, order
+from rateplot.numerics.quadrature import gauss_legendre, node_count
 from rateplot.numerics.special import divergence_density
 
 LARGEST_MEAN = 2.0
@@ -22,10 +22,10 @@ _LARGEST_OUTPUT = 11.0
 
 def divergence_from_gaussian(output: Output, state: IntArray, u: FloatArray) -> FloatArray:
     """D(p(y|u) || q) for each pair of a receiver state and an input, where q is Gaussian with the output's power."""
-    nodes, weights = gauss_legendre(order(48, min(output.level, 2)))
+    nodes, weights = gauss_legendre(node_count(48, min(output.refinement, 2)))
     y, k = _LARGEST_OUTPUT * nodes, np.arange(1, _TERMS + 1)
     strongest = np.maximum(output.power.max(axis=0), 1e-300)
-    moments = np.einsum("cs,csk->sk", output.share, (output.power / strongest)[..., None] ** k)
+    moments = np.einsum("cs,csk->sk", output.conditional, (output.power / strongest)[..., None] ** k)
     coefficients = moments[state] * (-strongest[state] * u**2)[:, None] ** k / factorial(k)
     # Far out, the series' rounding can exceed the density.
     log_given = np.log1p(np.maximum(coefficients @ lagvander(y**2, _TERMS)[:, 1:].T, -1 + 1e-15))

@@ -1,4 +1,4 @@
-"""A channel without any CSI, seen by inputs on rings: each has one amplitude r, and a uniform phase.
+"""A channel without any CSI, for inputs with a few amplitudes (the mass points) and a uniform phase.
 
 The output's phase is then uniform too, so a grid of its amplitudes makes this a channel with finitely many outputs.
 """
@@ -21,16 +21,16 @@ _DEPTH = 50.0
 
 
 @dataclass(frozen=True)
-class BlindGain:
-    """H is `sight` plus Gaussian scatter of the variance `scatter`. If it `is_on_off`, it is 0 half of the time."""
+class NoncoherentFading:
+    """H is CN(`los_mean`, `diffuse_variance`). If it `is_on_off`, it is 0 half of the time."""
 
-    sight: float
-    scatter: float
+    los_mean: float
+    diffuse_variance: float
     is_on_off: bool = False
 
     def density(self, radii: FloatArray, amplitudes: FloatArray) -> FloatArray:
-        """Of the output in the plane, with a row for each ring."""
-        centre, noise = self.sight * radii[:, None], 1 + self.scatter * radii[:, None] ** 2
+        """The output's density in the plane, with a row for each input amplitude."""
+        centre, noise = self.los_mean * radii[:, None], 1 + self.diffuse_variance * radii[:, None] ** 2
         exponent = (amplitudes - centre) ** 2 / noise
         near, density = exponent < _DEPTH, np.zeros(exponent.shape)
         density[near] = np.exp(-exponent[near]) * i0e((2 * centre / noise * amplitudes)[near])
@@ -39,11 +39,13 @@ class BlindGain:
 
     def entropy(self, radii: FloatArray) -> FloatArray:
         """h(Y | X), which never falls as the amplitude grows."""
-        entropy = math.log(math.pi * math.e) + np.log1p(self.scatter * radii**2)
+        entropy = math.log(math.pi * math.e) + np.log1p(self.diffuse_variance * radii**2)
         # On and off are two points, as those of BPSK are.
-        return entropy + information_table(_two_points())((self.sight * radii / 2) ** 2) if self.is_on_off else entropy
+        return (
+            entropy + information_table(_two_points())((self.los_mean * radii / 2) ** 2) if self.is_on_off else entropy
+        )
 
-    def surprise(self, weight: float, variance: float) -> float:
+    def cross_entropy_bound(self, weight: float, variance: float) -> float:
         """For every radius r, -E log q(Y) is at most this plus r^2 / variance.
 
         Here q is a mixture of any input's output and, with that `weight`, a Gaussian of that `variance`.
@@ -54,7 +56,7 @@ class BlindGain:
         # Half of every output is the noise alone, which q need not explain by its Gaussian part.
         return (by_the_gaussian + math.log(2 * math.pi * math.e / (1 - weight))) / 2
 
-    # A ring's position counts how many standard deviations of the output it lies from 0.
+    # An amplitude's position counts how many standard deviations of the output it lies from 0.
 
     def position(self, radius: FloatArray | float) -> FloatArray:
         return self._pace * np.arcsinh(self._bend * radius) / self._bend
@@ -64,11 +66,11 @@ class BlindGain:
 
     @property
     def _pace(self) -> float:
-        return math.sqrt(2 * self.sight**2 + 4 * self.scatter)
+        return math.sqrt(2 * self.los_mean**2 + 4 * self.diffuse_variance)
 
     @property
     def _bend(self) -> float:
-        return max(math.sqrt(self.scatter), 1e-9)
+        return max(math.sqrt(self.diffuse_variance), 1e-9)
 
 
 @cache
@@ -76,15 +78,17 @@ def _two_points() -> Alphabet:
     return Alphabet.scaled(np.array([-1.0, 1.0]), np.ones(2), np.arange(2))
 
 
-class RingChannel:
-    """For rings up to the radius `reach`, under a mean `power`. Each panel of output amplitudes has so many `nodes`."""
+class NoncoherentChannel:
+    """For amplitudes up to `reach`, under a mean `power`. Each panel of output amplitudes has so many `nodes`."""
 
-    def __init__(self, gain: BlindGain, power: float, reach: float, nodes: int) -> None:
+    def __init__(self, gain: NoncoherentFading, power: float, reach: float, nodes: int) -> None:
         self.gain, self.power, self.reach = gain, power, reach
-        edges, end = [0.0], gain.sight * reach + math.sqrt(_DEPTH * (1 + gain.scatter * reach**2))
+        edges, end = [0.0], gain.los_mean * reach + math.sqrt(_DEPTH * (1 + gain.diffuse_variance * reach**2))
         while edges[-1] < end:
-            # Panels are narrow where a rare ring takes over from the noise, and later as wide as a ring's output.
-            edges.append(edges[-1] + min(0.6 + 0.15 * edges[-1], 2 * math.sqrt(1 + gain.scatter * edges[-1] ** 2)))
+            # Panels are narrow where a rare mass point takes over from the noise, and later as wide as its output.
+            edges.append(
+                edges[-1] + min(0.6 + 0.15 * edges[-1], 2 * math.sqrt(1 + gain.diffuse_variance * edges[-1] ** 2))
+            )
         along, weights = gauss_legendre(nodes)
         self._amplitudes = (np.array(edges[:-1])[:, None] + np.outer(np.diff(edges), along)).ravel()
         self._areas = 2 * np.pi * self._amplitudes * np.outer(np.diff(edges), weights).ravel()
@@ -95,7 +99,7 @@ class RingChannel:
         return Inputs(rows, self.gain.entropy(radii) - rows @ np.log(self._areas), radii**2 - self.power)
 
     def divergence(self, radii: FloatArray, output: FloatArray) -> FloatArray:
-        """A few rings at a time, since a fine scan would not fit into memory."""
+        """D(p(y | r) || output) for each amplitude r. Batches keep a fine scan within the memory."""
         batches = np.array_split(radii, 1 + len(radii) * len(output) // BATCH)
         return np.concatenate([self.inputs(batch).divergence(output) for batch in batches])
 

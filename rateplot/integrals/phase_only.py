@@ -7,18 +7,18 @@ from numpy.polynomial import chebyshev
 from scipy.special import i0e
 
 from rateplot.core.arrays import FloatArray
-from rateplot.numerics.quadrature import gauss_legendre, order
+from rateplot.numerics.quadrature import gauss_legendre, node_count
 from rateplot.numerics.special import divergence_density
 
 _LOG_LOW, _LOG_HIGH, _PANEL = -13.0, 37.0, 0.25
 
 
-def phase_only_information(snr: FloatArray, level: int) -> FloatArray:
+def phase_only_information(snr: FloatArray, refinement: int) -> FloatArray:
     """I(X; X + Z) in nats for |X|^2 = snr, from an interpolant that is built on first use.
 
     Below the table it equals log(1 + snr) to within snr^4, and above it rises as log(snr) / 2.
     """
-    table, log_snr = _table(level), np.log(snr)
+    table, log_snr = _table(refinement), np.log(snr)
     position = (np.clip(log_snr, _LOG_LOW, _LOG_HIGH - 1e-12) - _LOG_LOW) / _PANEL
     panel = position.astype(np.intp)
     x, ratio = 2 * (position - panel) - 1, table[-1][panel]
@@ -28,12 +28,12 @@ def phase_only_information(snr: FloatArray, level: int) -> FloatArray:
 
 
 @cache
-def _table(level: int) -> FloatArray:
+def _table(refinement: int) -> FloatArray:
     """For each panel of log snr, the polynomial through the information over log(1 + snr)."""
-    x = chebyshev.chebpts1(min(max(8 + 2 * level, 6), 12))
+    x = chebyshev.chebpts1(min(max(8 + 2 * refinement, 6), 12))
     log_snr = np.arange(_LOG_LOW, _LOG_HIGH, _PANEL) + _PANEL * (x[:, None] + 1) / 2
     snr = np.exp(log_snr)[..., None]
-    nodes, weights = gauss_legendre(order(40, min(level, 2)))
+    nodes, weights = gauss_legendre(node_count(40, min(refinement, 2)))
     amplitude = np.sqrt(snr)
     start, end = -np.minimum(amplitude, 6.5), np.where(snr > 1, 6.5, 8.5)
     offset = start + (end - start) * nodes

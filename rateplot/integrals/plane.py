@@ -31,16 +31,16 @@ _TRIED_GAPS = np.linspace(0, 1, 25)[1:]
 
 @dataclass(frozen=True)
 class Mixture:
-    """Distinct components CN(centre, 1 + scatter)."""
+    """Distinct components CN(centre, 1 + diffuse_variance)."""
 
     weight: FloatArray
     centre: ComplexArray
-    scatter: FloatArray
+    diffuse_variance: FloatArray
     mirrors: tuple[bool, bool] = (False, False)
     """Whether the integrand is even in the real part, and in the imaginary part."""
 
     @property
-    def rarity(self) -> float:
+    def log_weight_ratio(self) -> float:
         """The logarithm of the largest weight over the next."""
         second, first = sorted(self.weight.tolist())[-2:]
         return math.log(first / second)
@@ -51,50 +51,57 @@ def component_information(mixture: Mixture, depth: float = DEPTH) -> float:
     weight = mixture.weight
     if len(weight) == 1:
         return 0.0
-    mean, scatter = complex(weight @ mixture.centre), float(weight @ mixture.scatter)
+    mean, diffuse_variance = complex(weight @ mixture.centre), float(weight @ mixture.diffuse_variance)
     offsets = np.abs(mixture.centre - mean) ** 2
-    bound = float(weight @ offsets) / (1 + scatter)
-    if scatter:
-        bound += float(weight @ exp_excess(np.log1p((mixture.scatter - scatter) / (1 + scatter))))
-    if bound < _LINEAR and (offsets + mixture.scatter).max() < _LINEAR:
+    bound = float(weight @ offsets) / (1 + diffuse_variance)
+    if diffuse_variance:
+        bound += float(
+            weight @ exp_excess(np.log1p((mixture.diffuse_variance - diffuse_variance) / (1 + diffuse_variance)))
+        )
+    if bound < _LINEAR and (offsets + mixture.diffuse_variance).max() < _LINEAR:
         return bound
     if bound <= 1:
-        return bound - _divergence_from_a_gaussian(mixture, mean, scatter, depth)
+        return bound - _divergence_from_a_gaussian(mixture, mean, diffuse_variance, depth)
     return float(entr(weight).sum()) - sum(tile.equivocation() for tile in _tiles(mixture, depth))
 
 
-def _divergence_from_a_gaussian(mixture: Mixture, mean: complex, scatter: float, depth: float) -> float:
+def _divergence_from_a_gaussian(mixture: Mixture, mean: complex, diffuse_variance: float, depth: float) -> float:
     # As a component without weight, the Gaussian gets nodes of its own.
     weight, centre = np.append(mixture.weight, 0.0), np.append(mixture.centre, mean)
-    covered = replace(mixture, weight=weight, centre=centre, scatter=np.append(mixture.scatter, scatter))
+    covered = replace(
+        mixture, weight=weight, centre=centre, diffuse_variance=np.append(mixture.diffuse_variance, diffuse_variance)
+    )
     total = 0.0
     for tile in _tiles(covered, depth):
         distance = np.add.outer((tile.across.nodes - mean.real) ** 2, (tile.up.nodes - mean.imag) ** 2)
-        p, log_q = tile.density(covered.weight) + _TINY, -distance / (1 + scatter) - math.log(math.pi * (1 + scatter))
+        p, log_q = (
+            tile.density(covered.weight) + _TINY,
+            -distance / (1 + diffuse_variance) - math.log(math.pi * (1 + diffuse_variance)),
+        )
         total += tile.integral(divergence_density(p, np.exp(log_q), np.log(p) - log_q))
     return total
 
 
-def class_information(mixture: Mixture, chances: FloatArray, laws: FloatArray) -> float:
-    """The sum of chance D(p(y | class) || p(y)), where each class has a row of `laws` for the components' weights."""
+def class_information(mixture: Mixture, priors: FloatArray, laws: FloatArray) -> float:
+    """The sum of prior D(p(y | class) || p(y)), where each class has a row of `laws` for the components' weights."""
     changes = laws - mixture.weight
     # A heavy component that all classes share must cancel exactly.
     changes[np.abs(changes) < 1e-14 * mixture.weight] = 0.0
     total = 0.0
     for tile in _tiles(mixture, DEPTH):
         p, present = tile.density(mixture.weight) + _TINY, laws[:, tile.members].any(axis=1)
-        total += chances[~present].sum() * tile.integral(p)
-        for chance, change in zip(chances[present], changes[present], strict=True):
+        total += priors[~present].sum() * tile.integral(p)
+        for prior, change in zip(priors[present], changes[present], strict=True):
             excess = np.maximum(tile.density(change) / p, -1 + 2e-16)
-            total += chance * tile.integral(p * ((1 + excess) * np.log1p(excess) - excess))
+            total += prior * tile.integral(p * ((1 + excess) * np.log1p(excess) - excess))
     return total
 
 
 def trapezoid_step(slope: FloatArray, distance: FloatArray, depth: float) -> float:
     """For log(1 + exp(slope (z - distance))) under the weight exp(-z^2), whose poles lie pi / slope off the axis."""
-    height = np.minimum(np.pi / np.maximum(slope, _TINY), math.sqrt(depth))
-    needed = np.maximum(depth - distance**2 + height**2, 1.0)
-    return float(np.min(2 * np.pi * height / needed, initial=_WIDEST_STEP, where=distance**2 < depth))
+    pole_distance = np.minimum(np.pi / np.maximum(slope, _TINY), math.sqrt(depth))
+    needed = np.maximum(depth - distance**2 + pole_distance**2, 1.0)
+    return float(np.min(2 * np.pi * pole_distance / needed, initial=_WIDEST_STEP, where=distance**2 < depth))
 
 
 def reach_for(depth: float) -> float:
@@ -113,16 +120,16 @@ class _Side(NamedTuple):
 class _Tile:
     def __init__(self, mixture: Mixture, across: _Side, up: _Side) -> None:
         self.across, self.up, self.members = across, up, np.flatnonzero(across.members & up.members)
-        centre, variance = mixture.centre[self.members], 1 + mixture.scatter[self.members]
-        self._weight, self._height = mixture.weight[self.members], 1 / (np.pi * variance)
+        centre, variance = mixture.centre[self.members], 1 + mixture.diffuse_variance[self.members]
+        self._weight, self._peak = mixture.weight[self.members], 1 / (np.pi * variance)
         self._squares = [
             (side.nodes[:, None] - at) ** 2 / variance for side, at in ((across, centre.real), (up, centre.imag))
         ]
         # The floor keeps products out of the subnormal numbers, which are slow.
-        self._bells = [np.exp(-np.minimum(square, 300.0)) for square in self._squares]
+        self._gaussians = [np.exp(-np.minimum(square, 300.0)) for square in self._squares]
 
     def density(self, weight: FloatArray) -> FloatArray:
-        return self._bells[0] @ (self._bells[1] * (weight[self.members] * self._height)).T
+        return self._gaussians[0] @ (self._gaussians[1] * (weight[self.members] * self._peak)).T
 
     def integral(self, values: FloatArray) -> float:
         return float(self.across.weights @ values @ self.up.weights)
@@ -131,30 +138,34 @@ class _Tile:
         """Its part of H(component | Y). The components' own terms separate into the two axes."""
         if len(self.members) == 1:
             return 0.0
-        peak, sides = self._weight * self._height, (self.across, self.up)
-        p = self._bells[0] @ (self._bells[1] * peak).T + _TINY
-        mass = [side.weights @ bell for side, bell in zip(sides, self._bells, strict=True)]
-        moment = [side.weights @ (b * s) for side, b, s in zip(sides, self._bells, self._squares, strict=True)]
+        peak, sides = self._weight * self._peak, (self.across, self.up)
+        p = self._gaussians[0] @ (self._gaussians[1] * peak).T + _TINY
+        mass = [side.weights @ gaussian for side, gaussian in zip(sides, self._gaussians, strict=True)]
+        moment = [side.weights @ (b * s) for side, b, s in zip(sides, self._gaussians, self._squares, strict=True)]
         own = peak @ (np.log(peak) * mass[0] * mass[1] - moment[0] * mass[1] - mass[0] * moment[1])
         return self.integral(p * np.log(p)) - float(own)
 
 
 def _tiles(mixture: Mixture, depth: float) -> Iterator[_Tile]:
-    width, rarity, centre = np.sqrt(1 + mixture.scatter), mixture.rarity, mixture.centre
+    width, log_weight_ratio, centre = np.sqrt(1 + mixture.diffuse_variance), mixture.log_weight_ratio, mixture.centre
     narrowest, widest = float(width.min()), float(width.max())
     # The heaviest component still matters where a rare one lies.
-    reach = width * np.where(mixture.weight == mixture.weight.max(), reach_for(depth + rarity), reach_for(depth))
+    reach = width * np.where(
+        mixture.weight == mixture.weight.max(), reach_for(depth + log_weight_ratio), reach_for(depth)
+    )
     # Where widths differ, the log ratio of two densities grows steeper outwards, as if they were further apart.
     gap = _diameter(centre) / narrowest + reach_for(depth) * ((widest / narrowest) ** 2 - 1)
-    step = _step(math.ceil(4 * min(gap, 2 * math.sqrt(depth) + math.sqrt(rarity))) / 4, rarity, depth)
+    step = _step(
+        math.ceil(4 * min(gap, 2 * math.sqrt(depth) + math.sqrt(log_weight_ratio))) / 4, log_weight_ratio, depth
+    )
     bend = float(((np.abs(centre) + reach) / width).max()) if widest > narrowest else 0.0
     is_a_line = not bend and not centre.imag.any()
-    ruler = _Ruler(narrowest, step, bend, _LINE_LENGTH if is_a_line else _TILE_SIDE)
+    axis = _AxisNodes(narrowest, step, bend, _LINE_LENGTH if is_a_line else _TILE_SIDE)
     if is_a_line:
         rows = [_Side(np.zeros(1), np.sqrt(np.pi) * width[:1], np.ones(len(width), dtype=bool))]
     else:
-        rows = ruler.sides(centre.imag, reach, mirrored=mixture.mirrors[1])
-    for across in ruler.sides(centre.real, reach, mirrored=mixture.mirrors[0]):
+        rows = axis.sides(centre.imag, reach, mirrored=mixture.mirrors[1])
+    for across in axis.sides(centre.real, reach, mirrored=mixture.mirrors[0]):
         yield from (_Tile(mixture, across, up) for up in rows if (across.members & up.members).any())
 
 
@@ -164,15 +175,15 @@ def _diameter(centre: ComplexArray) -> float:
 
 
 @lru_cache(maxsize=256)
-def _step(widest_gap: float, rarity: float, depth: float) -> float:
+def _step(widest_gap: float, log_weight_ratio: float, depth: float) -> float:
     """For the worst of all gaps that two components could have, in units of their width."""
     gap = widest_gap * _TRIED_GAPS + _TINY
-    step = trapezoid_step(2 * gap, np.maximum(gap - rarity / gap, 0) / 2, depth)
+    step = trapezoid_step(2 * gap, np.maximum(gap - log_weight_ratio / gap, 0) / 2, depth)
     # With few binary digits in the step, nodes far from 0 are still evenly spaced.
     return math.floor(1024 * step) / 1024
 
 
-class _Ruler(NamedTuple):
+class _AxisNodes(NamedTuple):
     """Nodes along an axis. Wide components lie far out, so if the widths differ, the nodes spread out as a sinh."""
 
     unit: float

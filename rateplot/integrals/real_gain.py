@@ -19,28 +19,28 @@ from rateplot.integrals.windows import Neighbourhood
 from rateplot.numerics.special import divergence_density
 
 _SELDOM = 0.03
-"""A gain is seldom on if (E A)^2 is below this share of E A^2..."""
+"""A gain counts as seldom on if (E A)^2 is below this fraction of E A^2."""
 _WEAK = 16.0
-"""...and weak if, when it is on, its power is below this."""
+"""Such a gain counts as weak if its power, when it is on, is below this."""
 _SIZEABLE = 1e-3
 """A rate above this can afford the lattice's two terms, which cancel for a gain that is seldom on."""
 
 
 def real_mixture_terms(output: Output) -> Terms:
-    mean, power = (output.share * output.amplitude).sum(axis=0), (output.share * output.power).sum(axis=0)
+    mean, power = (output.conditional * output.amplitude).sum(axis=0), (output.conditional * output.power).sum(axis=0)
     seldom = mean**2 < _SELDOM * power
-    weak = seldom & ((output.share * output.power**2).sum(axis=0) < _WEAK * power)
+    weak = seldom & ((output.conditional * output.power**2).sum(axis=0) < _WEAK * power)
 
     given = GivenInput(output)
-    spread = (output.share * (output.amplitude - mean) ** 2).sum(axis=0)[given.state] * given.u**2
+    variance = (output.conditional * (output.amplitude - mean) ** 2).sum(axis=0)[given.state] * given.u**2
     if_gaussian, shortfall = np.zeros((2, len(given.u)))
     for block in given.on_lattice(_noise, signed=True, states=~weak & (~seldom | (output.floor > _SIZEABLE))):
         rows = block.rows
-        if_gaussian[rows] = np.log1p(2 * spread[rows]) / 2
-        shortfall[rows] = _divergence_from_gaussian(block, mean[given.state[rows]] * given.u[rows], spread[rows])
+        if_gaussian[rows] = np.log1p(2 * variance[rows]) / 2
+        shortfall[rows] = _divergence_from_gaussian(block, mean[given.state[rows]] * given.u[rows], variance[rows])
     in_windows = given.in_windows(partial(_given_input, weak), lowest=-np.inf)
 
-    informed = np.where(weak, 0.0, (output.share * np.log1p(output.power)).sum(axis=0))
+    informed = np.where(weak, 0.0, (output.conditional * np.log1p(output.power)).sum(axis=0))
     return Terms.of(
         output.average(informed),
         output.integrate(partial(_without_input, output, weak)),
@@ -53,9 +53,9 @@ def _noise(y: FloatArray, mean: FloatArray) -> FloatArray:
     return np.exp(-((y - mean) ** 2)) / np.sqrt(np.pi)
 
 
-def _divergence_from_gaussian(block: Densities, mean: FloatArray, spread: FloatArray) -> FloatArray:
+def _divergence_from_gaussian(block: Densities, mean: FloatArray, variance: FloatArray) -> FloatArray:
     """I(A;Y|U = u) is what a Gaussian A of the same variance would give, less this."""
-    width = np.sqrt(1 + 2 * spread)
+    width = np.sqrt(1 + 2 * variance)
     log_gaussian = -(((block.y - mean[:, None]) / width[:, None]) ** 2) - np.log(np.sqrt(np.pi) * width)[:, None]
     density = divergence_density(block.density, np.exp(log_gaussian), np.log(block.density) - log_gaussian)
     low, high = block.span

@@ -47,16 +47,16 @@ def _density(near: BoolArray, p: FloatArray, one: FloatArray, zero: FloatArray, 
 
 
 def pair_terms(output: Output) -> Terms:
-    ranked = np.argsort(output.share, axis=0)
-    p, a0 = output.share.min(axis=0), np.take_along_axis(output.amplitude, ranked, 0)[1]
+    ranked = np.argsort(output.conditional, axis=0)
+    p, a0 = output.conditional.min(axis=0), np.take_along_axis(output.amplitude, ranked, 0)[1]
     a1: FloatArray = np.where(p > 0, np.take_along_axis(output.amplitude, ranked, 0)[0], a0)
     d, v0, v1 = a1 - a0, 1 + a0**2, 1 + a1**2
     near, excess = np.abs(d) < _FAR, d * (a1 + a0)
-    log_spread = np.where(v1 > v0 / 2, np.log1p(excess / v0), np.log(v1 / v0))
+    log_variance_ratio = np.where(v1 > v0 / 2, np.log1p(excess / v0), np.log(v1 / v0))
 
     def without_input(r: FloatArray, rows: IntArray) -> FloatArray:
         one, zero = (np.exp(-r / v[rows, None]) / v[rows, None] for v in (v1, v0))
-        log_ratio = r * (excess / v0 / v1)[rows, None] - log_spread[rows, None]
+        log_ratio = r * (excess / v0 / v1)[rows, None] - log_variance_ratio[rows, None]
         return _density(near[rows], p[rows, None], one, zero, log_ratio)
 
     square = np.maximum(d**2, 1e-280)
@@ -69,7 +69,7 @@ def pair_terms(output: Output) -> Terms:
         unlikely, which = likely * np.exp(-size), (near[rows], p[rows, None])
         return _density(*which, likely, unlikely, size) + _density(*which, unlikely, likely, -size)
 
-    given = integrate_outwards(given_input, output.reach * gamma / decay, output.level, floor=output.floor, cost=4)
+    given = integrate_outwards(given_input, output.reach * gamma / decay, output.refinement, floor=output.floor, cost=4)
     first = np.where(near, np.log1p(a0**2), (1 - p) * np.log1p(a0**2) + p * np.log1p(a1**2))
     second = np.where(near, p * d * a0 * (2 - d * a0) / v0, 0.0)
     return Terms.of(

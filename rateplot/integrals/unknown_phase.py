@@ -24,7 +24,7 @@ _TAIL = 45.0
 
 
 def unknown_phase_terms(output: Output) -> Terms:
-    power = (output.share * output.power).sum(axis=0)
+    power = (output.conditional * output.power).sum(axis=0)
     from_gaussian = output.integrals(lambda r, rows: divergence_density(*output.divergence_from(power, r, rows)))
     reference = _Reference(output, is_gaussian=from_gaussian < _MOST_CANCELLATION * output.floor)
 
@@ -53,18 +53,20 @@ class _Reference:
 
     def __init__(self, output: Output, is_gaussian: BoolArray) -> None:
         self.is_gaussian = is_gaussian
-        self.share = output.share
-        self.variance = np.where(is_gaussian, 1 + (output.share * output.power).sum(axis=0), output.variance)
+        self.conditional = output.conditional
+        self.variance = np.where(is_gaussian, 1 + (output.conditional * output.power).sum(axis=0), output.variance)
 
     def log_density(self, y: FloatArray, state: IntArray) -> FloatArray:
-        """Of |Y|^2, for flat lists of outputs and states."""
+        """The log density of |Y|^2, for flat lists of outputs and states."""
         variance = self.variance[0, state]
         logs = -np.log(variance) - y**2 / variance
         if (mixed := ~self.is_gaussian[state]).any():
             # The nodes of |U| share most of their outputs.
             distinct, which = np.unique(state[mixed] + 1j * y[mixed], return_inverse=True)
-            share, variance = (values[:, distinct.real.astype(int)] for values in (self.share, self.variance))
-            logs[mixed] = softmax(np.log(share / variance) - distinct.imag**2 / variance)[1][which]
+            conditional, variance = (
+                values[:, distinct.real.astype(int)] for values in (self.conditional, self.variance)
+            )
+            logs[mixed] = softmax(np.log(conditional / variance) - distinct.imag**2 / variance)[1][which]
         return logs
 
     def scales(self) -> FloatArray:
@@ -76,7 +78,7 @@ class _Reference:
         states, which = np.unique(state, return_inverse=True)
         logs = self.log_density(np.tile(block.y, len(states)), states.repeat(len(block.y))).reshape(len(states), -1)
         divergence = divergence_density(block.density, np.exp(logs)[which], np.log(block.density) - logs[which])
-        tails = self.share[:, states] * np.exp(-(block.span[1] ** 2) / self.variance[:, states])
+        tails = self.conditional[:, states] * np.exp(-(block.span[1] ** 2) / self.variance[:, states])
         return divergence @ (2 * block.y * block.weights) + tails.sum(axis=0)[which]
 
     def divergence_around(self, around: Neighbourhood) -> FloatArray:

@@ -15,30 +15,31 @@ from rateplot.core.errors import NotConvergedError
 from rateplot.integrals.continuum import Continuum
 from rateplot.integrals.energy import Output
 from rateplot.numerics.atoms import gauss_rule
-from rateplot.numerics.quadrature import integrate, order
+from rateplot.numerics.quadrature import integrate, node_count
 
 _MOST_ATOMS = 300
 _PANEL_NODES = (24, 12, 14, 18)
 _PANEL_ENDS = np.array([0, 0.75, 0.9, 0.96, 1])
-"""The latest ends of a window's panels, as shares of it. The first may take all the gains that are lost in the noise,
-which span many decades."""
-_LANDMARKS = (0.5, 0.7, 0.8, 0.9)
-"""Shares of the way along a branch, at whose amplitudes a panel of y ends."""
+"""The latest ends of a window's panels, as fractions of it. The first may take all the gains that are lost in the
+noise, which span many decades.
+"""
+_EDGE_FRACTIONS = (0.5, 0.7, 0.8, 0.9)
+"""Fractions of the way along a branch, at whose amplitudes a panel of y ends."""
 _ROUNDING = 3.5
-"""Panel edges are rounded to this many units of noise, so that landmarks close together share them."""
+"""Panel edges are rounded to this many units of noise, so that close ones merge."""
 
 
 @dataclass(frozen=True)
 class Components:
     """Shares and means |A| u, along a first axis, for the outputs `at` of a flat list of outputs."""
 
-    share: FloatArray
+    conditional: FloatArray
     mean: FloatArray
     at: IntArray | slice
 
     def sum(self, values: FloatArray | float, size: int) -> FloatArray:
-        """The share-weighted sum for every output of the list."""
-        sums = np.einsum("kn,kn->n", *np.broadcast_arrays(self.share, values))
+        """The fraction-weighted sum for every output of the list."""
+        sums = np.einsum("kn,kn->n", *np.broadcast_arrays(self.conditional, values))
         return sums if isinstance(self.at, slice) else np.bincount(self.at, sums, size)
 
 
@@ -50,7 +51,7 @@ class Neighbourhood:
     state: IntArray
     groups: list[Components]
     rest: FloatArray | float
-    """The share of the components that are too far away."""
+    """The fraction of the components that are too far away."""
 
 
 class Windows:
@@ -62,14 +63,14 @@ class Windows:
         """`reach` is how far from its mean an output must be followed, in each state."""
         self.continuum, self.state, self.u, self.reach = continuum, state, u, reach
         # Three nested rules grow together, so half a step in each is a large step in accuracy.
-        self.level = output.level * (0.5 if output.level > 0 else 0.8)
-        self.share, self.amplitude = output.share, output.amplitude
+        self.refinement = output.refinement * (0.5 if output.refinement > 0 else 0.8)
+        self.conditional, self.amplitude = output.conditional, output.amplitude
         if continuum:
             # The silent branches are one atom at 0.
-            self.share = continuum.silent[None]
-            self.amplitude = np.zeros_like(self.share)
-        elif len(self.share) > _MOST_ATOMS:
-            self.share, self.amplitude = _thinned(output, order(6, self.level))
+            self.conditional = continuum.silent[None]
+            self.amplitude = np.zeros_like(self.conditional)
+        elif len(self.conditional) > _MOST_ATOMS:
+            self.conditional, self.amplitude = _thinned(output, node_count(6, self.refinement))
 
     def integrate(
         self,
@@ -86,8 +87,8 @@ class Windows:
             return integrand(self._around(y.ravel(), rows[which].repeat(y.shape[1]))).reshape(y.shape)
 
         edges = self._edges(rows, more_edges)
-        nodes = len(self.share) + (order(sum(_PANEL_NODES), self.level) if self.continuum else 0)
-        return integrate(on_panels, np.maximum(edges, lowest), self.level, floor=floor, cost=2 * nodes)
+        nodes = len(self.conditional) + (node_count(sum(_PANEL_NODES), self.refinement) if self.continuum else 0)
+        return integrate(on_panels, np.maximum(edges, lowest), self.refinement, floor=floor, cost=2 * nodes)
 
     def _edges(self, rows: IntArray, more_edges: FloatArray | None) -> FloatArray:
         """Panels of y end at and around each atom and each end of a branch, and along the branches."""
@@ -95,7 +96,7 @@ class Windows:
         jumps, edges = self.amplitude, []
         if self.continuum:
             jumps = np.vstack([jumps, self.continuum.amplitudes(0, 1)])
-            edges.append(2 * np.round(self.continuum.amplitudes(*_LANDMARKS).T[state] * scale / 2))
+            edges.append(2 * np.round(self.continuum.amplitudes(*_EDGE_FRACTIONS).T[state] * scale / 2))
         marks = jumps.T[state] * scale
         edges += [np.floor(marks) - 2, np.round(marks), np.ceil(marks) + 2]
         if more_edges is not None:
@@ -104,14 +105,14 @@ class Windows:
 
     def _around(self, y: FloatArray, rows: IntArray) -> Neighbourhood:
         state, u = self.state[rows], self.u[rows]
-        atoms = Components(self.share[:, state], self.amplitude[:, state] * u, slice(None))
+        atoms = Components(self.conditional[:, state], self.amplitude[:, state] * u, slice(None))
         if self.continuum is None:
             return Neighbourhood(y, state, [atoms], 0.0)
         near, rest = self._window(self.continuum, y, state, u)
         return Neighbourhood(y, state, [atoms, near], rest)
 
     def _window(self, law: Continuum, y: FloatArray, state: IntArray, u: FloatArray) -> tuple[Components, FloatArray]:
-        """The part of each branch that is within reach of each y, and the share of all the other parts."""
+        """The part of each branch that is within reach of each y, and the fraction of all the other parts."""
         profile, factor = law.profile[:, state], law.factor[:, state]
         low, high = law.density.value(law.start)[:, state], law.density.value(law.end)[:, state]
 
@@ -132,7 +133,9 @@ class Windows:
         start, end = positions[0], positions[-1]
         edges = np.minimum(positions, start + _PANEL_ENDS[:, None] * (end - start))
         panels = [
-            law.density.rule(left, right, order(count, self.level), graded=law.rises_like_a_root and index == 0)
+            law.density.rule(
+                left, right, node_count(count, self.refinement), graded=law.rises_like_a_root and index == 0
+            )
             for index, ((left, right), count) in enumerate(zip(pairwise(edges), _PANEL_NODES, strict=True))
         ]
         return np.concatenate([g.T for g, _ in panels]), np.concatenate([w.T for _, w in panels])
@@ -141,13 +144,13 @@ class Windows:
 def _thinned(output: Output, count: int) -> FloatArray:
     """Shares and amplitudes, with those that the noise cannot tell apart replaced by their Gauss rule."""
     rules = []
-    for state, (share, amplitude) in enumerate(zip(output.share.T, output.amplitude.T, strict=True)):
-        share, amplitude = share[share > 0], amplitude[share > 0]
+    for state, (conditional, amplitude) in enumerate(zip(output.conditional.T, output.amplitude.T, strict=True)):
+        conditional, amplitude = conditional[conditional > 0], amplitude[conditional > 0]
         ends = np.flatnonzero(np.diff(np.ceil(2 * amplitude))) + 1
         if len(ends) > _MOST_ATOMS:
             row = int(np.nonzero(output.possible)[0][state])
             raise NotConvergedError("the receiver can tell too many of the law's gains apart", row)
-        bins = zip(np.split(amplitude, ends), np.split(share, ends), strict=True)
+        bins = zip(np.split(amplitude, ends), np.split(conditional, ends), strict=True)
         rules.append(np.hstack([gauss_rule(a, p, count)[::-1] for a, p in bins]))
     longest = max(rule.shape[1] for rule in rules)
     return np.stack([np.pad(rule, ((0, 0), (0, longest - rule.shape[1]))) for rule in rules], axis=-1)

@@ -14,7 +14,7 @@ _DIGITS = 13
 """Coordinates that agree to this many places are the same, apart from their rounding."""
 _NEGLIGIBLE = 1e-22
 _INDEPENDENT = 1e-25
-"""Of the bits' dependence, which is of second order in the probabilities' rounding."""
+"""A smaller dependence between the bits is only the probabilities' rounding, and counts as 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +48,10 @@ class Alphabet:
 
     @cached_property
     def energies(self) -> FloatArray:
-        """Exactly equal on each ring."""
+        """|u|^2, made exactly equal for points on one circle."""
         energies = np.abs(self.points) ** 2
-        _, first, ring = np.unique(energies.round(_DIGITS - 1), return_index=True, return_inverse=True)
-        return energies[first][ring]
+        _, first, circle = np.unique(energies.round(_DIGITS - 1), return_index=True, return_inverse=True)
+        return energies[first][circle]
 
     @cached_property
     def variance(self) -> float:

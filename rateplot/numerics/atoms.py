@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.numerics.quadrature import order
+from rateplot.numerics.quadrature import node_count
 
 _MOST_EXACT = 256
 _MOST_IN_PIECE = 16_384
@@ -31,10 +31,10 @@ class Atoms:
         self._breaks = np.union1d(steps, np.arange(0, len(self.values), _MOST_IN_PIECE))
         self._piece = lru_cache(maxsize=20_000)(self._gauss_rule)
 
-    def size(self, level: int) -> int:
-        return len(self.values) if self.exact else len(self._breaks) * order(5, level)
+    def size(self, refinement: int) -> int:
+        return len(self.values) if self.exact else len(self._breaks) * node_count(5, refinement)
 
-    def rule(self, low: FloatArray, high: FloatArray, level: int, graded: bool) -> tuple[FloatArray, FloatArray]:
+    def rule(self, low: FloatArray, high: FloatArray, refinement: int, graded: bool) -> tuple[FloatArray, FloatArray]:
         """Nodes and weights for each interval [low, high), padded with zero weights."""
         first, last = np.searchsorted(self.values, low), np.searchsorted(self.values, high)
         if self.exact:
@@ -43,7 +43,7 @@ class Atoms:
             index = np.minimum(index, len(self.values) - 1)
             return self.values[index], np.where(inside, self.probabilities[index], 0.0)
         spans, which = np.unique(np.stack([first.ravel(), last.ravel()], axis=1), axis=0, return_inverse=True)
-        rules = [self._span(start, end, order(5, level), graded) for start, end in spans.tolist()]
+        rules = [self._span(start, end, node_count(5, refinement), graded) for start, end in spans.tolist()]
         table = np.zeros((2, len(rules), max(1, *(rule.shape[1] for rule in rules))))
         table[0] = 1.0
         for row, rule in enumerate(rules):

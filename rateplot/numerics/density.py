@@ -48,7 +48,7 @@ class Density:
     def value(self, s: FloatArray) -> FloatArray:
         return np.exp(self.centre + self.width * np.sinh(s))
 
-    def log_height(self, s: FloatArray, exponent: int = 0) -> FloatArray:
+    def log_integrand(self, s: FloatArray, exponent: int = 0) -> FloatArray:
         """The log of g^exponent times the density of the position s."""
         log_g = self.centre + self.width * np.sinh(s)
         return self._log_density(np.exp(log_g)) + (1 + exponent) * log_g + np.log(self.width * np.cosh(s))

@@ -11,11 +11,13 @@ from rateplot.core.arrays import FloatArray
 _SHRINKING = 0.7
 """Steps that shrink more slowly than by this factor a decade may as well add up to infinity."""
 _SAFETY = 4.0
-"""Times the change between two extrapolations. It covers what is left even if the error falls only as 1 / log^2."""
+"""An extrapolation's error is taken as this many times the change from the one before. That covers an error that falls
+only as 1 / log^2.
+"""
 _MEASURABLE = 300.0
-"""Times its noise, a deviation gives an exponent to about 0.005."""
+"""A deviation must be this many times its noise to give an exponent to about 0.005."""
 _SMALL = 0.01
-"""Of the limit. A larger deviation is not yet ruled by its leading term."""
+"""A deviation above this fraction of the limit is not yet ruled by its leading term."""
 _STEADY = 0.01
 
 

@@ -1,7 +1,8 @@
 """The input probabilities with the most mutual information under a mean cost, and the dual bound that certifies them.
 
-An input's `excess` is its cost less the budget. For any output law q and any price >= 0, no probabilities within the
-budget give more than max_x D(p(.|x) || q) - price excess(x). The best input's own q makes that tight.
+An input's `excess` is its cost less the budget. For any output law q and any Lagrange multiplier lambda >= 0, no
+probabilities within the budget give more than max_x D(p(.|x) || q) - lambda excess(x). The best input's own q makes
+that tight.
 """
 
 from collections.abc import Iterator
@@ -19,7 +20,7 @@ _SHRINK = 10
 _MOST_STEPS = 40
 """For each weight. Only rounding keeps Newton's method from settling sooner."""
 _INSIDE = 0.97
-"""A step covers at most this share of the way to where a variable would be 0."""
+"""A step covers at most this fraction of the way to where a variable would be 0."""
 _NO_OUTPUT = 1e-300
 _OUTPUTS_IN_A_BLOCK = 256
 
@@ -49,24 +50,26 @@ class Inputs:
 
 class Bound(NamedTuple):
     nats: float
-    price: float
+    multiplier: float
 
 
-def dual_bound(divergence: FloatArray, excess: FloatArray, least_price: float = 0.0) -> Bound:
-    """At the best price. The bound falls with the price for as long as the input that sets it is over the budget."""
+def dual_bound(divergence: FloatArray, excess: FloatArray, least_multiplier: float = 0.0) -> Bound:
+    """The bound at the best multiplier. It falls with the multiplier for as long as the input that attains it is over
+    the budget.
+    """
 
-    def is_too_low(prices: FloatArray, rows: IntArray) -> BoolArray:
+    def is_too_low(trials: FloatArray, rows: IntArray) -> BoolArray:
         with np.errstate(over="ignore"):
-            return excess[(divergence - prices[..., None] * excess).argmax(axis=-1)] > 0
+            return excess[(divergence - trials[..., None] * excess).argmax(axis=-1)] > 0
 
-    price = least_price
-    if is_too_low(np.array([price]), np.zeros(1, dtype=int)):
-        price = float(boundary(is_too_low, 1, cost=len(excess) // 100 + 1)[1][0])
-    return Bound(float((divergence - price * excess).max()), price)
+    multiplier = least_multiplier
+    if is_too_low(np.array([multiplier]), np.zeros(1, dtype=int)):
+        multiplier = float(boundary(is_too_low, 1, cost=len(excess) // 100 + 1)[1][0])
+    return Bound(float((divergence - multiplier * excess).max()), multiplier)
 
 
-def best_weights(inputs: Inputs, gap: float) -> tuple[FloatArray, float]:
-    """Probabilities whose information is within `gap` of the most, and the price of the cost.
+def best_probabilities(inputs: Inputs, gap: float) -> tuple[FloatArray, float]:
+    """Probabilities whose information is within `gap` of the most, and the multiplier of the cost.
 
     Some input must be below the budget, unless none is above it.
     """
@@ -75,7 +78,7 @@ def best_weights(inputs: Inputs, gap: float) -> tuple[FloatArray, float]:
     while weight * len(barrier.x) > gap / 2:
         weight /= _SHRINK
         barrier.settle(weight)
-    return barrier.x[: len(inputs)] / barrier.x[: len(inputs)].sum(), barrier.price
+    return barrier.x[: len(inputs)] / barrier.x[: len(inputs)].sum(), barrier.multiplier
 
 
 class _Barrier:
@@ -98,7 +101,7 @@ class _Barrier:
         self.z, self.multipliers = 0.1 / self.x, np.zeros(len(self.constraints))
 
     @property
-    def price(self) -> float:
+    def multiplier(self) -> float:
         return max(float(self.multipliers[1:].sum()), 0.0)
 
     def settle(self, weight: float) -> None:
@@ -113,7 +116,7 @@ class _Barrier:
             self._advance(self._newton_step(output, pull), weight)
 
     def _newton_step(self, output: FloatArray, pull: FloatArray) -> FloatArray:
-        """As a share of each variable, which makes the system well scaled. It updates the multipliers."""
+        """As a fraction of each variable, which makes the system well scaled. It updates the multipliers."""
         normals = self.constraints * self.x
         curvature = np.diag(np.maximum(self.x * self.z, 1e-16 * self.x))
         for rows, columns in self._blocks:

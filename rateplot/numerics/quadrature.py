@@ -19,9 +19,9 @@ BATCH = 100_000
 """Array elements to work on at a time. More falls out of the processor's cache."""
 
 
-def order(base: float, level: float) -> int:
-    """The number of nodes at a level of refinement."""
-    return max(2, math.ceil(base * 1.5**level))
+def node_count(base: float, refinement: float) -> int:
+    """The number of nodes at a refinement, for a rule that has `base` at refinement 0."""
+    return max(2, math.ceil(base * 1.5**refinement))
 
 
 @cache
@@ -49,18 +49,18 @@ def _last_coefficients(count: int) -> FloatArray:
 
 
 def integrate(
-    integrand: Integrand, edges: FloatArray, level: float, *, floor: FloatArray | float = 0.0, cost: int = 1
+    integrand: Integrand, edges: FloatArray, refinement: float, *, floor: FloatArray | float = 0.0, cost: int = 1
 ) -> FloatArray:
     """One integral for each row of rising panel `edges`; panels are halved until they are resolved.
 
     The tolerance is relative to the integral's size plus `floor`. The caller learns the true error by
-    asking for a second `level`. `cost` is the integrand's array size for each point.
+    asking for a second `refinement`. `cost` is the integrand's array size for each point.
 
-    >>> integrate(lambda x, rows: np.exp(-x), np.array([[0.0, 1.0, 50.0]]), level=0).round(12)
+    >>> integrate(lambda x, rows: np.exp(-x), np.array([[0.0, 1.0, 50.0]]), refinement=0).round(12)
     array([1.])
     """
-    count = max(8, round(14 + 3 * level))
-    tolerance = max(10.0 ** (-11 - 3 * level), 1e-15)
+    count = max(8, round(14 + 3 * refinement))
+    tolerance = max(10.0 ** (-11 - 3 * refinement), 1e-15)
     nodes, weights = gauss_legendre(count)
     widths = np.diff(edges, axis=1)
     rows, columns = np.nonzero(widths > 0)
@@ -90,7 +90,7 @@ def integrate(
 
 
 def integrate_outwards(
-    integrand: Integrand, end: FloatArray, level: int, *, floor: FloatArray | float = 0.0, cost: int = 1
+    integrand: Integrand, end: FloatArray, refinement: int, *, floor: FloatArray | float = 0.0, cost: int = 1
 ) -> FloatArray:
     """Integrals from 0 to `end` of functions with features on every scale from 1 up."""
     top = np.log1p(end)
@@ -100,9 +100,11 @@ def integrate_outwards(
         x = np.expm1(z)
         return integrand(x, rows) * (1 + x)
 
-    return integrate(stretched, edges, level, floor=floor, cost=cost)
+    return integrate(stretched, edges, refinement, floor=floor, cost=cost)
 
 
-def tail_depth(level: int) -> int:
-    """A density is followed until it has fallen by exp(-depth). That grows with the level, so refining sees the cut."""
-    return 34 + 6 * level
+def tail_depth(refinement: int) -> int:
+    """A density is followed until it has fallen by exp(-depth). The depth grows with the refinement, so that the error
+    estimate includes the cut.
+    """
+    return 34 + 6 * refinement

@@ -27,11 +27,11 @@ def exp_excess(x: FloatArray) -> FloatArray:
     return np.where(np.abs(x) < 0.03, series * x, np.expm1(x) - x)
 
 
-def jensen_gap(share: FloatArray, x: FloatArray) -> FloatArray:
+def jensen_gap(weight: FloatArray, x: FloatArray) -> FloatArray:
     """log(1 + E x) - E log(1 + x) along the last axis, as a sum of terms that are never negative."""
-    mean = np.vecdot(share, x)[..., None]
+    mean = np.vecdot(weight, x)[..., None]
     change = (x - mean) / (1 + mean)
-    return np.vecdot(share, exp_excess(np.where(change > -0.5, np.log1p(change), np.log1p(x) - np.log1p(mean))))
+    return np.vecdot(weight, exp_excess(np.where(change > -0.5, np.log1p(change), np.log1p(x) - np.log1p(mean))))
 
 
 def divergence_density(p: FloatArray, q: FloatArray, log_ratio: FloatArray) -> FloatArray:
@@ -53,13 +53,13 @@ def softmax(logs: FloatArray) -> tuple[FloatArray, FloatArray]:
     return terms / total, top + np.log(total)
 
 
-def log_mean_exp(share: FloatArray, logs: FloatArray) -> FloatArray:
-    """log sum(share exp(logs)) along the first axis, with full relative accuracy near 0.
+def log_mean_exp(weight: FloatArray, logs: FloatArray) -> FloatArray:
+    """log sum(weight exp(logs)) along the first axis, with full relative accuracy near 0.
 
-    The shares must sum to 1.
+    The fractions must sum to 1.
     """
-    excess = (share * np.expm1(np.minimum(logs, 700.0))).sum(axis=0)
-    return np.where(np.abs(excess) < 0.5, np.log1p(excess), softmax(np.log(share) + logs)[1])
+    excess = (weight * np.expm1(np.minimum(logs, 700.0))).sum(axis=0)
+    return np.where(np.abs(excess) < 0.5, np.log1p(excess), softmax(np.log(weight) + logs)[1])
 
 
 def marcum_q(a: FloatArray, b: FloatArray) -> FloatArray:
@@ -89,23 +89,23 @@ def marcum_p(a: FloatArray, b: FloatArray) -> FloatArray:
 
 
 def _rice_probability(a: FloatArray, low: FloatArray | float, high: FloatArray | float) -> FloatArray:
-    return rice_rule(a, np.full_like(a, math.sqrt(2)), low, high, level=0)[1].sum(axis=-1)
+    return rice_rule(a, np.full_like(a, math.sqrt(2)), low, high, refinement=0)[1].sum(axis=-1)
 
 
 def log_gamma_density(g: FloatArray, m: float, mean: float = 1.0) -> FloatArray:
-    """Of the gamma law with the shape m."""
+    """The log density of the gamma law with the shape m."""
     if m <= 30:
-        log_height = m * math.log(m) - m - math.lgamma(m)
+        log_peak = m * math.log(m) - m - math.lgamma(m)
     else:
         # Those terms cancel, and Stirling's series takes over.
         series = -1 / (12 * m) + 1 / (360 * m**3) - 1 / (1260 * m**5) + 1 / (1680 * m**7)
-        log_height = math.log(m / (2 * math.pi)) / 2 + series
+        log_peak = math.log(m / (2 * math.pi)) / 2 + series
     x = g / mean
-    return log_height - math.log(mean) + (m - 1) * np.log(x) - m * (x - 1)
+    return log_peak - math.log(mean) + (m - 1) * np.log(x) - m * (x - 1)
 
 
 def log_bessel_ratio(order: int, x: FloatArray) -> FloatArray:
-    """log(e^-x I_order(x) / (x/2)^order), also where the Bessel function underflows. It stays level past x = 1e9.
+    """log(e^-x I_order(x) / (x/2)^order), also where the Bessel function underflows. It is constant past x = 1e9.
 
     >>> log_bessel_ratio(2, np.zeros(1)) == -math.log(2)
     array([ True])

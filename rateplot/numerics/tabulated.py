@@ -13,25 +13,25 @@ from rateplot.core.errors import NotConvergedError
 _DEGREE = 19
 _WIDTH = math.log(4)
 _TAIL = 1e-12
-"""Of a panel's values; it is halved until its last coefficients are this small."""
+"""A panel is halved until its last Chebyshev coefficients are below this fraction of its values."""
 _NARROWEST = _WIDTH / 20
 _NO_SLOPE = 1e-9
 
 
 class Tabulated:
-    """Below `faint`, the function is s or s^2 times a polynomial, which keeps its relative accuracy down to 0.
+    """Below `low_snr`, the function is s or s^2 times a polynomial, which keeps its relative accuracy down to 0.
 
-    >>> Tabulated(math.tanh, faint=0.05, saturated=20.0)(np.array([1e-30, 0.5, 1e9])).tolist()
+    >>> Tabulated(math.tanh, low_snr=0.05, saturated=20.0)(np.array([1e-30, 0.5, 1e9])).tolist()
     [..., 0.4621171572..., ...]
     """
 
-    def __init__(self, function: Callable[[float], float], faint: float, saturated: float) -> None:
-        self._function, self.faint, self.saturated = cache(function), faint, saturated
+    def __init__(self, function: Callable[[float], float], low_snr: float, saturated: float) -> None:
+        self._function, self.low_snr, self.saturated = cache(function), low_snr, saturated
         self._panels = cache(self._fit_panels)
 
     def __call__(self, snr: FloatArray, *, exactly: bool = False) -> FloatArray:
         """For a few values, `exactly` is cheaper than building their panels."""
-        values, low, high = np.empty(snr.shape), snr < self.faint, snr >= self.saturated
+        values, low, high = np.empty(snr.shape), snr < self.low_snr, snr >= self.saturated
         if low.any():
             order, start = self._start
             values[low] = snr[low] ** order * start(snr[low])
@@ -43,7 +43,7 @@ class Tabulated:
 
     def slope(self, snr: FloatArray) -> FloatArray:
         """Below `saturated`."""
-        values, low = np.empty(snr.shape), snr < self.faint
+        values, low = np.empty(snr.shape), snr < self.low_snr
         order, start = self._start
         values[low] = snr[low] ** (order - 1) * (order * start(snr[low]) + snr[low] * start.deriv()(snr[low]))
         values[~low] = self._interpolated(snr[~low], derivative=1) / snr[~low]
@@ -54,13 +54,13 @@ class Tabulated:
 
     @cached_property
     def _start(self) -> tuple[int, Chebyshev]:
-        fit = Chebyshev.interpolate(lambda s: self._each(s) / s, _DEGREE, (0.0, self.faint))
-        if abs(fit(0.0)) > _NO_SLOPE * abs(fit(self.faint)):
+        fit = Chebyshev.interpolate(lambda s: self._each(s) / s, _DEGREE, (0.0, self.low_snr))
+        if abs(fit(0.0)) > _NO_SLOPE * abs(fit(self.low_snr)):
             return 1, fit
-        return 2, Chebyshev.interpolate(lambda s: self._each(s) / s**2, _DEGREE // 2, (0.0, self.faint))
+        return 2, Chebyshev.interpolate(lambda s: self._each(s) / s**2, _DEGREE // 2, (0.0, self.low_snr))
 
     def _interpolated(self, snr: FloatArray, derivative: int) -> FloatArray:
-        position = np.log(snr / self.faint)
+        position = np.log(snr / self.low_snr)
         values = np.full(len(snr), np.nan)
         for number in np.unique(position[np.isfinite(position)] // _WIDTH).astype(int).tolist():
             for start, end, panel in self._panels(number * _WIDTH, (number + 1) * _WIDTH):
@@ -69,7 +69,7 @@ class Tabulated:
         return values
 
     def _fit_panels(self, start: float, end: float) -> list[tuple[float, float, Chebyshev]]:
-        fit = Chebyshev.interpolate(lambda t: self._each(self.faint * np.exp(t)), _DEGREE, (start, end))
+        fit = Chebyshev.interpolate(lambda t: self._each(self.low_snr * np.exp(t)), _DEGREE, (start, end))
         if np.abs(fit.coef[-2:]).max() <= _TAIL * abs(fit.coef[0]):
             return [(start, end, fit)]
         if end - start < _NARROWEST:

@@ -25,7 +25,7 @@ _POSSIBLE = 1e-300
 class Tails:
     is_smooth: ClassVar[bool]
     tie: ClassVar[float]
-    """Two probabilities that agree to this share were meant to be equal."""
+    """Two probabilities that agree to this fraction were meant to be equal."""
 
     def split(self, g: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Pr[G < g] and Pr[G >= g]."""
@@ -59,7 +59,7 @@ def _quantiles(tails: Tails, probabilities: tuple[float, ...]) -> FloatArray:
 
 
 def _running_sums(masses: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Of the masses before each index, and of those from it on."""
+    """The sum of the masses before each index, and the sum of those from it on."""
     precise = masses.astype(np.longdouble)
     return np.append(0, precise.cumsum()).astype(float), np.append(precise[::-1].cumsum()[::-1], 0).astype(float)
 
@@ -67,7 +67,7 @@ def _running_sums(masses: FloatArray) -> tuple[FloatArray, FloatArray]:
 class AtomTails(Tails):
     is_smooth = False
     tie = 1e-10
-    """An atom's probability may be the sum of a million samples' shares."""
+    """An atom's probability may be the rounded sum of a million samples' probabilities."""
 
     def __init__(self, atoms: Atoms) -> None:
         self._values = atoms.values
@@ -144,8 +144,8 @@ class _Tail:
 
 
 def _integrals(density: Density, start: FloatArray, end: FloatArray, exponent: int) -> FloatArray:
-    """Of g^exponent p(g), between two positions."""
+    """The integral of g^exponent p(g) between two positions."""
     nodes, weights = gauss_legendre(_NODES)
     with np.errstate(all="ignore"):
-        heights = np.exp(density.log_height(start[:, None] + np.outer(end - start, nodes), exponent))
-    return (end - start) * (np.where(heights > 0, heights, 0.0) @ weights)
+        integrand = np.exp(density.log_integrand(start[:, None] + np.outer(end - start, nodes), exponent))
+    return (end - start) * (np.where(integrand > 0, integrand, 0.0) @ weights)

@@ -1,4 +1,4 @@
-"""Writing files so that a failure or an interruption leaves the old ones whole."""
+"""A computed figure's files, written so that a failure or an interruption leaves the old ones whole."""
 
 import errno
 import os
@@ -20,13 +20,13 @@ def files_of(drawing: Drawing, formats: Sequence[str]) -> tuple[dict[str, bytes]
     files = (
         {"csv": csv_text([(curve, drawing.rates[curve.key]) for curve in curves]).encode()} if "csv" in formats else {}
     )
-    notes = drawing.warnings
+    warnings = drawing.warnings
     if pictures := [format for format in formats if format != "csv"]:
         from rateplot.output.page import render
 
         drawn, about_the_picture = render(drawing, pictures)
-        return files | drawn, notes + about_the_picture
-    return files, notes
+        return files | drawn, warnings + about_the_picture
+    return files, warnings
 
 
 def write_together(files: Mapping[Path, bytes]) -> None:

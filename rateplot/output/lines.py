@@ -17,7 +17,7 @@ MARKER_SIZE = 3.6
 GRID_COLOR, REGION_COLOR, REGION_TINT = "#dddddd", "#404040", "#f3f3ee"
 _MARK_EACH_POINT = 15
 _MARK_SPACING, _INSET_MARK_SPACING, _CLEARANCE = 0.19, 0.42, 0.025
-"""Shares of the axes."""
+"""Fractions of the axes."""
 _JUMP_STEEPNESS = 0.005
 """Run over rise, below which a segment counts as a jump."""
 

@@ -78,8 +78,8 @@ def render(drawing: Drawing, formats: Sequence[str]) -> tuple[dict[str, bytes], 
     with warnings.catch_warnings(record=True, action="always") as caught, on_page(drawing) as pictures:
         files = {name: _saved(drawing, pictures, name) for name in formats}
     missing = {chr(int(code)) for warning in caught or () for code in re.findall(r"Glyph (\d+)", str(warning.message))}
-    notes = [f"the fonts have no {' '.join(sorted(missing))}, so a box is drawn instead"] if missing else []
-    return files, notes + list(dict.fromkeys(note for picture in pictures for note in picture.notes))
+    texts = [f"the fonts have no {' '.join(sorted(missing))}, so a box is drawn instead"] if missing else []
+    return files, texts + list(dict.fromkeys(text for picture in pictures for text in picture.warnings))
 
 
 def _saved(drawing: Drawing, pictures: list[Picture], format: str) -> bytes:

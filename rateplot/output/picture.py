@@ -39,7 +39,7 @@ _MOST_INTERVALS = {"x": 11, "y": 8}
 _BETWEEN_LABELS = {"x": 0.6, "y": 0.3}
 """In font sizes."""
 GAP = 0.018
-"""Around a legend or an inset, as a share of the axes."""
+"""Around a legend or an inset, as a fraction of the axes."""
 
 
 class PlacedNote(NamedTuple):
@@ -47,7 +47,7 @@ class PlacedNote(NamedTuple):
     text: Text
     box: Box
     arrow: FloatArray | None
-    """Its two ends, as shares of the axes."""
+    """Its two ends, as fractions of the axes."""
 
 
 @dataclass
@@ -69,17 +69,16 @@ class Picture:
     placed_notes: list[PlacedNote] = field(default_factory=list)
     caption: Text | None = None
     """A panel's letter."""
-    notes: list[str] = field(default_factory=list)
-    """Warnings for the user."""
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def scale(self) -> float:
-        """Of lines and markers."""
+        """The factor on the sizes of lines and markers."""
         return self.font_size / USUAL_FONT_SIZE
 
     @property
     def em(self) -> FloatArray:
-        """The font size, as a share of the axes' width and of their height."""
+        """The font size, as a fraction of the axes' width and of their height."""
         return self.font_size * self.axes.figure.dpi / 72 / np.asarray(self.axes.bbox.size)
 
     def measure(self, text: str, size: float) -> FloatArray:
@@ -115,7 +114,7 @@ class Picture:
         """A curve that is 0 throughout gets a better explanation elsewhere."""
         for line in self.lines:
             if np.isfinite(line.y).any() and not Space().take_points(self._points_of(line)):
-                self.notes.append(f"{quoted(line.id)} has no point within the axes")
+                self.warnings.append(f"{quoted(line.id)} has no point within the axes")
 
 
 def draw_curves(axes: Axes, drawing: Drawing) -> Picture:

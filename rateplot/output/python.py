@@ -1,7 +1,8 @@
-"""A spec's picture and files, for a program or a notebook."""
+"""A spec's picture and files for a program or a notebook, and drawing on a user's own axes."""
 
 import io
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, cast
 
@@ -20,7 +21,7 @@ from rateplot.output.layout.notes import draw_notes
 from rateplot.output.page import journal_style, on_page, texts_of
 from rateplot.output.picture import GAP, Picture, choose_ticks, draw_curves, set_ticks
 from rateplot.spec.catalog import FORMATS
-from rateplot.spec.drawing import compute_drawing
+from rateplot.spec.drawing import Drawing
 from rateplot.spec.figure import Spec
 from rateplot.spec.keys.appearance import CORNERS
 from rateplot.spec.load import Target, load_spec
@@ -45,17 +46,17 @@ class JournalFigure(Figure):
         }
 
 
-def figure_of(spec: Spec) -> Figure:
-    with on_page(drawing := compute_drawing(spec), JournalFigure) as pictures:
+def figure_of(drawing: Drawing) -> Figure:
+    with on_page(drawing, JournalFigure) as pictures:
         # Ticks are made on first use, in the style that is then in force.
         texts_of(pictures)
     figure = cast(JournalFigure, pictures[0].axes.figure)
-    figure.font_size = spec.page.font_size
-    warn([*drawing.warnings, *(note for picture in pictures for note in picture.notes)])
+    figure.font_size = drawing.spec.page.font_size
+    warn([*drawing.warnings, *(note for picture in pictures for note in picture.warnings)])
     return figure
 
 
-def save(spec: Spec, path: str | Path) -> Path:
+def save(spec: Spec, drawing: Callable[[], Drawing], path: str | Path) -> Path:
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected a path, not a {type(path).__name__}")
     path = Path(path)
@@ -64,9 +65,9 @@ def save(spec: Spec, path: str | Path) -> Path:
         raise InputError(f"{path}: the suffix {quoted(format)} is no format{hint}")
     if os.path.realpath(path) in map(os.path.realpath, spec.files):
         raise InputError(f"{path} is read by this spec, and would be overwritten")
-    files, notes = files_of(compute_drawing(spec), [format])
+    files, warnings = files_of(drawing(), [format])
     write_together({path: files[format]})
-    warn(notes)
+    warn(warnings)
     return path
 
 
@@ -74,10 +75,28 @@ _SHRINKS = (1.0, 0.85, 0.72)
 
 
 def draw(spec: Spec | Scenario | Target, axes: Axes) -> Axes:
-    """Computes a figure and draws it on your own axes, in your own fonts. Returns those axes.
+    """Draws a figure on your own axes, in your own fonts. No global state of matplotlib changes.
 
-    Each curve is the line whose `gid` is the curve's id. The legend stays inside the axes, with a warning if it has to
-    cover a curve. No global state of matplotlib changes.
+    Each curve is the line whose `gid` is the curve's id. The legend stays inside the axes, with a warning if it
+    has to cover a curve.
+
+    Parameters
+    ----------
+    spec : Spec, Scenario, str, Path or dict
+        What to draw. Anything but a `Spec` or a `Scenario` goes through `load_spec`.
+    axes : matplotlib.axes.Axes
+        Give them their final size first, since the legend is placed for that size.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The same axes.
+
+    Examples
+    --------
+    >>> axes = draw("rf2", Figure().subplots())
+    >>> axes.lines[0].get_gid()
+    'no-csit'
     """
     if not isinstance(axes, Axes):
         raise InputError(f"draw needs one set of matplotlib axes, not a {type(axes).__name__}")
@@ -85,7 +104,7 @@ def draw(spec: Spec | Scenario | Target, axes: Axes) -> Axes:
         spec = load_spec({"curves": [{"id": spec.rate.kind, "scenario": spec}]} if isinstance(spec, Scenario) else spec)
     if spec.panels:
         raise InputError("this spec has panels, which need axes of their own; draw each of `spec.panels`")
-    picture = draw_curves(axes, compute_drawing(spec))
+    picture = draw_curves(axes, spec._drawing())
     lengths = picture.font_size / picture.em
     for name, axis, length in zip("xy", (axes.xaxis, axes.yaxis), lengths, strict=True):
         size = float(axis.get_major_ticks(1)[0].label1.get_fontsize())
@@ -94,7 +113,7 @@ def draw(spec: Spec | Scenario | Target, axes: Axes) -> Axes:
     if entries(picture):
         _add_legend(picture)
     add_inset(picture)
-    warn([*picture.drawing.warnings, *picture.notes])
+    warn([*picture.drawing.warnings, *picture.warnings])
     return axes
 
 
@@ -107,6 +126,6 @@ def _add_legend(picture: Picture) -> None:
     lengths, curves = picture.font_size / picture.em, picture.taken_by_curves()
     shape = fitted(smaller[-len(options) :][:2], tuple(lengths * (1 - 3 * GAP)))
     width, height = shape.size / lengths
-    covered = [curves.share_under(box_at(corner, width, height, GAP)) for corner in CORNERS]
+    covered = [curves.fraction_under(box_at(corner, width, height, GAP)) for corner in CORNERS]
     legend_inside(picture, [shape], CORNERS[int(np.argmin(covered))])
-    picture.notes.append("the legend covers a curve; make the axes larger, or the font smaller")
+    picture.warnings.append("the legend covers a curve; make the axes larger, or the font smaller")

@@ -16,14 +16,14 @@ from rateplot.core.results import Result, Results, Unit, declare
 from rateplot.core.setting import Setting
 from rateplot.inputs import Input
 from rateplot.rates.base import Rate, Stage
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Feedback
 
 LEVEL = declare(Result("power_level", "Power level in state", Unit.POWER, is_numbered=True))
 EARLY_POWER = declare(Result("power_early", "Power before the CSIT", Unit.POWER))
 
-_MANY_SUSPECTS = 600
-"""Of a continuum of states, these give the mean power to about three digits."""
+_POSTERIOR_SAMPLES = 600
+"""For a continuum of transmitter states, so many of them give the mean power to about three digits."""
 
 
 class Allocation(NamedTuple):
@@ -48,7 +48,7 @@ class Power(Part):
         """The policy that does this one's work, given what the channel, the input and the rate offer."""
         return self
 
-    def serving(self, input: Input, rate: Rate) -> "Power":
+    def bound_to(self, input: Input, rate: Rate) -> "Power":
         """Itself, unless its powers depend on the input's law or on the rate."""
         return self
 
@@ -73,7 +73,7 @@ class Power(Part):
         return False
 
     @property
-    def serves_every_state(self) -> bool:
+    def powers_every_state(self) -> bool:
         """Whether at high SNR it sends in every state that can use power."""
         return not self.is_proportional
 
@@ -106,19 +106,21 @@ class Power(Part):
 
     # For the simulation
 
-    def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
+    def transmit(
+        self, channel: Channel, context: SimulationContext, feedback: Feedback, receiver_state: IntArray
+    ) -> FloatArray:
         """The power of each draw, by the policy's definition and the design's numbers."""
-        return lab.series(LEVEL)[feedback.state]
+        return context.series(LEVEL)[feedback.state]
 
-    def mean_power(self, channel: Channel, lab: Lab, g: FloatArray) -> FloatArray:
+    def mean_power(self, channel: Channel, context: SimulationContext, g: FloatArray) -> FloatArray:
         """What it sends on average over a block, given each gain."""
         power = np.zeros(len(g))
-        for chance, reception in channel.csir.receptions(channel, lab, g):
-            for share, feedback in channel.csit.suspects(channel, lab, reception, _MANY_SUSPECTS):
-                power += chance * share * self.transmit(channel, lab, feedback, reception.state)
-        return channel.early * lab.design.get(EARLY_POWER, lab.power) + (1 - channel.early) * power
+        for probability, reception in channel.csir.receptions(channel, context, g):
+            for conditional, feedback in channel.csit.posterior(channel, context, reception, _POSTERIOR_SAMPLES):
+                power += probability * conditional * self.transmit(channel, context, feedback, reception.state)
+        return channel.early * context.design.get(EARLY_POWER, context.power) + (1 - channel.early) * power
 
-    def simulate(self, channel: Channel, lab: Lab, count: int) -> tuple[FloatArray, FloatArray]:
+    def simulate(self, channel: Channel, context: SimulationContext, count: int) -> tuple[FloatArray, FloatArray]:
         """If it offers `PROBING`, a block's mean density and mean power, for `count` blocks."""
         raise NotImplementedError
 
@@ -145,7 +147,7 @@ class Constant(Power):
         return True
 
     @property
-    def serves_every_state(self) -> bool:
+    def powers_every_state(self) -> bool:
         return True
 
     def sends_one_level(self, channel: Channel) -> bool:
@@ -154,8 +156,10 @@ class Constant(Power):
     def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         return channel.at_constant_power(setting, power), {}
 
-    def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
-        return np.full(len(feedback.state), channel.csir.data_power(lab))
+    def transmit(
+        self, channel: Channel, context: SimulationContext, feedback: Feedback, receiver_state: IntArray
+    ) -> FloatArray:
+        return np.full(len(feedback.state), channel.csir.data_power(context))
 
 
 def _has_one_gain(channel: Channel) -> bool:

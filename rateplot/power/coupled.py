@@ -22,7 +22,7 @@ _FIRST_DAMPING, _LEAST_DAMPING = 0.1, 1e-13
 _UNDAMPED = 1e-6
 """With less damping than this, a step's promise is Newton's own, and so tells what is left to gain."""
 _MOST_STEPS = 600
-_WHISPER = 0.02
+_LEAST_START_AMPLITUDE = 0.02
 """No start leaves a state quite silent, which could be a saddle point."""
 _FEW_RECEIVER_STATES = 4
 """Up to this many, the transmitter may do best by serving one of them alone."""
@@ -33,7 +33,7 @@ def best_levels(joint: Joint, power: FloatArray) -> FloatArray:
     starts = problem.starts()
     rows = np.tile(np.arange(len(power)), len(starts))
     try:
-        amplitudes, rates = _climb(problem[rows], np.concatenate(starts))
+        amplitudes, rates = _ascend(problem[rows], np.concatenate(starts))
     except NotConvergedError as error:
         raise NotConvergedError(str(error), int(rows[error.row])) from None
     best = rates.reshape(len(starts), -1).argmax(axis=0)
@@ -48,11 +48,11 @@ class _Problem:
     receiver: FloatArray
     transmitter: FloatArray
     """These two are the states' probabilities."""
-    share: FloatArray
+    conditional: FloatArray
     """Pr[s_T | s_R]."""
     mean: FloatArray
     """E[H | s_R, s_T]."""
-    blur: FloatArray
+    residual_variance: FloatArray
     """Pr[s_T | s_R] Var[H | s_R, s_T]."""
 
     @classmethod
@@ -60,20 +60,20 @@ class _Problem:
         weight, first, second = (joint.by_state(joint.weight * x) for x in (1.0, joint.mean, joint.mean_square))
         weight = np.where(weight.sum(axis=1, keepdims=True) > _NEVER, weight, 0.0)
         receiver = weight.sum(axis=2)
-        share, mean = divide(weight, receiver[..., None]), divide(first, weight)
-        blur = share * np.maximum(divide(second, weight) - mean**2, 0.0)
-        return cls(power, receiver, weight.sum(axis=1), share, mean, blur)
+        conditional, mean = divide(weight, receiver[..., None]), divide(first, weight)
+        residual_variance = conditional * np.maximum(divide(second, weight) - mean**2, 0.0)
+        return cls(power, receiver, weight.sum(axis=1), conditional, mean, residual_variance)
 
     def __getitem__(self, rows: IntArray | BoolArray) -> "_Problem":
         return _Problem(*(getattr(self, field.name)[rows] for field in fields(self)))
 
     @cached_property
     def mu(self) -> FloatArray:
-        return self.share * self.mean
+        return self.conditional * self.mean
 
     @cached_property
     def b(self) -> FloatArray:
-        return self.share * self.mean**2 + self.blur
+        return self.conditional * self.mean**2 + self.residual_variance
 
     def starts(self) -> list[FloatArray]:
         """Equal levels, and for each receiver state the levels that would be best if it were the only one."""
@@ -82,7 +82,7 @@ class _Problem:
             return [equal]
         alone = divide(self.mu, self.transmitter[:, None] / self.power[:, None, None] + self.b).swapaxes(0, 1)
         served = [np.where(x.any(axis=1, keepdims=True), self.on_the_sphere(x), equal) for x in alone]
-        return [equal, *(self.on_the_sphere(x + _WHISPER * equal) for x in served)]
+        return [equal, *(self.on_the_sphere(x + _LEAST_START_AMPLITUDE * equal) for x in served)]
 
     def on_the_sphere(self, x: FloatArray) -> FloatArray:
         x = np.where(self.transmitter > 0, np.abs(x), 0.0)
@@ -91,9 +91,13 @@ class _Problem:
     def moments(self, x: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
         """m, the noise t - m^2, and each state's deviation from m. The difference would cancel at high SNR."""
         gain = self.mean * x[:, None]
-        m = np.vecdot(self.share, gain)
+        m = np.vecdot(self.conditional, gain)
         deviation = gain - m[..., None]
-        return m, 1 + np.vecdot(self.share * deviation, deviation) + np.vecdot(self.blur, x[:, None] ** 2), deviation
+        return (
+            m,
+            1 + np.vecdot(self.conditional * deviation, deviation) + np.vecdot(self.residual_variance, x[:, None] ** 2),
+            deviation,
+        )
 
     def rate(self, x: FloatArray) -> FloatArray:
         m, noise, _ = self.moments(x)
@@ -103,7 +107,7 @@ class _Problem:
         """Halves of the gradient and the Hessian, in forms that do not cancel at low SNR."""
         (m, noise, deviation), mu, b, w = self.moments(x), self.mu, self.b, self.receiver
         total = noise + m**2
-        d_total, d_noise = b * x[:, None], mu * deviation + self.blur * x[:, None]
+        d_total, d_noise = b * x[:, None], mu * deviation + self.residual_variance * x[:, None]
         loss = w * m**2 / (total * noise)
         gradient = ((w * m / total)[:, None] @ mu - loss[:, None] @ d_noise)[:, 0]
 
@@ -122,13 +126,13 @@ class _Problem:
         multiplier, normal = (np.vecdot(gradient, x) / self.power)[:, None], root * x / np.sqrt(self.power)[:, None]
         slope = gradient / root - multiplier * root * x
         identity = np.eye(x.shape[1])
-        stiffness = multiplier[..., None] * identity - hessian / (root[:, None] * root[..., None])
+        curvature = multiplier[..., None] * identity - hessian / (root[:, None] * root[..., None])
 
         # Keep its part in the tangent plane, and give the normal any positive stiffness.
-        across = np.vecdot(stiffness, normal[:, None])
+        across = np.vecdot(curvature, normal[:, None])
         along = (np.vecdot(normal, across)[:, None] + multiplier) * normal - across
-        stiffness += normal[..., None] * along[:, None] - across[..., None] * normal[:, None]
-        step = _solve_if_positive(stiffness + (damping[:, None] * multiplier)[..., None] * identity, slope)
+        curvature += normal[..., None] * along[:, None] - across[..., None] * normal[:, None]
+        step = _solve_if_positive(curvature + (damping[:, None] * multiplier)[..., None] * identity, slope)
         return self.on_the_sphere(x + step / root), np.vecdot(slope, step)
 
 
@@ -144,21 +148,21 @@ def _solve_if_positive(matrices: FloatArray, vectors: FloatArray) -> FloatArray:
     return solutions
 
 
-def _climb(problem: _Problem, x: FloatArray) -> tuple[FloatArray, FloatArray]:
+def _ascend(problem: _Problem, x: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The local maximum above each start, and its rate."""
     rate, damping = problem.rate(x), np.full(len(x), _FIRST_DAMPING)
-    climbing = np.flatnonzero(rate > 0)
-    active = problem[climbing]
+    running = np.flatnonzero(rate > 0)
+    active = problem[running]
     for _ in range(_MOST_STEPS):
-        if not len(climbing):
+        if not len(running):
             return x, rate
-        trial, promise = active.newton_step(x[climbing], damping[climbing] + _LEAST_DAMPING)
+        trial, predicted_gain = active.newton_step(x[running], damping[running] + _LEAST_DAMPING)
         trial_rate = active.rate(trial)
 
-        accepted = trial_rate >= rate[climbing] * (1 - _ROUNDING)
-        arrived = accepted & (promise <= _ROUNDING * rate[climbing]) & (damping[climbing] < _UNDAMPED)
-        x[climbing[accepted]], rate[climbing[accepted]] = trial[accepted], trial_rate[accepted]
-        damping[climbing] = np.where(accepted, damping[climbing] / 10, np.maximum(4 * damping[climbing], 1e-10))
+        accepted = trial_rate >= rate[running] * (1 - _ROUNDING)
+        arrived = accepted & (predicted_gain <= _ROUNDING * rate[running]) & (damping[running] < _UNDAMPED)
+        x[running[accepted]], rate[running[accepted]] = trial[accepted], trial_rate[accepted]
+        damping[running] = np.where(accepted, damping[running] / 10, np.maximum(4 * damping[running], 1e-10))
         if arrived.any():
-            climbing, active = climbing[~arrived], active[~arrived]
-    raise NotConvergedError("the power levels did not settle", int(climbing[0]))
+            running, active = running[~arrived], active[~arrived]
+    raise NotConvergedError("the power levels did not settle", int(running[0]))

@@ -22,11 +22,11 @@ from rateplot.power.allocation import States
 from rateplot.power.base import Power
 from rateplot.power.multiplier import BestCsir, levels_by_bisection
 from rateplot.rates import Rate
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Feedback
 
 _SPACING = 1e-3
-"""Of the samples in log SNR. An error in the policy costs the rate only its square."""
+"""The spacing of the mmse's samples in log SNR. An error in the policy costs the rate only its square."""
 _NEARLY_SATURATED = 1e-8
 """Where less than this is left of the entropy, the table's slope is noise."""
 
@@ -36,20 +36,20 @@ class _Decay:
 
     def __init__(self, alphabet: Alphabet) -> None:
         table = information_table(alphabet)
-        snr = table.faint * np.expm1(np.arange(0, math.log(table.saturated / table.faint), _SPACING))
+        snr = table.low_snr * np.expm1(np.arange(0, math.log(table.saturated / table.low_snr), _SPACING))
         self.snr = snr[alphabet.entropy - table(snr) > _NEARLY_SATURATED]
         slopes = -np.diff(np.log(table.slope(self.snr))) / np.diff(self.snr)
         self.slopes = np.maximum(slopes, alphabet.least_distance**2 / 100)
         self.slopes[-1] = alphabet.least_distance**2 / 4 + 0.5 / self.snr[-1]
-        self.heights = np.append(0.0, np.cumsum(self.slopes * np.diff(self.snr)))
+        self.decays = np.append(0.0, np.cumsum(self.slopes * np.diff(self.snr)))
 
     def tangent(self, snr: FloatArray) -> tuple[FloatArray, FloatArray]:
         side = np.clip(self.snr.searchsorted(snr, "right") - 1, 0, len(self.slopes) - 1)
-        return self.heights[side] + self.slopes[side] * (snr - self.snr[side]), self.slopes[side]
+        return self.decays[side] + self.slopes[side] * (snr - self.snr[side]), self.slopes[side]
 
-    def snr_at(self, height: FloatArray) -> FloatArray:
-        beyond = np.maximum(height - self.heights[-1], 0) / self.slopes[-1]
-        return np.interp(height, self.heights, self.snr) + beyond
+    def snr_at(self, inverse_marginal: FloatArray) -> FloatArray:
+        beyond = np.maximum(inverse_marginal - self.decays[-1], 0) / self.slopes[-1]
+        return np.interp(inverse_marginal, self.decays, self.snr) + beyond
 
 
 _decay_of = lru_cache(maxsize=64)(_Decay)
@@ -57,7 +57,9 @@ _decay_of = lru_cache(maxsize=64)(_Decay)
 
 @dataclass(frozen=True)
 class _MercuryStates(States):
-    """A state's height is -log E[G mmse(G Q) / mmse(0)], which is nearly linear in Q where the rate saturates."""
+    """Newton's method works on -log E[G mmse(G Q) / mmse(0)] here, which is nearly linear in Q where the rate
+    saturates.
+    """
 
     decays: tuple[tuple[_Decay, IntArray], ...] = ()
     """Each with its rows."""
@@ -74,26 +76,26 @@ class _MercuryStates(States):
         logs = np.log(self.weight * self.gain) - decay
         top = np.maximum.reduceat(logs, np.cumsum(self.runs) - self.runs, axis=1)
         terms = np.exp(logs - top.repeat(self.runs, axis=1))
-        total, able = self.sum(terms), np.isfinite(top)
-        height = np.where(able, np.log(probability / total) - top, np.inf)
-        return height, np.where(able, self.sum(terms * self.gain * slope) / total, 1.0)
+        total, is_usable = self.sum(terms), np.isfinite(top)
+        inverse_marginal = np.where(is_usable, np.log(probability / total) - top, np.inf)
+        return inverse_marginal, np.where(is_usable, self.sum(terms * self.gain * slope) / total, 1.0)
 
-    def rounding(self, height: FloatArray) -> FloatArray:
+    def rounding(self, inverse_marginal: FloatArray) -> FloatArray:
         """The logarithms of small weights are large."""
-        return np.abs(height) + 100
+        return np.abs(inverse_marginal) + 100
 
-    def cutoff(self, water: FloatArray) -> FloatArray:
-        return np.exp(-water)
+    def cutoff(self, water_level: FloatArray) -> FloatArray:
+        return np.exp(-water_level)
 
 
 class Mercury(BestCsir):
     takes_means_only = False
     input: Input | None = None
 
-    def serving(self, input: Input, rate: Rate) -> Power:
+    def bound_to(self, input: Input, rate: Rate) -> Power:
         return self.model_copy(update={"input": input})
 
-    def valued(self, states: States, setting: Setting) -> States:
+    def for_the_input(self, states: States, setting: Setting) -> States:
         assert self.input
         decays = tuple((_decay_of(alphabet), rows) for alphabet, rows in self.input.alphabets(setting))
         return _MercuryStates(states.weight, states.gain, None, states.runs, decays)
@@ -102,18 +104,18 @@ class Mercury(BestCsir):
         """Near saturation the power is about 1 / g, so that very rare fades take much of it."""
         return "pole" if Offer.FULL_CSIT in channel.offers else super().singularity(channel)
 
-    def pours_over_a_continuum(self, channel: Channel) -> bool:
+    def has_a_continuum_of_levels(self, channel: Channel) -> bool:
         """A few gains get a level each, since their cutoff soon falls below all floating-point numbers."""
         return channel.csit.is_continuum(channel) and channel.transmitter_states is None
 
-    def power_for(self, channel: Channel, lab: Lab, feedback: Feedback, cutoff: float) -> FloatArray:
+    def power_for(self, channel: Channel, context: SimulationContext, feedback: Feedback, cutoff: float) -> FloatArray:
         assert self.input
-        decay, g = _decay_of(self.input.alphabet_in(lab)), np.maximum(feedback.gain, cutoff)
-        if not feedback.spread:
+        decay, g = _decay_of(self.input.alphabet_in(context)), np.maximum(feedback.gain, cutoff)
+        if not feedback.variance:
             return decay.snr_at(np.log(g) - math.log(cutoff)) / g
-        return np.interp(np.sqrt(feedback.gain), *_levels_for_outdated(decay, feedback.spread, cutoff))
+        return np.interp(np.sqrt(feedback.gain), *_levels_for_outdated(decay, feedback.variance, cutoff))
 
 
 @lru_cache(maxsize=8)
-def _levels_for_outdated(decay: _Decay, spread: float, cutoff: float) -> tuple[FloatArray, FloatArray]:
-    return levels_by_bisection(lambda snr: np.exp(-decay.tangent(snr)[0]), spread, cutoff)
+def _levels_for_outdated(decay: _Decay, variance: float, cutoff: float) -> tuple[FloatArray, FloatArray]:
+    return levels_by_bisection(lambda snr: np.exp(-decay.tangent(snr)[0]), variance, cutoff)

@@ -17,9 +17,9 @@ from rateplot.power.base import EARLY_POWER, LEVEL, Allocation, Constant, Power,
 from rateplot.power.coupled import best_levels
 from rateplot.power.mercury import Mercury
 from rateplot.power.multiplier import BestCsir, Multiplier
-from rateplot.power.outage_inversion import ServedFades
+from rateplot.power.outage_inversion import OutageInversion
 from rateplot.power.output_levels import OutputLevels
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Feedback
 
 SCALE = declare(Result("power_scale", "Power scale in state", Unit.POWER, is_numbered=True))
@@ -38,8 +38,8 @@ class Optimal(Power):
             return OutputLevels()
         if channel.csit_is_useless:
             return Constant()
-        if Offer.ONE_FADE in offers:
-            return ServedFades() if Offer.FULL_CSIT in offers else self
+        if Offer.QUASI_STATIC in offers:
+            return OutageInversion() if Offer.FULL_CSIT in offers else self
         if (Offer.GAUSSIAN_INPUT | Offer.TIGHT_RATE | Offer.KNOWN_GAIN) in offers:
             return BestCsir()
         if (Offer.CONSTELLATION | Offer.TIGHT_RATE | Offer.KNOWN_GAIN) in offers:
@@ -50,7 +50,7 @@ class Optimal(Power):
             return Multiplier()
         if is_gmi and (Offer.FULL_CSIT | Offer.CLEAN_CELLS) in offers:
             return MmsePrecoding()
-        if is_gmi and Offer.BLIND_RECEIVER in offers and is_continuum:
+        if is_gmi and Offer.NO_CSIR in offers and is_continuum:
             return MatchedLevels()
         if channel.transmitter_states == 2:
             return TwoLevels()
@@ -65,7 +65,7 @@ class Optimal(Power):
             yield from super().remarks(channel, offers)
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
-        if Offer.ONE_FADE in offers:
+        if Offer.QUASI_STATIC in offers:
             yield Need(NOTHING, "the best powers against outage are built for full CSIT; give `levels` instead")
         elif (Offer.CONSTELLATION | Offer.KNOWN_GAIN) in offers:
             reason = "this rate is not concave in the power, so its best powers are built for two CSIT states only"
@@ -126,9 +126,11 @@ class _Theorem2(_Searched):
     be solved: Q is the mean power in the receiver state, which then gives the rate -log E[1 / (1 + G Q)].
     """
 
-    def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
-        scale, level = (lab.series(name)[receiver_state] for name in (SCALE, LEVEL))
-        return scale * feedback.gain / (1 + (feedback.gain + feedback.spread) * level) ** 2
+    def transmit(
+        self, channel: Channel, context: SimulationContext, feedback: Feedback, receiver_state: IntArray
+    ) -> FloatArray:
+        scale, level = (context.series(name)[receiver_state] for name in (SCALE, LEVEL))
+        return scale * feedback.gain / (1 + (feedback.gain + feedback.variance) * level) ** 2
 
 
 class MmsePrecoding(_Theorem2):

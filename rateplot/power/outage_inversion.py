@@ -1,7 +1,7 @@
-"""The best policy for slow fading with full CSIT.
+"""The best policy against outage, with full CSIT: truncated channel inversion.
 
-Power is wasted on a fade that fails anyway, and beyond what a fade needs. So the strongest fades are inverted to one
-SNR, and the rest get nothing. The rate says where to draw the line. Equal gains are served alike.
+A gain needs no power if it fails anyway, and none beyond what the code needs. So all gains from a threshold up are
+inverted to one SNR, P(g) = P_hat / g, and the others get nothing. The rate chooses the threshold.
 """
 
 import numpy as np
@@ -17,33 +17,35 @@ from rateplot.inputs import Input
 from rateplot.power.base import Power
 from rateplot.power.truncated import Tci
 from rateplot.rates import Rate
-from rateplot.rates.outage.base import OneFadeRate
-from rateplot.sampling.context import Lab
+from rateplot.rates.outage.base import OutageRate
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Feedback
 
 
-class ServedFades(Power):
+class OutageInversion(Power):
     input: Input | None = None
-    rate: OneFadeRate | None = None
+    rate: OutageRate | None = None
 
-    def serving(self, input: Input, rate: Rate) -> Power:
+    def bound_to(self, input: Input, rate: Rate) -> Power:
         return self.model_copy(update={"input": input, "rate": rate})
 
     def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         assert self.input and self.rate
-        tails, cost_of_all = channel.fading.tails, channel.fading.inverse_moment(np.zeros(1), setting.level)
+        tails, cost_of_all = channel.fading.tails, channel.fading.inverse_moment(np.zeros(1), setting.refinement)
 
         def inversion(threshold: FloatArray, rows: IntArray) -> FloatArray:
             cost = np.where(threshold > 0, tails.inverse_moment(threshold), cost_of_all)
             return power[rows] / np.maximum(cost, NEGLIGIBLE)
 
-        threshold = self.rate.weakest_served(tails, inversion, self.input.information(setting), setting)
-        serves_any = tails.split(threshold)[1] > NEGLIGIBLE
-        p_hat = np.where(serves_any, inversion(threshold, np.arange(len(setting))), 0.0)
+        threshold = self.rate.inversion_threshold(tails, inversion, self.input.information(setting), setting)
+        inverts_any = tails.split(threshold)[1] > NEGLIGIBLE
+        p_hat = np.where(inverts_any, inversion(threshold, np.arange(len(setting))), 0.0)
         joint = channel.joint(setting, Cells.cut_at(threshold))
         gain = joint.with_profile(Profile(np.outer(np.sqrt(p_hat), [0.0, 1.0]), exponent=0.0))
         return gain, {Tci.result("threshold"): threshold, P_HAT: p_hat}
 
-    def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
-        is_served = (feedback.gain >= lab.design[Tci.result("threshold")]) & (feedback.gain > 0)
-        return lab.design[P_HAT] / np.where(is_served, feedback.gain, np.inf)
+    def transmit(
+        self, channel: Channel, context: SimulationContext, feedback: Feedback, receiver_state: IntArray
+    ) -> FloatArray:
+        is_inverted = (feedback.gain >= context.design[Tci.result("threshold")]) & (feedback.gain > 0)
+        return context.design[P_HAT] / np.where(is_inverted, feedback.gain, np.inf)

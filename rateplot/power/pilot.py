@@ -1,4 +1,4 @@
-"""The scheme with one bit of output feedback (Kramer 2023, "Quantized Channel Output Feedback").
+"""The scheme with one bit of output feedback (Kramer 2023, `eq:ibm-cap-LB`).
 
 A block's first symbol has the power P_1 and a uniform phase. The other L - 1 symbols are sent only in the
 event E that |Y_1| >= threshold, with the rest of the block's energy. The receiver knows H. The rate is
@@ -23,7 +23,7 @@ from rateplot.numerics.special import marcum_q
 from rateplot.power.base import Allocation
 from rateplot.power.probing import FirstPower, Probing, known
 from rateplot.rates.base import Stage
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.receiver_model import awgn_metric
 
 BURST_POWER = declare(Result("power_burst", "Burst power", Unit.POWER))
@@ -46,7 +46,7 @@ class Pilot(Probing):
         _check_energy(setting.number(self, "pilot"), length, setting.power)
         pilot = channel.mean_gain * setting.number(self, "pilot")
 
-        g, w = _rule(channel, pilot, threshold, setting.level)
+        g, w = _rule(channel, pilot, threshold, setting.refinement)
         probe = np.sqrt(g * pilot[:, None])
         passing = w * marcum_q(np.sqrt(2) * probe, np.sqrt(2) * threshold[:, None])
         burst = divide(np.maximum(length * power - pilot, 0) / (length - 1), passing.sum(axis=1))
@@ -56,25 +56,34 @@ class Pilot(Probing):
         ]
         return Allocation(stages, {BURST_POWER: burst})
 
-    def mean_power(self, channel: Channel, lab: Lab, g: FloatArray) -> FloatArray:
-        pilot, threshold = channel.mean_gain * lab.number(self, "pilot"), lab.number(channel.csit, "threshold")
-        share = 1 / channel.block_length
+    def mean_power(self, channel: Channel, context: SimulationContext, g: FloatArray) -> FloatArray:
+        pilot, threshold = channel.mean_gain * context.number(self, "pilot"), context.number(channel.csit, "threshold")
+        fraction = 1 / channel.block_length
         passing = marcum_q(np.sqrt(2 * g * pilot), np.full_like(g, np.sqrt(2) * threshold))
-        return share * pilot + (1 - share) * passing * lab.design[BURST_POWER]
+        return fraction * pilot + (1 - fraction) * passing * context.design[BURST_POWER]
 
-    def simulate(self, channel: Channel, lab: Lab, count: int) -> tuple[FloatArray, FloatArray]:
+    def simulate(self, channel: Channel, context: SimulationContext, count: int) -> tuple[FloatArray, FloatArray]:
         """A block's first symbol, and one that stands for the others."""
-        g, phase = channel.fading.sample_complex(lab.random, count)
-        h, pilot, burst = np.sqrt(g) * phase, channel.mean_gain * lab.number(self, "pilot"), lab.design[BURST_POWER]
-        x, u = np.sqrt(pilot) * np.exp(2j * np.pi * lab.random.random(count)), lab.normal(count)
-        density, power, share, noise = np.zeros(count), np.zeros(count), 1 / channel.block_length, lab.normal(2, count)
+        g, phase = channel.fading.sample_complex(context.random, count)
+        h, pilot, burst = (
+            np.sqrt(g) * phase,
+            channel.mean_gain * context.number(self, "pilot"),
+            context.design[BURST_POWER],
+        )
+        x, u = np.sqrt(pilot) * np.exp(2j * np.pi * context.random.random(count)), context.normal(count)
+        density, power, fraction, noise = (
+            np.zeros(count),
+            np.zeros(count),
+            1 / channel.block_length,
+            context.normal(2, count),
+        )
         for first, second in (noise, -noise):
-            heard, sent = np.abs(h * x + first), np.abs(h * x)
-            probe = (heard - sent) ** 2 - np.log(i0e(2 * heard * sent)) - np.abs(first) ** 2
-            strong = lab.note("strong", heard >= lab.number(channel.csit, "threshold"))
+            received, sent = np.abs(h * x + first), np.abs(h * x)
+            probe = (received - sent) ** 2 - np.log(i0e(2 * received * sent)) - np.abs(first) ** 2
+            strong = context.note("strong", received >= context.number(channel.csit, "threshold"))
             rest = awgn_metric(h * np.sqrt(burst) * u + second, u, h * np.sqrt(burst), 1.0)
-            density += share * probe + (1 - share) * np.where(strong, rest, 0.0)
-            power += share * pilot + (1 - share) * np.where(strong, burst, 0.0)
+            density += fraction * probe + (1 - fraction) * np.where(strong, rest, 0.0)
+            power += fraction * pilot + (1 - fraction) * np.where(strong, burst, 0.0)
         return density / 2, power / 2
 
 
@@ -87,13 +96,13 @@ def _check_energy(pilot: FloatArray, length: int, power: FloatArray) -> None:
         )
 
 
-def _rule(channel: Channel, pilot: FloatArray, threshold: FloatArray, level: int) -> tuple[FloatArray, FloatArray]:
-    """Nodes for G. Past the first level, panels end around the gains that a high threshold just lets pass."""
+def _rule(channel: Channel, pilot: FloatArray, threshold: FloatArray, refinement: int) -> tuple[FloatArray, FloatArray]:
+    """Nodes for G. On finer rules, panels end around the gains that a high threshold just lets pass."""
     cells = Cells.whole(len(pilot))
-    if level > 1 and channel.fading.is_continuous:
+    if refinement > 1 and channel.fading.is_continuous:
         centre, width = threshold * np.sqrt(pilot) / (1 + pilot), 6 / np.sqrt(1 + pilot)
         cells = Cells.cut_at(np.maximum(centre[:, None] + np.outer(width, [-1, 0, 1]), 0) ** 2)
-        level -= 1
-    g, w = channel.fading.rule(cells.edges[:, :-1], cells.edges[:, 1:], level)
+        refinement -= 1
+    g, w = channel.fading.rule(cells.edges[:, :-1], cells.edges[:, 1:], refinement)
     # With a mass of exactly 1, a coarse rule's error is the same in both terms, and cannot mislead the search.
     return g.reshape(len(pilot), -1), w.reshape(len(pilot), -1) / w.sum(axis=(1, 2))[:, None]

@@ -8,7 +8,7 @@ import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
-from rateplot.channel.ranges import Range, Site, share_axis, spaced
+from rateplot.channel.ranges import Range, RangeContext, fraction_axis, spaced
 from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.numerics.search import Axis
@@ -16,26 +16,26 @@ from rateplot.power.base import Power
 
 
 class FirstPower(Range):
-    """A share of the block's energy. The landmarks are closest where the first symbol is like any other."""
+    """A fraction of the block's energy. The grid points are closest where the first symbol is like any other."""
 
     _AROUND_EVEN = (-50.0, -20.0, -8.0, -3.0, -1.0, 0.0, 1.0, 2.5)
     _AROUND_HALF = (-1.0, 1.0, 4.0, 12.0, 50.0)
     _WIDEST_STEP = 1.5
 
-    def axis(self, part: Any, site: Site) -> Axis:
-        even = -math.log(site.block_length - 1)
+    def axis(self, part: Any, where: RangeContext) -> Axis:
+        even = -math.log(where.block_length - 1)
         low = [even + offset for offset in self._AROUND_EVEN]
         high = [log_odds for log_odds in self._AROUND_HALF if log_odds > low[-1] + 0.5]
         # In a long block, a probe that just passes the threshold lies far from both.
         between = spaced(low[-1], high[0], self._WIDEST_STEP)[1:-1]
-        return share_axis(site.block_length * site.power / site.mean_gain, low + between + high)
+        return fraction_axis(where.block_length * where.power / where.mean_gain, low + between + high)
 
 
 class Probing(Power):
     work = 4
 
     @property
-    def serves_every_state(self) -> bool:
+    def powers_every_state(self) -> bool:
         return False
 
     def offers(self, channel: Channel) -> Offer:

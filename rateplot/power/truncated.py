@@ -1,4 +1,4 @@
-"""Policies for full CSIT that are silent while G is below a threshold t (Kramer 2023, "Heuristic Policies")."""
+"""Policies for full CSIT that are silent while G is below a threshold t (Kramer 2023, `eq:heuristic-PC-policies`)."""
 
 import math
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.joint import Joint
 from rateplot.channel.link import Channel
 from rateplot.channel.profile import Profile
-from rateplot.channel.ranges import GainThreshold, Nesting, Range, Site, spaced
+from rateplot.channel.ranges import GainThreshold, Nesting, Range, RangeContext, spaced
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.core.fields import OPTIMAL, Design, Number, Threshold
 from rateplot.core.needs import Need, Offer, Remark, offer_if
@@ -21,7 +21,7 @@ from rateplot.core.results import Label, Results
 from rateplot.core.setting import P_HAT, Setting
 from rateplot.numerics.search import Axis, SmoothAxis
 from rateplot.power.base import Power
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Feedback
 
 _ON = np.array([0.0, 1.0])
@@ -66,7 +66,7 @@ class Truncated(Power):
         return True
 
     @property
-    def serves_every_state(self) -> bool:
+    def powers_every_state(self) -> bool:
         return self.threshold == OPTIMAL
 
     def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
@@ -87,15 +87,17 @@ class Truncated(Power):
             return "inverting every fade would take infinite power; give the policy a `threshold` above 0"
         return "no gain reaches the policy's `threshold`; it refers to gains that are scaled to a mean of 1"
 
-    def transmit(self, channel: Channel, lab: Lab, feedback: Feedback, receiver_state: IntArray) -> FloatArray:
-        threshold = lab.number(self, "threshold")
-        is_on = lab.note("sent", feedback.gain >= threshold, uncertain=threshold > 0)
+    def transmit(
+        self, channel: Channel, context: SimulationContext, feedback: Feedback, receiver_state: IntArray
+    ) -> FloatArray:
+        threshold = context.number(self, "threshold")
+        is_on = context.note("sent", feedback.gain >= threshold, uncertain=threshold > 0)
         power = np.zeros(len(is_on))
-        if p_hat := lab.design[P_HAT]:
-            power[is_on] = p_hat * self.power_at(lab, feedback.gain[is_on])
+        if p_hat := context.design[P_HAT]:
+            power[is_on] = p_hat * self.power_at(context, feedback.gain[is_on])
         return power
 
-    def power_at(self, lab: Lab, g: FloatArray) -> FloatArray:
+    def power_at(self, context: SimulationContext, g: FloatArray) -> FloatArray:
         """For the simulation, with P_hat = 1."""
         return g**self.exponent
 
@@ -132,17 +134,17 @@ class Tci(Truncated):
 
     def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> _Shape:
         # Nodes would give a finite sum where E[1/G] diverges, so ask the law itself.
-        cost = channel.fading.inverse_moment(setting.number(self, "threshold"), setting.level)
+        cost = channel.fading.inverse_moment(setting.number(self, "threshold"), setting.refinement)
         return _Shape(Profile(_ON, 0.0), cost, {})
 
 
 class _Knee(Range):
     """Beta matters beside the gains, which are about 1, and beside 1 / P."""
 
-    def axis(self, part: Any, site: Site) -> Axis:
-        low, high = sorted((0.0, -math.log(site.power)))
+    def axis(self, part: Any, where: RangeContext) -> Axis:
+        low, high = sorted((0.0, -math.log(where.power)))
         logs = [low - 20, low - 7, *spaced(low - 3, high + 3, 2.0), high + 7, high + 20]
-        return SmoothAxis(math.log, math.exp, ends=_BETAS, reach=_BETAS, landmarks=map(math.exp, logs))
+        return SmoothAxis(math.log, math.exp, ends=_BETAS, limits=_BETAS, grid=map(math.exp, logs))
 
 
 class Tmmse(Truncated):
@@ -165,7 +167,7 @@ class Tmmse(Truncated):
     def suited_to(self, channel: Channel, offers: Offer) -> Power:
         if self.beta == 0:
             return Tci(threshold=self.threshold)
-        one_state = Offer.BLIND_RECEIVER in offers or channel.csir.knows_silence(channel)
+        one_state = Offer.NO_CSIR in offers or channel.csir.knows_silence(channel)
         if self.beta == OPTIMAL and (Offer.AWGN_DECODER | Offer.GAUSSIAN_INPUT) in offers and one_state:
             return _MatchedTmmse(threshold=self.threshold, beta=1)
         return self
@@ -173,8 +175,12 @@ class Tmmse(Truncated):
     def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> _Shape:
         return _mmse_shape(joint, setting.number(self, "beta"))
 
-    def power_at(self, lab: Lab, g: FloatArray) -> FloatArray:
-        beta = lab.design[self.result("beta")] if self.result("beta") in lab.design else lab.number(self, "beta")
+    def power_at(self, context: SimulationContext, g: FloatArray) -> FloatArray:
+        beta = (
+            context.design[self.result("beta")]
+            if self.result("beta") in context.design
+            else context.number(self, "beta")
+        )
         return g / (np.clip(beta, *_BETAS) + g) ** 2
 
 
@@ -186,8 +192,8 @@ class _MatchedTmmse(Tmmse):
         return False
 
     def shape(self, channel: Channel, joint: Joint, setting: Setting, power: FloatArray) -> _Shape:
-        listening = _mean_when_on(joint, 1.0) if channel.csir.knows_silence(channel) else 1.0
-        beta = listening / power
+        probability_on = _mean_when_on(joint, 1.0) if channel.csir.knows_silence(channel) else 1.0
+        beta = probability_on / power
         return _mmse_shape(joint, beta)._replace(results={self.result("beta"): beta})
 
 

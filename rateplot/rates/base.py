@@ -17,10 +17,10 @@ from rateplot.core.terms import Terms
 from rateplot.core.tolerance import FINEST
 from rateplot.integrals.outage_information import Information
 from rateplot.numerics.alphabet import Alphabet
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.outage_codewords import Codewords, Estimate
-from rateplot.sampling.receiver_model import Belief
+from rateplot.sampling.receiver_model import ReceiverModel
 
 
 class LowSnrSeries(NamedTuple):
@@ -124,7 +124,9 @@ class Rate(Part):
             )
 
     def no_learning(self, offers: Offer) -> Need:
-        """A block's symbols share their gain. That is of no use only if the decoder makes the best of it already."""
+        """Within a block the receiver could estimate the gain from the data. Only rates that already assume a known
+        gain stay valid.
+        """
         is_tight = Offer.TIGHT_RATE in offers and offers & (Offer.GAUSSIAN_INPUT | Offer.CONSTELLATION)
         reason = f"a receiver can learn the gain within a block, and {self.kind} is not built for that"
         return Need(Offer.SINGLE_SYMBOLS | (Offer.KNOWN_GAIN if is_tight else NOTHING), reason)
@@ -181,12 +183,12 @@ class Rate(Part):
     def has_a_fixed_code(self) -> bool:
         return False
 
-    def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
+    def density(self, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols) -> FloatArray:
         """For the simulation: log q(y|u) / q(y) of each symbol, by the rate's definition. It must not use `terms`."""
         raise NotImplementedError
 
-    def estimate(self, lab: Lab, codewords: Codewords, claim: float) -> Estimate:
-        """Takes the place of `density` if it offers `ONE_FADE`. The `claim` serves only to break ties."""
+    def estimate(self, context: SimulationContext, codewords: Codewords, claim: float) -> Estimate:
+        """Takes the place of `density` if it offers `QUASI_STATIC`. The `claim` serves only to break ties."""
         raise NotImplementedError
 
     # `terms` and `density` for a constellation
@@ -194,7 +196,9 @@ class Rate(Part):
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
         raise NotImplementedError
 
-    def alphabet_density(self, alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
+    def alphabet_density(
+        self, alphabet: Alphabet, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols
+    ) -> FloatArray:
         raise NotImplementedError
 
 
@@ -202,7 +206,7 @@ class OutputIntegral(Rate):
     """A rate that takes an integral over the output."""
 
     most_branches: ClassVar[int] = 256
-    """Of the gain's law, by transmitter states that the receiver does not know; see `Csit.branches`."""
+    """The most pieces into which transmitter states that the receiver does not know may cut the gain's law."""
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield from super().needs(channel, offers)

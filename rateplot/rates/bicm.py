@@ -13,10 +13,10 @@ from rateplot.core.terms import Terms
 from rateplot.integrals.coded_modulation import bits_table, with_a_known_gain
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates.base import Rate, Signal
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.demapper import bitwise_density
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.receiver_model import Belief
+from rateplot.sampling.receiver_model import ReceiverModel
 
 
 class Bicm(Rate):
@@ -46,5 +46,7 @@ class Bicm(Rate):
         limit = gain.limit_with_a_known_gain(input.entropy)
         return limit if math.isclose(limit, input.entropy, rel_tol=1e-9) and not input.has_shared_points else math.nan
 
-    def alphabet_density(self, alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
-        return bitwise_density(alphabet.by_label or alphabet, lab, belief, symbols)
+    def alphabet_density(
+        self, alphabet: Alphabet, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols
+    ) -> FloatArray:
+        return bitwise_density(alphabet.by_label or alphabet, context, receiver, symbols)

@@ -14,23 +14,23 @@ from rateplot.integrals.coded_modulation import information_table, with_a_known_
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates.base import LowSnrSeries, Rate, Signal, Solver
 from rateplot.rates.noncoherent import NoncoherentCapacity
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.receiver_model import Belief
+from rateplot.sampling.receiver_model import ReceiverModel
 
 
 class Capacity(Rate):
     """The best rate of any input and powers; where the receiver knows A, or neither end has any CSI.
 
-    With a known A it is E log(1 + |A|^2), by Kramer (2023), Propositions 2 and 3.
+    With a known A it is E log(1 + |A|^2), by Kramer (2023), Propositions 2 and 3, and `eq:no-CSIT`.
     """
 
     kind = "capacity"
     offers = Offer.TIGHT_RATE | Offer.CAPACITY
 
     def offers_with(self, offers: Offer) -> Offer:
-        has_no_csi = (Offer.BLIND_RECEIVER | Offer.NO_CSIT | Offer.SINGLE_SYMBOLS) in offers
-        return offer_if(has_no_csi and offers & (Offer.GAUSSIAN_FADING | Offer.ON_OFF_FADING), Offer.FREE_INPUT)
+        has_no_csi = (Offer.NO_CSIR | Offer.NO_CSIT | Offer.SINGLE_SYMBOLS) in offers
+        return offer_if(has_no_csi and offers & (Offer.GAUSSIAN_FADING | Offer.ON_OFF_FADING), Offer.NONCOHERENT)
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield Need(Offer.GAUSSIAN_INPUT, "a capacity chooses its own input, and a given one has only a rate")
@@ -38,11 +38,11 @@ class Capacity(Rate):
             "the capacity is known only where the receiver knows the effective gain H sqrt(P(S_T)), or for Rayleigh, "
             "Rice and on-off fading with no CSIR, CSIT or block"
         )
-        yield Need(Offer.KNOWN_GAIN | Offer.FREE_INPUT, reason)
+        yield Need(Offer.KNOWN_GAIN | Offer.NONCOHERENT, reason)
         yield Need(Offer.BEST_POWERS, "a capacity needs the optimal powers, and this policy gives only a rate")
 
     def solver(self, channel: Channel, offers: Offer) -> Solver | None:
-        return NoncoherentCapacity(channel) if Offer.FREE_INPUT in offers else None
+        return NoncoherentCapacity(channel) if Offer.NONCOHERENT in offers else None
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         return Terms.of(gain.informed_rate)
@@ -53,8 +53,8 @@ class Capacity(Rate):
     def limit_of(self, gain: EffectiveGain, input: Signal) -> float:
         return gain.limit_with_a_known_gain(input.entropy)
 
-    def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
-        return belief.information_density(symbols)
+    def density(self, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols) -> FloatArray:
+        return receiver.information_density(symbols)
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
         """This class also stands for every tight rate of a receiver that knows the gain."""

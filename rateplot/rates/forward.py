@@ -14,13 +14,13 @@ from rateplot.core.terms import Terms
 from rateplot.integrals.nearest_neighbour import nearest_neighbour_gmi
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates.base import LowSnrSeries, Rate, Signal, Stage
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.demapper import nearest_density
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.receiver_model import Belief, awgn_metric
+from rateplot.sampling.receiver_model import ReceiverModel, awgn_metric
 
 _NO_VARIANCE = 1e-26
-"""Of the squared mean. So much is left by the rounding of equal amplitudes."""
+"""A variance below this fraction of the squared mean is only the rounding of equal amplitudes."""
 
 
 class ForwardGmi(Rate):
@@ -42,7 +42,7 @@ class ForwardGmi(Rate):
         return super().low_snr_series(stages, input, setting) if input.entropy == math.inf else LowSnrSeries()
 
     def series_of(self, gain: EffectiveGain, symbol: LowSnrSeries) -> LowSnrSeries:
-        """Of log(1 + m P / (1 + v P)), with m = |E[A|S_R]|^2 and v = Var[A|S_R]."""
+        """The series of log(1 + m P / (1 + v P)), with m = |E[A|S_R]|^2 and v = Var[A|S_R]."""
         m, v = gain.mean**2, gain.variance
         return LowSnrSeries(gain.average(m).item(), gain.average(m * (m + 2 * v)).item())
 
@@ -55,12 +55,16 @@ class ForwardGmi(Rate):
             return math.inf
         return gain.average(np.log1p(divide(m, v))).item()
 
-    def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
-        mean, variance = belief.moments()
+    def density(self, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols) -> FloatArray:
+        mean, variance = receiver.moments()
         return awgn_metric(symbols.y, symbols.u, mean, 1 + variance)
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
-        return Terms.of(nearest_neighbour_gmi(alphabet, gain if gain.scatter is not None else gain.mixture(level=0)))
+        return Terms.of(
+            nearest_neighbour_gmi(alphabet, gain if gain.diffuse_variance is not None else gain.mixture(refinement=0))
+        )
 
-    def alphabet_density(self, alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
-        return nearest_density(alphabet, lab, belief, symbols)
+    def alphabet_density(
+        self, alphabet: Alphabet, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols
+    ) -> FloatArray:
+        return nearest_density(alphabet, context, receiver, symbols)

@@ -19,15 +19,15 @@ from rateplot.integrals.unknown_phase import unknown_phase_terms
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.numerics.special import divergence_density, jensen_gap
 from rateplot.rates.base import OutputIntegral
-from rateplot.rates.reverse import reverse_worth
-from rateplot.sampling.context import Lab
+from rateplot.rates.reverse import reverse_gmi_density
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.demapper import symbol_density
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.receiver_model import Belief
+from rateplot.sampling.receiver_model import ReceiverModel
 
 
 class MutualInformation(OutputIntegral):
-    """I(U;Y | S_R), the rate of the best receiver.
+    """I(U;Y | S_R), the rate of the best receiver; `eq:IAYH` in Kramer (2023).
 
     h(Y) - h(Y|U) cancels at low SNR, so each kind of gain has a form that does not. For a real gain it is
     E log(1 + A^2) + I(A;Y) - I(A;Y|U).
@@ -51,35 +51,37 @@ class MutualInformation(OutputIntegral):
         return 1500 if channel.fading.is_continuous and not channel.csir.sees_gain else 10_000
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
-        output = Output(gain, setting.level)
-        if gain.scatter is not None:
+        output = Output(gain, setting.refinement)
+        if gain.diffuse_variance is not None:
             return _gaussian_terms(gain, output)
         if not gain.coherent:
-            output.expect_at_least(output.average_over_outputs(reverse_worth))
+            output.expect_at_least(output.average_over_outputs(reverse_gmi_density))
             return unknown_phase_terms(output)
-        if len(output.share) == 1:
+        if len(output.conditional) == 1:
             return Terms.of(gain.informed_rate)
-        if len(output.share) == 2:
+        if len(output.conditional) == 2:
             return pair_terms(output)
         return real_mixture_terms(output)
 
-    def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
-        return belief.information_density(symbols)
+    def density(self, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols) -> FloatArray:
+        return receiver.information_density(symbols)
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
-        if gain.scatter is not None:
+        if gain.diffuse_variance is not None:
             return Terms.of(with_a_gaussian_gain(alphabet, gain))
-        return Terms.of(with_discrete_gains(alphabet, gain.mixture(level=0)))
+        return Terms.of(with_discrete_gains(alphabet, gain.mixture(refinement=0)))
 
-    def alphabet_density(self, alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
-        return symbol_density(alphabet, belief, symbols)
+    def alphabet_density(
+        self, alphabet: Alphabet, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols
+    ) -> FloatArray:
+        return symbol_density(alphabet, receiver, symbols)
 
 
 def _gaussian_terms(gain: EffectiveGain, output: Output) -> Terms:
     """For A ~ CN(m, s): the GMI, plus log(1 + s) - E log(1 + s |U|^2), less Y's divergence from a Gaussian."""
-    energy, weight = Rayleigh().rule(np.zeros(1), np.full(1, np.inf), output.level)
+    energy, weight = Rayleigh().rule(np.zeros(1), np.full(1, np.inf), output.refinement)
     gap = jensen_gap(weight, gain.variance[..., None] * energy)
-    power = (output.share * output.power).sum(axis=0)
+    power = (output.conditional * output.power).sum(axis=0)
     output.floor = output.floor + gap[output.possible]
 
     def integrand(r: FloatArray, rows: IntArray) -> FloatArray:

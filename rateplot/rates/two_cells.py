@@ -9,7 +9,7 @@ from pydantic import Field
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
-from rateplot.channel.ranges import Nesting, Range, Site, spaced
+from rateplot.channel.ranges import Nesting, Range, RangeContext, spaced
 from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import Threshold
 from rateplot.core.needs import NOTHING, Need, Offer
@@ -19,9 +19,9 @@ from rateplot.core.terms import Terms
 from rateplot.numerics.search import Axis, SmoothAxis
 from rateplot.numerics.special import exp_excess
 from rateplot.rates.base import Rate
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.receiver_model import Belief, awgn_metric
+from rateplot.sampling.receiver_model import ReceiverModel, awgn_metric
 
 
 class _Energy(Range):
@@ -30,9 +30,9 @@ class _Energy(Range):
     nesting = Nesting.DECODER
     _HIGHEST = 1500.0
 
-    def axis(self, part: Any, site: Site) -> Axis:
+    def axis(self, part: Any, where: RangeContext) -> Axis:
         ends = (0.0, self._HIGHEST)
-        return SmoothAxis(math.asinh, math.sinh, ends=ends, reach=ends, landmarks=map(math.sinh, spaced(0, 6, 0.5)))
+        return SmoothAxis(math.asinh, math.sinh, ends=ends, limits=ends, grid=map(math.sinh, spaced(0, 6, 0.5)))
 
 
 class TwoCellGmi(Rate):
@@ -58,8 +58,8 @@ class TwoCellGmi(Rate):
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         t = setting.number(self, "threshold")[:, None]
-        on = np.where(gain.amplitude > 0, gain.share, 0.0).sum(axis=-1)
-        off = np.where(gain.amplitude == 0, gain.share, 0.0).sum(axis=-1)
+        on = np.where(gain.amplitude > 0, gain.conditional, 0.0).sum(axis=-1)
+        off = np.where(gain.amplitude == 0, gain.conditional, 0.0).sum(axis=-1)
         power = gain.amplitude.max(axis=-1) ** 2
         log_v, fraction = np.log1p(power), power / (1 + power)
         b = log_v + t * fraction / (1 + power)
@@ -69,8 +69,8 @@ class TwoCellGmi(Rate):
             *(gain.average(x) for x in (on * b * surplus, np.exp(-t) * (on - off) * b, np.exp(-t) * off * c))
         )
 
-    def density(self, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
-        strongest = np.where(belief.chance > 0, belief.power, 0.0).argmax(axis=1)
-        on_gain = np.take_along_axis(belief.mean, strongest[:, None], axis=1)[:, 0]
-        heard = lab.note("heard", np.abs(symbols.y) ** 2 >= lab.number(self, "threshold"))
-        return np.where(heard, awgn_metric(symbols.y, symbols.u, on_gain, 1.0), 0.0)
+    def density(self, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols) -> FloatArray:
+        strongest = np.where(receiver.probability > 0, receiver.power, 0.0).argmax(axis=1)
+        on_gain = np.take_along_axis(receiver.mean, strongest[:, None], axis=1)[:, 0]
+        received = context.note("heard", np.abs(symbols.y) ** 2 >= context.number(self, "threshold"))
+        return np.where(received, awgn_metric(symbols.y, symbols.u, on_gain, 1.0), 0.0)

@@ -14,11 +14,11 @@ from rateplot.core.results import Result, by_result, with_powers_times
 from rateplot.core.setting import P_HAT
 
 _GOLDEN = (5**0.5 - 1) / 2
-_CLOUD_RADIUS = 3.6
+_SPIRAL_RADIUS = 3.6
 
 
 @dataclass(frozen=True)
-class Lab:
+class SimulationContext:
     """From the main path it takes only the design: thresholds, power levels and their scale."""
 
     power: float
@@ -63,18 +63,18 @@ class Lab:
             self.events.update({event: int(happened.sum()), f"not {event}": int((~happened).sum())})
         return happened
 
-    def flips(self, chance: float, count: int) -> IntArray:
-        return self.note("flipped", self.random.random(count) < chance, uncertain=0 < chance < 1).astype(int)
+    def flips(self, probability: float, count: int) -> IntArray:
+        return self.note("flipped", self.random.random(count) < probability, uncertain=0 < probability < 1).astype(int)
 
-    def cloud(self, size: int) -> tuple[FloatArray, ComplexArray]:
-        """A `sunflower`, turned at random."""
-        chance, points = sunflower(size)
-        return chance, points * np.exp(2j * np.pi * self.random.random())
+    def gaussian_points(self, size: int) -> tuple[FloatArray, ComplexArray]:
+        """A `spiral_points`, turned at random."""
+        weight, points = spiral_points(size)
+        return weight, points * np.exp(2j * np.pi * self.random.random())
 
 
-def sunflower(size: int) -> tuple[FloatArray, ComplexArray]:
+def spiral_points(size: int) -> tuple[FloatArray, ComplexArray]:
     """Weighted points that stand for CN(0, 1)."""
     index = np.arange(size)
-    radius = _CLOUD_RADIUS * (index + 0.5) / size
-    chance = radius * np.exp(-(radius**2))
-    return chance / chance.sum(), radius * np.exp(2j * np.pi * index * _GOLDEN)
+    radius = _SPIRAL_RADIUS * (index + 0.5) / size
+    weight = radius * np.exp(-(radius**2))
+    return weight / weight.sum(), radius * np.exp(2j * np.pi * index * _GOLDEN)

@@ -8,9 +8,9 @@ from scipy.special import logsumexp
 
 from rateplot.core.arrays import ComplexArray, FloatArray, IntArray
 from rateplot.numerics.alphabet import Alphabet
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Symbols
-from rateplot.sampling.receiver_model import Belief
+from rateplot.sampling.receiver_model import ReceiverModel
 
 _TRAINING = 6000
 _BINS_PER_E_FOLD = 4
@@ -37,58 +37,68 @@ def _distances(alphabet: Alphabet, mean: ComplexArray, symbols: Symbols) -> Iter
     if alphabet.axis:
         own, points = alphabet.axis, alphabet.axis.points.real / 2**0.5
         parts = [(y.real, symbols.u.real), (y.imag, symbols.u.imag)]
-    for heard, u in parts:
-        yield _Scores(own, -(np.abs(heard[:, None] - size * points) ** 2), np.abs(u[:, None] - points).argmin(axis=1))
+    for received, u in parts:
+        yield _Scores(
+            own, -(np.abs(received[:, None] - size * points) ** 2), np.abs(u[:, None] - points).argmin(axis=1)
+        )
 
 
-def _is_certain(belief: Belief) -> bool:
-    return belief.mean.shape[1] == 1 and not belief.gaussian
+def _is_certain(receiver: ReceiverModel) -> bool:
+    return receiver.mean.shape[1] == 1 and not receiver.gaussian
 
 
-def symbol_density(alphabet: Alphabet, belief: Belief, symbols: Symbols) -> FloatArray:
+def symbol_density(alphabet: Alphabet, receiver: ReceiverModel, symbols: Symbols) -> FloatArray:
     """log p(y|u) / p(y)."""
-    if _is_certain(belief):
-        return np.sum([scores.density() for scores in _distances(alphabet, belief.mean[:, 0], symbols)], axis=0)
-    logs = np.stack([belief.log_output_given(symbols.y, np.full_like(symbols.u, u)) for u in alphabet.points], axis=1)
+    if _is_certain(receiver):
+        return np.sum([scores.density() for scores in _distances(alphabet, receiver.mean[:, 0], symbols)], axis=0)
+    logs = np.stack([receiver.log_output_given(symbols.y, np.full_like(symbols.u, u)) for u in alphabet.points], axis=1)
     return _Scores(alphabet, logs, np.abs(symbols.u[:, None] - alphabet.points).argmin(axis=1)).density()
 
 
-def bitwise_density(alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
+def bitwise_density(
+    alphabet: Alphabet, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols
+) -> FloatArray:
     """log of the product of Pr[b_i | y], over Pr[u]; for a known gain."""
     density = np.zeros(len(symbols.y))
-    for own, logs, sent in _distances(alphabet, belief.moments()[0], symbols):
+    for own, logs, sent in _distances(alphabet, receiver.moments()[0], symbols):
         if len(np.unique(own.points)) < len(own.points):
             # Which of a point's labels was sent is drawn too.
-            waits = lab.random.exponential(size=logs.shape) / own.probabilities
+            waits = context.random.exponential(size=logs.shape) / own.probabilities
             sent = np.where(own.points == own.points[sent, None], waits, np.inf).argmin(axis=1)
         posterior = np.exp(logs - logs.max(axis=1, keepdims=True)) * own.probabilities
-        chances = posterior @ own.bits.T / posterior.sum(axis=1, keepdims=True)
-        density += np.log(np.where(own.bits.T[sent] > 0, chances, 1.0)).sum(axis=1) - np.log(own.probabilities[sent])
+        bit_posterior = posterior @ own.bits.T / posterior.sum(axis=1, keepdims=True)
+        density += np.log(np.where(own.bits.T[sent] > 0, bit_posterior, 1.0)).sum(axis=1) - np.log(
+            own.probabilities[sent]
+        )
     return density
 
 
-def nearest_density(alphabet: Alphabet, lab: Lab, belief: Belief, symbols: Symbols) -> FloatArray:
+def nearest_density(
+    alphabet: Alphabet, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols
+) -> FloatArray:
     """The receiver learns its s from draws of its own, once for all states that are much alike."""
-    mean, variance = np.broadcast_arrays(*map(np.atleast_1d, belief.moments()))
-    if _is_certain(belief):
-        return symbol_density(alphabet, belief, symbols)
+    mean, variance = np.broadcast_arrays(*map(np.atleast_1d, receiver.moments()))
+    if _is_certain(receiver):
+        return symbol_density(alphabet, receiver, symbols)
     marks = np.round(_BINS_PER_E_FOLD * np.log1p([np.abs(mean) ** 2, variance]).T)
     bins, first, which = np.unique(marks, axis=0, return_index=True, return_inverse=True)
     for mark, row in zip(map(tuple, bins), first, strict=True):
-        if mark not in lab.learnt:
-            lab.learnt[mark] = _best_scale(alphabet, lab, belief, row, mean[row], variance[row])
-    s = np.array([lab.learnt[tuple(mark)] for mark in bins])[which.ravel()] / (1 + variance)
+        if mark not in context.learnt:
+            context.learnt[mark] = _best_scale(alphabet, context, receiver, row, mean[row], variance[row])
+    s = np.array([context.learnt[tuple(mark)] for mark in bins])[which.ravel()] / (1 + variance)
     return np.sum([scores.density(s[:, None]) for scores in _distances(alphabet, mean, symbols)], axis=0)
 
 
-def _best_scale(alphabet: Alphabet, lab: Lab, belief: Belief, row: int, mean: complex, variance: float) -> float:
-    """Of s, over the value that suits a Gaussian input."""
-    if belief.gaussian:
-        gain = mean + variance**0.5 * lab.normal(_TRAINING)
+def _best_scale(
+    alphabet: Alphabet, context: SimulationContext, receiver: ReceiverModel, row: int, mean: complex, variance: float
+) -> float:
+    """The best s, over the value that suits a Gaussian input."""
+    if receiver.gaussian:
+        gain = mean + variance**0.5 * context.normal(_TRAINING)
     else:
-        chance, gains = (values[row] for values in np.broadcast_arrays(belief.chance, belief.mean))
-        gain = lab.random.choice(gains, _TRAINING, p=chance / chance.sum())
-    u, noise = lab.random.choice(alphabet.points, _TRAINING, p=alphabet.probabilities), lab.normal(_TRAINING)
+        probability, gains = (values[row] for values in np.broadcast_arrays(receiver.probability, receiver.mean))
+        gain = context.random.choice(gains, _TRAINING, p=probability / probability.sum())
+    u, noise = context.random.choice(alphabet.points, _TRAINING, p=alphabet.probabilities), context.normal(_TRAINING)
     gain, u = np.tile(gain, 2), np.tile(u, 2)
     tables = list(_distances(alphabet, np.array([mean]), Symbols(gain, u, gain * u + np.append(noise, -noise))))
 

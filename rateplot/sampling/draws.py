@@ -10,7 +10,7 @@ class Reception:
     """The fading, and the receiver's state."""
 
     h: ComplexArray
-    guess: ComplexArray
+    h_estimate: ComplexArray
     """The receiver's estimate of H, if it has one; else H."""
     gain: FloatArray
     """|guess|^2, to the last digit of a discrete law's value."""
@@ -28,9 +28,9 @@ class Feedback:
     """Its number, if there are finitely many."""
     gain: FloatArray
     """|E[H | S_T]|^2, if there is a continuum."""
-    spread: float = 0.0
+    variance: float = 0.0
     """Var[H | S_T] with it."""
-    turn: ComplexArray | float = 1.0
+    rotation: ComplexArray | float = 1.0
     """The phase factor that the transmitter applies."""
 
 

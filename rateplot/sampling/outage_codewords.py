@@ -1,4 +1,4 @@
-"""Drawn codewords of slow fading, each with one received SNR."""
+"""Drawn codewords of quasi-static fading, each with one received SNR."""
 
 import math
 from collections.abc import Callable
@@ -10,7 +10,8 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray
 
-_FREQUENT = 0.01
+_LEAST_ATOM = 0.01
+"""An SNR that this fraction of the draws have is taken as an atom of the law."""
 
 
 class Estimate(NamedTuple):
@@ -22,15 +23,15 @@ class Estimate(NamedTuple):
 class Codewords:
     snr: FloatArray
     information: Callable[[float], Estimate]
-    """Of the input, at one SNR."""
+    """The input's information at one SNR."""
     limit: float
-    """How many standard errors chance can explain."""
+    """How many standard errors an estimate may be off."""
 
     @cached_property
-    def frequent(self) -> FloatArray:
+    def atoms(self) -> FloatArray:
         """The SNRs that have a probability of their own."""
         values, counts = np.unique(self.snr, return_counts=True)
-        return values[counts > max(_FREQUENT * len(self.snr), 1)]
+        return values[counts > max(_LEAST_ATOM * len(self.snr), 1)]
 
     def snr_for(self, nats: float, stderrs: float) -> float:
         """The least of the drawn SNRs at which the information, plus so many standard errors, reaches a rate."""

@@ -1,4 +1,4 @@
-"""What a simulated receiver believes about the gain, as particles.
+"""A simulated receiver's model of the gain, as weighted particles, and the information densities that follow.
 
 Where particles only approximate a continuous law, a second, coarser set shows how much that matters.
 """
@@ -16,13 +16,13 @@ _BINS = 48
 
 
 @dataclass(frozen=True)
-class Belief:
+class ReceiverModel:
     """Particles along the last axis; the first axis has one entry for each sample, or one for all."""
 
-    chance: FloatArray
+    probability: FloatArray
     mean: ComplexArray
     power: FloatArray
-    shape: Literal["points", "line", "ring"] = "points"
+    shape: Literal["points", "line", "circle"] = "points"
     width: FloatArray | float = 0.0
     """The variance by which a bin's amplitude is smeared, so that neighbouring bins overlap."""
     gaussian: tuple[Any, Any] | None = None
@@ -31,15 +31,15 @@ class Belief:
     def moments(self) -> tuple[ComplexArray, FloatArray]:
         if self.gaussian:
             return self.gaussian
-        mean = (self.chance * self.mean).sum(axis=1)
-        return mean, np.maximum((self.chance * self.power).sum(axis=1) - np.abs(mean) ** 2, 0)
+        mean = (self.probability * self.mean).sum(axis=1)
+        return mean, np.maximum((self.probability * self.power).sum(axis=1) - np.abs(mean) ** 2, 0)
 
     def information_density(self, symbols: Symbols) -> FloatArray:
         """log p(y|u) / p(y) for a Gaussian input."""
         return self.log_output_given(symbols.y, symbols.u) - self.log_output(symbols.y)[0]
 
     def second_moments(self, posterior: FloatArray, energy: FloatArray) -> "Moments":
-        """Of Y and U, where each particle has a probability, and that times its mean of |Y|^2."""
+        """The second moments of Y and U. `energy` is each particle's posterior probability times its mean of |Y|^2."""
         variance = 1 + self.power
         return Moments(
             yy=energy.sum(axis=1),
@@ -55,7 +55,7 @@ class Belief:
     def log_output(self, y: ComplexArray, boost: float = 1.0) -> tuple[FloatArray, FloatArray]:
         """log(pi p(y)), and each particle's posterior, for a Gaussian input of power `boost`."""
         variance = 1 + boost * self.power
-        return _log_sum(np.log(self.chance / variance) - np.abs(y[:, None]) ** 2 / variance)
+        return _log_sum(np.log(self.probability / variance) - np.abs(y[:, None]) ** 2 / variance)
 
     def log_output_given(self, y: ComplexArray, u: ComplexArray) -> FloatArray:
         """log(pi p(y|u))."""
@@ -64,7 +64,7 @@ class Belief:
             return -np.log(noise) - np.abs(y - self.gaussian[0] * u) ** 2 / noise
         y, u = y[:, None], u[:, None]
         if self.shape == "points":
-            return _log_sum(np.log(self.chance) - np.abs(y - self.mean * u) ** 2)[0]
+            return _log_sum(np.log(self.probability) - np.abs(y - self.mean * u) ** 2)[0]
         noise = 1 + 2 * self.width * np.abs(u) ** 2
         if self.shape == "line":
             turned = y * np.exp(-1j * np.angle(u))
@@ -72,14 +72,14 @@ class Belief:
         else:
             radius = np.sqrt(np.maximum(self.power - 2 * self.width, 0)) * np.abs(u)
             logs = np.log(i0e(2 * np.abs(y) * radius / noise) / noise) - (np.abs(y) - radius) ** 2 / noise
-        return _log_sum(np.log(self.chance) + logs)[0]
+        return _log_sum(np.log(self.probability) + logs)[0]
 
-    def log_output_on_ring(self, y: ComplexArray, radius: float) -> FloatArray:
+    def log_output_given_amplitude(self, y: ComplexArray, radius: float) -> FloatArray:
         """log(pi p(y)) for an input of this magnitude and a uniform phase."""
         mean, variance = self.gaussian or (np.sqrt(self.power), 0.0)
         size, centre, noise = np.abs(y[:, None]), np.abs(mean) * radius, 1 + variance * radius**2
         logs = np.log(i0e(2 * size * centre / noise) / noise) - (size - centre) ** 2 / noise
-        return logs[:, 0] if self.gaussian else _log_sum(np.log(self.chance) + logs)[0]
+        return logs[:, 0] if self.gaussian else _log_sum(np.log(self.probability) + logs)[0]
 
 
 class Moments(NamedTuple):
@@ -106,26 +106,26 @@ def _log_sum(logs: FloatArray) -> tuple[FloatArray, FloatArray]:
     return (top + np.log(total))[:, 0], terms / total
 
 
-def points(chance: FloatArray, gains: ComplexArray) -> Belief:
-    return Belief(chance, gains, np.abs(gains) ** 2)
+def points(probability: FloatArray, gains: ComplexArray) -> ReceiverModel:
+    return ReceiverModel(probability, gains, np.abs(gains) ** 2)
 
 
-def learnt_from(gains: ComplexArray, *, uniform_phase: bool) -> list[Belief]:
+def learnt_from(gains: ComplexArray, *, uniform_phase: bool) -> list[ReceiverModel]:
     """The law of training draws: their distinct magnitudes if those are few, and else a fine and a coarse binning."""
     size = np.abs(gains)
     values, group = np.unique(np.round(np.log(size + 1e-300), 9), return_inverse=True)
     groupings = [group] if len(values) <= 2 * _BINS else [_binned(size, bins) for bins in (_BINS, _BINS // 2)]
-    shape: Literal["line", "ring"] = "ring" if gains.imag.any() else "line"
-    beliefs = []
+    shape: Literal["line", "circle"] = "circle" if gains.imag.any() else "line"
+    receivers = []
     for group in groupings:
         count = np.bincount(group)
         real, imaginary, first, second = (
             np.bincount(group, x) / count for x in (gains.real, gains.imag, size, size**2)
         )
-        mean = np.zeros(len(count)) if uniform_phase and shape == "ring" else real + 1j * imaginary
+        mean = np.zeros(len(count)) if uniform_phase and shape == "circle" else real + 1j * imaginary
         width = 3 * np.bincount(group, (size - first[group]) ** 2) / count
-        beliefs.append(Belief(count[None] / len(size), mean[None], second[None], shape, width[None]))
-    return beliefs
+        receivers.append(ReceiverModel(count[None] / len(size), mean[None], second[None], shape, width[None]))
+    return receivers
 
 
 def _binned(size: FloatArray, bins: int) -> FloatArray:

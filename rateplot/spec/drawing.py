@@ -1,4 +1,4 @@
-"""Computing a figure's curves for its windows."""
+"""Computing a figure: each curve as a table of points along its variable, for the figure's windows."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass

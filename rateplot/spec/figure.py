@@ -1,7 +1,8 @@
 """A validated figure."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from importlib import import_module
 from pathlib import Path
@@ -11,6 +12,7 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import ComputationError, InputError, did_you_mean, quoted, readable, warn
+from rateplot.core.tolerance import checked_tolerance
 from rateplot.curves.evaluate import Evaluator, Runner, run_here
 from rateplot.curves.formula import Formula
 from rateplot.curves.model import Model
@@ -28,6 +30,8 @@ from rateplot.spec.recipe import Instance, Recipe
 
 @dataclass(frozen=True, eq=False)
 class Data:
+    """A user's own points, to draw over the curves."""
+
     label: str
     style: Style
     x: FloatArray
@@ -51,7 +55,7 @@ if TYPE_CHECKING:
 
 DEFAULT_SWEEP = Sweep.model_construct(start=-60.0, to=40.0, step=None, points=None)
 _USUAL_POINTS = 45
-"""Of a traced curve."""
+"""A traced curve has about so many points."""
 
 
 @dataclass(frozen=True)
@@ -129,7 +133,30 @@ def rate_function(subject: Scenario | Formula, runner: Runner = run_here) -> Rat
 
 @dataclass(frozen=True)
 class Spec:
-    """A figure, as `load_spec` returns it. Each of its `curves` has an `id`, a `label` and a `scenario`."""
+    """A figure, as `load_spec` returns it. It is computed once, however often it is then saved or shown.
+
+    Attributes
+    ----------
+    name : str
+        The stem of its file.
+    title : str
+        Its `title` key.
+    curves : tuple
+        Each has an `id`, a `label` and a `scenario`, which is None for a formula.
+    panels : tuple of Spec
+        Its panels, if it has any. `curves` are then all of theirs.
+    files : tuple of Path
+        The spec, and the data files that it names.
+    page, data, readings, remarks
+        For rateplot's own use: the other keys, the points from files, how those were read, and the warnings about
+        keys.
+
+    Examples
+    --------
+    >>> import rateplot
+    >>> rateplot.load_spec("rf2").curves[0].id
+    'no-csit'
+    """
 
     name: str
     title: str
@@ -137,13 +164,11 @@ class Spec:
     page: Page = field(repr=False)
     data: tuple[Data, ...] = field(repr=False)
     files: tuple[Path, ...] = field(repr=False)
-    """The spec and the data that it names."""
     readings: tuple[Reading, ...] = field(default=(), repr=False)
     panels: tuple["Spec", ...] = field(default=(), repr=False)
-    """If it has any, `curves` are all of theirs."""
 
     remarks: tuple[str, ...] = field(default=(), repr=False)
-    """The warnings about its keys, each with its place."""
+    _drawings: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def warnings(self) -> list[str]:
@@ -156,7 +181,24 @@ class Spec:
         )
 
     def curve(self, id: str) -> Curve:
-        """Among panels, `b/name` is the one in the second, and `name` the first of that id."""
+        """One of its curves.
+
+        Parameters
+        ----------
+        id : str
+            The curve's id. Among panels, `b/name` is the one in the second, and `name` the first of that id.
+
+        Returns
+        -------
+        Curve
+            With `id`, `label` and `scenario`.
+
+        Examples
+        --------
+        >>> import rateplot
+        >>> rateplot.load_spec("rf2").curve("full-csit").scenario.csit.kind
+        'full'
+        """
         curves = {curve.id: curve for curve in reversed(self.curves)} | {curve.key: curve for curve in self.curves}
         if id not in curves:
             hint = did_you_mean(id, [curve.id for curve in self.curves], listing="it has")
@@ -164,23 +206,99 @@ class Spec:
         return curves[id]
 
     def with_tolerance(self, tolerance: float | None) -> "Spec":
-        """This figure with one tolerance for all curves; None keeps their own."""
+        """This figure with one tolerance for all curves.
+
+        Parameters
+        ----------
+        tolerance : float or None
+            From 1e-9 to 1e-3. None keeps their own.
+
+        Returns
+        -------
+        Spec
+            A copy with that tolerance.
+
+        Examples
+        --------
+        >>> import rateplot
+        >>> rateplot.load_spec("rf2").with_tolerance(1e-4).curves[0].scenario.tolerance
+        0.0001
+        """
         curves = tuple(curve.with_tolerance(tolerance) for curve in self.curves)
         return replace(self, curves=curves, panels=tuple(panel.with_tolerance(tolerance) for panel in self.panels))
 
     def compute(self, *, tolerance: float | None = None) -> dict[str, Rates]:
-        """The points of each curve by its id, as in the figure's CSV file. Among panels the keys are like `a/id`."""
-        drawing = _higher_layer("spec.drawing").compute_drawing(self.with_tolerance(tolerance))
+        """The points of every curve, as in the figure's CSV file.
+
+        Parameters
+        ----------
+        tolerance : float, optional
+            The relative error to reach; by default each curve's own.
+
+        Returns
+        -------
+        dict of Rates
+            By each curve's id. Among panels the keys are like `a/id`.
+
+        Examples
+        --------
+        >>> import rateplot
+        >>> spec = rateplot.load_spec({"snr_db": [0, 3], "curves": [{"id": "awgn", "formula": "log2(1 + P)"}]})
+        >>> spec.compute()["awgn"].rate_bits.round(3)
+        array([1.   , 1.583])
+        """
+        drawing = self._drawing(tolerance)
         warn(drawing.warnings)
-        return drawing.rates
+        return deepcopy(drawing.rates)
+
+    def _drawing(self, tolerance: float | None = None) -> Any:
+        """It is computed again only if a file of gains or points has changed."""
+        scenarios = [curve.scenario for curve in self.curves if curve.is_a_scenario]
+        key = (
+            tolerance and checked_tolerance(tolerance),
+            *((each.fading.version, each.input.version) for each in scenarios),
+        )
+        if key not in self._drawings:
+            self._drawings[key] = _higher_layer("spec.drawing").compute_drawing(self.with_tolerance(tolerance))
+        return self._drawings[key]
 
     def figure(self) -> "Figure":
-        """The matplotlib figure, in the journal style."""
-        return _higher_layer("output.python").figure_of(self)
+        """The picture, in the journal style.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A new figure on each call. It keeps its style when it is saved.
+
+        Examples
+        --------
+        >>> import rateplot
+        >>> spec = rateplot.load_spec({"snr_db": [0, 3], "curves": [{"id": "awgn", "formula": "log2(1 + P)"}]})
+        >>> spec.figure().axes[0].get_ylabel()
+        'Rate [bits/use]'
+        """
+        return _higher_layer("output.python").figure_of(self._drawing())
 
     def save(self, path: str | Path) -> Path:
-        """Writes a file in the format of its suffix: pdf, png, svg, tex or csv."""
-        return _higher_layer("output.python").save(self, path)
+        """Writes the figure to a file.
+
+        Parameters
+        ----------
+        path : str or Path
+            Its suffix chooses the format: pdf, png, svg, tex or csv.
+
+        Returns
+        -------
+        Path
+            The file that was written.
+
+        Examples
+        --------
+        >>> import rateplot
+        >>> rateplot.load_spec("rf2").save("rf2.pdf")  # doctest: +SKIP
+        PosixPath('rf2.pdf')
+        """
+        return _higher_layer("output.python").save(self, self._drawing, path)
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> Any:
         """How a notebook shows it."""

@@ -1,4 +1,4 @@
-"""Labels: plain text, with math between dollar signs."""
+"""Labels: plain text, with math between dollar signs. Math is rewritten in a form that matplotlib and TeX share."""
 
 import re
 from functools import cache

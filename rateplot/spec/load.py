@@ -23,12 +23,30 @@ Target: TypeAlias = str | Path | Mapping[str, Any]
 
 
 def load_spec(target: Target, params: Mapping[str, object] | None = None, *, tolerance: float | None = None) -> Spec:
-    """Reads a figure by name (from ./specs, or else built in), from a path, or from a dict with a spec's keys.
+    """Reads and validates a figure, without computing it.
 
-    `params` overrides its params, and `tolerance` that of every curve.
+    Parameters
+    ----------
+    target : str, Path or dict
+        A figure's name (from ./specs, or else built in), a spec's path, or a dict with a spec's keys. In a dict,
+        a curve may be a `Scenario`, or have one under the key `scenario`.
+    params : dict, optional
+        Values that override the spec's `params`.
+    tolerance : float, optional
+        The relative error for all curves.
 
-    An `InputError` lists all of the file's problems, each with its line and column.
+    Returns
+    -------
+    Spec
+        The figure.
 
+    Raises
+    ------
+    InputError
+        With all of the spec's problems, each with its line and column.
+
+    Examples
+    --------
     >>> [curve.id for curve in load_spec("rf2", {"eps": [0.05]}).curves]
     ['no-csit', 'full-csit', 'eps-0.05']
     """

@@ -26,7 +26,7 @@ from rateplot.spec.syntax.source import Place, Source
 _WIDE_STEP_DB = 5.0
 """Two SNRs this far apart were probably meant as a range."""
 _VISIBLE_GAP = 0.05
-"""Of an axis."""
+"""A curve that ends more than this fraction of an axis short of its end looks cut off."""
 _SAID_BY_A_LABEL = {
     "ebn0_db": r"e\W*_?\W*(text|mathrm|rm)?\W*b\W*(over)?\W*n|(snr|energy) per bit",
     "snr_db": r"\bsnr\b(?! per bit)|signal.to.noise|e\W*_?\W*(text|mathrm|rm)?\W*s\W*n\W*_?\W*[0o]|transmit power",
@@ -36,7 +36,7 @@ _SAID_BY_A_LABEL = {
 
 
 class Review:
-    """Of a whole spec. A key that serves several curves gets a warning only if it has an effect on none."""
+    """The warnings about a whole spec. A key that serves several curves gets one only if it has an effect on none."""
 
     def __init__(self, source: Source) -> None:
         self.source = source

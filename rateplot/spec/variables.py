@@ -18,7 +18,9 @@ _USUAL_GAINS = {False: (0.0, 4.0), True: (0.01, 10.0)}
 """On a linear and on a logarithmic axis."""
 _GAIN_STEPS = 32
 _MOST_CHECKED = 300
-"""Of all curves' values of a sweep, when the spec is loaded. Any other is checked when it is computed."""
+"""So many values of a sweep, over all curves, are checked when the spec is loaded. Any other is checked when it is
+computed.
+"""
 
 
 def default_snrs(page: Page, subject: Scenario | Formula) -> Sweep:

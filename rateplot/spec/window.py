@@ -17,7 +17,7 @@ Lines = list[tuple[FloatArray, FloatArray]]
 _HEADROOM = 0.02
 _MOST_STEPS = 12
 _NEAR_ZERO = 0.3
-"""An axis starts at 0 if its values come this near to it, as a share of the largest."""
+"""An axis starts at 0 if its values come this near to it, as a fraction of the largest."""
 _RAREST_SHOWN = 2e-12
 """Of the largest outage probability. A curve that plunges for hundreds of decades would flatten all others."""
 

@@ -64,3 +64,12 @@ def test_the_standard_error_is_the_spread():
 def test_an_input_that_is_not_gaussian_is_refused(x, cause):
     with pytest.raises(InputError, match=f"not circularly.*{cause}.*achievable"):
         sample_gmi(x, x + Z)
+
+
+def test_a_cell_whose_error_exceeds_the_input_s_variance_gets_no_credit_for_it():
+    """Y tells only whether |X|^2 is above its median. No AWGN model has an error above 1, so that cell adds 0."""
+    u = normal(30, COUNT)
+    is_strong = np.abs(u) ** 2 > math.log(2)
+    y = np.where(is_strong, 10, 1) * (1 + 0.01 * np.abs(Z)) * np.exp(1j * np.angle(Z))
+    weak_variance = 1 - math.log(2)
+    assert close(sample_gmi(u, y, cells=2), (weak_variance - 1 - math.log(weak_variance)) / 2 / math.log(2))

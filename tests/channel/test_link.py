@@ -12,9 +12,9 @@ from support import bits
 
 @settings(max_examples=40)
 @given(fading, threshold, real(0, 0.5), real(0, 1), real(-100, 70))
-def test_capacity_rises_with_power_and_with_better_csit(law, step, eps, share, snr_db):
+def test_capacity_rises_with_power_and_with_better_csit(law, step, eps, conditional, snr_db):
     bit = {"kind": "quantized", "step": step}
-    ladder = ["none", bit | {"error": eps}, bit | {"error": eps * share}, bit, bit | {"bits": 3}, "full"]
+    ladder = ["none", bit | {"error": eps}, bit | {"error": eps * conditional}, bit, bit | {"bits": 3}, "full"]
     table = np.array(
         [bits("csir: effective, rate: capacity", [snr_db, snr_db + 0.1], fading=law, csit=csit) for csit in ladder]
     )

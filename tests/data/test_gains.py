@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 from scipy.io import savemat
-from support import DATA, bits, run, write
+from support import DATA, bits, run, scenario, write
 
 import rateplot
 
@@ -132,3 +132,10 @@ def test_python_gets_the_warnings_too():
     law = {"kind": "discrete", "gains": [0.8333, 83.33, 333.33], "probabilities": [0.1, 0.5, 0.4]}
     with pytest.warns(UserWarning, match="divided by their mean, 175.08"):
         rateplot.Scenario(fading=law, csir="full", csit="full", power={"kind": "tci", "threshold": 83.33}, rate="mi")
+
+
+@pytest.mark.parametrize("lowest, warns", [(-135, False), (-160, True)])
+def test_a_value_far_below_all_others_is_suspect_though_it_is_no_usual_code(lowest, warns, folder):
+    write("g.csv", f"gain_db\n-70\n-75\n-72\n{lowest}\n-80\n-71\n")
+    fading = scenario("csir: full, rate: mi", fading={"kind": "measured", "file": "g.csv"}).fading
+    assert any("missing: " in text for text in fading.readings[0].warnings) == warns

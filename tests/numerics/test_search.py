@@ -5,16 +5,18 @@ import math
 import numpy as np
 import pytest
 
-from rateplot.numerics.search import Line, Problem, SmoothAxis, SteppedAxis, run_together
+from rateplot.numerics.search import LineSearch, Problem, SmoothAxis, SteppedAxis, run_together
 
-LINE = SmoothAxis(float, float, ends=(-1e3, 1e3), reach=(-1e3, 1e3), landmarks=range(-5, 6))
-BOUNDED = SmoothAxis(float, float, ends=(-5, 5), reach=(-5, 5), landmarks=range(-5, 6))
-RIPPLED = SmoothAxis(float, float, ends=(-5, 5), reach=(-5, 5), landmarks=np.linspace(-5, 5, 51), grain=0.003)
+LINE = SmoothAxis(float, float, ends=(-1e3, 1e3), limits=(-1e3, 1e3), grid=range(-5, 6))
+BOUNDED = SmoothAxis(float, float, ends=(-5, 5), limits=(-5, 5), grid=range(-5, 6))
+RIPPLED = SmoothAxis(float, float, ends=(-5, 5), limits=(-5, 5), grid=np.linspace(-5, 5, 51), ripple_spacing=0.003)
 STEPS = SteppedAxis(np.arange(1e5), np.arange(1e5) / 1e4, range(0, 100_000, 9999))
 
 
-def searched(function, axes, kinks=lambda outer: (), guides=()):
-    line = Line(Problem(len(axes), lambda outer: (axes[len(outer)], kinks(outer)), 1e-12), guides=guides)
+def searched(function, axes, kinks=lambda outer: (), warm_starts=()):
+    line = LineSearch(
+        Problem(len(axes), lambda outer: (axes[len(outer)], kinks(outer)), 1e-12), warm_starts=warm_starts
+    )
     run_together([line.search()], lambda points, _: function(*points.T))
     return line
 
@@ -24,7 +26,7 @@ CASES = {
     "a needle": (lambda x: 20 - np.log1p(1e8 * (x - 1e-3) ** 2), [LINE], 20),
     "a kink that nobody announced": (lambda x: 2 - np.abs(x - 0.3), [LINE], 2),
     "a plateau that is approached for ever": (lambda x: 2 - np.exp(7 * (x - 1)), [LINE], 2),
-    "far beyond the landmarks": (lambda x: 3 - ((x - 400) / 300) ** 2, [LINE], 3),
+    "far beyond the grid": (lambda x: 3 - ((x - 400) / 300) ** 2, [LINE], 3),
     "at a boundary": (lambda x: x + 1, [BOUNDED], 6),
     "just inside a boundary": (lambda x: 1 - (x - 4.999) ** 2, [BOUNDED], 1),
     "failed trials": (lambda x: np.where((x > 2) | (x == -3), np.nan, 1 - (x - 1.4) ** 2), [LINE], 1),
@@ -38,31 +40,43 @@ CASES = {
 
 @pytest.mark.parametrize("function, axes, best", CASES.values(), ids=CASES)
 def test_it_finds_the_global_maximum(function, axes, best):
-    summit = searched(function, axes).summit()
-    assert summit.height == pytest.approx(best, rel=2e-11) and summit.slack < 1e-10 * best
+    optimum = searched(function, axes).optimum()
+    assert optimum.objective == pytest.approx(best, rel=2e-11) and optimum.residual < 1e-10 * best
 
 
 def test_a_cusp_that_moves_with_the_outer_parameter_is_hit_exactly():
     def function(x, y):
         return 9 - (x - 0.123) ** 2 - np.log1p(1e12 * np.abs(y - x))
 
-    summit = searched(function, [LINE] * 2, kinks=lambda outer: outer).summit()
-    assert summit.point[0] == summit.point[1] and summit.height == pytest.approx(9, rel=1e-11)
+    optimum = searched(function, [LINE] * 2, kinks=lambda outer: outer).optimum()
+    assert optimum.point[0] == optimum.point[1] and optimum.objective == pytest.approx(9, rel=1e-11)
 
 
-def test_a_guide_keeps_the_lower_peaks_in_sight():
-    def function(height):
-        return lambda x: np.maximum(1 - (x + 3) ** 2, height - (x - 2.5) ** 2)
+def test_a_warm_start_keeps_the_lower_peaks():
+    def function(objective):
+        return lambda x: np.maximum(1 - (x + 3) ** 2, objective - (x - 2.5) ** 2)
 
-    guide = searched(function(0.5), [LINE])
-    assert searched(function(1.5), [LINE], guides=[guide]).summit().height == pytest.approx(1.5, rel=1e-11)
+    warm_start = searched(function(0.5), [LINE])
+    assert searched(function(1.5), [LINE], warm_starts=[warm_start]).optimum().objective == pytest.approx(
+        1.5, rel=1e-11
+    )
 
 
 def test_a_peak_among_failed_trials_is_not_claimed():
-    assert searched(lambda x: np.where(x > 2.2, np.nan, x), [LINE]).summit().slack == math.inf
-    assert math.isnan(searched(lambda x: np.nan * x, [LINE]).summit().height)
+    assert searched(lambda x: np.where(x > 2.2, np.nan, x), [LINE]).optimum().residual == math.inf
+    assert math.isnan(searched(lambda x: np.nan * x, [LINE]).optimum().objective)
 
 
-def test_noise_ends_the_search_and_shows_in_the_slack():
+def test_noise_ends_the_search_and_shows_in_the_residual():
     random = np.random.default_rng(0)
-    assert searched(lambda x: 1 + 1e-3 * random.random(len(x)), [BOUNDED]).summit().slack > 1e-7
+    assert searched(lambda x: 1 + 1e-3 * random.random(len(x)), [BOUNDED]).optimum().residual > 1e-7
+
+
+@pytest.mark.parametrize("centre", np.linspace(2.3, 2.7, 5))
+def test_a_peak_with_convex_flanks_is_found_beside_a_lower_one(centre):
+    """Its chords' extensions stay below the other peak, so only the safety factor leads to it."""
+
+    def function(x):
+        return np.maximum(0.95 - (x + 3) ** 2, 1 / (1 + 2 * (x - centre) ** 2))
+
+    assert searched(function, [BOUNDED]).optimum().objective == pytest.approx(1, rel=1e-10)

@@ -28,7 +28,7 @@ def test_nothing_covers_a_curve_or_leaves_the_page(name):
         assert not boxes[0].count_overlaps(boxes[1:])
         whole = picture.axes.get_tightbbox()
         assert page.bbox.contains(*whole.min) and page.bbox.contains(*whole.max)
-        assert picture.notes == []
+        assert picture.warnings == []
 
 
 def test_the_same_bytes_whatever_the_time_and_the_users_settings(folder):

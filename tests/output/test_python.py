@@ -2,16 +2,19 @@
 
 import base64
 import io
+import math
 import subprocess
 
 import matplotlib
 import numpy as np
 import pytest
 from jupyter_client.manager import start_new_kernel
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 from support import AWGN, EXAMPLES, rows, run, scenario, tool, write
 
 import rateplot
+from rateplot.curves.evaluate import Task
 from rateplot.output.page import on_page
 from rateplot.spec.drawing import compute_drawing
 
@@ -105,3 +108,16 @@ def test_a_spec_shows_itself_in_a_real_kernel(folder, monkeypatch):
     images = [content["data"]["image/png"] for content in shown if "data" in content]
     assert len(images) == 2, shown
     assert all(imread(io.BytesIO(base64.b64decode(image))).shape[1] > 1000 for image in images)
+
+
+def test_a_spec_computes_once_until_its_gains_change(folder, monkeypatch):
+    tasks, run_task = [], Task.run
+    monkeypatch.setattr(Task, "run", lambda task: tasks.append(task) or run_task(task))
+    write("gains.csv", "gain\n1\n1\n")
+    curve = {"id": "mine", "fading": {"kind": "measured", "file": "gains.csv"}, "csir": "full", "rate": "mi"}
+    spec = rateplot.load_spec({"snr_db": [0], "curves": [curve]})
+    spec.compute()["mine"].rate_bits[0] = 7
+    spec.save("a.csv"), spec.save("a.png"), spec.figure(), rateplot.draw(spec, Figure().subplots())
+    assert len(tasks) == 1 and spec.compute()["mine"].rate_bits[0] == pytest.approx(1)
+    write("gains.csv", "gain\n0\n2.0\n")
+    assert spec.compute()["mine"].rate_bits[0] == pytest.approx(math.log2(3) / 2)

@@ -18,7 +18,7 @@ from strategies import (
 from support import bits
 
 import rateplot
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Feedback
 
 
@@ -53,7 +53,7 @@ def test_every_policy_spends_exactly_p(law, choice, csir, delay, snr_db):
 
 def spent(chosen, design, power):
     """The mean of the simulator's own transmit rule, on a fine rule whose panels end at every jump."""
-    lab, channel, csit, csir = Lab(power, design, None), chosen.channel, chosen.csit, chosen.csir
+    context, channel, csit, csir = SimulationContext(power, design, None), chosen.channel, chosen.csit, chosen.csir
     early = channel.early * design.get("power_early", power)
     if channel.early == 1:
         return early
@@ -64,7 +64,7 @@ def spent(chosen, design, power):
     receiver = ((g >= t) & (t > 0)).astype(int)
 
     def sent(state):
-        return chosen.working_policy.transmit(channel, lab, Feedback(state, g), receiver)
+        return chosen.working_policy.transmit(channel, context, Feedback(state, g), receiver)
 
     if csit.kind == "quantized":
         flips = np.bitwise_count(np.searchsorted(cuts, g, "right")[:, None] ^ np.arange(2**csit.bits))

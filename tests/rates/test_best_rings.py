@@ -14,8 +14,8 @@ from support import LOWER_BOUNDS, bits, scenario, simulated
 
 import rateplot
 from rateplot.checks.simulate import simulate
-from rateplot.integrals.noncoherent_channel import BlindGain, RingChannel
-from rateplot.rates.noncoherent import best_rings
+from rateplot.integrals.noncoherent_channel import NoncoherentChannel, NoncoherentFading
+from rateplot.rates.noncoherent import best_input
 
 BLIND = "csir: none, rate: capacity"
 RICE = {"kind": "rice", "k": 3}
@@ -27,7 +27,10 @@ def information(law, amplitudes, probabilities):
     gains = [(0.5, 0, 0), (0.5, 2**0.5, 0)] if law == "on-off" else [(1, (k / (k + 1)) ** 0.5, 1 / (k + 1))]
 
     def output(y):
-        parts = ((share, mean * amplitudes, 1 + scatter * amplitudes**2) for share, mean, scatter in gains)
+        parts = (
+            (conditional, mean * amplitudes, 1 + diffuse_variance * amplitudes**2)
+            for conditional, mean, diffuse_variance in gains
+        )
         return sum(s * probabilities @ (np.exp(-((y - m) ** 2) / v) * i0e(2 * y * m / v) / v) for s, m, v in parts)
 
     def given_input(a):
@@ -76,14 +79,16 @@ def test_a_general_optimiser_cannot_beat_the_bound(law):
     assert found.rate_bits[0] * (1 - 1e-7) <= best <= found.rate_bits[0] + found.error_bits[0]
 
 
-gains = st.just(BlindGain(2**0.5, 0, True)) | real(0, 0.99).map(lambda share: BlindGain(share**0.5, 1 - share))
+gains = st.just(NoncoherentFading(2**0.5, 0, True)) | real(0, 0.99).map(
+    lambda conditional: NoncoherentFading(conditional**0.5, 1 - conditional)
+)
 
 
 @settings(max_examples=12)
 @given(gains, real(-40, 12))
 def test_a_much_finer_search_stays_below_the_bound(gain, snr_db):
     with np.errstate(all="ignore"):
-        rough, fine = (best_rings(gain, 10 ** (snr_db / 10), tolerance) for tolerance in (1e-3, 1e-6))
+        rough, fine = (best_input(gain, 10 ** (snr_db / 10), tolerance) for tolerance in (1e-3, 1e-6))
     assert fine.nats <= rough.nats + rough.gap and rough.nats <= fine.nats + fine.gap
 
 
@@ -111,9 +116,9 @@ def test_the_simulation_notices_rings_that_spend_too_much():
 @settings(max_examples=20)
 @given(gains, real(0, 3), st.sampled_from([1e-9, 1e-3, 0.5]), real(1, 300))
 def test_the_tails_bound_holds_for_every_ring(gain, radius, weight, variance):
-    channel, radii = RingChannel(gain, 1.0, 30.0, 12), np.linspace(0, 30, 61)
+    channel, radii = NoncoherentChannel(gain, 1.0, 30.0, 12), np.linspace(0, 30, 61)
     output = (1 - weight) * channel.inputs(np.array([radius])).rows[0] + weight * channel.gaussian_output(variance)
-    bound = gain.surprise(weight, variance) + radii**2 / variance - gain.entropy(radii)
+    bound = gain.cross_entropy_bound(weight, variance) + radii**2 / variance - gain.entropy(radii)
     assert (channel.divergence(radii, output) <= bound + 1e-8).all()
 
 

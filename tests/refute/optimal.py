@@ -7,7 +7,7 @@ parameter, with the others at their best; random designs; and a few generations 
 import numpy as np
 
 from rateplot.core.setting import Setting
-from rateplot.numerics.search import Line, run_together
+from rateplot.numerics.search import LineSearch, run_together
 
 OPTIMAL = "optimal"
 FIRST_POWERS = ("power_pilot", "power_first")
@@ -73,25 +73,25 @@ def mutated(names, designs, parts, power, random):
 
 def evolved(rates, designs, mutate, count):
     """The best design after a few generations. A few runners-up breed too, as they may be on other peaks."""
-    heights = np.nan_to_num(rates(designs), nan=-np.inf)
+    objectives = np.nan_to_num(rates(designs), nan=-np.inf)
     for _ in range(4):
-        parents = np.argsort(-heights)[[0, 0, 0, 1, 2, 5]]
+        parents = np.argsort(-objectives)[[0, 0, 0, 1, 2, 5]]
         children = mutate(designs[np.resize(parents, count)])
         designs = np.vstack([designs, children])
-        heights = np.append(heights, np.nan_to_num(rates(children), nan=-np.inf))
-    return designs[heights.argmax()]
+        objectives = np.append(objectives, np.nan_to_num(rates(children), nan=-np.inf))
+    return designs[objectives.argmax()]
 
 
 def with_inner_optima(model, power, outer_values):
     """For fixed values of the outermost parameter, the design with the others at their best."""
-    lines = [Line(model.space.problem(power, 1e-9), (value,)) for value in outer_values]
+    lines = [LineSearch(model.space.problem(power, 1e-9), (value,)) for value in outer_values]
     run_together([line.search() for line in lines], lambda x, _: model.attempt(np.full(len(x), power), x, -1))
-    return np.nan_to_num(np.array([line.summit().point for line in lines]), nan=1.0, posinf=np.inf, neginf=-np.inf)
+    return np.nan_to_num(np.array([line.optimum().point for line in lines]), nan=1.0, posinf=np.inf, neginf=-np.inf)
 
 
 def design_challenger(model, power, found, random):
     parts, names = model.parts, [parameter.result for parameter in model.space.parameters]
-    trials = np.prod([len(axis.landmarks) + 8 for axis in model.space.typical(power)[0]])
+    trials = np.prod([len(axis.grid) + 8 for axis in model.space.typical(power)[0]])
     count = int(np.clip(2e6 / (100 + model.trial_work), 18, 2000))
     designs = np.stack([values_of(name, parts, power, random, count) for name in names], axis=1)
     if len(names) > 1:
@@ -102,11 +102,11 @@ def design_challenger(model, power, found, random):
         near[:, known] = [found.parameters[names[index]][0] for index in known]
         designs = np.vstack([designs, mutated(names, near, parts, power, random)])
 
-    def rates(designs, level=-1 if model.slow else 0):
-        return model.attempt(np.full(len(designs), power), designs, level)
+    def rates(designs, refinement=-1 if model.slow else 0):
+        return model.attempt(np.full(len(designs), power), designs, refinement)
 
     best = evolved(rates, designs, lambda parents: mutated(names, parents, parts, power, random), count // 6)
-    return dict(zip(names, best.tolist(), strict=True)), [rates(best[None], level)[0] for level in (1, 2)]
+    return dict(zip(names, best.tolist(), strict=True)), [rates(best[None], refinement)[0] for refinement in (1, 2)]
 
 
 def levels_challenger(model, power, found, random):
@@ -114,9 +114,11 @@ def levels_challenger(model, power, found, random):
     chosen = {name: column[:1] for name, column in found.parameters.items()}
     own = np.array([column[0] for name, column in chosen.items() if name.startswith("power_level_")])
 
-    def rates(ratios, level=0):
+    def rates(ratios, refinement=0):
         count = len(ratios)
-        setting = Setting(np.full(count, power), level, {name: value.repeat(count) for name, value in chosen.items()})
+        setting = Setting(
+            np.full(count, power), refinement, {name: value.repeat(count) for name, value in chosen.items()}
+        )
         with np.errstate(all="ignore"):
             joint = model.channel.joint(setting)
             budget = model.channel.budget(setting)
@@ -131,7 +133,7 @@ def levels_challenger(model, power, found, random):
     spread = random.exponential(size=(count, len(own))) ** random.uniform(0, 4, (count, 1))
     ratios = np.vstack([own + 1e-9 * power, spread * np.where(random.random(spread.shape) < 0.3, 1e-12, 1)])
     best = evolved(rates, ratios, mutate, count // 3)
-    return {"levels": best.tolist()[:16]}, [rates(best[None], level)[0] for level in (2, 3)]
+    return {"levels": best.tolist()[:16]}, [rates(best[None], refinement)[0] for refinement in (2, 3)]
 
 
 def challenges(model, power, found, random):

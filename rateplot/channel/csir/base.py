@@ -14,7 +14,7 @@ from rateplot.core.needs import Need, Offer
 from rateplot.core.records import Part
 from rateplot.core.setting import Setting
 from rateplot.numerics.quadrature import Singularity
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Reception
 
 
@@ -59,26 +59,28 @@ class Csir(Part):
 
     # For the simulation
 
-    def observe(self, channel: Channel, lab: Lab, g: FloatArray, phase: ComplexArray) -> Reception:
+    def observe(self, channel: Channel, context: SimulationContext, g: FloatArray, phase: ComplexArray) -> Reception:
         h = np.sqrt(g) * phase
-        guess, error = self.estimate(channel, lab, h)
-        return Reception(h, guess, np.abs(guess) ** 2 if error else g, self.observed_cell(channel, lab, g), error)
+        h_estimate, error = self.estimate(channel, context, h)
+        return Reception(
+            h, h_estimate, np.abs(h_estimate) ** 2 if error else g, self.observed_cell(channel, context, g), error
+        )
 
-    def receptions(self, channel: Channel, lab: Lab, g: FloatArray) -> list[tuple[float, Reception]]:
-        """All that it can observe of some gains, each with its chance; if it makes no estimate."""
-        return [(1.0, self.observe(channel, lab, g, np.ones(len(g))))]
+    def receptions(self, channel: Channel, context: SimulationContext, g: FloatArray) -> list[tuple[float, Reception]]:
+        """All that it can observe of some gains, each with its probability; if it makes no estimate."""
+        return [(1.0, self.observe(channel, context, g, np.ones(len(g))))]
 
-    def observed_cell(self, channel: Channel, lab: Lab, g: FloatArray) -> IntArray:
+    def observed_cell(self, channel: Channel, context: SimulationContext, g: FloatArray) -> IntArray:
         return np.zeros(len(g), dtype=int)
 
-    def estimate(self, channel: Channel, lab: Lab, h: ComplexArray) -> tuple[ComplexArray, float]:
+    def estimate(self, channel: Channel, context: SimulationContext, h: ComplexArray) -> tuple[ComplexArray, float]:
         """The estimate of each entry of H, and the variance of its error."""
         return h, 0.0
 
-    def data_power(self, lab: Lab) -> float:
+    def data_power(self, context: SimulationContext) -> float:
         """The mean power of the symbols that are not pilots."""
-        return lab.power
+        return context.power
 
-    def overhead(self, channel: Channel, lab: Lab) -> tuple[float, float]:
-        """The share of the symbols that carry no data, and their power."""
+    def overhead(self, channel: Channel, context: SimulationContext) -> tuple[float, float]:
+        """The fraction of the symbols that carry no data, and their power."""
         return 0.0, 0.0

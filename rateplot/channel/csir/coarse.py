@@ -29,7 +29,7 @@ class CoarseCsir(Csir):
         own = self.cells(channel, setting)
         edges = cells.edges_within(own)
         pieces = Cells.whole(len(setting)).edges_within(own) if shared else edges
-        g, w, cell = nodes_between(channel.fading, pieces, setting.level, singularity=singularity)
+        g, w, cell = nodes_between(channel.fading, pieces, setting.refinement, singularity=singularity)
 
         if cells.error is not None and not shared:
             # Each gain can end up in each of the transmitter's states.

@@ -11,7 +11,7 @@ from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.fields import Probability
 from rateplot.core.results import Label
 from rateplot.core.setting import Setting
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 
 
 class Estimate(EstimatedCsir):
@@ -19,18 +19,18 @@ class Estimate(EstimatedCsir):
 
     kind = "estimate"
     error: Annotated[
-        Probability, Label("CSIR error"), Field(description="The share of the scatter's variance that stays unknown.")
+        Probability, Label("CSIR error"), Field(description="The fraction of the diffuse variance that stays unknown.")
     ]
 
     def knows_fading(self, channel: Channel) -> bool:
         return self.error == 0
 
-    def shares(self, channel: Channel, setting: Setting) -> tuple[FloatArray, FloatArray]:
+    def variance_fractions(self, channel: Channel, setting: Setting) -> tuple[FloatArray, FloatArray]:
         error = setting.number(self, "error")
         return 1 - error, error
 
-    def estimate(self, channel: Channel, lab: Lab, h: ComplexArray) -> tuple[ComplexArray, float]:
-        """Given H, an estimate whose error is independent of it lies around (1 - error) times the scatter."""
-        (sight, scatter), error = moments(channel), lab.number(self, "error")
-        mean, blur = math.sqrt(sight), math.sqrt(error * (1 - error) * scatter)
-        return mean + (1 - error) * (h - mean) + blur * lab.normal(*h.shape), error * scatter
+    def estimate(self, channel: Channel, context: SimulationContext, h: ComplexArray) -> tuple[ComplexArray, float]:
+        """Given H, an estimate whose error is independent of it lies around (1 - error) times the diffuse part."""
+        (los_power, diffuse_variance), error = moments(channel), context.number(self, "error")
+        mean, std = math.sqrt(los_power), math.sqrt(error * (1 - error) * diffuse_variance)
+        return mean + (1 - error) * (h - mean) + std * context.normal(*h.shape), error * diffuse_variance

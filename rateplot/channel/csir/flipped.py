@@ -14,7 +14,7 @@ from rateplot.core.fields import Probability
 from rateplot.core.needs import Need, Offer
 from rateplot.core.results import Label
 from rateplot.core.setting import Setting
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Reception
 
 
@@ -35,9 +35,9 @@ class Flipped(CoarseCsir):
     def cells(self, channel: Channel, setting: Setting) -> Cells:
         return Cells.cut_at(np.ones(len(setting)), setting.number(self, "error"))
 
-    def observed_cell(self, channel: Channel, lab: Lab, g: FloatArray) -> IntArray:
-        return (g > 0).astype(int) ^ lab.flips(lab.number(self, "error"), len(g))
+    def observed_cell(self, channel: Channel, context: SimulationContext, g: FloatArray) -> IntArray:
+        return (g > 0).astype(int) ^ context.flips(context.number(self, "error"), len(g))
 
-    def receptions(self, channel: Channel, lab: Lab, g: FloatArray) -> list[tuple[float, Reception]]:
-        error, h, state = lab.number(self, "error"), np.sqrt(g), (g > 0).astype(int)
+    def receptions(self, channel: Channel, context: SimulationContext, g: FloatArray) -> list[tuple[float, Reception]]:
+        error, h, state = context.number(self, "error"), np.sqrt(g), (g > 0).astype(int)
         return [(1 - error, Reception(h, h, g, state)), (error, Reception(h, h, g, 1 - state))]

@@ -15,7 +15,7 @@ from rateplot.core.needs import Need, Offer, Remark
 from rateplot.core.records import Part
 from rateplot.core.results import Label
 from rateplot.core.setting import Setting
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 
 
 class Indicator(CoarseCsir):
@@ -57,6 +57,6 @@ class Indicator(CoarseCsir):
     def cells(self, channel: Channel, setting: Setting) -> Cells:
         return Cells.cut_at(setting.number(self._owner(channel), "threshold"))
 
-    def observed_cell(self, channel: Channel, lab: Lab, g: FloatArray) -> IntArray:
-        threshold = lab.number(self._owner(channel), "threshold")
-        return lab.note("indicated", g >= threshold, uncertain=threshold > 0).astype(int)
+    def observed_cell(self, channel: Channel, context: SimulationContext, g: FloatArray) -> IntArray:
+        threshold = context.number(self._owner(channel), "threshold")
+        return context.note("indicated", g >= threshold, uncertain=threshold > 0).astype(int)

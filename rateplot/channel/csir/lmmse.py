@@ -1,8 +1,8 @@
-"""A receiver with an LMMSE estimate of a Gaussian H. It knows the line of sight, and part of the scatter."""
+"""A receiver with an LMMSE estimate of a Gaussian H. It knows the line of sight, and some of the diffuse part."""
 
 from collections.abc import Iterator
 
-from rateplot.channel.csir.fine import FineCsir, Sight
+from rateplot.channel.csir.fine import FineCsir, SeenGain
 from rateplot.channel.fading import GainRanges
 from rateplot.channel.fading.derived import GaussianRanges
 from rateplot.channel.link import Channel
@@ -22,19 +22,21 @@ class EstimatedCsir(FineCsir):
     def knows_fading(self, channel: Channel) -> bool:
         return False
 
-    def shares(self, channel: Channel, setting: Setting) -> tuple[FloatArray, FloatArray]:
-        """Of the scatter's variance, the known and the unknown. Either may be too small to follow from the other."""
+    def variance_fractions(self, channel: Channel, setting: Setting) -> tuple[FloatArray, FloatArray]:
+        """The known and the unknown fraction of the diffuse variance. Each keeps its own relative accuracy."""
         raise NotImplementedError
 
-    def sight(self, channel: Channel, setting: Setting) -> Sight:
-        known, unknown = self.shares(channel, setting)
+    def seen_gain(self, channel: Channel, setting: Setting) -> SeenGain:
+        known, unknown = self.variance_fractions(channel, setting)
         # The errors of all transmit antennas add up.
-        scatter = unknown * moments(channel)[1] * channel.antennas.tx
-        return Sight(channel.antennas.gains(channel.fading, known), None if self.knows_fading(channel) else scatter)
+        diffuse_variance = unknown * moments(channel)[1] * channel.antennas.tx
+        return SeenGain(
+            channel.antennas.gains(channel.fading, known), None if self.knows_fading(channel) else diffuse_variance
+        )
 
     def ranges(self, channel: Channel, setting: Setting) -> GainRanges:
-        (sight, scatter), (known, _) = moments(channel), self.shares(channel, setting)
-        return GaussianRanges(sight, scatter * float(known[0]))
+        (los_power, diffuse_variance), (known, _) = moments(channel), self.variance_fractions(channel, setting)
+        return GaussianRanges(los_power, diffuse_variance * float(known[0]))
 
 
 def moments(channel: Channel) -> tuple[float, float]:

@@ -8,5 +8,5 @@ class NoCsir(CoarseCsir):
     """The receiver knows only the statistics."""
 
     kind = "none"
-    offers = Offer.OWN_CSIR | Offer.BLIND_RECEIVER | Offer.CLEAN_CELLS
+    offers = Offer.OWN_CSIR | Offer.NO_CSIR | Offer.CLEAN_CELLS
     states = 1

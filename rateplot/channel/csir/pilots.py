@@ -2,7 +2,7 @@
 
 A block of L symbols starts with T pilots, each `boost` times as strong as a data symbol. So data has the power
 P_d = L P / (T boost + L - T), and each transmit antenna's pilots have the energy E = T boost P_d / tx. The LMMSE
-estimate leaves the share 1 / (1 + E Var H) of the scatter unknown.
+estimate leaves the fraction 1 / (1 + E Var H) of the diffuse part unknown.
 """
 
 import math
@@ -14,14 +14,14 @@ from pydantic import Field
 
 from rateplot.channel.csir.lmmse import EstimatedCsir, moments
 from rateplot.channel.link import Budget, Channel
-from rateplot.channel.ranges import Nesting, Range, Site, spaced
+from rateplot.channel.ranges import Nesting, Range, RangeContext, spaced
 from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.fields import OPTIMAL, Design, Number
 from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.results import Label, Result, Unit, declare
 from rateplot.core.setting import Setting
 from rateplot.numerics.search import Axis, SmoothAxis, SteppedAxis
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 
 DATA_POWER = declare(Result("power_data", "Power of a data symbol", Unit.POWER))
 
@@ -31,22 +31,22 @@ class _Count(Range):
 
     nesting = Nesting.TRAINING
 
-    def axis(self, part: Any, site: Site) -> Axis:
-        counts = np.arange(site.transmit_antennas, site.block_length, dtype=float)
-        landmarks = np.geomspace(1, len(counts), 8).round().astype(int) - 1
-        return SteppedAxis(counts, np.log(counts), landmarks.tolist())
+    def axis(self, part: Any, where: RangeContext) -> Axis:
+        counts = np.arange(where.transmit_antennas, where.block_length, dtype=float)
+        grid = np.geomspace(1, len(counts), 8).round().astype(int) - 1
+        return SteppedAxis(counts, np.log(counts), grid.tolist())
 
 
 class _Boost(Range):
     """At low SNR the pilots should take half of the energy, which needs a boost of up to L."""
 
     nesting = Nesting.TRAINING
-    _REACH = (1e-20, 1e20)
+    _LIMITS = (1e-20, 1e20)
 
-    def axis(self, part: Any, site: Site) -> Axis:
-        log_length = math.log(site.block_length)
-        landmarks = [0.0, *map(math.exp, spaced(-log_length / 2 - 2, log_length + 1, 1.5))]
-        return SmoothAxis(math.log, math.exp, ends=(0.0, self._REACH[1]), reach=self._REACH, landmarks=landmarks)
+    def axis(self, part: Any, where: RangeContext) -> Axis:
+        log_length = math.log(where.block_length)
+        grid = [0.0, *map(math.exp, spaced(-log_length / 2 - 2, log_length + 1, 1.5))]
+        return SmoothAxis(math.log, math.exp, ends=(0.0, self._LIMITS[1]), limits=self._LIMITS, grid=grid)
 
 
 class Pilots(EstimatedCsir):
@@ -88,26 +88,30 @@ class Pilots(EstimatedCsir):
         length, symbols, boost = channel.block_length, setting.number(self, "symbols"), setting.number(self, "boost")
         return length * channel.mean_gain * setting.power / (symbols * boost + length - symbols)
 
-    def shares(self, channel: Channel, setting: Setting) -> tuple[FloatArray, FloatArray]:
+    def variance_fractions(self, channel: Channel, setting: Setting) -> tuple[FloatArray, FloatArray]:
         energy = setting.number(self, "symbols") * setting.number(self, "boost") * self._data_power(channel, setting)
         snr = energy * moments(channel)[1] / channel.antennas.tx
         return snr / (1 + snr), 1 / (1 + snr)
 
     def budget(self, channel: Channel, setting: Setting) -> Budget:
         power = self._data_power(channel, setting)
-        results = {self.result("error"): self.shares(channel, setting)[1], DATA_POWER: power}
+        results = {self.result("error"): self.variance_fractions(channel, setting)[1], DATA_POWER: power}
         return Budget(1 - setting.number(self, "symbols") / channel.block_length, power, results)
 
-    def data_power(self, lab: Lab) -> float:
-        return lab.design[DATA_POWER]
+    def data_power(self, context: SimulationContext) -> float:
+        return context.design[DATA_POWER]
 
-    def overhead(self, channel: Channel, lab: Lab) -> tuple[float, float]:
-        return lab.number(self, "symbols") / channel.block_length, lab.number(self, "boost") * self.data_power(lab)
+    def overhead(self, channel: Channel, context: SimulationContext) -> tuple[float, float]:
+        return context.number(self, "symbols") / channel.block_length, context.number(self, "boost") * self.data_power(
+            context
+        )
 
-    def estimate(self, channel: Channel, lab: Lab, h: ComplexArray) -> tuple[ComplexArray, float]:
-        """The pilots are sent. Their matched filter hears each entry of H once, in unit noise."""
-        sight, scatter = moments(channel)
-        amplitude = math.sqrt(lab.number(self, "symbols") * self.overhead(channel, lab)[1] / channel.antennas.tx)
-        surprise = amplitude * (h - math.sqrt(sight)) + lab.normal(*h.shape)
-        weight = amplitude * scatter / (1 + amplitude**2 * scatter)
-        return math.sqrt(sight) + weight * surprise, scatter * (1 - weight * amplitude)
+    def estimate(self, channel: Channel, context: SimulationContext, h: ComplexArray) -> tuple[ComplexArray, float]:
+        """The pilots are sent. Their matched filter observes each entry of H once, in unit noise."""
+        los_power, diffuse_variance = moments(channel)
+        amplitude = math.sqrt(
+            context.number(self, "symbols") * self.overhead(channel, context)[1] / channel.antennas.tx
+        )
+        innovation = amplitude * (h - math.sqrt(los_power)) + context.normal(*h.shape)
+        weight = amplitude * diffuse_variance / (1 + amplitude**2 * diffuse_variance)
+        return math.sqrt(los_power) + weight * innovation, diffuse_variance * (1 - weight * amplitude)

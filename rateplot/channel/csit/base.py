@@ -10,14 +10,14 @@ from rateplot.channel.cells import Cells, rules_for
 from rateplot.channel.fading import Phase
 from rateplot.channel.joint import Joint
 from rateplot.channel.link import Channel
-from rateplot.channel.outage_snr import Fades, FadesByCell
+from rateplot.channel.outage_snr import CellwiseSnrLaw, SnrLaw
 from rateplot.channel.profile import Profile
 from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import Need, Offer, Remark
 from rateplot.core.records import Part
 from rateplot.core.setting import Setting
 from rateplot.numerics.quadrature import Singularity
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Feedback, Reception
 
 
@@ -37,7 +37,7 @@ class Csit(Part):
         if Offer.NO_CSIT in self.offers(channel):
             return
         undoes_the_phase = (
-            channel.csit.turns_phase(channel) and not channel.csir.sees_gain and channel.fading.phase_law != "fixed"
+            channel.csit.corrects_phase(channel) and not channel.csir.sees_gain and channel.fading.phase_law != "fixed"
         )
         if channel.early == 1:
             yield Remark.no_effect("", "it never arrives, since the block's `delay` is its `length`")
@@ -76,9 +76,9 @@ class Csit(Part):
     ) -> Joint:
         return channel.csir.joint(channel, setting, cells, shared=shared, singularity=singularity)
 
-    def fades(self, channel: Channel, setting: Setting, cells: Cells, joint: Joint) -> Callable[[Profile], Fades]:
+    def snr_law(self, channel: Channel, setting: Setting, cells: Cells, joint: Joint) -> Callable[[Profile], SnrLaw]:
         """The exact law of the received SNR, for any profile that a policy gives the states of `joint`."""
-        return partial(FadesByCell, channel.fading.tails, cells)
+        return partial(CellwiseSnrLaw, channel.fading.tails, cells)
 
     # What that reveals
 
@@ -90,7 +90,7 @@ class Csit(Part):
         """Whether one gain can lead to several states."""
         return False
 
-    def turns_phase(self, channel: Channel) -> bool:
+    def corrects_phase(self, channel: Channel) -> bool:
         return False
 
     def phase_left(self, channel: Channel) -> Phase:
@@ -107,16 +107,16 @@ class Csit(Part):
         """Whether its cells' nodes may be replaced by a few; see `Cells.condensed`."""
         return False
 
-    def size(self, channel: Channel, level: int) -> int:
-        return int(channel.fading.size(level) * rules_for(2) * (1 + (channel.antennas.modes - 1) / 6))
+    def size(self, channel: Channel, refinement: int) -> int:
+        return int(channel.fading.size(refinement) * rules_for(2) * (1 + (channel.antennas.modes - 1) / 6))
 
     # For the simulation
 
-    def observe(self, channel: Channel, lab: Lab, reception: Reception) -> Feedback:
+    def observe(self, channel: Channel, context: SimulationContext, reception: Reception) -> Feedback:
         return Feedback(np.zeros(len(reception.h), dtype=int), reception.gain)
 
-    def suspects(
-        self, channel: Channel, lab: Lab, reception: Reception, size: int
+    def posterior(
+        self, channel: Channel, context: SimulationContext, reception: Reception, size: int
     ) -> list[tuple[FloatArray, Feedback]]:
-        """For a receiver that sees the gain but not S_T: about `size` possible states, each with its chances."""
-        return [(np.ones(len(reception.h)), self.observe(channel, lab, reception))]
+        """For a receiver that sees the gain but not S_T: about `size` possible states, each with its probabilities."""
+        return [(np.ones(len(reception.h)), self.observe(channel, context, reception))]

@@ -8,7 +8,7 @@ from rateplot.channel.csit.full import FullCsit
 from rateplot.channel.link import Channel
 from rateplot.core.needs import Need, Offer
 from rateplot.core.setting import Setting
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Feedback, Reception
 
 
@@ -27,7 +27,7 @@ class SameAsCsir(Csit):
     def simplest(self, channel: Channel) -> Csit:
         if Offer.SEEN_FADING in channel.offers:
             return FullCsit()
-        return self.withheld() if Offer.BLIND_RECEIVER in channel.offers else self
+        return self.withheld() if Offer.NO_CSIR in channel.offers else self
 
     def states(self, channel: Channel) -> int | None:
         return channel.csir.states
@@ -38,5 +38,5 @@ class SameAsCsir(Csit):
     def cells(self, channel: Channel, setting: Setting) -> Cells:
         return channel.csir.cells(channel, setting)
 
-    def observe(self, channel: Channel, lab: Lab, reception: Reception) -> Feedback:
+    def observe(self, channel: Channel, context: SimulationContext, reception: Reception) -> Feedback:
         return Feedback(reception.state, reception.gain, reception.error)

@@ -10,7 +10,7 @@ from rateplot.channel.fading import Phase
 from rateplot.channel.link import Channel
 from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.setting import Setting
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Feedback, Reception
 
 
@@ -40,13 +40,13 @@ class FullCsit(Csit):
     def is_predictable(self, channel: Channel) -> bool:
         return channel.receiver_knows_fading
 
-    def turns_phase(self, channel: Channel) -> bool:
+    def corrects_phase(self, channel: Channel) -> bool:
         return True
 
     def phase_left(self, channel: Channel) -> Phase:
         return "fixed"
 
-    def observe(self, channel: Channel, lab: Lab, reception: Reception) -> Feedback:
+    def observe(self, channel: Channel, context: SimulationContext, reception: Reception) -> Feedback:
         values = channel.fading.values
         state = np.searchsorted([] if values is None else values, reception.gain)
-        return Feedback(state, reception.gain, turn=np.exp(-1j * np.angle(reception.h)))
+        return Feedback(state, reception.gain, rotation=np.exp(-1j * np.angle(reception.h)))

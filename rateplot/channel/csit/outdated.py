@@ -21,7 +21,7 @@ from rateplot.channel.fading import Phase, Rayleigh
 from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.joint import Joint
 from rateplot.channel.link import Channel
-from rateplot.channel.outage_snr import Fades, RiceFades
+from rateplot.channel.outage_snr import RiceSnrLaw, SnrLaw
 from rateplot.channel.profile import Profile
 from rateplot.core.arrays import ComplexArray, FloatArray, divide
 from rateplot.core.fields import Probability
@@ -30,12 +30,12 @@ from rateplot.core.results import Label
 from rateplot.core.setting import Setting
 from rateplot.numerics.quadrature import Singularity
 from rateplot.numerics.rice import rice_coherence, rice_rule, rice_size
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Feedback, Reception
 
 _SPLINE_DEGREE = 9
-_BLUR = 6.0
-"""Within this many spreads of the cutoff, a receiver cannot tell from H whether anything was sent."""
+_UNCERTAIN_STDS = 6.0
+"""Within this many standard deviations of the cutoff, a receiver cannot tell from H whether anything was sent."""
 
 
 class Outdated(Csit):
@@ -54,7 +54,7 @@ class Outdated(Csit):
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield Need(Offer.RAYLEIGH_FADING, "outdated CSIT is built for Rayleigh fading on one antenna")
         reason = "outdated CSIT is built for a receiver that knows H or nothing"
-        yield Need(Offer.SEEN_FADING | Offer.BLIND_RECEIVER, reason)
+        yield Need(Offer.SEEN_FADING | Offer.NO_CSIR, reason)
 
     def simplest(self, channel: Channel) -> Csit:
         if self.correlation == 0:
@@ -70,7 +70,7 @@ class Outdated(Csit):
     def is_noisy(self) -> bool:
         return True
 
-    def turns_phase(self, channel: Channel) -> bool:
+    def corrects_phase(self, channel: Channel) -> bool:
         return not channel.csir.sees_gain
 
     def phase_left(self, channel: Channel) -> Phase:
@@ -79,55 +79,59 @@ class Outdated(Csit):
     def branches(self, channel: Channel) -> int:
         return rice_size(0)
 
-    def size(self, channel: Channel, level: int) -> int:
-        return super().size(channel, level) * rice_size(level)
+    def size(self, channel: Channel, refinement: int) -> int:
+        return super().size(channel, refinement) * rice_size(refinement)
 
     def joint(
         self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, singularity: Singularity
     ) -> Joint:
         """Each node of x is a transmitter state, and has its own nodes of G. The `cells` are those of x."""
         rho = setting.number(self, "correlation")[:, None]
-        x, chance, _ = nodes_between(Rayleigh(), cells.edges, setting.level, singularity=singularity)
-        sight, spread = rho * np.sqrt(x), _spread(rho)
-        radius, share = rice_rule(sight, spread, 0.0, np.inf, setting.level)
-        weight, rows, states = chance[..., None] * share, len(setting), x.shape[1]
+        x, probability, _ = nodes_between(Rayleigh(), cells.edges, setting.refinement, singularity=singularity)
+        los_mean, std = rho * np.sqrt(x), _error_std(rho)
+        radius, conditional = rice_rule(los_mean, std, 0.0, np.inf, setting.refinement)
+        weight, rows, states = probability[..., None] * conditional, len(setting), x.shape[1]
         state = np.arange(states).repeat(radius.shape[-1])
 
-        if self.turns_phase(channel):
-            coherence = rice_coherence(sight[..., None], spread[..., None], radius)
+        if self.corrects_phase(channel):
+            coherence = rice_coherence(los_mean[..., None], std[..., None], radius)
             weight, gain, coherence = (values.reshape(rows, 1, -1) for values in (weight, radius**2, coherence))
             return Joint(weight, gain, state[None], states, coherence, variable=x)
         weight, gain = weight.reshape(rows, -1, 1), (radius**2).reshape(rows, -1, 1)
         if channel.csir.sees_power:
             return Joint(weight, gain, state[:, None], states, variable=x)
         start = cells.edges[:, -2]
-        return _HiddenState(weight, gain, state[:, None], states, variable=x, rho=rho, start=start, level=setting.level)
+        return _HiddenState(
+            weight, gain, state[:, None], states, variable=x, rho=rho, start=start, refinement=setting.refinement
+        )
 
-    def fades(self, channel: Channel, setting: Setting, cells: Cells, joint: Joint) -> Callable[[Profile], Fades]:
+    def snr_law(self, channel: Channel, setting: Setting, cells: Cells, joint: Joint) -> Callable[[Profile], SnrLaw]:
         assert joint.variable is not None
         rho = setting.number(self, "correlation")[:, None]
-        states = joint.state_probability, rho * np.sqrt(joint.variable), _spread(rho)
-        return lambda profile: RiceFades(channel.fading.tails, *states, levels=profile.scale**2)
+        states = joint.state_probability, rho * np.sqrt(joint.variable), _error_std(rho)
+        return lambda profile: RiceSnrLaw(channel.fading.tails, *states, levels=profile.scale**2)
 
-    def _seen_as(self, channel: Channel, lab: Lab, reception: Reception, noise: ComplexArray) -> Feedback:
-        rho = lab.number(self, "correlation")
+    def _seen_as(
+        self, channel: Channel, context: SimulationContext, reception: Reception, noise: ComplexArray
+    ) -> Feedback:
+        rho = context.number(self, "correlation")
         seen = rho * reception.h + np.sqrt(1 - rho**2) * noise
-        turn = np.exp(-1j * np.angle(seen)) if self.turns_phase(channel) else 1.0
-        return Feedback(reception.state, np.abs(rho * seen) ** 2, 1 - rho**2, turn)
+        rotation = np.exp(-1j * np.angle(seen)) if self.corrects_phase(channel) else 1.0
+        return Feedback(reception.state, np.abs(rho * seen) ** 2, 1 - rho**2, rotation)
 
-    def observe(self, channel: Channel, lab: Lab, reception: Reception) -> Feedback:
-        return self._seen_as(channel, lab, reception, lab.normal(len(reception.h)))
+    def observe(self, channel: Channel, context: SimulationContext, reception: Reception) -> Feedback:
+        return self._seen_as(channel, context, reception, context.normal(len(reception.h)))
 
-    def suspects(
-        self, channel: Channel, lab: Lab, reception: Reception, size: int
+    def posterior(
+        self, channel: Channel, context: SimulationContext, reception: Reception, size: int
     ) -> list[tuple[FloatArray, Feedback]]:
         return [
-            (np.full(len(reception.h), chance), self._seen_as(channel, lab, reception, noise))
-            for chance, noise in zip(*lab.cloud(size), strict=True)
+            (np.full(len(reception.h), probability), self._seen_as(channel, context, reception, noise))
+            for probability, noise in zip(*context.gaussian_points(size), strict=True)
         ]
 
 
-def _spread(rho: FloatArray) -> FloatArray:
+def _error_std(rho: FloatArray) -> FloatArray:
     return np.sqrt((1 - rho) * (1 + rho))
 
 
@@ -138,21 +142,23 @@ class _HiddenState(Joint):
     rho: FloatArray = field(kw_only=True)
     start: FloatArray = field(kw_only=True)
     """The x below which nothing is sent."""
-    level: int = field(kw_only=True)
+    refinement: int = field(kw_only=True)
 
     def with_levels(self, levels: FloatArray) -> EffectiveGain:
-        start, spread = np.sqrt(self.start)[:, None], _spread(self.rho)
-        around_the_start = np.maximum(start + _BLUR * spread * np.array([-1, 0, 1]), 0) ** 2
+        start, std = np.sqrt(self.start)[:, None], _error_std(self.rho)
+        around_the_start = np.maximum(start + _UNCERTAIN_STDS * std * np.array([-1, 0, 1]), 0) ** 2
         edges = Cells.cut_at(np.minimum(around_the_start, self.start[:, None] + 4)).edges
-        g, probability = (x.reshape(len(levels), -1) for x in Rayleigh().rule(edges[:, :-1], edges[:, 1:], self.level))
+        g, probability = (
+            x.reshape(len(levels), -1) for x in Rayleigh().rule(edges[:, :-1], edges[:, 1:], self.refinement)
+        )
 
-        sight = self.rho * np.sqrt(g)
-        radius, sending = rice_rule(sight, spread, start, np.inf, self.level, graded=True)
-        silent = rice_rule(sight, spread, 0.0, start, self.level)[1].sum(axis=-1, keepdims=True)
-        share = np.concatenate([silent, sending], axis=-1)
+        los_mean = self.rho * np.sqrt(g)
+        radius, sending = rice_rule(los_mean, std, start, np.inf, self.refinement, graded=True)
+        silent = rice_rule(los_mean, std, 0.0, start, self.refinement)[1].sum(axis=-1, keepdims=True)
+        conditional = np.concatenate([silent, sending], axis=-1)
         power = np.concatenate([np.zeros_like(silent), self._interpolated(levels, radius**2)], axis=-1)
         return EffectiveGain(
-            probability, divide(share, share.sum(axis=-1, keepdims=True)), np.sqrt(g[..., None] * power)
+            probability, divide(conditional, conditional.sum(axis=-1, keepdims=True)), np.sqrt(g[..., None] * power)
         )
 
     def _interpolated(self, levels: FloatArray, x: FloatArray) -> FloatArray:

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from rateplot.channel.csit.base import Csit
 from rateplot.channel.link import Channel
-from rateplot.channel.ranges import Nesting, Range, Site, spaced
+from rateplot.channel.ranges import Nesting, Range, RangeContext, spaced
 from rateplot.core.fields import Threshold
 from rateplot.core.needs import Need, Offer, Remark
 from rateplot.core.results import Label
@@ -21,10 +21,10 @@ class _Amplitude(Range):
     nesting = Nesting.TRANSMITTER_CELLS
     _HIGHEST = 1e9
 
-    def axis(self, part: Any, site: Site) -> Axis:
-        landmarks = [0.0, 0.1, *map(math.sinh, spaced(0.4, 2.5, 0.3))]
+    def axis(self, part: Any, where: RangeContext) -> Axis:
+        grid = [0.0, 0.1, *map(math.sinh, spaced(0.4, 2.5, 0.3))]
         ends = (0.0, self._HIGHEST)
-        return SmoothAxis(math.asinh, math.sinh, ends=ends, reach=ends, landmarks=landmarks)
+        return SmoothAxis(math.asinh, math.sinh, ends=ends, limits=ends, grid=grid)
 
 
 class OutputFeedback(Csit):

@@ -9,14 +9,14 @@ from pydantic import Field
 from rateplot.channel.cells import Cells, rules_for
 from rateplot.channel.csit.base import Csit
 from rateplot.channel.link import Channel
-from rateplot.channel.ranges import Nesting, Range, Site
+from rateplot.channel.ranges import Nesting, Range, RangeContext
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.fields import OPTIMAL, Design, Number, Probability
 from rateplot.core.needs import NOTHING, Need, Offer, Remark, offer_if
 from rateplot.core.results import Label
 from rateplot.core.setting import Setting
 from rateplot.numerics.search import Axis
-from rateplot.sampling.context import Lab
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Feedback, Reception
 
 _MOST_STEPS = 4096
@@ -27,10 +27,10 @@ _MANY_CELLS = 32
 class _Step(Range):
     nesting = Nesting.TRANSMITTER_CELLS
 
-    def axis(self, part: "Quantized", site: Site) -> Axis:
+    def axis(self, part: "Quantized", where: RangeContext) -> Axis:
         if part.bits == 1:
-            return site.gains.threshold_axis(site.power, to_the_end=True)
-        return site.gains.step_axis(site.power, 1 << part.bits, levels_adapt=site.levels_adapt)
+            return where.gains.threshold_axis(where.power, to_the_end=True)
+        return where.gains.step_axis(where.power, 1 << part.bits, levels_adapt=where.levels_adapt)
 
     def cuts(self, part: "Quantized") -> Sequence[int]:
         return range(1, 1 << part.bits)
@@ -86,27 +86,27 @@ class Quantized(Csit):
     def condenses(self, channel: Channel) -> bool:
         return channel.means_only and self.error != 0 and channel.fading.is_continuous and 1 << self.bits >= _MANY_CELLS
 
-    def size(self, channel: Channel, level: int) -> int:
+    def size(self, channel: Channel, refinement: int) -> int:
         cells = 1 << self.bits
         rules = 1.0 if self.condenses(channel) else rules_for(cells) * (channel.csir.states or 1)
-        return int(channel.fading.size(level) * rules * (cells if self.error != 0 else 1)) + cells
+        return int(channel.fading.size(refinement) * rules * (cells if self.error != 0 else 1)) + cells
 
-    def _true_cell(self, lab: Lab, reception: Reception) -> IntArray:
-        return np.searchsorted(lab.number(self, "step") * np.arange(1, 2**self.bits), reception.gain, side="right")
+    def _true_cell(self, context: SimulationContext, reception: Reception) -> IntArray:
+        return np.searchsorted(context.number(self, "step") * np.arange(1, 2**self.bits), reception.gain, side="right")
 
-    def observe(self, channel: Channel, lab: Lab, reception: Reception) -> Feedback:
-        state = self._true_cell(lab, reception)
-        lab.note("above the first cell", state > 0)
+    def observe(self, channel: Channel, context: SimulationContext, reception: Reception) -> Feedback:
+        state = self._true_cell(context, reception)
+        context.note("above the first cell", state > 0)
         for bit in range(self.bits):
-            state = state ^ (lab.flips(lab.number(self, "error"), len(state)) << bit)
+            state = state ^ (context.flips(context.number(self, "error"), len(state)) << bit)
         return Feedback(state, reception.gain)
 
-    def suspects(
-        self, channel: Channel, lab: Lab, reception: Reception, size: int
+    def posterior(
+        self, channel: Channel, context: SimulationContext, reception: Reception, size: int
     ) -> list[tuple[FloatArray, Feedback]]:
-        cell, error, found = self._true_cell(lab, reception), lab.number(self, "error"), []
+        cell, error, found = self._true_cell(context, reception), context.number(self, "error"), []
         for state in range(2**self.bits):
             flips = np.bitwise_count(cell ^ state)
-            chance = error**flips * (1 - error) ** (self.bits - flips)
-            found.append((chance, Feedback(np.full_like(cell, state), reception.gain)))
+            probability = error**flips * (1 - error) ** (self.bits - flips)
+            found.append((probability, Feedback(np.full_like(cell, state), reception.gain)))
         return found

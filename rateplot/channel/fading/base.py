@@ -19,7 +19,13 @@ class GainLaw(Protocol):
     """Anything that gains can be averaged over. The first axis of the limits has a row for each power."""
 
     def rule(
-        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, singularity: Singularity = None
+        self,
+        low: FloatArray,
+        high: FloatArray,
+        refinement: int,
+        *,
+        effort: float = 1.0,
+        singularity: Singularity = None,
     ) -> tuple[FloatArray, FloatArray]:
         """Nodes g and weights w along a new last axis, with sum w f(g) = E[f(G); low <= G < high]."""
 
@@ -80,16 +86,22 @@ class Fading(Sourced):
         """E[cos(arg H) | G = g]."""
         return 1.0 if self.phase_law == "fixed" else 0.0
 
-    def size(self, level: int) -> int:
+    def size(self, refinement: int) -> int:
         """About how many nodes a rule has."""
         raise NotImplementedError
 
     def rule(
-        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, singularity: Singularity = None
+        self,
+        low: FloatArray,
+        high: FloatArray,
+        refinement: int,
+        *,
+        effort: float = 1.0,
+        singularity: Singularity = None,
     ) -> tuple[FloatArray, FloatArray]:
         raise NotImplementedError
 
-    def inverse_moment(self, threshold: FloatArray, level: int) -> FloatArray:
+    def inverse_moment(self, threshold: FloatArray, refinement: int) -> FloatArray:
         """E[1/G; G >= threshold], which may be infinite."""
         raise NotImplementedError
 
@@ -98,7 +110,7 @@ class Fading(Sourced):
         raise NotImplementedError
 
     def estimated(self, known: FloatArray) -> GainLaw:
-        """For a Gaussian H, the law of its estimate's gain when a share of the scatter's variance is `known`."""
+        """For a Gaussian H, the law of its estimate's gain when a fraction of the diffuse variance is `known`."""
         raise NotImplementedError
 
     def threshold_axis(self, power: float, *, to_the_end: bool) -> Axis:
@@ -113,5 +125,5 @@ class Fading(Sourced):
 
     def sample_complex(self, random: np.random.Generator, count: int) -> tuple[FloatArray, ComplexArray]:
         """Draws of G and of the phase factor H / |H|."""
-        turn = random.random(count) if self.phase_law == "uniform" else np.zeros(count)
-        return self.sample(random, count), np.exp(2j * np.pi * turn)
+        rotation = random.random(count) if self.phase_law == "uniform" else np.zeros(count)
+        return self.sample(random, count), np.exp(2j * np.pi * rotation)

@@ -12,7 +12,7 @@ from rateplot.channel.fading.thresholds import step_of_density, threshold_of_den
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError
 from rateplot.numerics.density import Density
-from rateplot.numerics.quadrature import Singularity, order, tail_depth
+from rateplot.numerics.quadrature import Singularity, node_count, tail_depth
 from rateplot.numerics.search import Axis
 from rateplot.numerics.tails import DensityTails, Tails
 
@@ -22,7 +22,26 @@ _TINY = 1e-100
 class ContinuousFading(Fading):
     """A fading law with a smooth density and a uniform phase. Subclass it to add a law of your own.
 
-    Define `log_density`, for a law with E[G] = 1, and `sample` if it is to be simulated.
+    Define `log_density`, for a law with E[G] = 1, and `sample(random, count)` if it is to be simulated. Annotated
+    attributes are its parameters.
+
+    Attributes
+    ----------
+    kind : str
+        Its name in specs. It goes before a built-in law of the same name.
+    support : tuple of float
+        The range of G; by default (0, inf).
+
+    Examples
+    --------
+    >>> import rateplot
+    >>> class Uniform(rateplot.ContinuousFading):
+    ...     support = (0.0, 2.0)
+    ...
+    ...     def log_density(self, g):
+    ...         return np.full_like(g, np.log(0.5))
+    >>> rateplot.Scenario(fading=Uniform(), csir="full", rate="capacity").rates(0).rate_bits.round(4)
+    array([0.9347])
     """
 
     is_continuous = True
@@ -58,7 +77,7 @@ class ContinuousFading(Fading):
     def _is_normalised(self) -> Self:
         if not type(self).__module__.startswith("rateplot."):
             with np.errstate(all="ignore"):
-                g, w = self.rule(np.zeros(1), np.full(1, np.inf), level=4)
+                g, w = self.rule(np.zeros(1), np.full(1, np.inf), refinement=4)
             if not np.allclose([w.sum(), (w * g).sum()], 1, rtol=1e-9, atol=0):
                 raise InputError(
                     f"the density must be smooth and have mass 1 and mean 1, not {w.sum():.12g} and "
@@ -66,25 +85,31 @@ class ContinuousFading(Fading):
                 )
         return self
 
-    def size(self, level: int) -> int:
-        return order(64, level)
+    def size(self, refinement: int) -> int:
+        return node_count(64, refinement)
 
-    def span(self, low: FloatArray, high: FloatArray, level: int) -> tuple[FloatArray, FloatArray]:
-        return self.density.span(low, high, tail_depth(level))
+    def span(self, low: FloatArray, high: FloatArray, refinement: int) -> tuple[FloatArray, FloatArray]:
+        return self.density.span(low, high, tail_depth(refinement))
 
     def rule(
-        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, singularity: Singularity = None
+        self,
+        low: FloatArray,
+        high: FloatArray,
+        refinement: int,
+        *,
+        effort: float = 1.0,
+        singularity: Singularity = None,
     ) -> tuple[FloatArray, FloatArray]:
-        count = max(1, round(effort * self.size(level)))
-        depth = tail_depth(level)
+        count = max(1, round(effort * self.size(refinement)))
+        depth = tail_depth(refinement)
         # Under a pole, gains matter that are rarer by the factor 1 / g.
         depth_below = depth - np.log(np.clip(low, self.density.low, 1.0)) if singularity == "pole" else None
         span = self.density.span(low, high, depth, depth_below)
         return self.density.rule(*span, count, graded=singularity == "root")
 
-    def inverse_moment(self, threshold: FloatArray, level: int) -> FloatArray:
+    def inverse_moment(self, threshold: FloatArray, refinement: int) -> FloatArray:
         low = np.maximum(threshold, _TINY)
-        g, w = self.rule(low, np.full_like(low, np.inf), level, singularity="pole")
+        g, w = self.rule(low, np.full_like(low, np.inf), refinement, singularity="pole")
         moment = (w / g).sum(axis=-1)
         if self.gain_range[0] > 0 or threshold.min() >= _TINY:
             return moment

@@ -26,11 +26,17 @@ class Scaled:
     factor: FloatArray
 
     def rule(
-        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, singularity: Singularity = None
+        self,
+        low: FloatArray,
+        high: FloatArray,
+        refinement: int,
+        *,
+        effort: float = 1.0,
+        singularity: Singularity = None,
     ) -> tuple[FloatArray, FloatArray]:
         factor = _by_row(self.factor, low)
         unit = np.maximum(factor, 1e-200)
-        g, w = self.law.rule(low / unit, high / unit, level, effort=effort, singularity=singularity)
+        g, w = self.law.rule(low / unit, high / unit, refinement, effort=effort, singularity=singularity)
         return g * factor[..., None], w
 
 
@@ -38,15 +44,21 @@ class Scaled:
 class GaussianGains:
     """|H|^2 for a complex Gaussian H, with |E H|^2 and Var H for each power."""
 
-    sight: FloatArray
-    scatter: FloatArray
+    los_power: FloatArray
+    diffuse_variance: FloatArray
 
     def rule(
-        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, singularity: Singularity = None
+        self,
+        low: FloatArray,
+        high: FloatArray,
+        refinement: int,
+        *,
+        effort: float = 1.0,
+        singularity: Singularity = None,
     ) -> tuple[FloatArray, FloatArray]:
-        sight, spread = (np.sqrt(_by_row(values, low)) for values in (self.sight, self.scatter))
+        los_mean, std = (np.sqrt(_by_row(values, low)) for values in (self.los_power, self.diffuse_variance))
         radius, w = rice_rule(
-            sight, spread, np.sqrt(low), np.sqrt(high), level, effort=effort, graded=singularity == "root"
+            los_mean, std, np.sqrt(low), np.sqrt(high), refinement, effort=effort, graded=singularity == "root"
         )
         return radius**2, w
 
@@ -56,21 +68,23 @@ class GaussianRanges:
 
     _NARROWEST = 1e-16
 
-    def __init__(self, sight: float, scatter: float) -> None:
-        self._sight, self._scatter = sight, max(scatter, self._NARROWEST * sight, 1e-60)
+    def __init__(self, los_power: float, diffuse_variance: float) -> None:
+        self._los_power, self._diffuse_variance = los_power, max(diffuse_variance, self._NARROWEST * los_power, 1e-60)
         low, middle, high = np.log([self.below(-1.85), self.beyond(-0.7), self.beyond(-1.85)]).tolist()
         self.centre, self.width = middle, 1.2 * (high - low)
 
     def _at_deviations(self, deviations: FloatArray) -> FloatArray:
-        typical = math.sqrt(self._sight + self._scatter / 2)
-        return np.maximum(typical + deviations * math.sqrt(self._scatter / 2), 0.0) ** 2
+        typical = math.sqrt(self._los_power + self._diffuse_variance / 2)
+        return np.maximum(typical + deviations * math.sqrt(self._diffuse_variance / 2), 0.0) ** 2
 
     def beyond(self, log_probability: FloatArray | float) -> FloatArray:
         return self._at_deviations(-ndtri_exp(log_probability))
 
     def below(self, log_probability: FloatArray | float) -> FloatArray:
-        """Near 0 the density is flat, and exp(-k) times that of the scatter alone."""
-        near_zero = self._scatter * np.exp(np.minimum(log_probability + self._sight / self._scatter, -1.2))
+        """Near 0 the density is flat, and exp(-k) times that of the diffuse part alone."""
+        near_zero = self._diffuse_variance * np.exp(
+            np.minimum(log_probability + self._los_power / self._diffuse_variance, -1.2)
+        )
         return np.maximum(self._at_deviations(ndtri_exp(log_probability)), near_zero)
 
     def threshold_axis(self, power: float, *, to_the_end: bool) -> Axis:

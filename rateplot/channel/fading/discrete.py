@@ -29,7 +29,7 @@ class DiscreteFading(Fading):
         return getattr(self, "phase", "fixed")
 
     def remarks(self, channel: Any, offers: Offer) -> Iterator[Remark]:
-        if channel.csir.sees_gain or (channel.csit.turns_phase(channel) and not channel.early):
+        if channel.csir.sees_gain or (channel.csit.corrects_phase(channel) and not channel.early):
             yield Remark.no_effect("phase", "it matters only if neither end knows H, as with `csir: none`")
 
     @property
@@ -44,16 +44,22 @@ class DiscreteFading(Fading):
     def tails(self) -> Tails:
         return _tails_of(self.atoms)
 
-    def size(self, level: int) -> int:
-        return self.atoms.size(level)
+    def size(self, refinement: int) -> int:
+        return self.atoms.size(refinement)
 
     def rule(
-        self, low: FloatArray, high: FloatArray, level: int, *, effort: float = 1.0, singularity: Singularity = None
+        self,
+        low: FloatArray,
+        high: FloatArray,
+        refinement: int,
+        *,
+        effort: float = 1.0,
+        singularity: Singularity = None,
     ) -> tuple[FloatArray, FloatArray]:
-        return self.atoms.rule(low, high, level, graded=singularity == "root")
+        return self.atoms.rule(low, high, refinement, graded=singularity == "root")
 
-    def inverse_moment(self, threshold: FloatArray, level: int) -> FloatArray:
-        g, w = self.rule(threshold, np.full_like(threshold, np.inf), level)
+    def inverse_moment(self, threshold: FloatArray, refinement: int) -> FloatArray:
+        g, w = self.rule(threshold, np.full_like(threshold, np.inf), refinement)
         return np.where(w > 0, w / g, 0.0).sum(axis=-1)
 
     def threshold_axis(self, power: float, *, to_the_end: bool) -> Axis:

@@ -16,7 +16,7 @@ Combining: TypeAlias = Literal["mrc", "selection"]
 MOST_SUMS = 1 << 20
 """In one step of adding discrete branches: the distinct sums so far, times the gains of a branch."""
 _SAME_SUM = 1e-14
-"""Sums that differ by this share differ only in the order of their terms."""
+"""Sums that differ by this fraction differ only in the order of their terms."""
 
 
 def combined(branch: Fading, count: int, combining: Combining) -> Fading | None:
@@ -77,8 +77,8 @@ def _largest(branch: Atoms, count: int) -> Atoms:
     """F(g)^n less the same at the gain before, in a form that does not cancel."""
     up_to = branch.probabilities.astype(np.longdouble).cumsum()
     with np.errstate(divide="ignore"):
-        own_share = -np.expm1(count * np.log1p(-branch.probabilities / up_to))
-    return Atoms(branch.values, ((up_to / up_to[-1]) ** count * own_share).astype(float))
+        conditional = -np.expm1(count * np.log1p(-branch.probabilities / up_to))
+    return Atoms(branch.values, ((up_to / up_to[-1]) ** count * conditional).astype(float))
 
 
 @lru_cache(maxsize=16)
@@ -90,6 +90,6 @@ def _sums(branch: Atoms, count: int) -> Atoms | None:
         sums = np.add.outer(values, branch.values).ravel()
         ranked = sums.argsort()
         firsts = np.flatnonzero(np.diff(sums[ranked], prepend=-1.0) > _SAME_SUM * sums[ranked])
-        chances = np.outer(probabilities, branch.probabilities).ravel()
-        values, probabilities = sums[ranked][firsts], np.add.reduceat(chances[ranked], firsts)
+        joint = np.outer(probabilities, branch.probabilities).ravel()
+        values, probabilities = sums[ranked][firsts], np.add.reduceat(joint[ranked], firsts)
     return Atoms(values, probabilities)

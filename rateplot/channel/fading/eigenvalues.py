@@ -16,9 +16,9 @@ class Eigenvalues(ContinuousFading):
     mean: int
     """The longer side, which is the mean eigenvalue."""
 
-    def size(self, level: int) -> int:
+    def size(self, refinement: int) -> int:
         # The density has a ripple for each mode.
-        return round(super().size(level) * (1 + (self.modes - 1) / 6))
+        return round(super().size(refinement) * (1 + (self.modes - 1) / 6))
 
     def log_density(self, g: FloatArray) -> FloatArray:
         alpha, x = self.mean - self.modes, self.mean * g

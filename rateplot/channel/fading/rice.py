@@ -18,11 +18,11 @@ from rateplot.numerics.special import log_bessel_ratio
 
 
 class Rice(ContinuousFading):
-    """A line of sight of known phase, plus Rayleigh scatter. With k = 0 this is Rayleigh fading."""
+    """A line of sight of known phase, plus a Rayleigh diffuse part. With k = 0 this is Rayleigh fading."""
 
     kind = "rice"
     has_sums = True
-    k: Annotated[float, Number(0, 10_000), Field(description="Line of sight over scatter, as a power ratio.")] = 0.0
+    k: Annotated[float, Number(0, 10_000), Field(description="Line-of-sight power over diffuse power.")] = 0.0
     k_db: Annotated[float | None, Number(-100, 40), Field(description="The same in dB, in place of k.")] = None
 
     @classmethod
@@ -46,24 +46,24 @@ class Rice(ContinuousFading):
         return self.k / (self.k + 1), 1 / (self.k + 1)
 
     def log_density(self, g: FloatArray) -> FloatArray:
-        radius, sight = np.sqrt((self.k + 1) * g), math.sqrt(self.k)
-        return np.log((self.k + 1) * i0e(2 * sight * radius)) - (radius - sight) ** 2
+        radius, los_mean = np.sqrt((self.k + 1) * g), math.sqrt(self.k)
+        return np.log((self.k + 1) * i0e(2 * los_mean * radius)) - (radius - los_mean) ** 2
 
     def log_density_of_sum(self, g: FloatArray, count: int) -> FloatArray:
         """A noncentral chi-square law with 2 count degrees of freedom."""
-        radius, sight = np.sqrt((self.k + 1) * g), math.sqrt(count * self.k)
-        log_bessel = log_bessel_ratio(count - 1, 2 * sight * radius)
-        return math.log(self.k + 1) + 2 * (count - 1) * np.log(radius) + log_bessel - (radius - sight) ** 2
+        radius, los_mean = np.sqrt((self.k + 1) * g), math.sqrt(count * self.k)
+        log_bessel = log_bessel_ratio(count - 1, 2 * los_mean * radius)
+        return math.log(self.k + 1) + 2 * (count - 1) * np.log(radius) + log_bessel - (radius - los_mean) ** 2
 
     def coherence(self, g: FloatArray) -> FloatArray | float:
-        sight, spread = np.sqrt(self.gaussian)
-        return rice_coherence(sight, spread, np.sqrt(g)) if self.k else 0.0
+        los_mean, std = np.sqrt(self.gaussian)
+        return rice_coherence(los_mean, std, np.sqrt(g)) if self.k else 0.0
 
     def estimated(self, known: FloatArray) -> GainLaw:
-        sight, scatter = self.gaussian
-        return GaussianGains(np.full_like(known, sight), scatter * known)
+        los_power, diffuse_variance = self.gaussian
+        return GaussianGains(np.full_like(known, los_power), diffuse_variance * known)
 
     def sample_complex(self, random: np.random.Generator, count: int) -> tuple[FloatArray, ComplexArray]:
-        scatter = random.normal(size=count) + 1j * random.normal(size=count)
-        h = (math.sqrt(self.k) + scatter / math.sqrt(2)) / math.sqrt(self.k + 1)
+        diffuse = random.normal(size=count) + 1j * random.normal(size=count)
+        h = (math.sqrt(self.k) + diffuse / math.sqrt(2)) / math.sqrt(self.k + 1)
         return np.abs(h) ** 2, h / np.abs(h)

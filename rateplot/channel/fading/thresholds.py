@@ -12,7 +12,7 @@ from rateplot.numerics.search import Axis, SmoothAxis, SteppedAxis
 
 _LOG_BELOW = (-1.2, -2.0, -3.0, -4.6, -7.0, -10.0, -14.0, -20.0, -27.0)
 _LOG_ABOVE = (-0.7, -1.2, -1.9, -2.8, -4.0, -5.6, -7.8, -11.0, -15.0, -20.0)
-"""The landmarks of a continuous law are its quantiles, with these log probabilities below or above them."""
+"""The grid points of a continuous law are its quantiles, with these log probabilities below or above them."""
 _LOG_NEVER = -90.0
 """A cell this rare changes no rate, unless a threshold that was given lies out there too."""
 _LOG_BURSTS = (-3.0, -1.5, 0.0, 1.3, 2.6, 4.0, 5.6, 7.5, 10.0)
@@ -35,7 +35,7 @@ class Quantiles(Protocol):
     def below(self, log_probability: FloatArray | float) -> FloatArray: ...
 
 
-def _upper_landmarks(density: Quantiles, power: float) -> list[float]:
+def _upper_grid(density: Quantiles, power: float) -> list[float]:
     """In rising order. The gains above g, if they get all the energy, are received with the SNR g P / Pr[G >= g]."""
     logs = -np.geomspace(-_LOG_ABOVE[0], -_LOG_NEVER, 60)
     log_snrs = np.log(density.beyond(logs) * min(power, 1.0)) - logs
@@ -60,34 +60,34 @@ def threshold_of_density(density: Quantiles, power: float, *, to_the_end: bool) 
         position,
         value,
         ends=(0.0, highest),
-        reach=(float(density.below(_LOG_NEVER / 2)), highest),
-        landmarks=[0.0, *_upper_landmarks(density, power), *bulk, *deep_fades, *low_tail, *never],
+        limits=(float(density.below(_LOG_NEVER / 2)), highest),
+        grid=[0.0, *_upper_grid(density, power), *bulk, *deep_fades, *low_tail, *never],
         spacing=0.01,
     )
 
 
 def step_of_density(density: Quantiles, power: float, cells: int, *, levels_adapt: bool) -> Axis:
-    """The rate peaks whenever one of the cells' edges lies well, so these landmarks are close.
+    """The rate peaks whenever one of the cells' edges lies well, so these grid points are close.
 
     Levels that adapt to many cells leave only ripples on one broad peak. Given ones can make a peak at every edge.
     """
     edges = cells - 1
-    finest, coarsest = float(density.below(_LOG_BELOW[1])) / edges, _upper_landmarks(density, power)[-1]
+    finest, coarsest = float(density.below(_LOG_BELOW[1])) / edges, _upper_grid(density, power)[-1]
     spacing = (0.4 if cells >= _MANY_CELLS else 0.2) if levels_adapt else min(0.15, 0.7 / edges)
     spacing = min(spacing, density.width / 6)
     count = min(math.ceil(math.log(coarsest / finest) / spacing) + 1, _MOST_STEPS)
     # Below the finest step all cells together cover only the deep fades, as one threshold would.
     single = threshold_of_density(density, power, to_the_end=True)
-    deep = [stop.value / edges for stop in single.landmarks if stop.value / edges < finest / math.exp(spacing)]
+    deep = [point.value / edges for point in single.grid if point.value / edges < finest / math.exp(spacing)]
     between = [math.sqrt(low * high) for low, high in zip(deep[1:], [*deep[2:], finest], strict=False)]
     return SmoothAxis(
         math.log,
         math.exp,
         ends=(0.0, single.high.value),
-        reach=(float(density.below(_LOG_NEVER / 2)) / edges, single.high.value),
-        landmarks=[*deep, *between, *np.geomspace(finest, coarsest, count).tolist(), single.landmarks[-1].value],
+        limits=(float(density.below(_LOG_NEVER / 2)) / edges, single.high.value),
+        grid=[*deep, *between, *np.geomspace(finest, coarsest, count).tolist(), single.grid[-1].value],
         # The edges pass any one gain, such as the water level, at steps that differ by 1 / edges or more.
-        grain=min(1 / (3 * edges), spacing / 2),
+        ripple_spacing=min(1 / (3 * edges), spacing / 2),
     )
 
 

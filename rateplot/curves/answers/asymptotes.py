@@ -1,4 +1,4 @@
-"""What theory says of a scenario at very low and very high SNR. Each part gives its own share of that."""
+"""What theory says of a scenario at very low and very high SNR. Each part contributes its own factor."""
 
 import math
 from collections.abc import Callable
@@ -18,8 +18,8 @@ from rateplot.curves.parts import Parts
 from rateplot.numerics.extrapolation import Approximation
 from rateplot.power import Constant
 
-_LEVELS = range(1, 6)
-"""Of the quadrature rules. A moment counts once two of them agree."""
+_REFINEMENTS = range(1, 6)
+"""A moment is accepted once two successive refinements of the quadrature agree."""
 
 
 def low_snr_series(parts: Parts) -> tuple[Approximation | None, Approximation | None]:
@@ -31,11 +31,11 @@ def low_snr_series(parts: Parts) -> tuple[Approximation | None, Approximation | 
     model = Model(parts)
 
     @cache
-    def series(level: int) -> FloatArray:
-        uses, stages, setting = model.stages(1.0, level)
+    def series(refinement: int) -> FloatArray:
+        uses, stages, setting = model.stages(1.0, refinement)
         return uses * np.array(model.rate.low_snr_series(stages, model.input, setting))
 
-    return _refined(lambda level: series(level)[0]), _refined(lambda level: series(level)[1])
+    return _refined(lambda refinement: series(refinement)[0]), _refined(lambda refinement: series(refinement)[1])
 
 
 def high_snr_limit(parts: Parts) -> Approximation | None:
@@ -48,7 +48,7 @@ def high_snr_limit(parts: Parts) -> Approximation | None:
     if parts.follows_the_power or Offer.KNOWN_GAIN not in parts.offers or Offer.TRAINING in parts.offers:
         return None
     # With a known gain, all that matters in the end is which states get any power.
-    if model.policy.serves_every_state:
+    if model.policy.powers_every_state:
         limit = _limit(model, Model(parts.model_copy(update={"power": Constant(), "csir": FullCsir()})))
         # A limit of 0 comes from fades that no constant power overcomes, though an adaptive one may.
         return limit if limit and limit.value else None
@@ -83,7 +83,7 @@ def may_gain_without_bound(parts: Parts) -> bool:
     channel = parts.channel
     if not parts.fading.is_unbounded or channel.csit_is_useless or channel.transmitter_states == 1:
         return False
-    if (Offer.AWGN_DECODER | Offer.BLIND_RECEIVER) in parts.offers or _is_proportional(parts):
+    if (Offer.AWGN_DECODER | Offer.NO_CSIR) in parts.offers or _is_proportional(parts):
         return False
     thresholds_move = Offer.GIVEN_POLICY not in parts.offers or parts.follows_the_power
     return channel.transmitter_states is None or thresholds_move
@@ -100,10 +100,10 @@ def _exact(value: float) -> Approximation | None:
 
 
 def _limit(model: Model, sender: Model) -> Approximation | None:
-    """Of the `model`'s rate, with the `sender`'s powers."""
+    """The high-SNR limit of the `model`'s rate, with the `sender`'s powers."""
 
-    def limit(level: int) -> float:
-        uses, stages, setting = sender.stages(1.0, level)
+    def limit(refinement: int) -> float:
+        uses, stages, setting = sender.stages(1.0, refinement)
         return uses * model.rate.high_snr_limit(stages, model.input, setting)
 
     return _refined(limit)
@@ -112,9 +112,9 @@ def _limit(model: Model, sender: Model) -> Approximation | None:
 def _refined(value_at: Callable[[int], float]) -> Approximation | None:
     """None if the value is NaN, or does not settle."""
     previous = math.nan
-    for level in _LEVELS:
+    for refinement in _REFINEMENTS:
         try:
-            value = float(value_at(level))
+            value = float(value_at(refinement))
         except RateplotError:
             return None
         if math.isnan(value):

@@ -22,7 +22,7 @@ MOST_ERROR_DB = 0.01
 _PROBES_DB = (MOST_ERROR_DB, MOST_ERROR_DB / 100)
 """How far from a root the excess is checked. The second distance is for a root beside a turning point."""
 _TIE = 1e-12
-"""A plateau that misses the required rate by this share was meant to have it."""
+"""A plateau that misses the required rate by this fraction was meant to have it."""
 _FINEST_WIDTH_DB = 1e-11
 _ABRUPT = 0.1
 """See `_arrival_error`. A corner gives nearly 0, and a curve that only tends to its limit about 1/2."""
@@ -177,11 +177,11 @@ def _root_errors(scan: Scan, goals: _Goals, snr_db: FloatArray, inwards: FloatAr
         is_sure = margin > error
         error_db[rows[is_sure]] = distance * error[is_sure] / margin[is_sure]
 
-        is_level = ~is_sure & (inside >= 0) & ((inside <= 2 * _TIE) | (error <= FINEST)) & (-outside > 100 * error)
-        if is_level.any():
-            halfway = own[is_level].excess(scan.at((snr_db[rows] - step / 2)[is_level]))[0]
-            share = _arrival_error(error[is_level], -halfway, -outside[is_level])
-            error_db[rows[is_level]] = np.where(share < _ABRUPT, share * distance / 2, np.inf)
+        is_a_plateau = ~is_sure & (inside >= 0) & ((inside <= 2 * _TIE) | (error <= FINEST)) & (-outside > 100 * error)
+        if is_a_plateau.any():
+            halfway = own[is_a_plateau].excess(scan.at((snr_db[rows] - step / 2)[is_a_plateau]))[0]
+            fraction = _arrival_error(error[is_a_plateau], -halfway, -outside[is_a_plateau])
+            error_db[rows[is_a_plateau]] = np.where(fraction < _ABRUPT, fraction * distance / 2, np.inf)
     return error_db
 
 

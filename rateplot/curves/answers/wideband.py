@@ -1,7 +1,7 @@
 """A curve's limits at low and high SNR: from theory where the parts give it, and else extrapolated from its rates.
 
-With R(P) in nats, Eb/N0 tends to log 2 / R'(0), and the wideband slope is 2 R'(0)^2 / -R''(0) bits per 3 dB
-(Verdu 2002).
+With R(P) in nats, Eb/N0 tends to log 2 / R'(0), and the wideband slope is 2 R'(0)^2 / -R''(0) bits per 3 dB (Verdu
+2002; `eq:wideband` in Kramer 2023).
 """
 
 import math
@@ -29,7 +29,7 @@ _DECADES = np.array([0.0, 10.0, 20.0, 30.0])
 _LOW_ENOUGH_DB, _HIGH_ENOUGH_DB = -50.0, 50.0
 """A curve that ends before these received SNRs says nothing of its limits."""
 _MOST_LIMIT_ERROR = 1e-3
-"""Of an extrapolated limit."""
+"""An extrapolated limit with a larger relative error is unknown."""
 _MOST_SLOPE_ERROR = 1e-2
 _NO_RATE_BITS = 1e-6
 """A limit that is known to this is known, even if it is 0."""
@@ -38,15 +38,45 @@ _DB_PER_NEPER = 10 / math.log(10)
 
 @dataclass(frozen=True)
 class Wideband:
-    """A value is None where it does not exist, or is unknown. Each has an error, which is None along with it."""
+    """A curve's limits at low and high SNR. A value and its error are None if it does not exist, or is unknown.
+
+    Attributes
+    ----------
+    low_snr : str
+        What Eb/N0 does as the SNR falls: "converges", "falls without bound", "rises without bound" or "unknown".
+    ebn0_limit_db, ebn0_limit_error_db : float or None
+        The limit of Eb/N0 at low SNR.
+    slope, slope_error : float or None
+        The wideband slope in bits per 3 dB. It is negative if the curve starts towards lower Eb/N0, and infinite
+        if it starts vertically.
+    turns_back : bool
+        Whether the least Eb/N0 lies at a positive rate.
+    least_ebn0_db, least_ebn0_error_db : float or None
+        The least Eb/N0 of the whole curve.
+    least_at_snr_db, least_at_snr_error_db : float or None
+        The SNR at which it turns back.
+    least_at_bits, least_at_error_bits : float or None
+        The rate at which it turns back.
+    high_snr : str
+        What the rate does as the SNR rises: "saturates", "grows" or "unknown".
+    rate_limit_bits, rate_limit_error_bits : float or None
+        The rate at which it saturates.
+    warnings : tuple of str
+        Why some values are unknown.
+
+    Examples
+    --------
+    >>> import rateplot
+    >>> awgn = rateplot.Scenario(fading="none", csir="full", rate="capacity")
+    >>> limits = awgn.wideband()
+    >>> round(limits.ebn0_limit_db, 2), limits.high_snr
+    (-1.59, 'grows')
+    """
 
     low_snr: LowSnr
-    """What Eb/N0 does as the SNR falls; unknown if the curve is not defined there, or has not settled."""
     ebn0_limit_db: float | None
     slope: float | None
-    """Bits per 3 dB at the limit; negative if the curve starts towards lower Eb/N0, and infinite if vertically."""
     turns_back: bool
-    """Whether the least Eb/N0 lies at a positive rate."""
     least_ebn0_db: float | None
     least_at_snr_db: float | None
     least_at_bits: float | None
@@ -59,7 +89,6 @@ class Wideband:
     least_at_error_bits: float | None = None
     rate_limit_error_bits: float | None = None
     warnings: tuple[str, ...] = ()
-    """Why some values are unknown."""
 
 
 class _LowEnd(NamedTuple):
@@ -189,9 +218,9 @@ def _slope(points: Rates, first: Approximation) -> Approximation | None:
     (per_power, errors), power = _rates_per_power(points), from_db(points.snr_db)
     deviation, noise = per_power / first.value - 1, (errors + first.error) / first.value
     derivative = derivative_at_zero(power, deviation, noise)
-    if derivative and (share := derivative.error / abs(derivative.value)) < _MOST_SLOPE_ERROR:
+    if derivative and (fraction := derivative.error / abs(derivative.value)) < _MOST_SLOPE_ERROR:
         slope = -first.value / derivative.value
-        return Approximation(slope, abs(slope) * (share + first.error / first.value))
+        return Approximation(slope, abs(slope) * (fraction + first.error / first.value))
     # A deviation that vanishes more slowly than P makes R''(0) infinite, and one that vanishes faster makes it 0.
     exponent = exponent_at_zero(power, deviation, noise)
     if 0 < exponent < 0.9:

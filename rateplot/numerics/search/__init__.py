@@ -6,6 +6,6 @@ the next one. So a ridge is followed wherever it runs, and a parameter that has 
 
 from rateplot.numerics.search.axis import Axis, SmoothAxis, SteppedAxis
 from rateplot.numerics.search.batch import Objective, run_together
-from rateplot.numerics.search.line import Line, Problem, Summit
+from rateplot.numerics.search.line import LineSearch, Optimum, Problem
 
-__all__ = ["Axis", "Line", "Objective", "Problem", "SmoothAxis", "SteppedAxis", "Summit", "run_together"]
+__all__ = ["Axis", "LineSearch", "Objective", "Optimum", "Problem", "SmoothAxis", "SteppedAxis", "run_together"]

@@ -1,6 +1,6 @@
 """Running many scalar searches side by side, so that one call of the objective serves them all.
 
-A search is a generator. It yields the points that it wants evaluated, and is sent their heights.
+A search is a generator. It yields the points that it wants evaluated, and is sent their objectives.
 """
 
 from collections.abc import Callable, Generator, Sequence
@@ -13,10 +13,10 @@ from rateplot.core.arrays import FloatArray, IntArray
 Point: TypeAlias = tuple[float, ...]
 Steps: TypeAlias = Generator[list[Point], list[float], None]
 Objective: TypeAlias = Callable[[FloatArray, IntArray], FloatArray]
-"""Takes points as rows, and the search that each belongs to. The height is NaN where it cannot be computed."""
+"""Takes points as rows, and the search that each belongs to. The objective is NaN where it cannot be computed."""
 
 
-class _Crowd:
+class _Batch:
     """The searches that are still running, with what each has asked for."""
 
     def __init__(self, searches: Sequence[Steps]) -> None:
@@ -26,12 +26,12 @@ class _Crowd:
     def points(self) -> list[Point]:
         return [point for points in self.requests.values() for point in points]
 
-    def answer(self, heights: list[float]) -> None:
+    def answer(self, objectives: list[float]) -> None:
         asked, self.requests, start = self.requests, {}, 0
         for index, points in asked.items():
             end = start + len(points)
             try:
-                self.requests[index] = self.searches[index].send(heights[start:end])
+                self.requests[index] = self.searches[index].send(objectives[start:end])
             except StopIteration:
                 continue
             finally:
@@ -40,13 +40,13 @@ class _Crowd:
 
 def together(searches: Sequence[Steps]) -> Steps:
     """Several searches as one."""
-    crowd = _Crowd(searches)
-    while crowd.requests:
-        crowd.answer((yield crowd.points()))
+    batch = _Batch(searches)
+    while batch.requests:
+        batch.answer((yield batch.points()))
 
 
-def run_together(searches: Sequence[Steps], objective: Objective) -> None:
-    crowd = _Crowd(searches)
-    while crowd.requests:
-        owners = np.repeat(list(crowd.requests), [len(points) for points in crowd.requests.values()])
-        crowd.answer(objective(np.array(crowd.points()), owners).tolist())
+def run_together(searches: Sequence[Steps], function: Objective) -> None:
+    batch = _Batch(searches)
+    while batch.requests:
+        searches_of = np.repeat(list(batch.requests), [len(points) for points in batch.requests.values()])
+        batch.answer(function(np.array(batch.points()), searches_of).tolist())

@@ -18,13 +18,15 @@ _OCTAVE = 1 << 52
 _FIRST, _ALL = np.float64(2.0**-768).view(np.int64), 1024 * _OCTAVE
 """A product is searched from 1e-231 to 1e77."""
 _PARTS = 8
+"""Each round of branch and bound cuts an interval into so many parts."""
 _TRIALS_IN_A_ROUND = 256
 """Fewer would cost no less, since NumPy's overhead dominates."""
 _RESOLVED = _OCTAVE >> 8
 """On a smooth function, an interval this narrow hides no peak unless one of its ends is a local maximum."""
 _NARROW, _FLAT = _OCTAVE >> 23, 1e-11
-"""Such an interval, with ends that agree to this share, has nothing left to gain."""
+"""Such an interval, with ends that agree to this fraction, has nothing left to gain."""
 _ROUNDING = 1e-13
+"""An interval must promise more than this fraction, or rounding would keep a plateau's intervals alive."""
 
 
 def boundary(holds: Condition, rows: int, cost: int = 1) -> tuple[FloatArray, FloatArray]:
@@ -62,20 +64,20 @@ def best_product(factors: Factors, rows: int, *, is_smooth: bool) -> FloatArray:
         width //= _PARTS
         places = start[:, None] + width * np.arange(_PARTS + 1)
         rising, falling = factors(places.view(float), owner[:, None])
-        heights = rising * falling
+        products = rising * falling
 
-        np.maximum.at(best, owner, heights.max(axis=1))
-        parent, part = np.nonzero(heights == best[owner, None])
+        np.maximum.at(best, owner, products.max(axis=1))
+        parent, part = np.nonzero(products == best[owner, None])
         best_at[owner[parent]] = places[parent, part].view(float)
 
-        hopeful = (rising[:, 1:] * falling[:, :-1] > (1 + _ROUNDING) * best[owner, None]).ravel()
+        is_candidate = (rising[:, 1:] * falling[:, :-1] > (1 + _ROUNDING) * best[owner, None]).ravel()
         owner, start = owner.repeat(_PARTS), places[:, :-1].ravel()
-        left, right = heights[:, :-1].ravel(), heights[:, 1:].ravel()
+        left, right = products[:, :-1].ravel(), products[:, 1:].ravel()
         if is_smooth and width <= _RESOLVED:
-            hopeful &= _is_at_a_peak(np.maximum(left, right), (np.diff(owner) == 0) & (np.diff(start) == width))
+            is_candidate &= _is_at_a_peak(np.maximum(left, right), (np.diff(owner) == 0) & (np.diff(start) == width))
         if is_smooth and width <= _NARROW:
-            hopeful &= np.abs(right - left) > _FLAT * right
-        owner, start = owner[hopeful], start[hopeful]
+            is_candidate &= np.abs(right - left) > _FLAT * right
+        owner, start = owner[is_candidate], start[is_candidate]
     return best_at
 
 

@@ -1,7 +1,8 @@
 """The global search along one parameter, with the later parameters optimised at each of its trials.
 
-It surveys the axis's landmarks and kinks. Then, round by round, it samples every interval that could still hold
-something higher than the best so far, and goes further out while the best is the last sample on its side.
+It evaluates the objective on the axis's initial grid and at its kinks. Then, round by round, it samples every
+interval whose upper estimate beats the best value so far. While the best sample is the outermost, it extends the
+range.
 """
 
 import math
@@ -12,39 +13,54 @@ from itertools import pairwise
 from operator import attrgetter
 from typing import NamedTuple
 
-from rateplot.numerics.search.axis import Axis, Stop
+from rateplot.numerics.search.axis import Axis, AxisPoint
 from rateplot.numerics.search.batch import Point, Steps, together
-from rateplot.numerics.search.intervals import Sample, dents, hopes, places_to_try, shortlist
+from rateplot.numerics.search.intervals import Sample, dips, trial_positions, upper_estimates, warm_start_samples
 
 _INNER_PRECISION = 1 / 4
-"""An inner search is finer than the one around it by this factor, so that its error does not look like a peak."""
-_SHARE_OF_GAP = 0.05
-"""A line far below the problem's record needs its height only to this share of the distance."""
+"""An inner search is finer than the outer one by this factor. Otherwise its error would look like peaks to the outer
+one.
+"""
+_FRACTION_OF_GAP = 0.05
+"""An inner search that is far below the incumbent stops at this fraction of the gap, so that no work is spent on it."""
 _TIE = 0.1
-"""Heights within this share of the resolution are equal. The ends of an axis then win, as the plainest values."""
+"""Objectives within this fraction of the resolution count as equal, and an end of the axis wins the tie. This keeps
+rounding from reporting a threshold of 1e-9 in place of 0.
+"""
 _MOST_INTERVALS = 8
-"""In one round. On a noisy plateau every interval has some hope."""
-_GOOD_ENOUGH = 20.0
-"""Noise keeps hopes from falling. Within this many times the precision, a few such rounds end the search."""
-_FEW_STALLS, _MOST_STALLS = 3, 24
+"""At most so many intervals are sampled in a round. On a noisy plateau every interval would be a candidate."""
+_NOISE_FLOOR = 20.0
+"""An upper estimate within this many times the precision of the best value may be only rounding noise."""
+_FEW_STALLS = 3
+"""Rounding noise keeps the upper estimates from converging, so stop after this many rounds without progress."""
+_MOST_STALLS = 24
+"""Above the noise floor, so many rounds without progress end the search. This guards against a jump in the objective.
+"""
 _WIDENING = 3.0
-_CLIFF = 1e-2
-"""A peak that is still rising this near to a failed trial may well lie beyond it."""
-_SHOULDER = 0.2
-"""The widest interval that may lead up to a plateau."""
+"""Each step outwards is this many times the one before, so that a distant peak is bracketed in a few rounds."""
+_NEAR_A_FAILURE = 1e-2
+"""If the objective still rises this close to a failed trial, the optimum may lie beyond it, and the search fails."""
+_WIDEST_PLATEAU_EDGE = 0.2
+"""The interval that leads up to a plateau is split down to this width, since a small peak can hide there."""
 _HIDDEN_GAIN = 1e-2
-"""No bump that could hide on a shoulder is higher than this share of the height."""
-_RIPPLE_REACH = 1.0
-_WIDE_FAN, _CLOSE_FAN = 2.5, 1 / 6
-"""Around the best sample of a rippled axis, the spacing is at most such a share of the distance from it."""
-_FAINT_RIPPLE = 2.0
-"""Times the grain cubed, this is the relative depth of a ripple that no dent may betray."""
+"""A peak at a plateau's edge adds at most this fraction, so searches further below the incumbent need not look for one.
+"""
+_RIPPLE_RANGE = 1.0
+"""Ripples are resolved within this distance of the best sample. Further out, the broad peak has fallen by more."""
+_WIDE_SPACING, _CLOSE_SPACING = 2.5, 1 / 6
+"""Near the best sample, the spacing is at most this multiple of the distance from it. The close one applies where a
+ripple could be higher than the best sample.
+"""
+_UNSEEN_RIPPLE = 2.0
+"""A ripple can be too fine to show between the samples. Its relative depth is taken as this times its spacing cubed."""
 _RIPPLE_DEPTHS = 8.0
-"""Ripples matter where the objective is within this many of their depths of its best."""
+"""Ripples are resolved wherever the objective is within this many ripple depths of the best value."""
 _DRIFT = 4.0
-"""Between neighbouring trials, an inner line's peaks may shift in height by this many times the outer variation."""
+"""A warm start keeps all peaks within this many times the variation between neighbouring outer trials, since any of
+them may have become the highest.
+"""
 _SAME_PEAK = 0.2
-"""Peaks of neighbouring lines that are this close are one."""
+"""Optima of two warm starts that are this close belong to one peak, which is then bracketed only once."""
 
 _position = attrgetter("position")
 
@@ -57,166 +73,166 @@ class Problem:
     axis: Callable[[Point], tuple[Axis, Sequence[float]]]
     """The next parameter's axis and the values at which it has kinks, given the values of those before it."""
     resolution: float
-    """Gains below this share of the height are not sought."""
-    record: float = -math.inf
-    """The greatest height that any of its lines has met."""
+    """Improvements below this fraction of the objective are not sought."""
+    incumbent: float = -math.inf
+    """The best objective that any of its searches has found."""
 
 
-class Summit(NamedTuple):
+class Optimum(NamedTuple):
     point: Point
-    height: float
+    objective: float
     """NaN if every trial failed."""
-    slack: float
-    """What the search could still have gained when it ended; infinite if failed trials barred its way."""
+    residual: float
+    """How much the search could still have gained when it ended; infinite if failed trials may hide the optimum."""
 
 
-class Line:
+class LineSearch:
     """A search along one parameter, with the `outer` ones fixed.
 
-    `guides` are finished searches of nearly the same function. What they found to be more than `margin` below their
-    best is not surveyed again. Without a margin, all of their peaks are, and the upper part of each.
+    `warm_starts` are finished searches of nearly the same function. Regions that they found to be more than `margin`
+    below their optimum are skipped. Without a margin, the search starts from all of their peaks.
 
     >>> import numpy as np
     >>> from rateplot.numerics.search import SmoothAxis, run_together
-    >>> axis = SmoothAxis(float, float, ends=(-9, 9), reach=(-9, 9), landmarks=range(-3, 4))
-    >>> line = Line(Problem(2, lambda outer: (axis, ()), resolution=1e-12))
+    >>> axis = SmoothAxis(float, float, ends=(-9, 9), limits=(-9, 9), grid=range(-3, 4))
+    >>> line = LineSearch(Problem(2, lambda outer: (axis, ()), resolution=1e-12))
     >>> run_together([line.search()], lambda p, _: 9 - (p[:, 0] - 5) ** 2 - (p[:, 1] - p[:, 0] / 4) ** 2)
-    >>> np.round(line.summit().point, 5)
+    >>> np.round(line.optimum().point, 5)
     array([5.  , 1.25])
     """
 
     def __init__(
-        self, problem: Problem, outer: Point = (), guides: Sequence["Line"] = (), margin: float | None = None
+        self, problem: Problem, outer: Point = (), warm_starts: Sequence["LineSearch"] = (), margin: float | None = None
     ) -> None:
         self.problem, self.outer, self.margin = problem, outer, margin
-        self.guides = [guide for guide in guides if not math.isnan(guide.best.height)]
+        self.warm_starts = [warm_start for warm_start in warm_starts if not math.isnan(warm_start.best.objective)]
         self.axis, kinks = problem.axis(outer)
-        self.kinks = sorted({self.axis.stop_of(value) for value in kinks})
+        self.kinks = sorted({self.axis.point_of(value) for value in kinks})
         self.samples: list[Sample] = []
         self.best: Sample = Sample(math.nan, math.nan)
-        self.inner: dict[float, Line] = {}
+        self.inner: dict[float, LineSearch] = {}
         """The search over the next parameter, for each sample's position."""
-        self.slack = 0.0
+        self.residual = 0.0
         self._resolution = problem.resolution * _INNER_PRECISION ** len(outer)
 
     def search(self) -> Steps:
-        yield from self._try(self._guided_start() if self.guides else self._survey())
+        yield from self._try(self._warm_start() if self.warm_starts else self._cold_start())
         stalls, excess = 0, math.inf
-        while not math.isnan(self.best.height):
+        while not math.isnan(self.best.objective):
             precision = self._precision()
-            hopeful = self._hopeful_intervals(self.best.height + precision)
-            previous, excess = excess, hopeful[0][0] - self.best.height if hopeful else 0.0
+            candidates = self._candidate_intervals(self.best.objective + precision)
+            previous, excess = excess, candidates[0][0] - self.best.objective if candidates else 0.0
             if excess > previous / 2:
                 stalls += 1
-            if stalls > (_FEW_STALLS if excess < _GOOD_ENOUGH * precision else _MOST_STALLS):
-                self.slack, hopeful = max(self.slack, excess), []
-            stops = {*self._within(hopeful, precision), *self._further_out(), *self._on_shoulders()}
-            stops = stops or {*self._across_ripples(precision)}
-            if not stops:
+            if stalls > (_FEW_STALLS if excess < _NOISE_FLOOR * precision else _MOST_STALLS):
+                self.residual, candidates = max(self.residual, excess), []
+            points = {*self._within(candidates, precision), *self._further_out(), *self._at_plateau_edges()}
+            points = points or {*self._across_ripples(precision)}
+            if not points:
                 break
-            yield from self._try([Sample(*stop, is_kink=stop in self.kinks) for stop in stops])
-        self.guides = []
+            yield from self._try([Sample(*point, is_kink=point in self.kinks) for point in points])
+        self.warm_starts = []
 
-    def summit(self) -> Summit:
+    def optimum(self) -> Optimum:
         if line := self.inner.get(self.best.position):
-            inner = line.summit()
-            return Summit(inner.point, inner.height, inner.slack + self.slack)
-        return Summit((*self.outer, self.best.value), self.best.height, self.slack)
+            inner = line.optimum()
+            return Optimum(inner.point, inner.objective, inner.residual + self.residual)
+        return Optimum((*self.outer, self.best.value), self.best.objective, self.residual)
 
     # Where to start
 
-    def _survey(self) -> list[Sample]:
-        return self._with_kinks([Sample(*stop, is_landmark=True) for stop in self.axis.landmarks], self.kinks)
+    def _cold_start(self) -> list[Sample]:
+        return self._with_kinks([Sample(*point, is_on_the_grid=True) for point in self.axis.grid], self.kinks)
 
-    def _guided_start(self) -> list[Sample]:
-        first, *others = self.guides
-        chosen = {sample.position: sample for sample in shortlist(first.samples, first.best, self.margin)}
-        for guide in others:
-            same_peak = abs(guide.best.position - first.best.position) < _SAME_PEAK
-            listed = shortlist(guide.samples, guide.best, self.margin)
-            chosen |= {sample.position: sample for sample in listed if sample.is_landmark or not same_peak}
-        start = [Sample(*self.axis.stop_at(position), sample.is_landmark) for position, sample in chosen.items()]
+    def _warm_start(self) -> list[Sample]:
+        first, *others = self.warm_starts
+        chosen = {sample.position: sample for sample in warm_start_samples(first.samples, first.best, self.margin)}
+        for warm_start in others:
+            same_peak = abs(warm_start.best.position - first.best.position) < _SAME_PEAK
+            listed = warm_start_samples(warm_start.samples, warm_start.best, self.margin)
+            chosen |= {sample.position: sample for sample in listed if sample.is_on_the_grid or not same_peak}
+        start = [Sample(*self.axis.point_at(position), sample.is_on_the_grid) for position, sample in chosen.items()]
         # A kink moves with the outer parameters, so the next one on either side may have come into play.
         below, above = (bisect(self.kinks, end(chosen), key=_position) for end in (min, max))
         return self._with_kinks(start, self.kinks[max(below - 1, 0) : above + 1])
 
     @staticmethod
-    def _with_kinks(samples: list[Sample], kinks: Sequence[Stop]) -> list[Sample]:
+    def _with_kinks(samples: list[Sample], kinks: Sequence[AxisPoint]) -> list[Sample]:
         by_position = {sample.position: sample for sample in samples}
-        by_position |= {stop.position: Sample(*stop, is_kink=True) for stop in kinks}
+        by_position |= {point.position: Sample(*point, is_kink=True) for point in kinks}
         return list(by_position.values())
 
     # Trials
 
     def _try(self, fresh: list[Sample]) -> Steps:
         if len(self.outer) + 1 == self.problem.dimensions:
-            heights = yield [(*self.outer, sample.value) for sample in fresh]
+            objectives = yield [(*self.outer, sample.value) for sample in fresh]
         else:
             lines = [self._inner_line(sample) for sample in fresh]
             yield from together([line.search() for line in lines])
-            heights = [line.best.height for line in lines]
-        for sample, height in zip(fresh, heights, strict=True):
-            sample.height = height
+            objectives = [line.best.objective for line in lines]
+        for sample, objective in zip(fresh, objectives, strict=True):
+            sample.objective = objective
         self.samples = sorted(self.samples + fresh, key=_position)
         self._choose_the_best()
 
-    def _inner_line(self, sample: Sample) -> "Line":
-        """Guided by the nearest trials of this line or, at its start, by those of its own guides."""
-        owner = self.guides[0] if self.guides and not self.samples else self
+    def _inner_line(self, sample: Sample) -> "LineSearch":
+        """The search over the next parameter. It starts from the nearest trials, or from the warm start's."""
+        owner = self.warm_starts[0] if self.warm_starts and not self.samples else self
         source = owner.samples
         index = bisect(source, sample.position, key=_position)
         nearest = sorted(source[max(index - 1, 0) : index + 1], key=lambda s: abs(s.position - sample.position))
         margin = self.margin
         if self.samples:
-            heights = [other.height for other in source[max(index - 2, 0) : index + 2]]
-            margin = math.inf if math.isnan(sum(heights)) else _DRIFT * (max(heights) - min(heights))
+            objectives = [other.objective for other in source[max(index - 2, 0) : index + 2]]
+            margin = math.inf if math.isnan(sum(objectives)) else _DRIFT * (max(objectives) - min(objectives))
             margin += _DRIFT * self._precision()
-        guides = [owner.inner[other.position] for other in nearest]
-        self.inner[sample.position] = Line(self.problem, (*self.outer, sample.value), guides, margin)
+        warm_starts = [owner.inner[other.position] for other in nearest]
+        self.inner[sample.position] = LineSearch(self.problem, (*self.outer, sample.value), warm_starts, margin)
         return self.inner[sample.position]
 
     def _choose_the_best(self) -> None:
-        valid = [sample for sample in self.samples if not math.isnan(sample.height)]
+        valid = [sample for sample in self.samples if not math.isnan(sample.objective)]
         if not valid:
             return
-        self.best = max(valid, key=attrgetter("height"))
-        tie = self.best.height - _TIE * self._resolution * abs(self.best.height)
+        self.best = max(valid, key=attrgetter("objective"))
+        tie = self.best.objective - _TIE * self._resolution * abs(self.best.objective)
         for sample, end in ((valid[-1], self.axis.high), (valid[0], self.axis.low)):
-            if sample.position == end.position and sample.height >= tie:
+            if sample.position == end.position and sample.objective >= tie:
                 self.best = sample
-        self.problem.record = max(self.problem.record, self.best.height)
+        self.problem.incumbent = max(self.problem.incumbent, self.best.objective)
 
     # Where to look next
 
     def _precision(self) -> float:
-        record = self.problem.record
-        return max(self._resolution * abs(record), _SHARE_OF_GAP * (record - self.best.height))
+        incumbent = self.problem.incumbent
+        return max(self._resolution * abs(incumbent), _FRACTION_OF_GAP * (incumbent - self.best.objective))
 
-    def _hopeful_intervals(self, bar: float) -> list[tuple[float, int]]:
-        """Their hopes and indices, the highest first."""
-        found, self.slack = [], 0.0
-        for hope, index in hopes(self.samples):
-            if hope <= bar:
+    def _candidate_intervals(self, threshold: float) -> list[tuple[float, int]]:
+        """The upper estimate and the index of each interval that may exceed the threshold, the highest first."""
+        found, self.residual = [], 0.0
+        for upper_estimate, index in upper_estimates(self.samples):
+            if upper_estimate <= threshold:
                 continue
             left, right = self.samples[index : index + 2]
-            if math.isnan(left.height + right.height) and right.position - left.position < _CLIFF:
-                self.slack = math.inf
+            if math.isnan(left.objective + right.objective) and right.position - left.position < _NEAR_A_FAILURE:
+                self.residual = math.inf
             elif self.axis.has_room(left.position, right.position):
-                found.append((hope, index))
+                found.append((upper_estimate, index))
         return sorted(found, reverse=True)
 
-    def _within(self, hopeful: list[tuple[float, int]], precision: float) -> list[Stop]:
-        unknown = sum(hope == math.inf for hope, _ in hopeful)
-        promising: list[Stop | None] = []
-        middles: list[Stop | None] = []
-        for _, index in hopeful[: unknown + _MOST_INTERVALS]:
+    def _within(self, candidates: list[tuple[float, int]], precision: float) -> list[AxisPoint]:
+        unknown = sum(upper_estimate == math.inf for upper_estimate, _ in candidates)
+        promising: list[AxisPoint | None] = []
+        middles: list[AxisPoint | None] = []
+        for _, index in candidates[: unknown + _MOST_INTERVALS]:
             left, right = self.samples[index].position, self.samples[index + 1].position
-            places = places_to_try(self.samples, index, precision)
-            promising += [self.axis.stop_between(place, left, right) for place in places]
-            middles.append(self.axis.stop_between((left + right) / 2, left, right))
+            places = trial_positions(self.samples, index, precision)
+            promising += [self.axis.point_between(place, left, right) for place in places]
+            middles.append(self.axis.point_between((left + right) / 2, left, right))
         return list(filter(None, promising)) or list(filter(None, middles))
 
-    def _further_out(self) -> Iterator[Stop]:
+    def _further_out(self) -> Iterator[AxisPoint]:
         """While the best sample is the outermost, and not at an end of the axis, the range widens."""
         samples = self.samples
         for outermost, end in ((samples[0], self.axis.low), (samples[-1], self.axis.high)):
@@ -226,44 +242,44 @@ class Line:
             stride = _WIDENING * abs(outermost.position - neighbours[0].position) if neighbours else 1.0
             left, right = sorted((outermost.position, end.position))
             wanted = outermost.position + math.copysign(stride, end.position - outermost.position)
-            stop = self.axis.stop_between(wanted, left, right) or end
-            yield stop
-            left, right = sorted((outermost.position, stop.position))
+            point = self.axis.point_between(wanted, left, right) or end
+            yield point
+            left, right = sorted((outermost.position, point.position))
             yield from (kink for kink in self.kinks if left < kink.position < right)
 
-    def _is_contender(self) -> bool:
-        return self.best.height >= self.problem.record - _HIDDEN_GAIN * abs(self.problem.record)
+    def _is_near_the_incumbent(self) -> bool:
+        return self.best.objective >= self.problem.incumbent - _HIDDEN_GAIN * abs(self.problem.incumbent)
 
-    def _on_shoulders(self) -> Iterator[Stop]:
-        """A bump at the edge of a plateau fades so fast that the plateau's samples do not show it."""
+    def _at_plateau_edges(self) -> Iterator[AxisPoint]:
+        """A small peak at the edge of a plateau decays so fast that the plateau's samples do not show it."""
         best, samples = self.best, self.samples
-        flat = best.height - _GOOD_ENOUGH * self._resolution * abs(best.height)
-        if not self._is_contender():
+        flat = best.objective - _NOISE_FLOOR * self._resolution * abs(best.objective)
+        if not self._is_near_the_incumbent():
             return
-        plateau = [index for index, sample in enumerate(samples) if sample.height >= flat]
-        if samples[plateau[-1]].position - samples[plateau[0]].position < _SHOULDER:
+        plateau = [index for index, sample in enumerate(samples) if sample.objective >= flat]
+        if samples[plateau[-1]].position - samples[plateau[0]].position < _WIDEST_PLATEAU_EDGE:
             return
         for index in plateau:
             for other in samples[max(index - 1, 0) : index + 2]:
                 left, right = sorted((other.position, samples[index].position))
-                is_shoulder = other.height < flat and right - left > _SHOULDER
-                if is_shoulder and (stop := self.axis.stop_between((left + right) / 2, left, right)):
-                    yield stop
+                is_an_edge = other.objective < flat and right - left > _WIDEST_PLATEAU_EDGE
+                if is_an_edge and (point := self.axis.point_between((left + right) / 2, left, right)):
+                    yield point
 
-    def _across_ripples(self, precision: float) -> Iterator[Stop]:
-        """A survey can miss the ripples on a peak. So the spacing shrinks towards the best sample, down to the grain.
+    def _across_ripples(self, precision: float) -> Iterator[AxisPoint]:
+        """Midpoints that resolve the ripples on a broad peak, which the initial grid can miss.
 
-        It halves with the distance. Where ripples could make a higher peak, it is much closer.
+        The spacing shrinks towards the best sample, down to the axis's `ripple_spacing`.
         """
         best = self.best
-        if self.axis.grain == math.inf:
+        if self.axis.ripple_spacing == math.inf:
             return
-        near = [sample for sample in self.samples if abs(sample.position - best.position) < _RIPPLE_REACH]
-        depths = [depth for sample, depth in dents(near) if best.height - sample.height < _RIPPLE_DEPTHS * depth]
-        unseen = _FAINT_RIPPLE * self.axis.grain**3 * abs(best.height)
-        rippled = best.height - _RIPPLE_DEPTHS * max([unseen, *(depth for depth in depths if depth > precision)])
+        near = [sample for sample in self.samples if abs(sample.position - best.position) < _RIPPLE_RANGE]
+        depths = [depth for sample, depth in dips(near) if best.objective - sample.objective < _RIPPLE_DEPTHS * depth]
+        unseen = _UNSEEN_RIPPLE * self.axis.ripple_spacing**3 * abs(best.objective)
+        rippled = best.objective - _RIPPLE_DEPTHS * max([unseen, *(depth for depth in depths if depth > precision)])
         for left, right in pairwise(near):
             distance = min(abs(left.position - best.position), abs(right.position - best.position))
-            fan = _CLOSE_FAN if max(left.height, right.height) > rippled else _WIDE_FAN
-            if right.position - left.position > max(self.axis.grain, fan * distance):
-                yield self.axis.stop_at((left.position + right.position) / 2)
+            spacing = _CLOSE_SPACING if max(left.objective, right.objective) > rippled else _WIDE_SPACING
+            if right.position - left.position > max(self.axis.ripple_spacing, spacing * distance):
+                yield self.axis.point_at((left.position + right.position) / 2)

@@ -1,4 +1,4 @@
-"""Sharing a page among its panels and their legends. Lengths are in points."""
+"""Dividing a page among its panels and their legends. Lengths are in points."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,7 @@ from rateplot.spec.keys.appearance import Size
 _AROUND_THE_LEGEND, _CAPTION = 0.25, 1.4
 """In font sizes."""
 _MOST_FOR_THE_LEGEND = 0.35
-"""Of a height that is fixed."""
+"""If the page's height is fixed, a legend below the axes may take this fraction of it."""
 _SMALL = 0.6
 
 
@@ -104,7 +104,7 @@ class Arrangement:
             picture, shape, ((start - left) / across, (band.bottom + band.height - self.margin - height - bottom) / up)
         )
         if shape.shrink < _SMALL:
-            picture.notes.append("the legend is too large for the page, and is drawn small")
+            picture.warnings.append("the legend is too large for the page, and is drawn small")
 
 
 def legend_inside(picture: Picture, options: Sequence[Shape], place: str) -> bool:

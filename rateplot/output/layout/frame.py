@@ -11,7 +11,7 @@ TICK_PADS = {"x": 0.55, "y": 0.375}
 LABEL_PAD = 0.3
 _EDGE, _TOP, _RIGHT = 0.3, 0.75, 0.9
 _WIDEST_TICK = {"x": 0.5, "y": 0.3}
-"""As a share of the width. A label of very many digits gets a smaller font."""
+"""As a fraction of the width. A label of very many digits gets a smaller font."""
 _SMALL = 0.6
 _TOO_LONG = "an axis's label is too long for the page, and is drawn small"
 
@@ -46,8 +46,8 @@ def fit_frame(picture: Picture, area: Box) -> None:
     rooms = 2 * (min(centre, area.width - centre) - _EDGE * em), height + em
     for label, length, room in zip((axes.xaxis.label, axes.yaxis.label), (x_label[0], y_label[0]), rooms, strict=True):
         label.set_fontsize(_size_that_fits(picture, label.get_text(), room))
-        if room < _SMALL * length and _TOO_LONG not in picture.notes:
-            picture.notes.append(_TOO_LONG)
+        if room < _SMALL * length and _TOO_LONG not in picture.warnings:
+            picture.warnings.append(_TOO_LONG)
 
 
 def _size_that_fits(picture: Picture, text: str, room: float) -> float:

@@ -70,7 +70,7 @@ class Space:
         taken[_cells_under(box)] = True
         return Space(taken)
 
-    def share_under(self, box: Box) -> float:
+    def fraction_under(self, box: Box) -> float:
         return float(self.taken[_cells_under(box)].mean())
 
     def placed(self, place: str, width: float, height: float, gap: float) -> Box | None:

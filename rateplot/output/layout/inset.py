@@ -51,17 +51,17 @@ def find_frame(picture: Picture, space: Space) -> Frame | None:
 def _frame(picture: Picture, size: float) -> Frame:
     """One of a given size, with its labels in the lower left corner."""
     assert picture.drawing.inset
-    font, share = INSET_SCALE * picture.font_size, picture.em / picture.font_size
+    font, fraction = INSET_SCALE * picture.font_size, picture.em / picture.font_size
     ticks = {
         name: choose_ticks(picture, picture.drawing.inset, name, size / per_point, font, _MOST_INTERVALS)
-        for name, per_point in zip("xy", share, strict=True)
+        for name, per_point in zip("xy", fraction, strict=True)
     }
     x_label, y_label = (picture.measure(longest(ticks[name]), font) for name in "xy")
-    left = max(y_label[0] + _PADS["y"] * font, x_label[0] / 2) * share[0]
+    left = max(y_label[0] + _PADS["y"] * font, x_label[0] / 2) * fraction[0]
     below, right, above = (
-        (x_label[1] + _PADS["x"] * font) * share[1],
-        x_label[0] / 2 * share[0],
-        y_label[1] / 2 * share[1],
+        (x_label[1] + _PADS["x"] * font) * fraction[1],
+        x_label[0] / 2 * fraction[0],
+        y_label[1] / 2 * fraction[1],
     )
     return Frame(Box(left, below, size, size), Box(0, 0, left + size + right, below + size + above), ticks)
 
@@ -77,7 +77,7 @@ def draw_inset(picture: Picture, region: Box, curves: Space) -> None:
     if not (frame := find_frame(picture, curves.with_box(region))):
         frame = _frame(picture, _SIZES[-1])
         frame = _moved(frame, box_at("lower right", *frame.outer[2:], GAP))
-        picture.notes.append("the inset covers a curve; widen the axes, or set the inset's `place`")
+        picture.warnings.append("the inset covers a curve; widen the axes, or set the inset's `place`")
     axes, view, font = picture.axes, picture.drawing.inset, INSET_SCALE * picture.font_size
     picture.inset, picture.inset_box = axes.inset_axes(frame.box, facecolor=REGION_TINT), frame.box
     plot(picture.inset, view, lines_in(picture.drawing, view, picture.font_size, inset=True), picture.scale)
@@ -115,5 +115,5 @@ def _pointer(region: Box, frame: Frame, curves: Space) -> tuple[tuple[float, flo
 
 def _rim(box: Box) -> list[FloatArray]:
     """Its corners, and the middles of its sides."""
-    shares = [pair for pair in product((0, 0.5, 1), repeat=2) if pair != (0.5, 0.5)]
-    return [np.array([box.left + across * box.width, box.bottom + up * box.height]) for across, up in shares]
+    fractions = [pair for pair in product((0, 0.5, 1), repeat=2) if pair != (0.5, 0.5)]
+    return [np.array([box.left + across * box.width, box.bottom + up * box.height]) for across, up in fractions]

@@ -72,7 +72,7 @@ def place_inside(
 
 
 def draw_legend(picture: Picture, shape: Shape, corner: tuple[float, float]) -> None:
-    """`corner` is its lower left one, as a share of the axes."""
+    """`corner` is its lower left one, as a fraction of the axes."""
     lines, scale = entries(picture), picture.scale * shape.shrink
     styles = [line_style(replace(line.look, width=line.look.width * shape.shrink), scale) for line in lines]
     picture.columns = shape.columns

@@ -22,7 +22,7 @@ def draw_notes(picture: Picture) -> None:
     for note in picture.drawing.spec.page.notes:
         centre = view.fractions(*np.array(note.at))
         if not np.all(np.abs(centre - 0.5) <= 0.5 + 1e-9):
-            picture.notes.append(f"the note {quoted(note.text)} lies outside the axes, and is left out")
+            picture.warnings.append(f"the note {quoted(note.text)} lies outside the axes, and is left out")
             continue
         half = picture.measure(as_mathtext(note.text), size) * picture.em / picture.font_size / 2
         margin = np.minimum(half + GAP, 0.5)
@@ -73,6 +73,6 @@ def _target(picture: Picture, note: Note, centre: FloatArray) -> FloatArray | No
     else:
         return None
     if not len(points := points[(np.abs(points - 0.5) <= 0.5 + 1e-9).all(axis=1)]):
-        picture.notes.append(f"the note {quoted(note.text)} points at nothing within the axes")
+        picture.warnings.append(f"the note {quoted(note.text)} points at nothing within the axes")
         return None
     return points[np.hypot(*((points - centre) / picture.em).T).argmin()]

@@ -19,7 +19,7 @@ class Ticks(NamedTuple):
 
 
 def fitting_ticks(span: tuple[float, float], log: bool, most: int, room: Callable[[str], float]) -> Ticks:
-    """The densest that keep apart. `room` is the share of the axis that a label needs."""
+    """The densest that keep apart. `room` is the fraction of the axis that a label needs."""
     scale = math.log if log else float
     length = scale(span[1]) - scale(span[0])
     for ticks in _choices(span, log, most):

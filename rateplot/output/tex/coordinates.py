@@ -9,11 +9,11 @@ from rateplot.curves.trace import View
 from rateplot.output.layout.geometry import visible_segments
 
 _NARROW = 0.02
-"""An axis is too fine for TeX if its length is below this share of its values..."""
+"""An axis is too fine for TeX if its length is below this fraction of its values."""
 _ORDINARY = (1e-4, 1e5)
-"""...or lies outside these."""
+"""An axis is also beyond TeX if its length lies outside this range."""
 _UNSEEN = 2e-4
-"""A share of the axes that no print shows."""
+"""A fraction of the axes that no print shows."""
 _FEW_POINTS = 300
 
 
@@ -24,11 +24,11 @@ class Coordinates:
     view: View
 
     @property
-    def are_shares(self) -> list[bool]:
+    def are_fractions(self) -> list[bool]:
         return [_is_too_fine(scale.span, scale.log) for scale in (self.view.x, self.view.y)]
 
     def of(self, fractions: FloatArray) -> FloatArray:
-        return np.where(self.are_shares, fractions, np.stack(self.view.values(fractions), axis=-1))
+        return np.where(self.are_fractions, fractions, np.stack(self.view.values(fractions), axis=-1))
 
     def text(self, fractions: FloatArray) -> str:
         pairs = [f"({x:.9g},{y:.9g})" for x, y in self.of(fractions)]

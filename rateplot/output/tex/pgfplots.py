@@ -141,8 +141,8 @@ def _axis(picture: Picture, axes: Axes, box: Box, view: View, options: list[str]
         *options,
         *(
             f"{name}mode=log"
-            for name, shares in zip("xy", coordinates.are_shares, strict=True)
-            if view[name].log and not shares
+            for name, fractions in zip("xy", coordinates.are_fractions, strict=True)
+            if view[name].log and not fractions
         ),
         f"xmin={x_min:.9g}, xmax={x_max:.9g}, ymin={y_min:.9g}, ymax={y_max:.9g}",
         f"grid=major, grid style={{{_color(GRID_COLOR)}, line width={thin:.3g}pt}}",
@@ -162,7 +162,9 @@ def _axis(picture: Picture, axes: Axes, box: Box, view: View, options: list[str]
         )
         options.append(f"{name}ticklabel style={{{_font(size)}}}")
     shared = [
-        f"% {name} is a share of the axis's length" for name, s in zip("xy", coordinates.are_shares, strict=True) if s
+        f"% {name} is a fraction of the axis's length"
+        for name, s in zip("xy", coordinates.are_fractions, strict=True)
+        if s
     ]
     return [*shared, r"\begin{axis}[", ",\n".join(f"  {option}" for option in options), "]", *body, r"\end{axis}"]
 

@@ -1,10 +1,10 @@
-"""What the rates of slow fading share. A codeword sees one gain, and fails if the information is below its rate."""
+"""What the rates of quasi-static fading share. A codeword sees one gain, and fails if I(|A|^2) is below its rate."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import TypeAlias
 
 from rateplot.channel.link import Channel
-from rateplot.channel.outage_snr import Fades
+from rateplot.channel.outage_snr import SnrLaw
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.needs import Need, Offer
 from rateplot.core.results import Accuracy, Result, Results, declare
@@ -25,8 +25,8 @@ THRESHOLD_MARGIN = 1e-13
 """The best threshold is moved by this fraction to its safe side, so that it still works when it is rounded."""
 
 
-class OneFadeRate(Rate):
-    offers = Offer.ONE_FADE
+class OutageRate(Rate):
+    offers = Offer.QUASI_STATIC
     accuracy = 3e-11
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
@@ -45,23 +45,23 @@ class OneFadeRate(Rate):
         information, ratios = input.information(setting), snr_ratios(stages)
         if ratios[0] != 1:
             information = BlockInformation(information, [stage.fraction for stage in stages], ratios)
-        return self.over(fades_of(stages), information, setting)
+        return self.over(snr_law_of(stages), information, setting)
 
-    def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[Terms, Results]:
+    def over(self, snr_law: SnrLaw, information: Information, setting: Setting) -> tuple[Terms, Results]:
         raise NotImplementedError
 
-    def weakest_served(
+    def inversion_threshold(
         self, tails: Tails, inversion: Inversion, information: Information, setting: Setting
     ) -> FloatArray:
-        """With full CSIT, the best threshold below which a fade gets no power."""
+        """With full CSIT, the best threshold below which a gain gets no power."""
         raise NotImplementedError
 
 
-def fades_of(stages: Sequence[Stage]) -> Fades:
+def snr_law_of(stages: Sequence[Stage]) -> SnrLaw:
     """The law of the SNR in a block's last symbols."""
-    fades = stages[-1].gain.fades
-    assert fades
-    return fades
+    snr_law = stages[-1].gain.snr_law
+    assert snr_law
+    return snr_law
 
 
 def snr_ratios(stages: Sequence[Stage]) -> list[float]:

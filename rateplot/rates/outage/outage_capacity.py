@@ -9,7 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from rateplot.channel.link import Channel
-from rateplot.channel.outage_snr import Fades
+from rateplot.channel.outage_snr import SnrLaw
 from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import Number, Varying
 from rateplot.core.needs import Offer, Remark
@@ -19,8 +19,8 @@ from rateplot.core.terms import Terms
 from rateplot.integrals.outage_information import Information
 from rateplot.numerics.tails import Tails
 from rateplot.rates.base import LowSnrSeries, Signal, Stage
-from rateplot.rates.outage.base import THRESHOLD_MARGIN, Inversion, OneFadeRate, fades_of, snr_ratios
-from rateplot.sampling.context import Lab
+from rateplot.rates.outage.base import THRESHOLD_MARGIN, Inversion, OutageRate, snr_law_of, snr_ratios
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.outage_codewords import Codewords, Estimate
 
 _LEAST = 1e-100
@@ -36,8 +36,8 @@ class _OutageProbability(Number):
         return f"0, or from {_LEAST:g} to below 1 (1% is 0.01)"
 
 
-class OutageCapacity(OneFadeRate):
-    """The largest rate that fails with at most a given probability, when a codeword sees one gain."""
+class OutageCapacity(OutageRate):
+    """The largest rate R with Pr[I(|A|^2) < R] at most a given probability, when a codeword sees one gain."""
 
     kind = "outage-capacity"
     probability: Annotated[
@@ -47,22 +47,22 @@ class OutageCapacity(OneFadeRate):
         Field(description="The outage probability that is allowed."),
     ]
 
-    def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[Terms, Results]:
-        snr = fades.quantile(setting.number(self, "probability"))
+    def over(self, snr_law: SnrLaw, information: Information, setting: Setting) -> tuple[Terms, Results]:
+        snr = snr_law.quantile(setting.number(self, "probability"))
         return Terms.of(information(snr, np.arange(len(setting)))), setting.varying(self)
 
-    def weakest_served(
+    def inversion_threshold(
         self, tails: Tails, inversion: Inversion, information: Information, setting: Setting
     ) -> FloatArray:
         return (1 - THRESHOLD_MARGIN) * tails.quantile(setting.number(self, "probability"))
 
     def low_snr_series(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> LowSnrSeries:
-        snr = fades_of(stages).quantile(setting.number(self, "probability")) * np.array(snr_ratios(stages))
+        snr = snr_law_of(stages).quantile(setting.number(self, "probability")) * np.array(snr_ratios(stages))
         fractions, symbol = np.array([stage.fraction for stage in stages]), input.low_snr_series(setting)
         return LowSnrSeries(symbol.first * float(fractions @ snr), symbol.second * float(fractions @ snr**2))
 
     def high_snr_limit(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> float:
-        return input.entropy if fades_of(stages).quantile(setting.number(self, "probability")).item() else 0.0
+        return input.entropy if snr_law_of(stages).quantile(setting.number(self, "probability")).item() else 0.0
 
     def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
         if channel.fading.is_constant and Offer.ONE_LEVEL in offers:
@@ -71,20 +71,20 @@ class OutageCapacity(OneFadeRate):
     def why_zero(self, channel: Channel) -> str:
         return "every rate above 0 fails more often than `probability` allows"
 
-    def estimate(self, lab: Lab, codewords: Codewords, claim: float) -> Estimate:
-        """The information at the drawn SNRs' quantile. The ranks that chance could have put there give its error."""
-        allowed, count = lab.number(self, "probability"), len(codewords.snr)
+    def estimate(self, context: SimulationContext, codewords: Codewords, claim: float) -> Estimate:
+        """The information at the drawn SNRs' quantile. A confidence interval for its rank gives the error."""
+        allowed, count = context.number(self, "probability"), len(codewords.snr)
         rank, reach = count * allowed, codewords.limit * math.sqrt(count * allowed * (1 - allowed))
         ranks = np.clip([rank - reach, rank, rank + reach], 0, count - 1).astype(int)
         low, middle, high = np.partition(codewords.snr, ranks)[ranks].tolist()
 
-        if low < high and np.isin([low, high], codewords.frequent).all():
-            # The probability falls between frequent SNRs, and chance decides between them.
-            candidates = codewords.frequent[(low <= codewords.frequent) & (codewords.frequent <= high)].tolist()
+        if low < high and np.isin([low, high], codewords.atoms).all():
+            # The probability falls between two atoms of the SNR, and the draws cannot tell which one it is.
+            candidates = codewords.atoms[(low <= codewords.atoms) & (codewords.atoms <= high)].tolist()
             return min(map(codewords.information, candidates), key=lambda found: abs(found.nats - claim))
         least, found, most = map(codewords.information, (low, middle, high))
-        spread = max(found.nats - least.nats, most.nats - found.nats) / codewords.limit
-        if not reach < rank < count - reach and not np.isin(middle, codewords.frequent):
+        std = max(found.nats - least.nats, most.nats - found.nats) / codewords.limit
+        if not reach < rank < count - reach and not np.isin(middle, codewords.atoms):
             # The quantile may lie beyond all draws.
-            spread = max(spread, found.nats)
-        return Estimate(found.nats, math.hypot(found.stderr, spread))
+            std = max(std, found.nats)
+        return Estimate(found.nats, math.hypot(found.stderr, std))

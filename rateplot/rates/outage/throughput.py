@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from rateplot.channel.link import Channel
-from rateplot.channel.outage_snr import Fades
+from rateplot.channel.outage_snr import SnrLaw
 from rateplot.core.arrays import NATS_PER_BIT, NEGLIGIBLE, FloatArray, IntArray
 from rateplot.core.expression import Expression
 from rateplot.core.fields import OPTIMAL, Design, Number
@@ -19,8 +19,8 @@ from rateplot.integrals.outage_information import Information
 from rateplot.numerics.search.boundary import best_product, boundary
 from rateplot.numerics.tails import Tails
 from rateplot.rates.base import LowSnrSeries, Signal, Stage
-from rateplot.rates.outage.base import OUTAGE_PROBABILITY, THRESHOLD_MARGIN, Inversion, OneFadeRate, fades_of
-from rateplot.sampling.context import Lab
+from rateplot.rates.outage.base import OUTAGE_PROBABILITY, THRESHOLD_MARGIN, Inversion, OutageRate, snr_law_of
+from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.outage_codewords import Codewords, Estimate
 
 CODE_BITS = declare(Result("code_bits", "Rate of the code", Unit.BITS, rounds_down=True))
@@ -29,11 +29,11 @@ CODE_BITS = declare(Result("code_bits", "Rate of the code", Unit.BITS, rounds_do
 _AFFORDABLE = 1 - 5e-14
 """A power that falls short by no more than its rounding is enough."""
 _CODE_MARGIN = 1e-12
-"""The best code is chosen this share below what its SNR carries, so that it still works when its rate is rounded."""
+"""The best code is chosen this fraction below what its SNR carries, so that it still works when its rate is rounded."""
 
 
-class Throughput(OneFadeRate):
-    """A code's rate times the probability of no outage, when a codeword sees one gain."""
+class Throughput(OutageRate):
+    """R Pr[I(|A|^2) >= R] for a code of the rate R, when a codeword sees one gain."""
 
     kind = "throughput"
     bits: Annotated[
@@ -51,18 +51,18 @@ class Throughput(OneFadeRate):
     def fixed_nats(self, setting: Setting) -> FloatArray | None:
         return setting.number(self, "bits") * NATS_PER_BIT if self.has_a_fixed_code else None
 
-    def over(self, fades: Fades, information: Information, setting: Setting) -> tuple[Terms, Results]:
+    def over(self, snr_law: SnrLaw, information: Information, setting: Setting) -> tuple[Terms, Results]:
         rows = np.arange(len(setting))
         nats = self.fixed_nats(setting)
         if nats is None:
-            nats = (1 - _CODE_MARGIN) * information(fades.best_snr(information, len(rows)), rows)
+            nats = (1 - _CODE_MARGIN) * information(snr_law.best_snr(information, len(rows)), rows)
         least, snr = information.snr_bounds_for(nats)
-        outage, success = (np.where(tail > NEGLIGIBLE, np.minimum(tail, 1.0), 0.0) for tail in fades.split(snr, rows))
-        error = 0.0 if least is snr or not self.has_a_fixed_code else nats * _success_error(fades, least, snr)
+        outage, success = (np.where(tail > NEGLIGIBLE, np.minimum(tail, 1.0), 0.0) for tail in snr_law.split(snr, rows))
+        error = 0.0 if least is snr or not self.has_a_fixed_code else nats * _success_error(snr_law, least, snr)
         code = {CODE_BITS: nats / NATS_PER_BIT} if isinstance(self.bits, str | Expression) else {}
         return Terms.of(nats * success, error=error), code | {OUTAGE_PROBABILITY: outage}
 
-    def weakest_served(
+    def inversion_threshold(
         self, tails: Tails, inversion: Inversion, information: Information, setting: Setting
     ) -> FloatArray:
         def factors(threshold: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
@@ -73,8 +73,8 @@ class Throughput(OneFadeRate):
             return best if tails.is_smooth else (1 - THRESHOLD_MARGIN) * best
         needed = _AFFORDABLE * information.snr_for(nats)
         least = boundary(lambda threshold, rows: inversion(threshold, rows) < needed[rows], len(setting))[1]
-        serves_all = inversion(np.zeros(len(setting)), np.arange(len(setting))) >= needed
-        best = tails.least_from(np.where(serves_all, 0.0, least))
+        inverts_all = inversion(np.zeros(len(setting)), np.arange(len(setting))) >= needed
+        best = tails.least_from(np.where(inverts_all, 0.0, least))
         # A higher threshold leaves power to spare, but must not pass a gain of a discrete law.
         return best * (1 + THRESHOLD_MARGIN if tails.is_smooth else 1 - THRESHOLD_MARGIN)
 
@@ -84,7 +84,7 @@ class Throughput(OneFadeRate):
 
     def high_snr_limit(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> float:
         """In the end, only the codewords that arrive with no power at all fail."""
-        success = min(fades_of(stages).split(np.full(1, NEGLIGIBLE), np.zeros(1, dtype=int))[1].item(), 1.0)
+        success = min(snr_law_of(stages).split(np.full(1, NEGLIGIBLE), np.zeros(1, dtype=int))[1].item(), 1.0)
         if (nats := self.fixed_nats(setting)) is None:
             return input.entropy * success if success else 0.0
         return nats.item() * success if np.isfinite(input.information(setting).snr_for(nats)) else 0.0
@@ -92,24 +92,26 @@ class Throughput(OneFadeRate):
     def why_zero(self, channel: Channel) -> str:
         return "no fade carries so many `bits`; a constellation stays below its entropy at every SNR"
 
-    def estimate(self, lab: Lab, codewords: Codewords, claim: float) -> Estimate:
-        nats = NATS_PER_BIT * (lab.design[CODE_BITS] if CODE_BITS in lab.design else lab.number(self, "bits"))
+    def estimate(self, context: SimulationContext, codewords: Codewords, claim: float) -> Estimate:
+        nats = NATS_PER_BIT * (
+            context.design[CODE_BITS] if CODE_BITS in context.design else context.number(self, "bits")
+        )
         perhaps, likely, surely = (codewords.snr_for(nats, side * codewords.limit) for side in (1, 0, -1))
-        # A code that is made for a frequent SNR gets the benefit of the doubt there.
-        snr, is_frequent = codewords.snr, np.isin(codewords.snr, codewords.frequent)
-        success = float((snr >= np.where(is_frequent, perhaps, likely)).mean())
-        undecided = float((~is_frequent & (perhaps <= snr) & (snr < surely)).mean())
+        # A code that is designed for an atom of the SNR succeeds there, unless the information is surely too low.
+        snr, is_an_atom = codewords.snr, np.isin(codewords.snr, codewords.atoms)
+        success = float((snr >= np.where(is_an_atom, perhaps, likely)).mean())
+        undecided = float((~is_an_atom & (perhaps <= snr) & (snr < surely)).mean())
         # The second term stands for failures, or successes, so rare that none was drawn.
         variance = (success * (1 - success) + codewords.limit**2 / 2 / len(snr)) / len(snr)
         stderr = math.hypot(math.sqrt(variance), undecided / codewords.limit)
         return Estimate(nats * success, nats * stderr)
 
 
-def _success_error(fades: Fades, least: FloatArray, most: FloatArray) -> FloatArray:
-    """Of the probability of no outage, if the SNR that the code needs is known only between two bounds."""
+def _success_error(snr_law: SnrLaw, least: FloatArray, most: FloatArray) -> FloatArray:
+    """The error of the probability of no outage, if the SNR that the code needs is known only between two bounds."""
     rows = np.arange(len(least))
-    (outage, success), (least_outage, most_success) = fades.split(most, rows), fades.split(least, rows)
+    (outage, success), (least_outage, most_success) = snr_law.split(most, rows), snr_law.split(least, rows)
     error = np.where(outage < success, outage - least_outage, most_success - success)
     # An inversion that is designed for the upper bound hides the lower one, but its threshold depends on the bound.
-    is_designed = fades.tails.is_smooth & (fades.split(most * (1 + 1e-10), rows)[1] < success / 2)
+    is_designed = snr_law.tails.is_smooth & (snr_law.split(most * (1 + 1e-10), rows)[1] < success / 2)
     return np.where(is_designed, np.minimum(outage, success) * (1 - least / most), np.abs(error))

@@ -63,7 +63,7 @@ class Sweep(Record):
         grid, span = self.grid(), (self.start, self.to)
         values = None if grid is None else tuple(grid.tolist())
         return Variable(
-            "snr_db", span, values, widest_step=_FIRST_STEP_DB, least_share=_LEAST_STEP_DB / (span[1] - span[0])
+            "snr_db", span, values, widest_step=_FIRST_STEP_DB, least_fraction=_LEAST_STEP_DB / (span[1] - span[0])
         )
 
 

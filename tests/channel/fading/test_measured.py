@@ -59,13 +59,13 @@ def test_many_gains_have_the_information_of_their_law():
 def test_many_gains_give_the_exact_sums():
     g = np.sort(np.random.default_rng(0).exponential(size=50_000))
     fading, g = {"kind": "measured", "file": write("g.csv", "gain\n" + lines(g))}, g / g.mean()
-    share = np.arange(len(g), 0, -1) / len(g)
+    conditional = np.arange(len(g), 0, -1) / len(g)
     inverse = np.cumsum(1 / g[::-1])[::-1] / len(g)
 
     best = bits("csir: indicator, csit: full, power: {kind: tci, threshold: optimal}, rate: gmi", 10, fading=fading)
-    assert best == pytest.approx((share * np.log2(1 + 10 / inverse)).max(), rel=1e-11)
+    assert best == pytest.approx((conditional * np.log2(1 + 10 / inverse)).max(), rel=1e-11)
 
-    water = ((10 + inverse) / share)[np.argmax((10 + inverse) / share > 1 / g)]
+    water = ((10 + inverse) / conditional)[np.argmax((10 + inverse) / conditional > 1 / g)]
     assert bits("csir: full, csit: full, rate: capacity", 10, fading=fading) == pytest.approx(
         np.log2(np.maximum(g * water, 1)).mean(), rel=1e-11
     )
