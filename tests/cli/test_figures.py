@@ -110,7 +110,7 @@ def test_installed_from_a_wheel_it_works_outside_the_checkout(folder):
     subprocess.run([sys.executable, "-m", "zipfile", "-e", next(folder.glob("*.whl")), "site"], check=True)
     environment = os.environ | {"PYTHONPATH": str(folder / "site")}
     result = run_process("fig", "rf4", env=environment)
-    assert f"built-in spec {folder / 'where'}" in result.stderr
+    assert f"built-in spec {folder / 'site'}" in result.stderr
     assert sorted(files()) == ["rf4.csv", "rf4.pdf", "rf4.png"]
     assert (folder / "site" / "rateplot" / "checks" / "claims.yaml").exists()
 

@@ -18,6 +18,7 @@ from strategies import (
 from support import bits
 
 import rateplot
+from rateplot.core.results import by_result
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Feedback
 
@@ -53,7 +54,12 @@ def test_every_policy_spends_exactly_p(law, choice, csir, delay, snr_db):
 
 def spent(chosen, design, power):
     """The mean of the simulator's own transmit rule, on a fine rule whose panels end at every jump."""
-    context, channel, csit, csir = SimulationContext(power, design, None), chosen.channel, chosen.csit, chosen.csir
+    context, channel, csit, csir = (
+        SimulationContext(power, by_result(design), None),
+        chosen.channel,
+        chosen.csit,
+        chosen.csir,
+    )
     early = channel.early * design.get("power_early", power)
     if channel.early == 1:
         return early

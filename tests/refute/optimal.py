@@ -6,6 +6,7 @@ parameter, with the others at their best; random designs; and a few generations 
 
 import numpy as np
 
+from rateplot.core.results import by_result
 from rateplot.core.setting import Setting
 from rateplot.numerics.search import LineSearch, run_together
 
@@ -90,7 +91,7 @@ def with_inner_optima(model, power, outer_values):
 
 
 def design_challenger(model, power, found, random):
-    parts, names = model.parts, [parameter.result for parameter in model.space.parameters]
+    parts, names = model.parts, [parameter.result.column for parameter in model.space.parameters]
     trials = np.prod([len(axis.grid) + 8 for axis in model.space.typical(power)[0]])
     count = int(np.clip(2e6 / (100 + model.trial_work), 18, 2000))
     designs = np.stack([values_of(name, parts, power, random, count) for name in names], axis=1)
@@ -117,7 +118,7 @@ def levels_challenger(model, power, found, random):
     def rates(ratios, refinement=0):
         count = len(ratios)
         setting = Setting(
-            np.full(count, power), refinement, {name: value.repeat(count) for name, value in chosen.items()}
+            np.full(count, power), refinement, by_result({name: value.repeat(count) for name, value in chosen.items()})
         )
         with np.errstate(all="ignore"):
             joint = model.channel.joint(setting)

@@ -10,8 +10,9 @@ import pytest
 from support import rows
 
 import rateplot
+from rateplot.curves.answers.reference import COMPARISONS
 from rateplot.curves.evaluate import run_here
-from rateplot.output.rows import COLUMNS, columns_of
+from rateplot.output.rows import columns_of
 from rateplot.spec.drawing import Tables
 
 SPECS = sorted(Path(__file__).parent.glob("*/specs/*.yaml"))
@@ -28,7 +29,7 @@ def test_a_released_spec_gives_the_same_columns_and_rates(path):
         tables = Tables(run_here, panel.page.reference and panel.curve(panel.page.reference))
         for curve in panel.curves:
             own = [row for row in stored if (row.get("panel", ""), row["curve"]) == (curve.panel, curve.id)]
-            points = tables.of(curve, COLUMNS)(numbers(own, curve.variable.column), True)
+            points = tables.of(curve, COMPARISONS)(numbers(own, curve.variable.column), True)
             found.append((curve, points))
             allowed = 1e-9 * points.rate_bits + points.error_bits + numbers(own, "error_bits")
             assert own and np.all(np.abs(points.rate_bits - numbers(own, "rate_bits")) <= allowed), curve.key

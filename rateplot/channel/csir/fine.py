@@ -43,7 +43,8 @@ class FineCsir(Csir):
         condenses = channel.csit.condenses(channel)
         g, weight = cells.condensed(nodes, setting.refinement) if condenses else cells.by_state(nodes)
         state = np.arange(cells.count)
-        if self.sees_power:
+        if self.sees_power or condenses:
+            # The receiver knows S_T, so each pair of a gain and a transmitter state is a receiver state.
             gain, state = np.tile(g, cells.count), state.repeat(g.shape[1])
             return Joint(weight.reshape(len(g), -1, 1), gain[..., None], state[:, None], cells.count)
         return Joint(
