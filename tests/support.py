@@ -14,8 +14,8 @@ import yaml
 from click.testing import CliRunner
 
 import rateplot
-from rateplot.checks.simulate import simulate
 from rateplot.cli import cli
+from rateplot.simulation.check import simulate
 from rateplot.spec.drawing import compute_drawing
 
 ROOT = Path(__file__).resolve().parent.parent

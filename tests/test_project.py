@@ -15,7 +15,7 @@ import rateplot
 from rateplot.curves.parts import Parts
 
 LAYERS = ["core", "data", "numerics", "sampling", "any_channel", "channel", "integrals", "rates", "inputs", "power"]
-LAYERS += ["curves", "spec", "checks", "output", "cli"]
+LAYERS += ["curves", "simulation", "spec", "checks", "output", "cli"]
 SOURCES = sorted(path for path in (ROOT / "rateplot").rglob("*.py") if path.parent.name != "rateplot")
 FAMILIES = [note.family for field in Parts.model_fields.values() for note in field.metadata if hasattr(note, "family")]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), *sorted(ROOT.glob("tests/released/*/*.md"))]

@@ -1,1 +1,1 @@
-"""Second opinions on the numbers: a simulation, and the claims of the paper."""
+"""The claims of the paper, and their recomputation."""

@@ -1,7 +1,9 @@
 """The commands that check the numbers: verify and simulate."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import click
 
@@ -9,6 +11,7 @@ from rateplot.cli.common import (
     FILE,
     chosen_curves,
     complete_target,
+    csv_option,
     curve_option,
     json_option,
     numbers_option,
@@ -23,9 +26,19 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from rateplot.curves.scenario import Scenario
-    from rateplot.spec.figure import Curve
+    from rateplot.spec.figure import Curve, Spec
 
-_STYLES = {"curve": "", "stderr_bits": ".1e", "distance": "+z.1f", "power_ratio": ".3f", "verdict": ""}
+_IN_BITS = ("computed_bits", "estimate_bits", "stderr_bits")
+_AS_SHOWN = ("quantity", "computed", "simulated", "simulated_stderr")
+_STYLES = {
+    "curve": "",
+    "quantity": "",
+    "simulated_stderr": ".1e",
+    "stderr_bits": ".1e",
+    "distance": "+z.1f",
+    "power_ratio": ".3f",
+    "verdict": "",
+}
 
 
 @click.command()
@@ -64,6 +77,7 @@ def verify(context: click.Context, file: Path | None, as_json: bool) -> None:
 @click.option("--seed", type=click.IntRange(0), default=0, show_default=True, help="Of the random numbers.")
 @set_option
 @tolerance_option
+@csv_option
 @json_option
 @click.pass_context
 def simulate(
@@ -75,35 +89,86 @@ def simulate(
     seed: int,
     params: dict[str, str],
     tolerance: float | None,
+    as_csv: bool,
     as_json: bool,
 ) -> None:
-    """Check a figure's rates by Monte Carlo.
+    """Check what a figure shows by Monte Carlo.
 
     TARGET is a figure's name or a spec file. The distance is in standard errors. Exits with 1 if a point
     disagrees.
     """
-    from dataclasses import asdict
+    from rateplot.output.rows import csv_of
 
-    from rateplot.checks.simulate import simulate as check
-    from rateplot.output.rows import aligned
-
-    curves = scenarios_among(chosen_curves(target, params, ids, tolerance)[1])
-    points = [(curve, *point) for curve in curves for point in _points(curve, snr_db)]
+    if as_csv and as_json:
+        raise click.UsageError("give --csv or --json, not both")
+    spec, chosen = chosen_curves(target, params, ids, tolerance)
+    points = [(curve, *point) for curve in scenarios_among(chosen) for point in _points(curve, snr_db)]
     found = []
     with progress("simulating", len(points) * samples, "samples") as advance:
         for curve, swept, scenario, snr in points:
             with curve.named_in_errors():
-                verdict = check(scenario, scenario.rates(snr), samples, seed, advance)
-            found.append({"curve": curve.key, **swept, **asdict(verdict)})
+                found.append(_checked(spec._axes_of(curve), curve, swept, scenario, snr, samples, seed, advance))
+    columns = list(dict.fromkeys(key for row in sorted(found, key=len, reverse=True) for key in row))
     if as_json:
         print_json(found)
+    elif as_csv:
+        click.echo(csv_of(columns, found), nl=False)
     else:
-        columns = list(dict.fromkeys(key for row in sorted(found, key=len, reverse=True) for key in row))
-        cells = ([format(row[key], _STYLES.get(key, "g")) if key in row else "" for key in columns] for row in found)
-        click.echo(aligned(columns, cells, text_columns=(0, len(columns) - 1)))
-        if any(row["verdict"] == "too few samples" for row in found):
-            click.echo("\nToo few samples: the rate rests on events too rare to judge it. Raise --samples, or the SNR.")
+        _print_the_table(columns, found)
     context.exit(any(row["verdict"] == "DISAGREES" for row in found))
+
+
+def _checked(
+    axes: "Spec",
+    curve: "Curve",
+    swept: dict[str, float],
+    scenario: "Scenario",
+    snr_db: float,
+    samples: int,
+    seed: int,
+    advance: Callable[[int], None],
+) -> dict[str, Any]:
+    """One row: the rate, and then the quantity on the y axis, if a simulation can estimate that."""
+    from dataclasses import asdict
+
+    import numpy as np
+
+    from rateplot.core.results import result_named
+    from rateplot.curves.answers.reference import COMPARISONS
+    from rateplot.curves.evaluate import run_here
+    from rateplot.curves.points import RATE, column_of, with_results
+    from rateplot.simulation.check import simulate as check
+    from rateplot.spec.drawing import Tables
+    from rateplot.spec.simulated import QUANTITIES, from_the_rate
+
+    quantity = result_named(axes.page.quantities[1])
+    tables = Tables(run_here, axes.curve(axes.page.reference) if axes.page.reference else None)
+    comparing = partial(tables.compared, results=[quantity] if quantity in COMPARISONS else [])
+    point = with_results(scenario.rates(snr_db), {result_named(name): np.array([x]) for name, x in swept.items()})
+    if quantity not in QUANTITIES or quantity.column not in (point := comparing(point)).to_dict():
+        quantity = RATE
+    row = asdict(found := check(scenario, point, samples, seed, advance, quantity))
+    estimated = np.array([[found.estimate_bits], [found.stderr_bits]])
+    estimate, stderr = row.pop("outage") or (
+        x.item() for x in from_the_rate(point, estimated[0], estimated[1], quantity, comparing)
+    )
+    shown = quantity.column, column_of(point, quantity.column).item(), estimate, stderr
+    return {"curve": curve.key, **swept, **row, **dict(zip(_AS_SHOWN, shown, strict=True))}
+
+
+def _print_the_table(columns: list[str], rows: list[dict[str, Any]]) -> None:
+    from rateplot.output.rows import aligned
+
+    columns = [key for key in columns if key not in _AS_SHOWN]
+    if any(row["quantity"] != "rate_bits" for row in rows):
+        start = columns.index(_IN_BITS[0])
+        columns[start : start + len(_IN_BITS)] = _AS_SHOWN
+    cells = ([format(row[key], _STYLES.get(key, "g")) if key in row else "" for key in columns] for row in rows)
+    click.echo(aligned(columns, cells, text_columns=(0, len(columns) - 1)))
+    if any(row["verdict"] == "too few samples" for row in rows):
+        click.echo(
+            "\nToo few samples: the value rests on events too rare to judge it. Raise --samples, or change the SNR."
+        )
 
 
 def _points(curve: "Curve", snr_db: list[float]) -> "Iterator[tuple[dict[str, float], Scenario, float]]":

@@ -92,6 +92,7 @@ set_option = click.option(
     help="Override one of the spec's params.",
 )
 curve_option = click.option("--curve", "ids", multiple=True, metavar="ID", help="Only this curve; may be repeated.")
+csv_option = click.option("--csv", "as_csv", is_flag=True, help="Print CSV.")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 

@@ -12,6 +12,7 @@ from rateplot.cli.common import (
     ask_each,
     chosen_curves,
     complete_target,
+    csv_option,
     curve_option,
     jobs_option,
     json_option,
@@ -58,7 +59,7 @@ def _part_options(command: Callable[..., None]) -> Callable[..., None]:
 @tolerance_option
 @jobs_option
 @_part_options
-@click.option("--csv", "as_csv", is_flag=True, help="Print CSV, as in a figure's file.")
+@csv_option
 @json_option
 def rate(
     target: str | None,
@@ -116,17 +117,21 @@ def _answer(
     """Without a question, the points of the curve's sweep."""
     from dataclasses import replace
 
+    import numpy as np
+
     from rateplot.curves.answers.inverse import Solutions, at_bits, at_ebn0, at_snr
     from rateplot.curves.answers.reference import COMPARISONS
     from rateplot.curves.trace import first_points
     from rateplot.spec.drawing import Tables
     from rateplot.spec.figure import rate_function
 
-    axes = spec and next((panel for panel in spec.panels if curve in panel.curves), spec)
+    axes = spec and spec._axes_of(curve)
     compared = axes.curve(axes.page.reference) if axes and axes.page.reference else None
     if not (snr_db or ebn0_db or bits):
         return Solutions(first_points(Tables(runner, compared).of(curve, COMPARISONS), curve.variable), [])
     rates = rate_function(curve.subject, runner)
+    if not snr_db and not curve.gives_a_rate:
+        return Solutions(rates(np.zeros(0)), ["this formula gives no rate"])
     if snr_db:
         points, unknown = Solutions(at_snr(rates, snr_db), [])
     else:

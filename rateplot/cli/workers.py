@@ -16,7 +16,7 @@ from threading import Lock
 from typing import Any, TypeVar
 
 from rateplot.core.errors import ComputationError
-from rateplot.curves.evaluate import TASK_WORK, Task
+from rateplot.curves.evaluate import TASK_WORK, Work
 from rateplot.curves.points import Rates
 
 T = TypeVar("T")
@@ -64,7 +64,7 @@ class Workers:
         for threads in self._threads:
             threads.shutdown()
 
-    def run(self, tasks: Sequence[Task]) -> list[Rates]:
+    def run(self, tasks: Sequence[Work]) -> list[Rates]:
         waits = [self._start(task) for task in tasks]
         return [wait() for wait in waits]
 
@@ -82,7 +82,7 @@ class Workers:
         self._threads.append(threads)
         return results
 
-    def _start(self, task: Task) -> Callable[[], Rates]:
+    def _start(self, task: Work) -> Callable[[], Rates]:
         key = task.key
 
         def finished(rates: Rates) -> Rates:

@@ -51,7 +51,7 @@ _AS_TYPED = str.maketrans({"−": "-", "–": "-", "‑": "-", "×": "*", "·": 
 
 @dataclass(frozen=True)
 class Expression:
-    """An expression in the power P, or in P_hat."""
+    """An expression in some variables, such as the power P."""
 
     text: str = field(compare=False)
     tree: Tree = field(repr=False)
@@ -69,7 +69,7 @@ class Expression:
 
 
 def parse(text: str, params: Mapping[str, object] | None = None, hints: Sequence[str] = ("P",)) -> float | Expression:
-    """The value of `text`, or an `Expression` if it depends on the power. A message may suggest the `hints`.
+    """The value of `text`, or an `Expression` if it depends on a variable. The `hints` are further variables.
 
     >>> parse("2^-1 + eps", {"eps": 0.25})
     0.75
@@ -203,7 +203,7 @@ class _Parser:
         return self.closed(self.apply(function, *operands))
 
     def name(self, name: str) -> Tree:
-        if name in VARIABLES:
+        if name in VARIABLES or (name in self.hints and name != "optimal" and name not in self.params):
             return name
         value = self.params.get(name, name)
         if isinstance(value, str) and value in _CONSTANTS:

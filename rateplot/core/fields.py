@@ -58,6 +58,8 @@ class Number(Reader):
     """It may depend on the power P."""
     design: bool = False
     """It may depend on P, or be `optimal`."""
+    variables: tuple[str, ...] = ("P",)
+    """What it may depend on, if it varies."""
 
     def read(self, value: Any, info: ValidationInfo | None) -> Design:
         params = params_of(info)
@@ -71,7 +73,8 @@ class Number(Reader):
             raise InputError(f"expected a number, not {quoted(value)}")
         if isinstance(value, str):
             self._refuse_decibels(value, info)
-            value = parse(value, params, ["P"] * (self.varies or self.design) + [OPTIMAL] * self.design)
+            names = self.variables if self.varies or self.design else ()
+            value = parse(value, params, (*names, OPTIMAL) if self.design else names)
         if isinstance(value, Expression):
             if self.whole or not (self.varies or self.design):
                 raise InputError("this number cannot depend on the power P")

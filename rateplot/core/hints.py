@@ -38,6 +38,7 @@ _KINDS = {
         "mutual-information|cm|coded-modulation|air": "mi",
         "(outage|epsilon|eps|ε)(-rate|-capacity)?": "outage-capacity",
         "goodput": "throughput",
+        "p-?out|outage-prob|bler|fer|error-(rate|probability)": "outage-probability",
     },
 }
 _KEYS = {

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import Protocol
 
 import numpy as np
 
@@ -41,10 +42,19 @@ class Task:
         return refined_rates(Model(self.parts), snr_db, self.parts.tolerance, strict=self.strict)
 
 
-Runner = Callable[[Sequence[Task]], list[Rates]]
+class Work(Protocol):
+    """What a runner takes: a task, or anything else that gives points and can be sent to another process."""
+
+    @property
+    def key(self) -> Hashable: ...
+
+    def run(self) -> Rates: ...
 
 
-def run_here(tasks: Sequence[Task]) -> list[Rates]:
+Runner = Callable[[Sequence[Work]], list[Rates]]
+
+
+def run_here(tasks: Sequence[Work]) -> list[Rates]:
     return [task.run() for task in tasks]
 
 

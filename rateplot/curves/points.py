@@ -142,6 +142,15 @@ def column_of(points: Rates, name: str) -> FloatArray:
     return points.parameters.get(name, np.full(len(points), np.nan))
 
 
+def is_computed(points: Rates) -> BoolArray:
+    """A rate that could not be computed is NaN. A formula for another column has no rate, and then no error either."""
+    return ~np.isnan(points.rate_bits) | np.isnan(points.error_bits)
+
+
+def computed(points: Rates) -> Rates:
+    return points[is_computed(points)]
+
+
 def with_results(points: Rates, results: Results, *, first: bool = False) -> Rates:
     columns = by_column(results)
     return replace(points, parameters=columns | points.parameters if first else points.parameters | columns)

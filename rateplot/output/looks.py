@@ -1,12 +1,13 @@
-"""How each curve looks. The look follows from what the curve is, so that it is the same in every figure.
+"""How each curve looks. The looks follow what differs between the curves of a figure.
 
-Most colours are from Okabe and Ito's palette for colour-blind readers. No two curves of a figure share
-dashes and marker, so colour is never the only difference.
+The kind of rate sets the look only where a figure has several kinds, and is then the same in every figure. Most
+colours are from Okabe and Ito's palette for colour-blind readers. Curves also differ in their dashes or markers.
 """
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import product
+from itertools import compress, cycle, product
 
 from rateplot.core.needs import Offer
 from rateplot.curves.scenario import Scenario
@@ -34,10 +35,11 @@ class Look:
     line: str
     marker: str = "none"
     width: float = 1.0
+    is_hollow: bool = False
 
     @property
     def filled(self) -> bool:
-        return self.line in ("solid", "dotted", "none")
+        return not self.is_hollow and self.line in ("solid", "dotted", "none")
 
     def with_style(self, style: Style | None) -> "Look":
         return replace(self, **{key: value for key, value in style or () if value is not None})
@@ -55,6 +57,7 @@ _BY_RATE = {
     "hardening-bound": Look(GREY, "dash-dot", "plus"),
     "outage-capacity": Look(BROWN, "dashed", "square"),
     "throughput": Look(GREEN, "solid", "triangle-down"),
+    "outage-probability": Look(GREEN, "solid", "triangle-down"),
 }
 _GMI_BY_POLICY = {
     "tcp": Look(ORANGE, "dashed", "pentagon"),
@@ -62,54 +65,131 @@ _GMI_BY_POLICY = {
     "tci": Look(INDIGO, "dashed", "triangle-down"),
     "waterfilling": Look(SKY, "dotted", "cross"),
 }
-_DASHES = [name for name in DASH_PATTERNS if name != "none"]
+_SIMULATION = Look(BLACK, "none", "circle", is_hollow=True)
+_NO_FADING, _LIMIT = Look(GREY, "dotted"), Look(BLACK, "solid", width=0.9)
+_DASHES = ["solid", "dashed", "dash-dot", "dotted", "long-dash", "dash-dot-dot"]
 _MEMBERS = list(zip((BLUE, RED, GREEN, PINK, ORANGE, SKY, INDIGO, BROWN, GREY), MARKERS, strict=False))
-
-
-def _usual(scenario: Scenario) -> Look:
-    rate, channel = scenario.rate.kind, scenario.channel
-    has_full_csit = Offer.FULL_CSIT in channel.offers
-    if rate == "capacity" and not channel.early and Offer.KNOWN_GAIN in scenario.offers:
-        if getattr(scenario.fading, "kind", "") == "none":
-            return Look(GREY, "dotted")
-        if channel.transmitter_states == 1 or has_full_csit:
-            return Look(BLACK, "solid" if has_full_csit else "long-dash", width=0.9)
-    if not scenario.offers & (Offer.GAUSSIAN_INPUT | Offer.CONSTELLATION):
-        return Look(SKY, "long-dash", "star")
-    usual = _BY_RATE.get(rate, _BY_RATE["mi"])
-    return _GMI_BY_POLICY.get(scenario.policy.kind, usual) if rate == "gmi" else usual
 
 
 def looks(spec: Spec, scale: float = 1.0) -> list[Look]:
     """One for each curve, and then for each set of data. `scale` widens the lines that have no width of their own."""
-    chosen: list[Look] = []
-    wanted = [*map(_in_its_family(spec), spec.curves), *[Look(BLACK, "none", "star")] * len(spec.data)]
+    wanted = _Palette(spec).looks()
+    for _ in spec.data:
+        wanted.append(_distinct(Look(BLACK, "none", "star"), wanted))
     styles = [*(curve.style for curve in spec.curves), *(data.style for data in spec.data)]
-    for look, style in zip(wanted, styles, strict=True):
-        look = _distinct(look, chosen)
-        chosen.append(replace(look, width=look.width * scale).with_style(style))
-    return chosen
+    return [
+        replace(look, width=look.width * scale).with_style(style) for look, style in zip(wanted, styles, strict=True)
+    ]
 
 
-def _in_its_family(spec: Spec) -> Callable[[Curve], Look]:
-    """A loop's first name sets the colour and the marker, alike across families. Its other names set the dashes."""
-    firsts = list(dict.fromkeys(curve.member[0] for curve in spec.curves if curve.member))
-    others = list(dict.fromkeys(curve.member[1:] for curve in spec.curves if len(curve.member) > 1))
+def simulation_look(markers: Sequence[str]) -> Look:
+    """For the one legend entry of all simulated points."""
+    return replace(_SIMULATION, marker=markers[0])
 
-    def look_of(curve: Curve) -> Look:
-        usual = _usual(curve.scenario) if curve.scenario else Look(GREY, "dotted")
-        if not curve.member:
-            return usual
-        color, marker = _MEMBERS[firsts.index(curve.member[0]) % len(_MEMBERS)]
-        line = _DASHES[others.index(curve.member[1:]) % len(_DASHES)] if len(curve.member) > 1 else usual.line
-        return Look(color, line, marker)
 
-    return look_of
+def _limit_look(scenario: Scenario) -> Look | None:
+    """For the capacities that other rates are measured against: without fading, and with full CSIT or none."""
+    channel = scenario.channel
+    if Offer.CAPACITY | Offer.KNOWN_GAIN not in scenario.offers or channel.early:
+        return None
+    if scenario.fading.is_constant:
+        return _NO_FADING
+    if Offer.FULL_CSIT in channel.offers:
+        return _LIMIT
+    return replace(_LIMIT, line="long-dash") if channel.transmitter_states == 1 else None
+
+
+def _look_of_its_kind(scenario: Scenario) -> Look:
+    if not scenario.offers & (Offer.GAUSSIAN_INPUT | Offer.CONSTELLATION):
+        return Look(SKY, "long-dash", "star")
+    usual = _BY_RATE.get(scenario.rate.kind, _BY_RATE["mi"])
+    return _GMI_BY_POLICY.get(scenario.policy.kind, usual) if scenario.rate.kind == "gmi" else usual
+
+
+class _Palette:
+    """A loop's first name sets the colour and the marker, alike across families. Each family has its own dashes."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.curves = spec.curves
+        self.has_points = bool(spec.data) or any(curve.simulation for curve in spec.curves)
+        """Markers then stand for data or simulations, and for nothing else."""
+        self.fixed = self._limits() | self._formulas()
+        ordinary = [curve for curve in self.curves if curve.id not in self.fixed]
+        self.kinds = {curve.id: _look_of_its_kind(curve.scenario) for curve in ordinary if curve.scenario}
+        if len(set(self.kinds.values())) == 1:
+            self.kinds = {}
+        self.values = list(dict.fromkeys(curve.member[0] for curve in self.curves if curve.member))
+
+    def _limits(self) -> dict[str, Look]:
+        """They stand apart only beside other curves, and only if they can be told from each other."""
+        scenarios = [curve for curve in self.curves if curve.scenario]
+        found = {c.id: look for c in scenarios if not c.member and (look := _limit_look(c.scenario))}
+        if len(found) == len(scenarios):
+            return {}
+        counts = Counter(found.values())
+        found = {name: look for name, look in found.items() if counts[look] == 1}
+        return dict.fromkeys(found, _LIMIT) if list(found.values()) == [_NO_FADING] else found
+
+    def _formulas(self) -> dict[str, Look]:
+        """Beside channels, a formula is a thin black line."""
+        if not any(curve.scenario for curve in self.curves):
+            return {}
+        alone = [curve.id for curve in self.curves if not (curve.scenario or curve.member)]
+        lines = cycle(("dashed", "dash-dot", "dotted", "dash-dot-dot"))
+        return {name: Look(BLACK, line, width=0.8) for name, line in zip(alone, lines, strict=False)}
+
+    def looks(self) -> list[Look]:
+        chosen = self.fixed | self._families()
+        for curve in (curve for curve in self.curves if curve.id not in chosen):
+            look, others = self.kinds.get(curve.id), list(chosen.values())
+            color, marker = min(_MEMBERS, key=lambda member: sum(other.color == member[0] for other in others))
+            if look is None or look in others:
+                look = Look(color, look.line if look else "solid", marker)
+            chosen[curve.id] = _distinct(look, others)
+        return self._without_false_data([chosen[curve.id] for curve in self.curves])
+
+    def _families(self) -> dict[str, Look]:
+        """A family is a curve with `for`, at one value of each name after the first."""
+        families: dict[tuple[str, ...], list[Curve]] = {}
+        for curve in (curve for curve in self.curves if curve.member):
+            families.setdefault((curve.place, *curve.member[1:]), []).append(curve)
+        chosen: dict[str, Look] = {}
+        for members in families.values():
+            is_an_aside = not members[0].scenario and any(curve.scenario for curve in self.curves)
+            pens = [_MEMBERS[self.values.index(curve.member[0]) % len(_MEMBERS)] for curve in members]
+            taken = {look.line for look in chosen.values() if look.color in dict(pens)}
+            usual = "dashed" if is_an_aside else self.kinds.get(members[0].id, _LIMIT).line
+            line = next((line for line in (usual, *_DASHES[is_an_aside:]) if line not in taken), usual)
+            for curve, (color, marker) in zip(members, pens, strict=True):
+                own = Look(color, line, width=0.7) if is_an_aside else Look(color, line, marker)
+                chosen[curve.id] = own if is_an_aside else _distinct(own, list(chosen.values()))
+        return chosen
+
+    def _without_false_data(self, looks: list[Look]) -> list[Look]:
+        """Beside data or a simulation, only simulated curves keep markers. Unused dashes tell the others apart."""
+        if not self.has_points:
+            return looks
+        spare, seen, plain = [line for line in _DASHES if all(look.line != line for look in looks)], set(), []
+        losing = [
+            not curve.simulation and look.marker != "none" for curve, look in zip(self.curves, looks, strict=True)
+        ]
+        lines = [look.line for look in compress(looks, losing)]
+        has_enough = len(lines) - len(set(lines)) <= len(spare)
+        for curve, look, loses in zip(self.curves, looks, losing, strict=True):
+            if curve.simulation:
+                look = replace(look, marker=look.marker.replace("none", "star"), is_hollow=True)
+            elif loses:
+                look = replace(
+                    look, marker="none", line=spare.pop(0) if look.line in seen and has_enough else look.line
+                )
+                seen.add(look.line)
+            plain.append(look)
+        return plain
 
 
 def _distinct(look: Look, others: list[Look]) -> Look:
     taken, colors = {(other.line, other.marker) for other in others}, {other.color for other in others}
     members = sorted(_MEMBERS, key=lambda member: member[0] in colors)
-    lines = [look.line, *(line for line in DASH_PATTERNS if "none" not in (line, look.line))]
+    lines = [look.line, *(line for line in _DASHES if look.line != "none")]
     options = [look, *(Look(color, line, marker) for line, (color, marker) in product(lines, members))]
     return next((option for option in options if (option.line, option.marker) not in taken), look)

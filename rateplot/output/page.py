@@ -31,6 +31,7 @@ def journal_style(font_size: float) -> dict[Any, Any]:
     style = {key: value for key, value in matplotlib.rcParamsDefault.items() if not key.startswith("backend")}
     scale = font_size / USUAL_FONT_SIZE
     ticks = {"direction": "in", "major.size": 2.5 * scale, "major.width": 0.5 * scale}
+    ticks |= {"minor.size": 1.4 * scale, "minor.width": 0.4 * scale}
     return style | {
         "font.family": ["STIXGeneral", "DejaVu Serif", "serif"],
         "font.size": font_size,
@@ -50,7 +51,7 @@ def journal_style(font_size: float) -> dict[Any, Any]:
 def on_page(drawing: Drawing, kind: type[Figure] = Figure) -> Iterator[list[Picture]]:
     """A picture for each panel, while the journal style is in force."""
     page, panels = drawing.spec.page, drawing.panels or (drawing,)
-    with matplotlib.rc_context(journal_style(page.font_size)):
+    with matplotlib.rc_context(journal_style(page.font_size_for(len(panels)))):
         figure = kind(dpi=PNG_DPI)
         FigureCanvasAgg(figure)
         pictures = [draw_curves(figure.add_axes((0.15, 0.15, 0.8, 0.8)), panel) for panel in panels]

@@ -10,13 +10,13 @@ from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch
 from matplotlib.text import Text
-from matplotlib.ticker import FixedFormatter, FixedLocator, NullLocator
+from matplotlib.ticker import FixedFormatter, FixedLocator, NullFormatter
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import quoted
 from rateplot.curves.trace import View
 from rateplot.output.layout.geometry import Box, Space, along, visible_segments
-from rateplot.output.layout.ticks import Ticks, fitting_ticks
+from rateplot.output.layout.ticks import Ticks, fitting_ticks, minor_ticks
 from rateplot.output.lines import GRID_COLOR, MARKER_SIZE, USUAL_FONT_SIZE, Line, axis_labels, lines_in
 from rateplot.output.looks import DASH_PATTERNS, Look
 from rateplot.spec.drawing import Drawing
@@ -68,13 +68,18 @@ class Picture:
     """The line from the magnified region to the inset, if there is a clear way for it."""
     placed_notes: list[PlacedNote] = field(default_factory=list)
     caption: Text | None = None
-    """A panel's letter."""
+    """A panel's letter and title."""
     warnings: list[str] = field(default_factory=list)
 
     @property
     def scale(self) -> float:
         """The factor on the sizes of lines and markers."""
         return self.font_size / USUAL_FONT_SIZE
+
+    @property
+    def caption_label(self) -> str:
+        spec = self.drawing.spec
+        return f"({spec.curves[0].panel}) {spec.caption}".strip()
 
     @property
     def em(self) -> FloatArray:
@@ -175,5 +180,8 @@ def set_ticks(axes: Axes, name: str, ticks: Ticks, size: float) -> None:
     axis = axes.xaxis if name == "x" else axes.yaxis
     axis.set_major_locator(FixedLocator(ticks.values))
     axis.set_major_formatter(FixedFormatter(ticks.labels))
-    axis.set_minor_locator(NullLocator())
+    axis.set_minor_locator(
+        FixedLocator(minor_ticks(ticks, axis.get_view_interval()) if axis.get_scale() == "log" else [])
+    )
+    axis.set_minor_formatter(NullFormatter())
     axis.set_tick_params(labelsize=size)

@@ -51,7 +51,7 @@ def figure_of(drawing: Drawing) -> Figure:
         # Ticks are made on first use, in the style that is then in force.
         texts_of(pictures)
     figure = cast(JournalFigure, pictures[0].axes.figure)
-    figure.font_size = drawing.spec.page.font_size
+    figure.font_size = pictures[0].font_size
     warn([*drawing.warnings, *(note for picture in pictures for note in picture.warnings)])
     return figure
 

@@ -30,14 +30,17 @@ def rows_of(curves: Listed) -> Iterator[Row]:
 
 
 def csv_text(curves: Listed) -> str:
-    columns = columns_of(curves)
-    lines = [columns, *([_cell(row.get(column)) for column in columns] for row in rows_of(curves))]
+    return csv_of(columns_of(curves), rows_of(curves))
+
+
+def csv_of(columns: Sequence[str], rows: Iterable[Row]) -> str:
+    lines = [columns, *([_cell(row.get(column)) for column in columns] for row in rows)]
     return "".join(",".join(line) + "\n" for line in lines)
 
 
 def _cell(value: str | float | None) -> str:
     if not isinstance(value, str):
-        return "" if value is None else f"{value + 0.0:.15g}"
+        return "" if value is None or math.isnan(value) else f"{value + 0.0:.15g}"
     # A spreadsheet would run these as formulas, also after a semicolon if that is its delimiter.
     text = "'" + value if value.startswith(("=", "+", "-", "@")) else value
     return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text

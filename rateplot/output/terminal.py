@@ -7,7 +7,7 @@ from decimal import ROUND_DOWN, Context
 from rateplot.core.arrays import to_db
 from rateplot.core.results import error_columns, result_named
 from rateplot.curves.answers.wideband import Wideband
-from rateplot.curves.points import BASIC_COLUMNS, SNR_ERROR
+from rateplot.curves.points import BASIC_COLUMNS, RATE, SNR_ERROR
 from rateplot.output.rows import COLUMNS, Listed, Row, aligned, known_digits, rows_of
 
 _MOST_PARAMETERS_SHOWN = 10
@@ -26,8 +26,11 @@ def _number(row: Row, name: str) -> float:
 def _numbers(row: Row) -> list[str]:
     snr_db, ebn0_db, bits, error, snr_error = (_number(row, name) for name in (*BASIC_COLUMNS, SNR_ERROR.column))
     ebn0_error = snr_error + (float(to_db(1 + error / bits)) if bits else 0.0)
+    name = f"{row['panel']}/{row['curve']}" if "panel" in row else str(row["curve"])
+    if row[RATE.column] is None:
+        return [name, known_digits(snr_db, snr_error, ".6f"), "-", "-", "-"]
     return [
-        f"{row['panel']}/{row['curve']}" if "panel" in row else str(row["curve"]),
+        name,
         known_digits(snr_db, snr_error, ".6f"),
         known_digits(ebn0_db, ebn0_error, ".6f"),
         known_digits(bits, error, ".10g"),

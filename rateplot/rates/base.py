@@ -93,6 +93,8 @@ class Rate(Part):
     slot = "rate"
 
     offers: ClassVar[Offer] = Offer.TIGHT_RATE
+    shown: ClassVar[Result | None] = None
+    """What its figure shows by default, if not the rate."""
     signed: ClassVar[bool] = False
     """Whether it is a bound that can be negative."""
     needs_moments_only: ClassVar[bool] = False
@@ -189,6 +191,10 @@ class Rate(Part):
 
     def estimate(self, context: SimulationContext, codewords: Codewords, claim: float) -> Estimate:
         """Takes the place of `density` if it offers `QUASI_STATIC`. The `claim` serves only to break ties."""
+        raise NotImplementedError
+
+    def estimate_outage(self, context: SimulationContext, codewords: Codewords) -> tuple[float, float]:
+        """If it reports an outage probability: the fraction of the codewords that fail, and its standard error."""
         raise NotImplementedError
 
     # `terms` and `density` for a constellation

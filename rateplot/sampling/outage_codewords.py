@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rateplot.core.arrays import FloatArray
+from rateplot.core.arrays import FloatArray, IntArray
 
 _LEAST_ATOM = 0.01
 """An SNR that this fraction of the draws have is taken as an atom of the law."""
@@ -30,7 +30,7 @@ class Codewords:
     @cached_property
     def atoms(self) -> FloatArray:
         """The SNRs that have a probability of their own."""
-        values, counts = np.unique(self.snr, return_counts=True)
+        values, counts = self._distinct
         return values[counts > max(_LEAST_ATOM * len(self.snr), 1)]
 
     def snr_for(self, nats: float, stderrs: float) -> float:
@@ -42,5 +42,21 @@ class Codewords:
         return float(self._rising[low]) if low < len(self._rising) else math.inf
 
     @cached_property
+    def _distinct(self) -> tuple[FloatArray, IntArray]:
+        return np.unique(self.snr, return_counts=True)
+
+    @property
     def _rising(self) -> FloatArray:
-        return np.unique(self.snr)
+        return self._distinct[0]
+
+    def outage(self, nats: float) -> tuple[float, float]:
+        """The fraction of them that cannot carry this rate, and its standard error."""
+        perhaps, likely, surely = (self.snr_for(nats, side * self.limit) for side in (1, 0, -1))
+        # A code that is designed for an atom of the SNR succeeds there, unless the information is surely too low.
+        (snr, counts), total = self._distinct, len(self.snr)
+        is_an_atom = np.isin(snr, self.atoms)
+        outage = int(counts[snr < np.where(is_an_atom, perhaps, likely)].sum()) / total
+        undecided = int(counts[~is_an_atom & (perhaps <= snr) & (snr < surely)].sum()) / total
+        # The second term stands for failures, or successes, so rare that none was drawn.
+        variance = (outage * (1 - outage) + self.limit**2 / 2 / total) / total
+        return outage, math.hypot(math.sqrt(variance), undecided / self.limit)

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +20,7 @@ from rateplot.curves.rules import warnings_about_points
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import Table, View, first_points, trace
 from rateplot.spec.figure import Curve, Spec, rate_function
+from rateplot.spec.simulated import QUANTITIES, with_simulation
 from rateplot.spec.window import fitted_view, is_classic
 
 
@@ -29,6 +32,7 @@ class Drawing:
     view: View
     inset: View | None
     panels: tuple["Drawing", ...] = ()
+    about_the_simulation: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> list[str]:
@@ -45,15 +49,16 @@ class Drawing:
             for c in self.spec.curves
             if c.id not in explained
         ]
-        return [f"curve {quoted(curve.key)}: {text}" for curve, text in found]
+        return [f"curve {quoted(curve.key)}: {text}" for curve, text in found] + list(self.about_the_simulation)
 
 
-def compute_drawing(spec: Spec, runner: Runner = run_here, each: Callable[..., Iterable[Rates]] = map) -> Drawing:
+def compute_drawing(spec: Spec, runner: Runner = run_here, each: Callable[..., Iterable[Any]] = map) -> Drawing:
     """`each` is like `map`, and may work on the curves side by side."""
     if spec.panels:
         panels = tuple(compute_drawing(panel, runner, each) for panel in spec.panels)
         rates = {key: points for panel in panels for key, points in panel.rates.items()}
-        return Drawing(spec, rates, panels[0].view, None, panels)
+        warnings = tuple(text for panel in panels for text in panel.about_the_simulation)
+        return Drawing(spec, rates, panels[0].view, None, panels, warnings)
 
     page = spec.page
     tables = Tables(runner, spec.curve(page.reference) if page.reference else None)
@@ -64,8 +69,19 @@ def compute_drawing(spec: Spec, runner: Runner = run_here, each: Callable[..., I
             return first_points(tables.of(curve, shown), curve.variable)
 
     def finish(curve: Curve, points: Rates) -> Rates:
+        tolerance = curve.scenario.working_tolerance if curve.scenario else 0.0
         with curve.named_in_errors():
-            return tables.compared(trace(tables.of(curve, shown), curve.variable, points, views), COMPARISONS)
+            return tables.compared(
+                trace(tables.of(curve, shown), curve.variable, points, views, tolerance), COMPARISONS
+            )
+
+    def simulate(curve: Curve, points: Rates) -> tuple[Rates, list[str]]:
+        if not curve.simulation or result_named(view.y.quantity) not in QUANTITIES:
+            return points, []
+        comparing = partial(tables.compared, results=shown)
+        with curve.named_in_errors():
+            points, warnings = with_simulation(curve, points, view, tables.of(curve, COMPARISONS), comparing, runner)
+        return points, [f"curve {quoted(curve.key)}: {text}" for text in warnings]
 
     found = list(each(begin, spec.curves))
     _check_columns(spec, found)
@@ -74,9 +90,10 @@ def compute_drawing(spec: Spec, runner: Runner = run_here, each: Callable[..., I
     found = list(each(finish, spec.curves, found))
     if not is_classic(page):
         # Tracing may have found a peak between the first points.
-        view = fitted_view(spec, found)
-    rates = {curve.key: points for curve, points in zip(spec.curves, found, strict=True)}
-    return Drawing(spec, rates, view, views[1] if page.inset else None)
+        view = fitted_view(spec, found, like=view)
+    simulated, warnings = zip(*each(simulate, spec.curves, found), strict=True)
+    rates = {curve.key: points for curve, points in zip(spec.curves, simulated, strict=True)}
+    return Drawing(spec, rates, view, views[1] if page.inset else None, (), tuple(chain.from_iterable(warnings)))
 
 
 def _check_columns(spec: Spec, found: list[Rates]) -> None:

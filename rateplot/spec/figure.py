@@ -23,7 +23,7 @@ from rateplot.curves.trace import Variable
 from rateplot.data.rate_points import read_points
 from rateplot.data.sheet import Reading
 from rateplot.spec.keys.appearance import Style
-from rateplot.spec.keys.format import DataEntry, Page
+from rateplot.spec.keys.format import DataEntry, Page, Simulation
 from rateplot.spec.keys.sweeps import Sweep
 from rateplot.spec.recipe import Instance, Recipe
 
@@ -67,7 +67,8 @@ class Curve:
     variable: Variable = field(default=DEFAULT_SWEEP.variable(), repr=False)
     style: Style | None = field(default=None, repr=False)
     member: tuple[str, ...] = field(default=(), repr=False)
-    """The values of its loop variables."""
+    """The values of its loop variables. Those of one mapping count as one."""
+    simulation: Simulation | None = field(default=None, repr=False)
     place: str = field(default="", repr=False)
     panel: str = field(default="", repr=False)
     recipe: Recipe | None = field(default=None, repr=False)
@@ -81,6 +82,10 @@ class Curve:
     @property
     def is_a_scenario(self) -> bool:
         return isinstance(self.subject, Scenario)
+
+    @property
+    def gives_a_rate(self) -> bool:
+        return isinstance(self.subject, Scenario) or self.subject.gives_a_rate
 
     @property
     def key(self) -> str:
@@ -147,7 +152,7 @@ class Spec:
         Its panels, if it has any. `curves` are then all of theirs.
     files : tuple of Path
         The spec, and the data files that it names.
-    page, data, readings, remarks
+    page, data, readings, remarks, caption
         For rateplot's own use: the other keys, the points from files, how those were read, and the warnings about
         keys.
 
@@ -168,6 +173,7 @@ class Spec:
     panels: tuple["Spec", ...] = field(default=(), repr=False)
 
     remarks: tuple[str, ...] = field(default=(), repr=False)
+    caption: str = field(default="", repr=False)
     _drawings: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
@@ -204,6 +210,9 @@ class Spec:
             hint = did_you_mean(id, [curve.id for curve in self.curves], listing="it has")
             raise InputError(f"{self.files[0]}: there is no curve {quoted(id)}{hint}")
         return curves[id]
+
+    def _axes_of(self, curve: Curve) -> "Spec":
+        return next((panel for panel in self.panels if curve in panel.curves), self)
 
     def with_tolerance(self, tolerance: float | None) -> "Spec":
         """This figure with one tolerance for all curves.

@@ -8,6 +8,7 @@ from rateplot.spec.keys.appearance import MAX_TEXT
 
 _MATH = re.compile(r"(?<!\\)\$")
 _MAX_BRACES = 8
+_GREEK = re.findall(r"\w+", "alpha beta gamma delta Delta epsilon eta theta kappa lambda mu nu rho sigma tau")
 # Most labels are this simple, and spare `check` and the computation the import of matplotlib.
 _SYMBOL = r"(?:[A-Za-z0-9]|\\(?:epsilon|Delta|beta|sigma|infty|lambda)(?![A-Za-z]))"
 _SURELY_FINE = re.compile(rf"(?:{_SYMBOL}(?:_{_SYMBOL})?|[-+=<>|;,.() /]|\\,)*")
@@ -18,6 +19,16 @@ def segments(label: str) -> list[str]:
     parts = _MATH.split(label)
     parts = parts if len(parts) % 2 else [label]
     return [part if index % 2 else part.replace("\\$", "$") for index, part in enumerate(parts)]
+
+
+def as_symbol(name: str) -> str:
+    r"""A param's name as math, if it is one letter or names a Greek one; else empty.
+
+    >>> print(as_symbol("m"), as_symbol("eps"), as_symbol("kappa"))
+    m \epsilon \kappa
+    """
+    name = {"eps": "epsilon"}.get(name, name)
+    return f"\\{name}" if name in _GREEK else name if len(name) == 1 and name.isascii() and name.isalpha() else ""
 
 
 def as_mathtext(label: str) -> str:
@@ -56,6 +67,8 @@ def math_problem(label: str) -> str | None:
 
 @cache
 def _problem(formula: str) -> str | None:
+    if re.search(r"\\not(?![A-Za-z])", formula):
+        return r"\not cannot be drawn before this symbol; use one of its own, such as \nequiv or \nsubseteq"
     depth = deepest = 0
     for brace in re.findall(r"[{}]|\\left|\\right", formula):
         depth += 1 if brace in ("{", r"\left") else -1
@@ -90,9 +103,10 @@ _SYNONYMS = {
     "iff": "Longleftrightarrow", "implies": "Longrightarrow", "dots": "ldots", "lVert": "Vert", "rVert": "Vert",
     "lvert": "vert", "rvert": "vert", "tfrac": "frac", "tbinom": "binom", "dbinom": "binom", "stackrel": "overset",
     "bm": "boldsymbol", "pmb": "boldsymbol", "operatorname*": "operatorname", "mbox": "text", "textrm": "text",
-    "textnormal": "text", "textup": "text", "textbf": "mathbf", "textit": "mathit", "emph": "mathit",
-    "textsf": "mathsf", "texttt": "mathtt", "mathds": "mathbb", "mathbbm": "mathbb", "intercal": "top",
+    "textnormal": "text", "textup": "text", "mathds": "mathbb", "mathbbm": "mathbb", "intercal": "top",
 }  # fmt: skip
+_TEXT_FONTS = {"textbf": "mathbf", "textit": "mathit", "emph": "mathit", "textsf": "mathsf", "texttt": "mathtt"}
+_NEGATIONS = {"=": "neq", "\\in": "notin", "<": "nless", ">": "ngtr", "\\leq": "nleq", "\\geq": "ngeq", "\\sim": "nsim"}
 _ONLY_SIZE_OR_SPACE = re.compile(
     r"\\([Bb]igg?[lmr]?|(display|text|script)style|(no)?limits|ensuremath|math(op|rel|bin))"
 )
@@ -139,6 +153,13 @@ def _item(tokens: list[str]) -> str:
     name = _SYNONYMS.get(token[1:], token[1:])
     if name == "text":
         return rf"\text{_verbatim(tokens)}"
+    if name in _TEXT_FONTS:
+        # Math drops spaces, and sets a hyphen as a minus sign.
+        words = re.sub(r"\s+", r"\\ ", _verbatim(tokens)).replace("-", r"\text{-}")
+        return f"\\{_TEXT_FONTS[name]}{words}"
+    if name == "not":
+        relation = _argument(tokens)[1:-1].strip()
+        return f"\\{_NEGATIONS[relation]} " if relation in _NEGATIONS else f"\\not {relation}"
     if name == "sqrt" and tokens[-1] == "[":
         name += _sequence(tokens, "]") + tokens.pop()
         return f"\\{name}{_argument(tokens)}"

@@ -77,7 +77,11 @@ def read_spec(target: Target, params: Mapping[str, object]) -> Spec:
     review = Review(source)
     for letter, node in panels.items():
         reader = AxesReader(path, source, objects, letter, specs, review)
-        specs += filter(None, [reader.spec(node, params)])
+        spec = reader.spec(node, params)
+        if spec and (title := node.get("title")) and title is not root.get("title"):
+            reader.check_label(spec.title, title)
+            spec = replace(spec, caption=spec.title)
+        specs += filter(None, [spec])
     if source.problems:
         raise source.error()
     review.finish(root, panels.values())

@@ -1,12 +1,10 @@
 """Reading the keys of one set of axes, and noting every problem on the way."""
 
-import itertools
-import math
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from pydantic import ValidationError
@@ -14,16 +12,29 @@ from pydantic import ValidationError
 from rateplot.core.arrays import from_db
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.core.expression import Expression
-from rateplot.core.fields import word
+from rateplot.core.fields import FieldError, word
 from rateplot.core.records import KeyPath, Record, UnknownKeyError, causes, dotted
+from rateplot.core.results import Result
 from rateplot.core.setting import RangeError, Setting
 from rateplot.curves.formula import Formula
+from rateplot.curves.points import RATE
 from rateplot.curves.scenario import Scenario
 from rateplot.data.sheet import Reading
 from rateplot.data.text import STANDARD_INPUT
 from rateplot.spec.figure import Curve, Data, Spec, read_data
-from rateplot.spec.keys.format import MAX_ALL_POINTS, MAX_CURVES, CurveEntry, DataEntry, FormulaEntry, Page, SnrOnly
+from rateplot.spec.keys.format import (
+    MAX_ALL_POINTS,
+    MAX_CURVES,
+    CurveEntry,
+    DataEntry,
+    FormulaEntry,
+    Page,
+    Simulation,
+    SnrOnly,
+)
 from rateplot.spec.labels import math_problem, text_problem
+from rateplot.spec.loops import Loop, Member
+from rateplot.spec.naming import Unnamed, usual_labels
 from rateplot.spec.recipe import PART_KEYS, Recipe, parts_among
 from rateplot.spec.review import Review, review_axes
 from rateplot.spec.syntax.document import MAX_VALUES, Node, parse_document
@@ -43,6 +54,40 @@ def typed_value(text: str, name: str) -> Node:
     if source.problems:
         raise source.error()
     return node
+
+
+class _Written(NamedTuple):
+    """A curve that is valid by itself."""
+
+    id: str
+    node: Node
+    member: Member
+    texts: tuple[str, ...]
+    entry: CurveEntry | FormulaEntry
+    subject: Scenario | Formula
+
+    @property
+    def shown(self) -> Result:
+        if isinstance(self.subject, Formula):
+            return RATE if self.subject.gives_a_rate else self.subject.quantity
+        return self.subject.rate.shown or RATE
+
+
+def _simulation(entry: CurveEntry | FormulaEntry, page: Page) -> Simulation | None:
+    if isinstance(entry, FormulaEntry):
+        return None
+    return entry.simulation if "simulation" in entry.model_fields_set else page.simulation
+
+
+def _labels(written: list[_Written]) -> list[str]:
+    unnamed = {
+        each.id: Unnamed(each.subject, {name: bound.value for name, bound in each.member.items()})
+        for each in written
+        if each.entry.label is None and not each.entry.id
+    }
+    has_a_channel = any(isinstance(each.subject, Scenario) for each in written)
+    usual = dict(zip(unnamed, usual_labels(list(unnamed.values()), has_a_channel), strict=True))
+    return [(usual.get(each.id) or each.id) if each.entry.label is None else each.entry.label for each in written]
 
 
 class AxesReader:
@@ -68,13 +113,15 @@ class AxesReader:
         # These are validated entry by entry, so that one fault does not hide the others.
         apart: dict[str, Any] = {"params": None, "defaults": None, "data": None, "curves": []}
         keys = {
-            key: apart[word(key)] if word(key) in apart else filled(node, self.params, self.source)
+            key: apart[word(key)] if word(key) in apart else filled(node, self.params, self.source, word(key))
             for key, node in root.value.items()
         }
         page = self.validate(Page, keys, root, self.params)
         if page and page.sweep and not self.is_sweepable(page.sweep.param, root.find(("sweep", "param"))):
             page = None
-        found = list(self.curves(root, page))
+        written = list(self.entries(root))
+        page = page and self.with_the_usual_quantity(page, written, root)
+        found = list(self.curves(written, root, page)) if page else []
         data = tuple(self.data(root.get("data"), page))
         if page is None:
             return None
@@ -171,8 +218,8 @@ class AxesReader:
         if label and (problem := text_problem(label) or math_problem(label)):
             self.source.note(node.place, problem)
 
-    def entries(self, root: Node) -> Iterator[tuple[int, Node, dict[str, tuple[int, Any]]]]:
-        """Each curve with its defaults and its loop variables' indices and values, once the limits hold."""
+    def entries(self, root: Node) -> Iterator["_Written"]:
+        """Each curve with its defaults and its loop variables, once the limits hold."""
         listed, defaults = root.get("curves"), self.mapping(root.get("defaults"), "`defaults`")
         if listed and not (isinstance(listed.value, list) and listed.value):
             self.source.note(listed.key_place or listed.place, "`curves` must be a list, with a `- ` before each curve")
@@ -183,19 +230,11 @@ class AxesReader:
             taken = {word(key) for key in own}
             if taken & {"formula", "scenario"}:
                 taken |= PART_KEYS - ({"tolerance"} if "scenario" in taken else set())
-            inherited = {key: node for key, node in defaults.items() if word(key) not in taken}
-            node, loop = Node(inherited | own, item.place), {}
-            for name, values in self.mapping(node.get("for"), "`for`").items():
-                check_name(name, values, self.source)
-                value = read_value(values, self.params, self.source)
-                loop[name] = value if isinstance(value, list) else [value]
-                if not loop[name]:
-                    self.source.note(values.place, "this list is empty, so it gives no curve")
-            members = math.prod(map(len, loop.values()))
-            count, size = (
-                count + max(members, 1),
-                size + members * weight(node, self.params | {name: v[:1] for name, v in loop.items()}),
-            )
+            is_a_formula = "formula" in taken or "formula" in map(word, defaults)
+            taken.add("simulation" if is_a_formula else "quantity")
+            node = Node({key: node for key, node in defaults.items() if word(key) not in taken} | own, item.place)
+            loop = Loop(node.get("for"), self.params, self.source)
+            count, size = count + max(loop.size, 1), size + loop.size * weight(node, self.params | loop.example)
             if count > MAX_CURVES:
                 raise self.source.fail(item.place, f"the spec has more than the limit of {MAX_CURVES} curves")
             if size > 2 * MAX_VALUES:
@@ -204,40 +243,64 @@ class AxesReader:
             if isinstance(item.value, dict):
                 families.append((number, node, loop))
         for number, node, loop in families:
-            for member in itertools.product(*map(enumerate, loop.values())):
-                yield number, node, dict(zip(loop, member, strict=True))
+            for member, texts in loop.members():
+                yield from self.written(number, node, member, texts)
 
-    def curves(self, root: Node, page: Page | None) -> Iterator[tuple[Curve, Node]]:
-        for number, node, members in self.entries(root):
-            loop = {name: value for name, (_, value) in members.items()}
-            keys = with_objects(filled(node, self.params | loop, self.source), self.objects)
-            name = self.new_id(keys, "-".join(["curve", str(number), *map(as_text, loop.values())]), node)
-            entry, subject = self.entry(name, keys, node, self.params | loop, page)
-            if entry is None:
-                continue
-            label = name if entry.label is None else entry.label
-            self.check_label(label, node.find(("id" if entry.label is None else "label",)))
-            if subject is None or page is None:
-                continue
-            snr_db, member = (
+    def written(self, number: int, node: Node, member: Member, texts: tuple[str, ...]) -> Iterator["_Written"]:
+        """Nothing if the curve has a problem."""
+        values = {name: bound.value for name, bound in member.items()}
+        keys = with_objects(filled(node, self.params | values, self.source), self.objects)
+        name = self.new_id(keys, "-".join(["curve", str(number), *map(as_text, values.values())]), node)
+        entry, subject = self.entry(name, keys, node, self.params | values)
+        if entry:
+            is_the_id = entry.label is None
+            self.check_label(name if is_the_id else entry.label, node.find(("id" if is_the_id else "label",)))
+        if entry and subject:
+            yield _Written(name, node, member, texts, entry, subject)
+
+    def with_the_usual_quantity(self, page: Page, written: list["_Written"], root: Node) -> Page | None:
+        """Curves that all have another quantity than the rate as their subject put that on the y axis."""
+        if page.axes.y.quantity or page.quantities[1] != RATE.column:
+            return page
+        scenarios = [each for each in written if isinstance(each.subject, Scenario)]
+        shown = {each.shown for each in scenarios or written}
+        if len(shown) != 1 or shown == {RATE}:
+            for each in (each for each in scenarios if each.shown != RATE):
+                text = (
+                    f"curve {quoted(each.id)} is drawn as a throughput, since other curves have no {each.shown.column}"
+                )
+                self.source.warn(each.node.place, f"{text}; set `axes.y.quantity`")
+            return page
+        try:
+            return page.showing(shown.pop())
+        except FieldError as error:
+            self.note(root, error.path, error)
+            return None
+
+    def curves(self, written: list["_Written"], root: Node, page: Page) -> Iterator[tuple[Curve, Node]]:
+        for each, label in zip(written, _labels(written), strict=True):
+            name, node, member, texts, entry, subject = each
+            if isinstance(subject, Scenario) and "tolerance" not in subject.model_fields_set:
+                subject = subject.with_tolerance(page.tolerance)
+            snr_db, snr_node = (
                 entry.snr_db or page.snr_db or default_snrs(page, subject),
-                tuple(map(as_text, loop.values())),
+                node.get("snr_db") or root.get("snr_db"),
             )
-            place, snr_node = self.source.where(node.place), node.get("snr_db") or root.get("snr_db")
-            curve = Curve(name, label, subject, snr_db, style=entry.style, member=member, place=place, panel=self.panel)
+            curve = Curve(name, label, subject, snr_db, style=entry.style, member=texts, panel=self.panel)
+            curve = replace(curve, place=self.source.where(node.place), simulation=_simulation(entry, page))
             try:
                 curve = replace(curve, variable=variable_of(curve, page))
             except InputError as error:
                 self.source.note(node.place, f"curve {quoted(name)}: {error}")
                 continue
             if page.sweep and snr_node:
-                lists = {key: (node.find(("for", key)), index) for key, (index, _) in members.items()}
+                lists = {key: (bound.node, bound.position) for key, bound in member.items()}
                 curve = replace(
                     curve, recipe=Recipe(node, snr_node, self.declared, lists, self.path.parent, self.objects)
                 )
             self.count_points(len(curve.variable.grid or ()), node)
             if snr_node and not page.sweep:
-                self.check_snrs(curve, snr_node, self.params | loop)
+                self.check_snrs(curve, snr_node, self.params | {key: bound.value for key, bound in member.items()})
             self.check_ranges(curve, node)
             if curve.scenario:
                 self.files += curve.scenario.files
@@ -245,12 +308,12 @@ class AxesReader:
             yield curve, node
 
     def entry(
-        self, name: str, keys: dict[str, Any], node: Node, params: Mapping[str, Any], page: Page | None
+        self, name: str, keys: dict[str, Any], node: Node, params: Mapping[str, Any]
     ) -> tuple[CurveEntry | FormulaEntry | None, Scenario | Formula | None]:
         """What a curve says of itself, and what it computes."""
         if node.get("formula"):
             written = self.validate(FormulaEntry, keys, node, params)
-            return written, Formula(written.formula) if written else None
+            return written, written.subject if written else None
         parts = parts_among(keys)
         own = {
             key: value for key, value in keys.items() if word(key) not in PART_KEYS and not isinstance(value, Scenario)
@@ -258,10 +321,7 @@ class AxesReader:
         entry = self.validate(CurveEntry, own | parts, node, params)
         # A fault in how the parts go together may point into `defaults`, where other curves are fine.
         about = f"curve {quoted(name)}: " if entry else ""
-        scenario = self.validate(Scenario, parts, node, params, keyed=True, about=about)
-        if scenario and page and "tolerance" not in scenario.model_fields_set:
-            scenario = scenario.with_tolerance(page.tolerance)
-        return entry, scenario
+        return entry, self.validate(Scenario, parts, node, params, keyed=True, about=about)
 
     def new_id(self, keys: dict[str, Any], by_default: str, node: Node) -> str:
         name = next((value for key, value in keys.items() if word(key) == "id" and isinstance(value, str)), "")

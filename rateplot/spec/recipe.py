@@ -34,8 +34,8 @@ class Recipe:
     snr_db: Node
     declared: Mapping[str, Node]
     """The params, as written or as they were set."""
-    loop: Mapping[str, tuple[Node, int]]
-    """Each loop variable's values, and this curve's place among them."""
+    loop: Mapping[str, tuple[Node, int | None]]
+    """Each loop variable's values, and this curve's place among them; None if it has just this one."""
     folder: Path
     objects: Mapping[str, Any]
 
@@ -45,14 +45,19 @@ class Recipe:
         for key, node in self.declared.items():
             params[key] = value if key == name else read_value(node, params, source)
         lists = {key: (read_value(node, params, source), index) for key, (node, index) in self.loop.items()}
-        params |= {key: values[index] if isinstance(values, list) else values for key, (values, index) in lists.items()}
+        params |= {
+            key: values[index] if isinstance(values, list) and index is not None else values
+            for key, (values, index) in lists.items()
+        }
         if source.problems:
             raise InputError(next(iter(source.problems))[1])
 
         keys = {word(key): item for key, item in with_objects(filled(self.node, params, source), self.objects).items()}
         subject: Scenario | Formula
         if "formula" in keys:
-            subject = Formula(self._validated(FormulaEntry, {"formula": keys["formula"]}, params).formula)
+            subject = self._validated(
+                FormulaEntry, {key: keys[key] for key in ("formula", "quantity") if key in keys}, params
+            ).subject
         else:
             subject = self._validated(Scenario, parts_among(keys), params)
         written = {"snr_db": filled(self.snr_db, params, source)}

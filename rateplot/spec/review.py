@@ -9,20 +9,23 @@ import numpy as np
 from rateplot.core.arrays import from_db
 from rateplot.core.errors import InputError, RateplotError, quoted
 from rateplot.core.fields import word
+from rateplot.core.needs import Remark
 from rateplot.core.results import error_columns, result_named
 from rateplot.curves.answers.reference import COMPARISONS
 from rateplot.curves.formula import Formula
 from rateplot.curves.model import Model
-from rateplot.curves.points import BASIC_COLUMNS
+from rateplot.curves.points import BASIC_COLUMNS, RATE
 from rateplot.curves.policy_shape import GAIN, RELATIVE_POWER
 from rateplot.curves.rules import remarks_on_keys
 from rateplot.curves.scenario import Scenario
 from rateplot.spec.figure import Curve
 from rateplot.spec.keys.appearance import Style
 from rateplot.spec.keys.format import Page
+from rateplot.spec.simulated import QUANTITIES, SIMULATED, SIMULATED_STDERR
 from rateplot.spec.syntax.document import Node
 from rateplot.spec.syntax.source import Place, Source
 
+_FORMULA_HINT = "; a formula gives the column that its `quantity` names"
 _WIDE_STEP_DB = 5.0
 """Two SNRs this far apart were probably meant as a range."""
 _VISIBLE_GAP = 0.05
@@ -59,8 +62,17 @@ class Review:
                 path, place = tuple(word(name).replace("-", "_") for name in path), item.key_place or item.place
                 if all(path in found for found in remarks):
                     self._remarks[place] = ".".join(path), remarks[0][path]
+                elif path[0] == "simulation" and curve.simulation:
+                    continue
                 elif not path[1:] or path[:1] not in remarks[0]:
                     self._used.add(place)
+
+    def key(self, name: str, node: Node, why_no_effect: str) -> None:
+        place = node.key_place or node.place
+        if why_no_effect:
+            self._remarks[place] = name, Remark.no_effect(name, why_no_effect).text
+        else:
+            self._used.add(place)
 
     def line(self, curve: Curve, node: Node, lacks: str) -> None:
         """Panels may share a curve and its legend entry, so one line is enough."""
@@ -79,7 +91,8 @@ class Review:
         words = set(_words_in(root))
         for holder in (*panels, *(curve for panel in panels for curve in _items(panel.get("curves")))):
             for key in ("params", "for"):
-                for name, node in _mapping(holder.get(key)).items():
+                mappings = [holder.get(key), *_items(holder.get(key))]
+                for name, node in (item for mapping in mappings for item in _mapping(mapping).items()):
                     if name not in words:
                         self.source.warn(
                             node.key_place or node.place, f"nothing uses {quoted(name)}, so it has no effect"
@@ -129,6 +142,10 @@ def review_axes(page: Page, curves: Sequence[tuple[Curve, Node]], root: Node, re
         elif quantity == "rate_bits" and re.search(r"\bnats?\b", label):
             source.warn(place, "this label names nats, but the axis's `quantity` is rate_bits, in bits")
     _review_columns(page, curves, root, review)
+    _review_simulation(page, curves, root, review)
+    for curve, _ in curves:
+        if curve.id == page.reference and not _formula_has(curve.subject, RATE.column):
+            source.note(root.find(("reference",)).place, "reference: this formula gives no rate to compare with")
     for curve, node in curves:
         _review_line(curve, page, node.get("snr_db") or root.get("snr_db") or node, source)
     if curves and page.quantities[0] == "snr_db" and page.axes.x.range and not page.sweep:
@@ -144,10 +161,12 @@ def _review_columns(page: Page, curves: Sequence[tuple[Curve, Node]], root: Node
     lacks: dict[str, str] = {}
     for name, quantity in zip("xy", page.quantities, strict=True):
         if quantity in always or quantity.startswith("param_"):
+            if quantity != "snr_db" and not quantity.startswith("param_"):
+                lacks |= {c.id: quantity + _FORMULA_HINT for c, _ in curves if not _formula_has(c.subject, quantity)}
             continue
         without = [c.id for c, _ in curves if not any(_may_have(each, c, quantity) for each in _samples(c))]
-        hint = "; `rate: {kind: throughput, bits: 1}` has it" if quantity == "outage_probability" else ""
-        lacks |= dict.fromkeys(without, quantity + hint)
+        hint = "; `rate: {kind: outage-probability, bits: 1}` has it" if quantity == "outage_probability" else ""
+        lacks |= {c.id: quantity + (hint if c.scenario else _FORMULA_HINT) for c, _ in curves if c.id in without}
         if len(without) == len(curves):
             review.source.note(
                 root.find(("axes", name, "quantity")).place, f"no curve has the column {quoted(quantity)}{hint}"
@@ -156,8 +175,26 @@ def _review_columns(page: Page, curves: Sequence[tuple[Curve, Node]], root: Node
         review.line(curve, node, lacks.get(curve.id, ""))
 
 
+def _formula_has(subject: Scenario | Formula, column: str) -> bool:
+    """For a column that follows from the rate. It holds for every scenario."""
+    return isinstance(subject, Scenario) or subject.gives_a_rate or subject.quantity.column == column
+
+
+def _review_simulation(page: Page, curves: Sequence[tuple[Curve, Node]], root: Node, review: Review) -> None:
+    can_be_drawn = result_named(page.quantities[1]) in QUANTITIES
+    reason = "a simulation estimates rates and outage, but the y axis shows another quantity"
+    for curve, node in curves:
+        if (key := node.get("simulation") or root.get("simulation")) and (curve.simulation or not curve.scenario):
+            has_an_effect = can_be_drawn and curve.simulation is not None
+            review.key(
+                "simulation", key, "" if has_an_effect else reason if curve.scenario else "a formula has no channel"
+            )
+
+
 def _may_have(subject: Scenario | Formula, curve: Curve, column: str) -> bool:
-    if not isinstance(subject, Scenario):
+    if isinstance(subject, Formula):
+        return subject.quantity.column == column
+    if column in (SIMULATED.column, SIMULATED_STDERR.column):
         return False
     if solver := subject.solver:
         return solver.reports(result_named(column))

@@ -1,6 +1,7 @@
 """The axes' ranges, fitted to the points where a spec leaves them open."""
 
 import math
+from itertools import compress
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.results import result_named
 from rateplot.curves.points import Rates
 from rateplot.curves.trace import Scale, View
-from rateplot.spec.figure import Spec
+from rateplot.spec.figure import DEFAULT_SWEEP, Spec
 from rateplot.spec.keys.format import Page
 
 Span = tuple[float, float]
@@ -18,8 +19,13 @@ _HEADROOM = 0.02
 _MOST_STEPS = 12
 _NEAR_ZERO = 0.3
 """An axis starts at 0 if its values come this near to it, as a fraction of the largest."""
-_RAREST_SHOWN = 2e-12
-"""Of the largest outage probability. A curve that plunges for hundreds of decades would flatten all others."""
+_DECADES_OF_OUTAGE, _DECADES_OF_SIMULATED_OUTAGE = 6, 5
+"""A usual window. A curve that plunges much further would flatten all others, and could not be simulated."""
+_FLAT = 0.015
+"""A curve is flat where it stays within this fraction of the y axis of its end."""
+_MARGIN_DB, _ROUND_DB = 2.0, 5.0
+_ROOM_FOR_FORMULAS = 0.25
+"""A formula is often an asymptote, which runs off. It may widen the y axis by this fraction."""
 
 
 def is_classic(page: Page) -> bool:
@@ -27,15 +33,69 @@ def is_classic(page: Page) -> bool:
     return page.quantities in (("ebn0_db", "rate_bits"), ("snr_db", "rate_bits")) and not page.sweep
 
 
-def fitted_view(spec: Spec, curves: list[Rates]) -> View:
+def fitted_view(spec: Spec, curves: list[Rates], like: View | None = None) -> View:
+    """The curves have been traced for the view that it is `like`, so it keeps that one's range of SNR."""
     page, anywhere = spec.page, (1.0, 2.0)
     view = View(*(Scale(name, anywhere, log) for name, log in zip(page.quantities, page.logs, strict=True)))
-    lines = [*(view.coordinates(points) for points in curves), *((data.x, data.y) for data in spec.data)]
-    lines += [(np.array([x]), np.array([y])) for note in page.notes for x, y in filter(None, (note.at, note.to))]
-    lines = [(x[seen], y[seen]) for x, y in lines if (seen := np.isfinite(view.fractions(x, y)).all(axis=1)).any()]
-    lines = lines or [(np.full(1, 1.0 if view.x.log else 0.0), np.ones(1))]
-    x_span = page.axes.x.range or _across(spec, view, lines)
-    return view.within(x_span, page.axes.y.range or _upwards(view.y, _values_within(lines, x_span)))
+    has_a_channel = any(curve.scenario for curve in spec.curves)
+    is_an_aside = [has_a_channel and not curve.scenario for curve in spec.curves]
+    formulas = _drawable(view, [view.coordinates(points) for points in compress(curves, is_an_aside)])
+    main = [view.coordinates(points) for points, aside in zip(curves, is_an_aside, strict=True) if not aside]
+    marks = [(data.x, data.y) for data in spec.data]
+    marks += [(np.array([x]), np.array([y])) for note in page.notes for x, y in filter(None, (note.at, note.to))]
+    main, marks = _drawable(view, main), _drawable(view, marks)
+    lines = main + marks or formulas or [(np.full(1, 1.0 if view.x.log else 0.0), np.ones(1))]
+
+    def upwards(x_span: Span) -> Span:
+        return page.axes.y.range or _upwards(spec, view.y, _heights(view.y, lines, formulas, x_span))
+
+    x_span = page.axes.x.range or _across(spec, view, lines + formulas)
+    if view.x.quantity == "snr_db" and not page.axes.x.range and main and _has_the_default_snrs(spec):
+        x_span = like.x.span if like else _where_it_changes(view.within(x_span, upwards(x_span)), main, marks)
+    return view.within(x_span, upwards(x_span))
+
+
+def _drawable(view: View, lines: Lines) -> Lines:
+    return [(x[seen], y[seen]) for x, y in lines if (seen := np.isfinite(view.fractions(x, y)).all(axis=1)).any()]
+
+
+def _has_the_default_snrs(spec: Spec) -> bool:
+    return all(curve.snr_db is DEFAULT_SWEEP for curve in spec.curves)
+
+
+def _where_it_changes(view: View, curves: Lines, marks: Lines) -> Span:
+    """The SNRs without the ends at which the curves are flat, or outside the window.
+
+    If most curves saturate, those that keep rising, such as a capacity above some constellations, are cut off too.
+    """
+    starts, ends = [], []
+    for x, y in curves:
+        fine = np.arange(x[0], x[-1] + 0.1, 0.5)
+        height = np.clip(np.interp(fine, x, view.y.fraction(y)), 0, 1)
+        if np.ptp(height) > _FLAT:
+            starts.append(fine[np.argmax(np.abs(height - height[0]) > _FLAT)])
+            ends.append(fine[::-1][np.argmax(np.abs(height[::-1] - height[-1]) > _FLAT)])
+    if not starts:
+        return view.x.span
+    (low, high), spots = view.x.span, [x for xs, _ in marks for x in xs.tolist()]
+    settled = [end for end in ends if end < high - _ROUND_DB]
+    saturates = 2 * len(settled) > len(ends) and not view.y.log
+    left, right = min(starts + spots) - _MARGIN_DB, max((settled if saturates else ends) + spots) + _MARGIN_DB
+    return max(low, _ROUND_DB * math.floor(left / _ROUND_DB)), min(high, _ROUND_DB * math.ceil(right / _ROUND_DB))
+
+
+def _heights(scale: Scale, lines: Lines, formulas: Lines, x_span: Span) -> FloatArray:
+    """The values that the y axis should cover. Each formula is seen somewhere."""
+    values = _values_within(lines, x_span)
+    low, high = values.min(), values.max()
+    room = 0.0 if scale.log else _ROOM_FOR_FORMULAS * (high - low)
+    for formula in formulas:
+        if len(own := formula[1][(x_span[0] <= formula[0]) & (formula[0] <= x_span[1])]):
+            nearest = own[np.abs(own - np.clip(own, low, high)).argmin()]
+            values = np.concatenate(
+                [values, [nearest], np.clip(own, min(low - room, nearest), max(high + room, nearest))]
+            )
+    return values
 
 
 def _across(spec: Spec, view: View, lines: Lines) -> Span:
@@ -71,10 +131,12 @@ def _values_within(lines: Lines, span: Span) -> FloatArray:
     return values if values.any() else np.append(values, 1.0)
 
 
-def _upwards(scale: Scale, values: FloatArray) -> Span:
+def _upwards(spec: Spec, scale: Scale, values: FloatArray) -> Span:
     low, high = values.min(), values.max()
     if scale.log and result_named(scale.quantity).is_a_probability:
-        return _decades(max(low, _RAREST_SHOWN * high), high)
+        is_simulated = any(curve.simulation for curve in spec.curves)
+        bottom, top = _decades(min(low, 0.5), min(high, 1.0))
+        return max(bottom, top / 10 ** (_DECADES_OF_SIMULATED_OUTAGE if is_simulated else _DECADES_OF_OUTAGE)), top
     if scale.log:
         return _decades(low, high)
     if scale.quantity == "rate_bits" or 0 <= low < _NEAR_ZERO * high:

@@ -59,7 +59,9 @@ def test_extreme_figures_compile(folder):
 @tool("pdftoppm")
 def test_a_range_finer_than_texs_numbers_looks_as_in_the_png(folder):
     page = "snr_db: {from: 70, to: 80}\nlegend: none\naxes: {x: {quantity: snr_db}, y: {range: [0.9999998, 1]}}\n"
-    files, _ = render(drawn(page + "curves: [{fading: on-off, csir: none, rate: gmi}]"), ["tex", "png"])
+    files, _ = render(
+        drawn(page + "curves: [{fading: on-off, csir: none, rate: gmi, style: {color: red}}]"), ["tex", "png"]
+    )
     subprocess.run(["pdflatex", "-halt-on-error", write("alone.tex", files["tex"])], capture_output=True, check=True)
     subprocess.run(["pdftoppm", "-png", "-singlefile", "alone.pdf", "tex"], check=True)
 

@@ -13,9 +13,9 @@ from strategies import kind, real
 from support import LOWER_BOUNDS, bits, scenario, simulated
 
 import rateplot
-from rateplot.checks.simulate import simulate
 from rateplot.integrals.noncoherent_channel import NoncoherentChannel, NoncoherentFading
 from rateplot.rates.noncoherent import best_input
+from rateplot.simulation.check import simulate
 
 BLIND = "csir: none, rate: capacity"
 RICE = {"kind": "rice", "k": 3}

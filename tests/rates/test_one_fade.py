@@ -15,7 +15,7 @@ from strategies import SLACK, fading, kind, levels, one_bit, rate_of, real, snr,
 from support import bits, drawn, scenario, simulated, write
 
 import rateplot
-from rateplot.checks.simulate import simulate
+from rateplot.simulation.check import simulate
 
 THREE = "fading: {kind: discrete, gains: [0.1, 0.5, 1.85], probabilities: [0.1, 0.5, 0.4]}, csir: full"
 BEST = "csit: full, power: optimal"
@@ -212,8 +212,8 @@ def test_the_simulation_cannot_judge_an_outage_that_it_never_draws():
 def test_the_outage_probability_gets_a_log_axis(folder):
     curve = "{fading: rayleigh, csir: full, antennas: {rx: 8}, rate: {kind: throughput, bits: 1}}"
     found = drawn(f"axes: {{y: {{quantity: outage_probability}}}}\ncurves: [{curve}]")
-    assert found.view.y == ("outage_probability", (1e-12, 1), True)
-    assert found.view.x.span == (-60, 40)
+    assert found.view.y == ("outage_probability", (1e-6, 1), True)
+    assert found.view.x.span == (-15, 5)
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 import rateplot
-from rateplot.checks.simulate import simulate
 from rateplot.core.needs import Offer
 from rateplot.curves.answers.reference import GAP_DB, Reference
 from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.model import Model
+from rateplot.simulation.check import simulate
 
 from .draw import Dice, accepted
 from .optimal import challenges

@@ -34,7 +34,7 @@ USUAL = {
     "csit": ["full", "full", "quantized", "quantized"],
     "power": ["optimal"] * 5,
     "input": ["gaussian"] * 4,
-    "rate": ["mi", "mi", "gmi", "gmi", "throughput", "outage-capacity"],
+    "rate": ["mi", "mi", "gmi", "gmi", "throughput", "outage-capacity", "outage-probability"],
 }
 """These are drawn more often, since they go with most others."""
 USUAL_WORK, MOST_WORK = 6e5, 2e7

@@ -88,7 +88,7 @@ def idle_keys(seed):
     if all_warnings_about(scenario) or [*warnings_about_points(scenario, point)]:
         return
     for slot, written in parts.items():
-        for key in written.keys() - {"kind"} if isinstance(written, dict) else ():
+        for key in sorted(written.keys() - {"kind"}) if isinstance(written, dict) else ():
             draw = (lambda slot=slot: dice.part(slot, parts[slot]["kind"])) if slot in KINDS else getattr(dice, slot)
             values = [value for _ in range(14) if (value := draw().get(key, written[key])) != written[key]]
             others = (accepted(parts | {slot: written | {key: value}})[0] for value in values)
@@ -110,6 +110,9 @@ def differs(scenario, point):
         np.allclose(other.rate_bits, point.rate_bits, rtol=1e-13, atol=0)
         and other.parameters.keys() == point.parameters.keys()
     )
+    if scenario.rate.has_a_fixed_code:
+        # The same codewords may get through, and then the change shows only in the design.
+        same = same and all(np.array_equal(other.parameters[key], column) for key, column in point.parameters.items())
     return not same or bool(all_warnings_about(scenario))
 
 
@@ -127,7 +130,7 @@ def test_changing_a_key_changes_the_result_or_draws_a_warning(seed):
         ("snr_db: 0:2:30\n" + one(AWGN), "{from: 0, to: 30, step: 2}"),
         (one("label: Rayleigh, no CSIT, " + RAYLEIGH), "quotes, as in 'Rayleigh, no CSIT'"),
         (one("formula: log2(1 + SNR)"), "linear SNR is called P$"),
-        (one("formula: log2(1 + z)"), "the names are: P, pi$"),
+        (one("formula: log2(1 + z)"), "the names are: P, EbN0, pi$"),
         (
             f"defaults: {{block: {{length: 2, delay: 1}}, {RAYLEIGH}}}\n"
             "curves: [{id: a}, {id: b, antennas: {tx: 2}}]",

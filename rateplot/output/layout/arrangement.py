@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 from matplotlib.figure import Figure
 
-from rateplot.output.layout.frame import fit_frame
+from rateplot.output.layout.frame import fit_frame, size_that_fits
 from rateplot.output.layout.geometry import Box
 from rateplot.output.layout.inset import draw_inset, find_frame, region_of
 from rateplot.output.layout.legend import Shape, draw_legend, entries, fitted, place_inside, shapes
 from rateplot.output.layout.notes import draw_notes
 from rateplot.output.picture import Picture
 from rateplot.spec.keys.appearance import Size
+from rateplot.spec.labels import as_mathtext
 
 _AROUND_THE_LEGEND, _CAPTION = 0.25, 1.4
 """In font sizes."""
@@ -85,9 +86,9 @@ class Arrangement:
             if self.caption:
                 left, _, width, _ = self._bounds(picture)
                 x, y = (left + width / 2) / self.width, (cell.bottom - self.caption / 2) / height
-                picture.caption = self.figure.text(
-                    x, y, f"({picture.drawing.spec.curves[0].panel})", ha="center", va="center"
-                )
+                text, centre = as_mathtext(picture.caption_label), left + width / 2 - cell.left
+                size = size_that_fits(picture, text, 2 * min(centre, cell.width - centre) - self.margin)
+                picture.caption = self.figure.text(x, y, text, size=size, ha="center", va="center")
         return cells
 
     def _bounds(self, picture: Picture) -> list[float]:

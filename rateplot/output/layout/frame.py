@@ -45,12 +45,12 @@ def fit_frame(picture: Picture, area: Box) -> None:
     centre = left + width / 2
     rooms = 2 * (min(centre, area.width - centre) - _EDGE * em), height + em
     for label, length, room in zip((axes.xaxis.label, axes.yaxis.label), (x_label[0], y_label[0]), rooms, strict=True):
-        label.set_fontsize(_size_that_fits(picture, label.get_text(), room))
+        label.set_fontsize(size_that_fits(picture, label.get_text(), room))
         if room < _SMALL * length and _TOO_LONG not in picture.warnings:
             picture.warnings.append(_TOO_LONG)
 
 
-def _size_that_fits(picture: Picture, text: str, room: float) -> float:
+def size_that_fits(picture: Picture, text: str, room: float) -> float:
     """Glyphs are fitted to pixels, so a text's length is not quite proportional to its font's size."""
     size = picture.font_size
     while size > 1 and (length := picture.measure(text, size)[0]) > room:

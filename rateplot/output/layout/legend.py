@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from rateplot.core.arrays import FloatArray
 from rateplot.output.layout.geometry import Box, Space
-from rateplot.output.lines import Line
+from rateplot.output.lines import Line, legend_lines
 from rateplot.output.picture import GAP, Picture, line_style
 from rateplot.spec.labels import as_mathtext
 
@@ -32,7 +32,7 @@ class Shape(NamedTuple):
 
 
 def entries(picture: Picture) -> list[Line]:
-    return [line for line in picture.lines if line.label and picture.drawing.spec.page.legend != "none"]
+    return [] if picture.drawing.spec.page.legend == "none" else legend_lines(picture.lines)
 
 
 def shapes(picture: Picture, width: float = 0.0) -> list[Shape]:

@@ -1,13 +1,16 @@
 """Ticks whose labels say their whole value, and keep apart."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from itertools import count, pairwise
 from typing import NamedTuple
 
 _PLAIN = (Decimal("1e-3"), Decimal("1e6"))
 """An axis whose largest value lies outside these is labelled with powers of ten."""
+
+
+_MOST_DIVIDED_DECADES, _MOST_MINOR_DECADES = 13, 60
 
 
 class Ticks(NamedTuple):
@@ -79,3 +82,14 @@ def _logarithmic(low: float, high: float, most: int) -> Iterator[Ticks]:
     for every in range(math.ceil(len(decades) / (most + 2)), len(decades) + 1):
         chosen = [decade for decade in decades if (decades[-1] - decade) % every == 0]
         yield Ticks([float(f"1e{decade}") for decade in chosen], [f"10$^{{{decade}}}$" for decade in chosen])
+
+
+def minor_ticks(major: Ticks, span: Iterable[float]) -> list[float]:
+    """For a log axis: 2 to 9 times each power of ten; or, if it is long, the powers of ten that have no label."""
+    low, high = span
+    decades = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+    if len(decades) > _MOST_MINOR_DECADES:
+        return []
+    digits = range(1, 10) if len(decades) <= _MOST_DIVIDED_DECADES else (1,)
+    values = (float(f"{digit}e{decade}") for decade in decades for digit in digits)
+    return [value for value in values if low <= value <= high and value not in major.values]

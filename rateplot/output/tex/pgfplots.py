@@ -12,7 +12,7 @@ from rateplot.output.layout.geometry import Box
 from rateplot.output.layout.inset import region_of
 from rateplot.output.layout.legend import entries
 from rateplot.output.lines import GRID_COLOR, MARKER_SIZE, REGION_COLOR, REGION_TINT, Line, axis_labels, lines_in
-from rateplot.output.looks import DASH_PATTERNS, Look
+from rateplot.output.looks import BLACK, DASH_PATTERNS, Look
 from rateplot.output.picture import Picture
 from rateplot.output.tex.coordinates import Coordinates, distinct_marks, runs_of
 from rateplot.output.tex.typesetting import tex_comment, tex_label
@@ -25,13 +25,19 @@ _HEAD = r"""% Written by rateplot. Compile this file as it is, or \input it into
   % Times, as in the PDF, if this TeX has the recommended fonts.
   \def\rateplotbegin{\documentclass{article}\usepackage[T1]{fontenc}\usepackage{amsmath,amssymb,pgfplots}
     \pgfplotsset{compat=1.16}
-    \IfFileExists{txfonts.sty}{\usepackage{mathptmx}}{\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}}
+    \IfFileExists{txfonts.sty}{\usepackage{txfonts}}{\IfFileExists{lmodern.sty}{\usepackage{lmodern}}{}}
     \usepackage[papersize={PAGE},margin=0pt]{geometry}\pagestyle{empty}\begin{document}\noindent}%
   \def\rateplotend{\end{document}}%
 \fi
 \rateplotbegin
 \begin{tikzpicture}
-\pgfplotsset{compat=1.16}"""
+\pgfplotsset{compat=1.16}
+\pgfdeclareplotmark{rateplot star}{\pgfpathmoveto{\pgfqpointpolar{90}{\pgfplotmarksize}}%
+  STAR\pgfpathclose\pgfusepathqfillstroke}"""
+_STAR = "".join(
+    rf"\pgfpathlineto{{\pgfqpointpolar{{{(90 + 36 * corner) % 360}}}{{{0.38 if corner % 2 else 1}\pgfplotmarksize}}}}"
+    for corner in range(1, 10)
+)
 
 _MARKS = {
     "circle": ("*", 1.0),
@@ -42,21 +48,27 @@ _MARKS = {
     "pentagon": ("pentagon*", 1.1),
     "cross": ("x", 1.35),
     "plus": ("+", 1.0),
-    "star": ("star", 1.45),
+    "star": ("rateplot star", 1.45),
 }
 _TURNS = {"diamond": 45, "triangle-down": 180}
 _MOST_POINTS, _MOST_MARKS = 6000, 2000
-"""In one set of axes."""
+"""In one set of axes. TeX's memory holds about twice as much, so more than two panels divide that among them."""
 
 
 def pgfplots(pictures: list[Picture]) -> str:
     figure = pictures[0].axes.figure
     width, height = np.asarray(figure.bbox.size) / figure.dpi * 72
     colors = dict.fromkeys(
-        [GRID_COLOR, REGION_COLOR, REGION_TINT, *(line.look.color for picture in pictures for line in picture.lines)]
+        [
+            BLACK,
+            GRID_COLOR,
+            REGION_COLOR,
+            REGION_TINT,
+            *(line.look.color for picture in pictures for line in picture.lines),
+        ]
     )
     text = [
-        _HEAD.replace("PAGE", f"{width:.2f}pt,{height:.2f}pt"),
+        _HEAD.replace("STAR", _STAR).replace("PAGE", f"{width:.2f}pt,{height:.2f}pt"),
         *(rf"\definecolor{{{_color(color)}}}{{HTML}}{{{color[1:].upper()}}}" for color in colors),
         rf"\useasboundingbox (0,0) rectangle ({width - 0.1:.2f}pt,{height - 0.1:.2f}pt);",
         *(line for picture in pictures for line in (*_main_axes(picture), *_inset_axes(picture), *_caption(picture))),
@@ -104,7 +116,8 @@ def _caption(picture: Picture) -> list[str]:
     if not picture.caption:
         return []
     x, y = picture.caption.get_window_extent().get_points().mean(axis=0) * 72 / picture.axes.figure.dpi
-    return [rf"\node[{_font(picture.font_size)}] at ({x:.2f}pt,{y:.2f}pt) {{{picture.caption.get_text()}}};"]
+    size = float(picture.caption.get_fontsize())
+    return [rf"\node[{_font(size)}] at ({x:.2f}pt,{y:.2f}pt) {{{tex_label(picture.caption_label, size)}}};"]
 
 
 def _notes(picture: Picture) -> list[str]:
@@ -147,14 +160,22 @@ def _axis(picture: Picture, axes: Axes, box: Box, view: View, options: list[str]
         f"xmin={x_min:.9g}, xmax={x_max:.9g}, ymin={y_min:.9g}, ymax={y_max:.9g}",
         f"grid=major, grid style={{{_color(GRID_COLOR)}, line width={thin:.3g}pt}}",
         f"axis line style={{line width={thick:.3g}pt}}, tick pos=left, tick style={{black, line width={thick:.3g}pt}}",
-        "minor tick style={draw=none}",
+        f"minor tick length={1.4 * picture.scale:.3g}pt",
     ]
     for index, (name, axis) in enumerate(zip("xy", (axes.xaxis, axes.yaxis), strict=True)):
         values, labels = axis.get_majorticklocs(), axis.get_ticklabels()
         if not labels:
             options.append(rf"{name}tick=\empty")
             continue
-        ticks = coordinates.of(np.nan_to_num(view.fractions(values, values)).clip(0, 1))[:, index]
+        ticks, minor = (
+            coordinates.of(np.nan_to_num(view.fractions(each, each)).clip(0, 1))[:, index]
+            for each in (values, np.array(axis.get_minorticklocs(), dtype=float))
+        )
+        options.append(
+            f"minor {name}tick={{{','.join(f'{tick:.9g}' for tick in minor)}}}"
+            if len(minor)
+            else f"{name}minorticks=false"
+        )
         size = float(labels[0].get_fontsize())
         texts = ("{" + tex_label(label.get_text(), size) + "}" for label in labels)
         options.append(
@@ -189,13 +210,14 @@ def _mark(look: Look, scale: float) -> str:
 def _plots(picture: Picture, lines: list[Line], view: View) -> list[str]:
     """Only what is in or near the window, since TeX's arithmetic overflows far outside it."""
     coordinates, commands = Coordinates(view), []
+    room = min(1.0, 2 / len(picture.axes.figure.axes))
     crowded = max(1, sum(len(line.marks[0]) > 50 for line in lines))
     for line in lines:
         commands.append(tex_comment(line.id))
         if line.look.line != "none":
-            runs = runs_of(view.fractions(line.x, line.y), max(_MOST_POINTS // len(lines), 40))
+            runs = runs_of(view.fractions(line.x, line.y), max(int(room * _MOST_POINTS / len(lines)), 40))
             commands += [rf"\addplot[{_pen(line.look)}, forget plot] {coordinates.text(run)}" for run in runs]
-        marks = distinct_marks(view.fractions(*line.marks), max(_MOST_MARKS // crowded, 50))
+        marks = distinct_marks(view.fractions(*line.marks), max(int(room * _MOST_MARKS / crowded), 20))
         if line.look.marker != "none" and len(marks):
             style = f"color={_color(line.look.color)}, {_mark(line.look, picture.scale)}, only marks, forget plot"
             commands.append(rf"\addplot[{style}] {coordinates.text(marks)}")

@@ -38,12 +38,17 @@ _MORE_NAMES = """
     supset notin setminus emptyset otimes oplus odot mp div ll gg simeq equiv cong triangleq lesssim gtrsim leqslant
     geqslant rightarrow Rightarrow Leftarrow leftrightarrow Leftrightarrow Longrightarrow Longleftrightarrow mapsto
     uparrow downarrow sum prod int log ln lg exp min max sup inf lim det arg Pr sin cos tan tanh dim varrho
-    varsigma varpi
+    varsigma varpi nless ngtr nleq ngeq nsim
 """
 COMMANDS = frozenset({*_SYMBOLS.values(), *_MORE_NAMES.split(), *ONE_ARGUMENT, *TWO_ARGUMENTS} - {"mathscr"})
 _SHORT_COMMANDS = ",;:! {}|%#&_$"
-_UNSAFE = re.compile(r"\\math(bb|cal)\{(?![A-Z ]+\})|[}']\s*'|'\s+\^|\\(left|right|middle) \\(?![lr]|[Vv]ert|[{}|])")
-"""These alphabets have only capitals; TeX counts a prime as a superscript; and it has fewer delimiters."""
+_UNSAFE = re.compile(
+    r"\\math(bb|cal)\{(?![A-Z ]+\})|\\mathbf\{[^}]*\\(?!text)[a-z]{2}"
+    r"|[}']\s*'|'(\s+|\s*_.*)\^"
+    r"|\\(left|right|middle) \\(?![lr]|[Vv]ert|[{}|])"
+)
+"""These alphabets have only capitals, or no small Greek letters; TeX counts a prime as a superscript; and it has
+fewer delimiters."""
 _LATIN = "ßæÆøØłŁœŒı–—‘’“”°µ§©®…€£¡¿²³¹½¼¾÷"
 _ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327\u030b\u0306\u0307"
 

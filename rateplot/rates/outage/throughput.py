@@ -1,6 +1,5 @@
 """The throughput of a code of one rate."""
 
-import math
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -11,7 +10,7 @@ from rateplot.channel.link import Channel
 from rateplot.channel.outage_snr import SnrLaw
 from rateplot.core.arrays import NATS_PER_BIT, NEGLIGIBLE, FloatArray, IntArray
 from rateplot.core.expression import Expression
-from rateplot.core.fields import OPTIMAL, Design, Number
+from rateplot.core.fields import OPTIMAL, Design, Number, Varying
 from rateplot.core.results import Result, Results, Unit, declare
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
@@ -92,19 +91,25 @@ class Throughput(OutageRate):
     def why_zero(self, channel: Channel) -> str:
         return "no fade carries so many `bits`; a constellation stays below its entropy at every SNR"
 
+    def _code_nats(self, context: SimulationContext) -> float:
+        return NATS_PER_BIT * (context.design[CODE_BITS] if self.varying_keys else context.number(self, "bits"))
+
     def estimate(self, context: SimulationContext, codewords: Codewords, claim: float) -> Estimate:
-        nats = NATS_PER_BIT * (
-            context.design[CODE_BITS] if CODE_BITS in context.design else context.number(self, "bits")
-        )
-        perhaps, likely, surely = (codewords.snr_for(nats, side * codewords.limit) for side in (1, 0, -1))
-        # A code that is designed for an atom of the SNR succeeds there, unless the information is surely too low.
-        snr, is_an_atom = codewords.snr, np.isin(codewords.snr, codewords.atoms)
-        success = float((snr >= np.where(is_an_atom, perhaps, likely)).mean())
-        undecided = float((~is_an_atom & (perhaps <= snr) & (snr < surely)).mean())
-        # The second term stands for failures, or successes, so rare that none was drawn.
-        variance = (success * (1 - success) + codewords.limit**2 / 2 / len(snr)) / len(snr)
-        stderr = math.hypot(math.sqrt(variance), undecided / codewords.limit)
-        return Estimate(nats * success, nats * stderr)
+        nats, (outage, stderr) = self._code_nats(context), self.estimate_outage(context, codewords)
+        return Estimate(nats * (1 - outage), nats * stderr)
+
+    def estimate_outage(self, context: SimulationContext, codewords: Codewords) -> tuple[float, float]:
+        return codewords.outage(self._code_nats(context))
+
+
+class OutageProbability(Throughput):
+    """Pr[I(|A|^2) < R] for a code of the rate R, when a codeword sees one gain. Its rate is the throughput."""
+
+    kind = "outage-probability"
+    shown = OUTAGE_PROBABILITY
+    bits: Annotated[
+        Varying, Number(high=1000, positive=True, varies=True), Field(description="The code's rate, in bits per use.")
+    ]
 
 
 def _success_error(snr_law: SnrLaw, least: FloatArray, most: FloatArray) -> FloatArray:

@@ -89,7 +89,7 @@ class _Ticks(Reader):
         return {"anyOf": [*self.values.schema(handler)["anyOf"], {"type": "object"}]}
 
 
-class _Quantity(Reader):
+class Quantity(Reader):
     def read(self, value: Any, info: ValidationInfo) -> str:
         if not isinstance(value, str):
             raise InputError(f"expected the name of a column, not {describe(value)}")
@@ -102,7 +102,7 @@ class _Quantity(Reader):
 class Axis(Record):
     """One of the two axes."""
 
-    quantity: Annotated[str | None, _Quantity(), Field(description="Any column of the CSV file, or gain or power.")] = (
+    quantity: Annotated[str | None, Quantity(), Field(description="Any column of the CSV file, or gain or power.")] = (
         None
     )
     range: Annotated[Span | None, Field(description="[low, high]; by default fitted to the curves.")] = None

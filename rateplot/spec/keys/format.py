@@ -1,20 +1,23 @@
 """The keys of a figure, its curves and its data, apart from a scenario's own."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from rateplot.core.errors import did_you_mean, quoted
+from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.core.expression import Expression
-from rateplot.core.fields import Choice, FieldError, Number, Varying, word
+from rateplot.core.fields import Choice, FieldError, Number, Reader, Truth, Varying, describe, word
 from rateplot.core.records import Record
-from rateplot.core.results import declared, declared_columns, result_named
+from rateplot.core.results import Result, declared, declared_columns, result_named
 from rateplot.core.tolerance import FINEST, Tolerance
 from rateplot.curves.answers.reference import COMPARISONS
+from rateplot.curves.formula import EBN0_VARIABLE, Formula
 from rateplot.curves.parts import Parts
+from rateplot.curves.points import RATE, RATE_ERROR, SNR
 from rateplot.curves.policy_shape import GAIN, RELATIVE_POWER
 from rateplot.data.rate_points import PointKeys
-from rateplot.spec.keys.appearance import PLACES, Axes, Axis, Inset, Note, Size, Style, Text
+from rateplot.spec.keys.appearance import PLACES, Axes, Axis, Inset, Note, Quantity, Size, Style, Text
 from rateplot.spec.keys.sweeps import ParamSweep, Snrs
 
 VERSION = 1
@@ -24,6 +27,9 @@ MAX_ALL_POINTS = 1_000_000
 
 
 _MAX_NOTES = 50
+_WIDEST_JOURNAL_PAGE = 7.5
+_FONT_ON_SLIDES = 7.0
+"""In points, for each time that the usual figure fits into the page."""
 
 
 class DataEntry(PointKeys):
@@ -32,6 +38,36 @@ class DataEntry(PointKeys):
     file: Annotated[str, Field(description="A text, workbook, NumPy or MATLAB file, relative to the spec.")]
     label: Annotated[Text | None, Field(description="For the legend; by default the file's name.")] = None
     style: Annotated[Style, Field(default_factory=Style, description="By default markers without a line.")]
+
+
+class Simulation(Record):
+    """Monte Carlo estimates, drawn as a curve's markers."""
+
+    points: Annotated[int, Number(1, 100, whole=True), Field(description="How many, on each curve.")] = 8
+    samples: Annotated[
+        int | None, Number(100, 1e9, whole=True), Field(description="For each point; by default as many as it needs.")
+    ] = None
+    seed: Annotated[int, Number(0, 1e15, whole=True), Field(description="Of the random numbers.")] = 0
+
+
+class _SimulationOrTruth(Reader):
+    def read(self, value: Any, info: ValidationInfo) -> Simulation | None:
+        if isinstance(value, Mapping):
+            return Simulation.model_validate(value, context=info.context)
+        try:
+            return Simulation() if Truth().read(value, info) else None
+        except InputError:
+            raise InputError(f"expected true, false or {{points, samples, seed}}, not {describe(value)}") from None
+
+    def schema(self, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [*Truth().schema(handler)["anyOf"], Simulation.model_json_schema()]}
+
+
+SimulationKey = Annotated[
+    Simulation | None,
+    _SimulationOrTruth(),
+    Field(description="true, or {points, samples, seed}: Monte Carlo estimates as the curves' markers."),
+]
 
 
 class SnrOnly(Record):
@@ -44,7 +80,8 @@ class _Entry(SnrOnly):
     id: Annotated[Text | None, Field(description="Its name in the CSV file and for --curve.")] = None
     label: Annotated[Text | None, Field(description="For the legend; math goes between $ signs.")] = None
     loop: Annotated[
-        dict[str, Any] | None, Field(alias="for", description="{name: [values]}: one curve for each value.")
+        dict[str, Any] | list[Any] | None,
+        Field(alias="for", description="{name: [values]}, or a list of {name: value, ...}: one curve for each."),
     ] = None
     style: Annotated[Style, Field(default_factory=Style, description="Colour, line and marker.")]
 
@@ -52,16 +89,36 @@ class _Entry(SnrOnly):
 class CurveEntry(_Entry, Parts):
     """One curve, or with `for` a family of curves."""
 
+    simulation: SimulationKey = None
+
 
 class FormulaEntry(_Entry):
     """A curve that is given by an expression."""
 
-    formula: Annotated[Varying, Number(varies=True), Field(description="The rate in bits, from P and the params.")]
+    formula: Annotated[
+        Varying,
+        Number(varies=True, variables=("P", EBN0_VARIABLE)),
+        Field(description="Its value, from the params and P; or the rate in bits from EbN0."),
+    ]
+    quantity: Annotated[str, Quantity(), Field(description="The column that it gives.")] = RATE.column
+
+    @property
+    def subject(self) -> Formula:
+        return Formula(self.formula, result_named(word(self.quantity).replace("-", "_")))
 
     @model_validator(mode="after")
-    def _has_no_policy(self) -> Self:
-        if isinstance(self.formula, Expression) and self.formula.uses("P_hat"):
+    def _gives_a_column(self) -> Self:
+        result = self.subject.quantity
+        if not declared(result.column) or result.column in (SNR.column, RATE_ERROR.column):
+            choices = [name for name in declared_columns() if name not in (SNR.column, RATE_ERROR.column)]
+            hint = did_you_mean(result.column, choices, listing="choose from")
+            raise FieldError(f"a formula cannot give {quoted(self.quantity)}{hint}", "quantity")
+        if not isinstance(self.formula, Expression):
+            return self
+        if self.formula.uses("P_hat"):
             raise FieldError("a formula has no policy, and so no P_hat", "formula")
+        if self.formula.uses(EBN0_VARIABLE) and (self.formula.uses("P") or result != RATE):
+            raise FieldError("a formula of EbN0 gives the rate, and cannot use P as well", "formula")
         return self
 
 
@@ -69,13 +126,16 @@ class Page(Record):
     """A figure of information rates."""
 
     version: Annotated[int, Number(1, whole=True), Field(description="The version of the spec format.")] = VERSION
-    title: Annotated[Text, Field(description="For `rateplot list` and the files' metadata; it is not drawn.")] = ""
+    title: Annotated[
+        Text, Field(description="For `rateplot list` and the files' metadata. In a panel, its caption.")
+    ] = ""
     params: Annotated[
         dict[str, Any] | None, Field(description="Named numbers, lists or words, for expressions and {{name}}.")
     ] = None
     defaults: Annotated[dict[str, Any] | None, Field(description="Keys for every curve that lacks them.")] = None
     snr_db: Snrs = None
     tolerance: Tolerance = FINEST
+    simulation: SimulationKey = None
     sweep: Annotated[ParamSweep | None, Field(description="A param to put on the x axis, at one SNR.")] = None
     reference: Annotated[Text | None, Field(description="The id of the curve that ratio and gap_db refer to.")] = None
     notes: Annotated[list[Note], Field(max_length=_MAX_NOTES, description="Text and arrows within the axes.")] = []
@@ -105,6 +165,23 @@ class Page(Record):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
+        return self._checked()
+
+    def showing(self, result: Result) -> Self:
+        """With this result on the y axis."""
+        y = self.axes.y.model_copy(update={"quantity": result.column})
+        return self.model_copy(update={"axes": self.axes.model_copy(update={"y": y})})._checked()
+
+    def font_size_for(self, panels: int) -> float:
+        """A page that is wider than any journal's is for a slide or a poster, and by default gets a larger font."""
+        (width, height), (columns, rows) = self.size.for_panels(panels)
+        if "font_size" in self.model_fields_set or width <= _WIDEST_JOURNAL_PAGE:
+            return self.font_size
+        usual_width, usual_height = Size().inches
+        scale = min(width / columns / usual_width, height / rows / usual_height)
+        return min(max(round(_FONT_ON_SLIDES * scale), self.font_size), 30.0)
+
+    def _checked(self) -> Self:
         for name, quantity, log in zip("xy", self.quantities, self.logs, strict=True):
             self._check_quantity(name, quantity)
             for span, *path in (

@@ -23,7 +23,7 @@ def json_schema() -> Schema:
     page, curve, data = definitions.pop("Page"), {"$ref": "#/$defs/CurveEntry"}, {"$ref": "#/$defs/DataEntry"}
     # A curve's required keys may come from `defaults`.
     del definitions["CurveEntry"]["required"]
-    definitions["CurveEntry"]["properties"]["formula"] = definitions.pop("FormulaEntry")["properties"]["formula"]
+    definitions["CurveEntry"]["properties"] |= definitions.pop("FormulaEntry")["properties"]
     one_data, nothing = [{"type": "string"}, data], {"type": "null"}
     shapes: Schema = {
         "title": {"type": [*_SCALAR, "null"]},
@@ -81,7 +81,7 @@ def _under(**schemas: Schema) -> Schema:
 def _has_words_for_values() -> Schema:
     """Whether a param or a loop variable is a word, so that its name may stand for a kind."""
     no_words = {"additionalProperties": {"not": _WORDS}}
-    plain_curve = _under(**{"for": no_words})
+    plain_curve = _under(**{"for": no_words | {"items": no_words}})
     return {"not": _under(params=no_words, defaults=plain_curve, curves={"items": plain_curve})}
 
 

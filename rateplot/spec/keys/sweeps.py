@@ -28,18 +28,18 @@ class _Snr(Number):
 
     @property
     def limits(self) -> str:
-        low, high = SNR_RANGE_DB if self is SNR else (self.low, self.high)
+        low, high = SNR_RANGE_DB if self is _ANY_SNR else (self.low, self.high)
         return f"within the supported range of SNR, {low:g} to {high:g} dB, which `gain_db` extends"
 
 
-SNR = _Snr(*WIDEST_SNR_RANGE_DB)
+_ANY_SNR = _Snr(*WIDEST_SNR_RANGE_DB)
 
 
 class Sweep(Record):
     """A range of SNR in dB. It is traced adaptively, unless `step` or `points` fixes a grid."""
 
-    start: Annotated[float, SNR, Field(alias="from", description="The lowest SNR in dB.")]
-    to: Annotated[float, SNR, Field(description="The highest SNR in dB.")]
+    start: Annotated[float, _ANY_SNR, Field(alias="from", description="The lowest SNR in dB.")]
+    to: Annotated[float, _ANY_SNR, Field(description="The highest SNR in dB.")]
     step: Annotated[float | None, Number(positive=True), Field(description="A fixed spacing in dB.")] = None
     points: Annotated[int | None, Number(2, whole=True), Field(description="A fixed number of points.")] = None
 
@@ -110,7 +110,7 @@ class ParamSweep(Record):
 
 
 class _SweepOrList(Reader):
-    points = Numbers(SNR, most=MAX_POINTS)
+    points = Numbers(_ANY_SNR, most=MAX_POINTS)
 
     def read(self, value: Any, info: ValidationInfo) -> Sweep | tuple[float, ...]:
         if isinstance(value, dict):

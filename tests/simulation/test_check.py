@@ -6,7 +6,7 @@ import pytest
 import yaml
 from support import FIGURES, GROUPS, figure, run, scenario
 
-from rateplot.checks.simulate import simulate
+from rateplot.simulation.check import simulate
 
 
 @pytest.mark.parametrize("name", FIGURES)

@@ -7,23 +7,25 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from rateplot.checks.experiment import experiment, received_snrs
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db
 from rateplot.core.needs import Offer
+from rateplot.core.results import Result
 from rateplot.core.setting import P_HAT
-from rateplot.curves.points import Rates
-from rateplot.curves.scenario import Scenario
+from rateplot.curves.parts import Parts
+from rateplot.curves.points import RATE, Rates
+from rateplot.rates.outage.base import OUTAGE_PROBABILITY
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.outage_codewords import Codewords
+from rateplot.simulation.experiment import experiment, received_snrs
 
 LIMIT = 4.5
 """Standard errors. By chance alone, one point in 150,000 lies further out."""
-_BATCH = 4096
+_BATCH, _BATCH_OF_CODEWORDS = 4096, 1 << 15
 _ENOUGH = 100
 """Occurrences of a rare event, below which its effect is unknown."""
 _TOO_VAGUE = 0.1
 """A standard error above this fraction of the rate decides nothing."""
-_MOST_CODEWORDS = 10_000_000
+MOST_CODEWORDS = 10_000_000
 """A quantile needs them all in memory."""
 
 Verdict = Literal["agrees", "too few samples", "DISAGREES"]
@@ -36,10 +38,12 @@ class Check:
     estimate_bits: float
     stderr_bits: float
     distance: float
-    """Estimate less computed value, in standard errors."""
+    """Estimate less computed value, in standard errors. Like the verdict, it is for the quantity that was checked."""
     power_ratio: float
     """The power that was sent, over P."""
     verdict: Verdict
+    outage: tuple[float, float] | None = None
+    """If the outage probability was checked: its estimate and standard error."""
 
 
 class _Mean:
@@ -72,47 +76,68 @@ class _Finding(NamedTuple):
     rests_on_few: bool
     power: _Mean
     """Over P."""
+    outage: tuple[float, float] | None = None
 
 
 def simulate(
-    scenario: Scenario, point: Rates, samples: int, seed: int, advance: Callable[[int], None] | None = None
+    scenario: Parts,
+    point: Rates,
+    samples: int,
+    seed: int,
+    advance: Callable[[int], None] = lambda steps: None,
+    quantity: Result = RATE,
 ) -> Check:
-    """Checks the one point in `point`. `advance` is told how many more of the samples are done."""
-    snr_db, computed = float(point.snr_db[0]), float(point.rate_bits[0])
-    context = SimulationContext.at(snr_db, point.parameters, float(from_db(scenario.gain_db)), seed)
-    measure = _over_codewords if Offer.QUASI_STATIC in scenario.offers else _over_symbols
-    with np.errstate(divide="ignore", over="ignore"):
-        bits, stderr, rests_on_few, power = measure(
-            scenario, context, samples, advance or (lambda steps: None), computed
-        )
+    """Checks the one point in `point`: its outage probability if that is the `quantity`, and else its rate.
 
-    miss = max(bits, 0.0) if computed == 0 else bits - computed
-    miss = math.copysign(max(abs(miss) - float(point.error_bits[0]), 0.0), miss)
+    `advance` is told how many more of the samples are done.
+    """
+    snr_db, bits = float(point.snr_db[0]), float(point.rate_bits[0])
+    context = SimulationContext.at(snr_db, point.parameters, float(from_db(scenario.gain_db)), seed)
+    checks_outage = quantity == OUTAGE_PROBABILITY and quantity.column in point.parameters
+    with np.errstate(divide="ignore", over="ignore"):
+        if Offer.QUASI_STATIC in scenario.offers:
+            found = _over_codewords(scenario, context, samples, advance, bits, checks_outage)
+        else:
+            found = _over_symbols(scenario, context, samples, advance)
+
+    computed, error = bits, float(point.error_bits[0])
+    if found.outage:
+        computed = float(point.parameters[quantity.column][0])
+        error = scenario.working_tolerance * computed
+    estimate, stderr = found.outage or (found.bits, found.stderr)
+    miss = max(estimate, 0.0) if computed == 0 else estimate - computed
+    miss = math.copysign(max(abs(miss) - error, 0.0), miss)
     distance = miss / stderr if stderr else math.copysign(math.inf, miss) if miss else 0.0
 
     verdict: Verdict = "agrees"
-    if computed and (stderr > _TOO_VAGUE * computed or rests_on_few or not stderr):
+    if computed and (stderr > _TOO_VAGUE * max(computed, estimate) or found.rests_on_few or not stderr):
         verdict = "too few samples"
-    elif not abs(distance) <= LIMIT or _is_misspent(power, context):
+    elif not abs(distance) <= LIMIT or _is_misspent(found.power, context):
         verdict = "too few samples" if min(context.events.values(), default=_ENOUGH) < _ENOUGH else "DISAGREES"
-    return Check(snr_db, computed, bits, stderr, distance, power.value, verdict)
+    return Check(snr_db, bits, found.bits, found.stderr, distance, found.power.value, verdict, found.outage)
 
 
 def _over_codewords(
-    scenario: Scenario, context: SimulationContext, samples: int, advance: Callable[[int], None], claim: float
+    scenario: Parts,
+    context: SimulationContext,
+    samples: int,
+    advance: Callable[[int], None],
+    claim: float,
+    with_outage: bool,
 ) -> _Finding:
-    draw, snr, power = received_snrs(scenario, context), np.empty(min(samples, _MOST_CODEWORDS)), _Mean()
-    for start in range(0, len(snr), _BATCH):
-        snr[start : start + _BATCH], sent = draw(min(_BATCH, len(snr) - start))
+    draw, snr, power = received_snrs(scenario, context), np.empty(min(samples, MOST_CODEWORDS)), _Mean()
+    for start in range(0, len(snr), _BATCH_OF_CODEWORDS):
+        snr[start : start + _BATCH_OF_CODEWORDS], sent = draw(min(_BATCH_OF_CODEWORDS, len(snr) - start))
         power.add(sent / context.power)
         advance(len(sent) * samples // len(snr))
     codewords = Codewords(snr, scenario.input.simplest().information_in(context), LIMIT)
     nats, stderr = scenario.rate.estimate(context, codewords, claim * NATS_PER_BIT)
-    return _Finding(nats / NATS_PER_BIT, stderr / NATS_PER_BIT, False, power)
+    outage = scenario.rate.estimate_outage(context, codewords) if with_outage else None
+    return _Finding(nats / NATS_PER_BIT, stderr / NATS_PER_BIT, False, power, outage)
 
 
 def _over_symbols(
-    scenario: Scenario, context: SimulationContext, samples: int, advance: Callable[[int], None], claim: float
+    scenario: Parts, context: SimulationContext, samples: int, advance: Callable[[int], None]
 ) -> _Finding:
     """The error includes what a coarser receiver model would change."""
     draws, batch, antennas = samples, _BATCH, scenario.channel.antennas

@@ -1,0 +1,1 @@
+"""A second opinion on a rate or an outage probability, by Monte Carlo."""

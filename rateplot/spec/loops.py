@@ -1,0 +1,80 @@
+"""The key `for`: the values of its names for each curve of a family."""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple, cast
+
+from rateplot.core.errors import quoted
+from rateplot.spec.syntax.document import Node
+from rateplot.spec.syntax.params import as_text, check_name, read_value
+from rateplot.spec.syntax.source import Source
+
+
+class Binding(NamedTuple):
+    """One loop variable's value, and where that is written."""
+
+    value: Any
+    node: Node
+    position: int | None
+    """Its index in the node's list; None if the node is the value itself."""
+
+
+Member = dict[str, Binding]
+
+
+class Loop:
+    """`{a: [1, 2], b: [3, 4]}` has a member for each combination, and `[{a: 1, b: 3}, ...]` one for each mapping."""
+
+    def __init__(self, node: Node | None, params: Mapping[str, Any], source: Source) -> None:
+        self._params, self._source = params, source
+        self.factors: list[list[Member]] = []
+        """A member takes one entry from each."""
+        if node is None or node.value is None:
+            return
+        if isinstance(node.value, dict):
+            self.factors = [self._values_of(name, values) for name, values in node.value.items()]
+        elif isinstance(node.value, list) and all(isinstance(item.value, dict) for item in node.value):
+            self.factors = [self._mappings(node, node.value)]
+        else:
+            source.note(node.place, "`for` must be a mapping such as {m: [1, 2]}, or a list such as [{m: 1}, {m: 2}]")
+
+    def _values_of(self, name: str, node: Node) -> list[Member]:
+        check_name(name, node, self._source)
+        values = read_value(node, self._params, self._source)
+        values = values if isinstance(values, list) else [values]
+        if not values:
+            self._source.note(node.place, "this list is empty, so it gives no curve")
+        return [{name: Binding(value, node, index)} for index, value in enumerate(values)]
+
+    def _mappings(self, node: Node, items: list[Node]) -> list[Member]:
+        if not items:
+            self._source.note(node.place, "this list is empty, so it gives no curve")
+        mappings = [cast(dict[str, Node], item.value) for item in items]
+        names = {name for mapping in mappings for name in mapping}
+        for item, mapping in zip(items, mappings, strict=True):
+            for name, value in mapping.items():
+                check_name(name, value, self._source)
+            if missing := names - mapping.keys() - self._params.keys():
+                self._source.note(
+                    item.place, f"this mapping lacks {quoted(min(missing))}; give it here, or in `params`"
+                )
+        return [
+            {name: Binding(read_value(value, self._params, self._source), value, None) for name, value in each.items()}
+            for each in mappings
+        ]
+
+    @property
+    def size(self) -> int:
+        return math.prod(map(len, self.factors))
+
+    @property
+    def example(self) -> dict[str, Any]:
+        """The first member's values."""
+        return {name: bound.value for factor in self.factors if factor for name, bound in factor[0].items()}
+
+    def members(self) -> Iterator[tuple[Member, tuple[str, ...]]]:
+        """Each with a text for its entry of each factor."""
+        for entries in itertools.product(*self.factors):
+            texts = tuple(", ".join(as_text(bound.value) for bound in entry.values()) for entry in entries)
+            yield {name: bound for entry in entries for name, bound in entry.items()}, texts

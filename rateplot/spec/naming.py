@@ -1,0 +1,64 @@
+"""The legend entry of a curve that has neither a label nor an id."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from rateplot.core.fields import word
+from rateplot.core.records import Record
+from rateplot.curves.formula import Formula
+from rateplot.curves.scenario import Scenario
+from rateplot.spec.syntax.params import as_label
+
+_SLOTS = {"fading": "", "csir": "CSIR ", "csit": "CSIT ", "power": "", "input": "", "rate": ""}
+"""Each with the text before its kind. Both ends' side information has kinds of the same names."""
+_LONGEST_VALUE = 20
+
+
+class Unnamed(NamedTuple):
+    subject: Scenario | Formula
+    loop: Mapping[str, Any]
+    """The values of its loop variables."""
+
+
+def usual_labels(curves: Sequence[Unnamed], has_a_channel: bool) -> list[str]:
+    """What sets each apart: its kinds, then any parameters that are still needed, and its loop variables.
+
+    `has_a_channel` says whether any curve of the figure is no formula.
+    """
+    described = [_description(curve.subject) for curve in curves]
+    scenarios = [each for each in described if each]
+    shown = [slot for slot in _SLOTS if len({each[slot] for each in scenarios}) > 1]
+
+    def words(index: int, keys: Sequence[str]) -> list[str]:
+        (subject, loop), own = curves[index], described[index]
+        kinds = [own[key] for key in keys if key in own and own[key] not in map(word, loop.values())]
+        if isinstance(subject, Formula) and has_a_channel:
+            if subject.quantity.is_a_probability:
+                return ["Asymptote"]
+            kinds = ["formula"]
+        return [*kinds, *(as_label(name, value) for name, value in loop.items())]
+
+    plain, labels = [words(index, shown) for index in range(len(curves))], []
+    for index, own in enumerate(described):
+        twins = [other for other, text in zip(described, plain, strict=True) if text == plain[index]]
+        needed = [key for key, text in own.items() if any(twin.get(key) != text for twin in twins)]
+        labels.append(", ".join(words(index, shown + needed)))
+    return labels
+
+
+def _description(subject: Scenario | Formula) -> dict[str, str]:
+    """A text for each kind and for each short parameter, by its key."""
+    if isinstance(subject, Formula):
+        return {}
+    texts = {}
+    for slot, prefix in _SLOTS.items():
+        part = subject.policy if slot == "power" else getattr(subject, slot)
+        texts[slot] = prefix + getattr(part, "kind", "own")
+    for slot, part in subject:
+        written = (
+            [(key, value) for key, value in part if key in part.model_fields_set] if isinstance(part, Record) else []
+        )
+        for key, value in written:
+            if isinstance(value, str | int | float) and len(str(value)) <= _LONGEST_VALUE:
+                texts[f"{slot}.{key}"] = as_label(key, value)
+    return texts
