@@ -51,7 +51,7 @@ def test_committed_csv_agrees_with_the_code_and_the_spec(spec, table):
     for name, fresh in spec.compute().items():
         curve, own = spec.curve(name), [row for key, row in zip(keys, stored, strict=True) if key == name]
         along, ebn0, rate = np.array(
-            [[float(row[key]) for key in (curve.variable.column, "ebn0_db", "rate_bits")] for row in own]
+            [[float(row[key] or "nan") for key in (curve.variable.column, "ebn0_db", "rate_bits")] for row in own]
         ).T
         fresh_along = fresh.to_dict()[curve.variable.column]
         stale = f"{table.name}, {name}: run `make figures docs` and commit the result"

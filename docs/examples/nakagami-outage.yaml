@@ -6,4 +6,4 @@ snr_db: {from: -5, to: 40}
 simulation: true
 curves:
   - {for: {m: shapes}, fading: {kind: nakagami, m: m}, csir: full, rate: {kind: outage-probability, bits: R}}
-  - {for: {m: shapes}, formula: '(m * (2^R - 1) / P)^m / max(m, 24 * (m - 3))', quantity: outage_probability}
+  - {for: {m: shapes}, formula: (m * (2^R - 1) / P)^m / gamma(m + 1), quantity: outage_probability}

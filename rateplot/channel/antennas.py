@@ -16,7 +16,8 @@ from rateplot.core.fields import ChoiceOrParam, FieldError, Number
 from rateplot.core.needs import NOTHING, Need, Offer, Remark
 from rateplot.core.records import Record
 
-Count = Annotated[int, Number(1, 64, whole=True)]
+MOST_STREAMS = 64
+Count = Annotated[int, Number(1, 1024, whole=True)]
 
 
 class Antennas(Record):
@@ -26,14 +27,16 @@ class Antennas(Record):
     rx: Annotated[Count, Field(description="Receive antennas.")] = 1
     combining: Annotated[
         Combining,
-        ChoiceOrParam("mrc", "selection"),
-        Field(description="With tx: 1, whether the receiver adds the branches' gains or takes the largest."),
+        ChoiceOrParam("mrc", "egc", "selection"),
+        Field(description="With tx: 1, mrc adds the gains, egc the amplitudes, and selection takes the largest."),
     ] = "mrc"
 
     @model_validator(mode="after")
-    def _selects_among_branches(self) -> Self:
-        if self.combining == "selection" and self.tx > 1:
-            raise FieldError("selection picks one of the receive antennas, and is built for `tx: 1`", "combining")
+    def _is_built(self) -> Self:
+        if self.combining != "mrc" and self.tx > 1:
+            raise FieldError(f"{self.combining} combines the receive antennas, and is built for `tx: 1`", "combining")
+        if self.modes > MOST_STREAMS:
+            raise FieldError(f"`tx` or `rx` must be at most the limit of {MOST_STREAMS} streams", "tx")
         return self
 
     @property
@@ -104,7 +107,7 @@ class Antennas(Record):
                 yield Need(Offer.GAUSSIAN_INPUT, reason, "input")
         if combined(channel.fading, self.mean_eigenvalue, self.combining) is None:
             reason = (
-                "the sum of the antennas' gains is built for Rayleigh, Nakagami and Rice fading, and for discrete laws "
+                "the sum of the antennas' gains is built for laws with a density, and for discrete laws "
                 "with up to a million sums; with `tx: 1`, `combining: selection` works for every law"
             )
             yield Need(NOTHING, reason)

@@ -3,19 +3,24 @@
 Quadrature nodes give means, but not the probability of an event. Each method takes SNRs and the row of each.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import i0e
 
 from rateplot.channel.cells import Cells
 from rateplot.channel.profile import Profile
 from rateplot.core.arrays import NEGLIGIBLE, BoolArray, FloatArray, IntArray
+from rateplot.numerics.quadrature import Integrand, log_integrals
 from rateplot.numerics.search.boundary import best_product, boundary
 from rateplot.numerics.special import marcum_p, marcum_q
 from rateplot.numerics.tails import Tails
 
+_AROUND_THE_MEAN = np.array([-27.0, -12.0, -6.0, -3.0, 0.0, 3.0, 6.0, 12.0, 27.0])
+"""In standard deviations of a Rice law."""
 _EQUAL = 1e-13
 """An atom of the SNR that is below the needed SNR by no more than this fraction counts as reaching it."""
 
@@ -32,6 +37,13 @@ class SnrLaw:
 
     def split(self, snr: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
         """The probabilities of less than this SNR, and of at least as much."""
+        raise NotImplementedError
+
+    def log_mean(self, log_function: Integrand, rows: IntArray, knots: FloatArray) -> FloatArray:
+        """log E[f(SNR)] for each of the rows. f changes fast only among that row's rising `knots`.
+
+        It is called with the indices into `rows`.
+        """
         raise NotImplementedError
 
     def best_snr(self, information: Callable[[FloatArray, IntArray], FloatArray], rows: int) -> FloatArray:
@@ -77,6 +89,20 @@ class CellwiseSnrLaw(SnrLaw):
         below = before[row, state, cell] + likelihood * _between(start, cut)
         at_least = after[row, state, cell] + likelihood * _between(cut, end)
         return below.sum(axis=-1), at_least.sum(axis=-1)
+
+    def log_mean(self, log_function: Integrand, rows: IntArray, knots: FloatArray) -> FloatArray:
+        """An integral for each state and each cell that can lead to it."""
+        index, state, cell = np.nonzero(self.cells.likelihood[rows])
+        row = rows[index]
+        profile = self.profile[row[:, None], state[:, None]]
+        low, high = (self.cells.edges[row, edge, None] for edge in (cell, cell + 1))
+        inner = np.fmin(np.fmax(profile.gain(np.sqrt(knots[index])), low), high) if profile.exponent else low
+
+        def at_the_gains(g: FloatArray, own: IntArray) -> FloatArray:
+            return log_function(profile[own].amplitude(g) ** 2, index[own])
+
+        logs = self.tails.log_means(at_the_gains, np.hstack([low, inner, high]))
+        return _log_sums(logs + np.log(self.cells.likelihood[row, state, cell]), index, len(rows))
 
     def best_snr(self, information: Callable[[FloatArray, IntArray], FloatArray], rows: int) -> FloatArray:
         is_inverted = self._rises_with_the_gain and self.profile.exponent == 0
@@ -124,6 +150,12 @@ class CellwiseSnrLaw(SnrLaw):
         return joint.cumsum(axis=2)[..., :-2], joint[..., ::-1].cumsum(axis=2)[..., -3::-1]
 
 
+def _log_sums(logs: FloatArray, index: IntArray, count: int) -> FloatArray:
+    sums = np.full(count, -np.inf)
+    np.logaddexp.at(sums, index, logs)
+    return sums
+
+
 def _between(start: tuple[FloatArray, ...], end: tuple[FloatArray, ...]) -> FloatArray:
     """The probability between two splits, from the tail in which it cancels less."""
     return np.maximum(np.where(start[0] < 0.5, end[0] - start[0], start[1] - end[1]), 0.0)
@@ -149,3 +181,21 @@ class RiceSnrLaw(SnrLaw):
         needed = np.fmin(needed, los_mean + 40)
         below = np.maximum(marcum_p(los_mean, needed), 1e-300)
         return np.vecdot(self.probability[rows], below), np.vecdot(self.probability[rows], marcum_q(los_mean, needed))
+
+    def log_mean(self, log_function: Integrand, rows: IntArray, knots: FloatArray) -> FloatArray:
+        """In each state, an integral over the offset of |H| from its line of sight, in standard deviations."""
+        index, state = np.nonzero(self.probability[rows])
+        centre, unit = (
+            np.broadcast_to(values, self.probability.shape)[rows[index], state, None]
+            for values in (self.los_mean / self.std, self.std**2 * self.levels)
+        )
+
+        def log_integrand(offset: FloatArray, own: IntArray) -> FloatArray:
+            radius = centre[own] + offset
+            log_density = np.log(2 * radius * i0e(2 * radius * centre[own])) - offset**2
+            return log_density + log_function(unit[own] * radius**2, index[own])
+
+        places = np.hstack([np.tile(_AROUND_THE_MEAN, (len(index), 1)), np.sqrt(knots[index] / unit) - centre])
+        places = np.fmin(np.fmax(places, np.maximum(-centre, _AROUND_THE_MEAN[0])), _AROUND_THE_MEAN[-1])
+        logs = log_integrals(log_integrand, np.sort(places, axis=1), least=math.log(NEGLIGIBLE))
+        return _log_sums(logs + np.log(self.probability[rows[index], state]), index, len(rows))

@@ -8,6 +8,7 @@ from functools import cached_property, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
+from scipy import special
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError, did_you_mean, quoted
@@ -28,8 +29,16 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "exp": np.exp,
     "min": lambda *values: reduce(np.minimum, values),
     "max": lambda *values: reduce(np.maximum, values),
+    "gamma": special.gamma,
+    "besseli": special.iv,
+    "besselk": special.kv,
+    "erf": special.erf,
+    "erfc": special.erfc,
+    "Q": lambda x: special.ndtr(-x),
+    "Qinv": lambda probability: -special.ndtri(probability),
 }
-_OPERATIONS: dict[str, Callable[..., Any]] = {
+_BY_LOWER_CASE = {name.lower(): name for name in _FUNCTIONS}
+OPERATIONS: dict[str, Callable[..., Any]] = {
     **_FUNCTIONS,
     "+": np.add,
     "-": np.subtract,
@@ -100,7 +109,7 @@ def _evaluate(tree: Tree, variables: Mapping[str, FloatArray]) -> Any:
         # log(1 + P) would lose six digits at -100 dB.
         return np.log1p(_evaluate(small, variables)) / math.log(_LOG_BASES[tree[0]])
     if isinstance(tree, tuple):
-        return _OPERATIONS[tree[0]](*(_evaluate(operand, variables) for operand in tree[1:]))
+        return OPERATIONS[tree[0]](*(_evaluate(operand, variables) for operand in tree[1:]))
     return variables[tree] if isinstance(tree, str) else tree
 
 
@@ -143,7 +152,7 @@ class _Parser:
     def apply(self, operation: str, *operands: Tree) -> Tree:
         if all(isinstance(operand, float) for operand in operands):
             with np.errstate(all="ignore"):
-                return _finite(float(_OPERATIONS[operation](*operands)), self.text)
+                return _finite(float(OPERATIONS[operation](*operands)), self.text)
         tree = (operation, *operands)
         if _depth(tree) > 4 * MAX_DEPTH:
             raise InputError(f"this expression chains more operations than the limit of {4 * MAX_DEPTH}")
@@ -183,7 +192,7 @@ class _Parser:
         if not token.isidentifier():
             raise self.unexpected(token)
         self.tokens.pop()
-        return self.call(token.lower()) if self.take("(") else self.name(token)
+        return self.call(_BY_LOWER_CASE.get(token.lower(), token.lower())) if self.take("(") else self.name(token)
 
     def closed(self, tree: Tree) -> Tree:
         if not self.take(")"):
@@ -198,7 +207,10 @@ class _Parser:
         operands = [self.sum()]
         while self.take(","):
             operands.append(self.sum())
-        if (len(operands) > 1) != (function in ("min", "max")):
+        if function.startswith("bessel"):
+            if len(operands) != 2:
+                raise InputError(f"{function} takes the order, and then the argument")
+        elif (len(operands) > 1) != (function in ("min", "max")):
             raise InputError(f"{function} takes {'one value' if len(operands) > 1 else 'two or more values'}")
         return self.closed(self.apply(function, *operands))
 

@@ -12,6 +12,10 @@ _KINDS = {
         "ric(ian|ean)": "rice",
         "nakagami-?m": "nakagami",
         "(log-?normal-)?shadow(ing)?|log-normal": "lognormal",
+        "α-μ|generali[sz]ed-gamma": "alpha-mu",
+        "κ-μ|kappa-mu-shadowed": "kappa-mu",
+        "cascaded?|composite": "product",
+        "pdf|custom": "density",
     },
     "csir": {
         "no|off|false|non-?coherent|unknown": "none",
@@ -39,6 +43,24 @@ _KINDS = {
         "(outage|epsilon|eps|ε)(-rate|-capacity)?": "outage-capacity",
         "goodput": "throughput",
         "p-?out|outage-prob|bler|fer|error-(rate|probability)": "outage-probability",
+    },
+}
+_RECIPES = {
+    "weibull": "{kind: alpha-mu, alpha: 3}",
+    "hoyt|nakagami-?q": "{kind: kappa-mu, kappa: (1 / q^2 - 1) / 2, mu: 1, m: 0.5}",
+    "shadowed-ric(e|ian|ean)|ric(e|ian|ean)-shadowed": "{kind: kappa-mu, kappa: 5, mu: 1, m: 2}",
+    "(double|cascaded)-?rayleigh|keyhole": "{kind: product, of: [rayleigh, rayleigh]}",
+    "suzuki|rayleigh-log-?normal": "{kind: product, of: [rayleigh, {kind: lognormal, sigma_db: 6}]}",
+    "gamma-?gamma|generali[sz]ed-k": "{kind: product, of: [{kind: nakagami, m: 4}, {kind: nakagami, m: 2}]}",
+    "fisher(-snedecor)?(-f)?|f": "{kind: density, pdf: x^(m - 1) / (1 + x)^(m + ms)}",
+    "ris|irs|.*surface": "{kind: product, of: [rayleigh, rayleigh]}` with `antennas: {rx: N, combining: egc}",
+}
+_RECIPE_LINES = {
+    "fading": _RECIPES,
+    "rate": {
+        "normal-approx(imation)?|finite-block-?length|ppv|short-(packets?|codewords?)": (
+            "{kind: outage-capacity, probability: 1e-3, length: n}"
+        )
     },
 }
 _KEYS = {
@@ -69,6 +91,14 @@ def kind_meant(slot: str, typed: str, kinds: Iterable[str]) -> str | None:
             return kind
     alike = [kind for kind in kinds if kind[0] == typed[:1] and abs(len(kind) - len(typed)) <= 1]
     return next(iter(get_close_matches(typed[:60], alike, n=1, cutoff=0.65)), None)
+
+
+def recipe_meant(slot: str, typed: str) -> str:
+    """A hint for a textbook's name that is a case of one of our kinds; empty if it is none."""
+    for pattern, line in _RECIPE_LINES.get(slot, {}).items():
+        if re.fullmatch(f"({pattern})(-fading|-channel)?", typed):
+            return f"; write it as in the recipes: `{slot}: {line}`"
+    return ""
 
 
 def key_meant(typed: str, keys: Collection[str]) -> str:

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, mod
 from rateplot.core.errors import InputError, quoted
 from rateplot.core.expression import Expression
 from rateplot.core.fields import OPTIMAL, FieldError, Number, Numbers, Reader, any_spelling, describe, params_of, word
-from rateplot.core.hints import key_meant, kind_meant
+from rateplot.core.hints import key_meant, kind_meant, recipe_meant
 from rateplot.core.needs import Offer, Remark
 from rateplot.core.results import Label, Result, declare, result_named
 
@@ -183,7 +183,7 @@ class AnyKind(Reader):
         if kind not in kinds:
             meant = kind_meant(slot, kind, kinds)
             hint = kinds[meant].suggestion(kind) if meant in kinds else f"; the kinds are: {', '.join(kinds)}"
-            raise FieldError(f"unknown kind of {slot} {quoted(value)}{hint}", *where)
+            raise FieldError(f"unknown kind of {slot} {quoted(value)}{recipe_meant(slot, kind) or hint}", *where)
         return kinds[kind].model_validate(settings, context={**(info.context or {}), "part": kinds[kind]})
 
     def schema(self, handler: Any) -> dict[str, Any]:

@@ -57,7 +57,7 @@ class SearchSpace:
 
     def __init__(self, parts: Parts) -> None:
         policy, marked = parts.working_policy, open_parameters(parts)
-        self.of_the_code = [p for p in marked if p.part.slot == "input" and parts.rate.has_a_fixed_code]
+        self.of_the_code = [p for p in marked if p.part.slot == "input" and parts.rate.needs_one_snr]
         """These are left to `best_for_a_code`."""
         marked = [parameter for parameter in marked if parameter not in self.of_the_code]
         self.channel, self._levels_adapt = parts.channel, policy.adapts

@@ -101,4 +101,6 @@ class Input(Sourced):
 
     def information_in(self, context: SimulationContext) -> Callable[[float], Estimate]:
         """What a codeword can carry at one known SNR."""
-        return lambda snr: Estimate(math.log1p(snr), _ROUNDING * math.log1p(snr))
+        return lambda snr: Estimate(
+            math.log1p(snr), _ROUNDING * math.log1p(snr), math.sqrt(snr * (2 + snr)) / (1 + snr)
+        )

@@ -110,12 +110,14 @@ class Constellation(Input):
         def at(snr: float) -> Estimate:
             gain = np.full(count, snr**0.5 + 0j)
             receiver = points(np.ones((1, 1)), gain[:, None])
-            density = (
-                sum(symbol_density(alphabet, receiver, Symbols(gain, u, gain * u + z)) for z in (noise, -noise)) / 2
+            both = np.array(
+                [symbol_density(alphabet, receiver, Symbols(gain, u, gain * u + z)) for z in (noise, -noise)]
             )
+            density, squares = both.mean(axis=0), ((both - both.mean()) ** 2).mean(axis=0)
             # Near saturation the loss comes from errors so rare that none may have been drawn.
             unseen = np.mean(density) / count
-            return Estimate(float(np.mean(density)), float(np.std(density) / count**0.5 + unseen))
+            std, most = np.sqrt(squares.mean() + np.array([0.0, squares.std() / count**0.5 + unseen])).tolist()
+            return Estimate(float(np.mean(density)), float(np.std(density) / count**0.5 + unseen), std, most - std)
 
         return at
 

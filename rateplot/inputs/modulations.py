@@ -1,22 +1,24 @@
-"""PSK, PAM and QAM, with binary reflected Gray labels."""
+"""PSK, PAM and QAM."""
 
 import math
 from collections.abc import Iterator
-from functools import cache, lru_cache
-from typing import Annotated, Any, Self
+from functools import lru_cache
+from typing import Annotated, Any, Self, TypeAlias
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 
 from rateplot.channel.link import Channel
 from rateplot.channel.ranges import Nesting, Range, RangeContext, spaced
 from rateplot.core.arrays import ComplexArray, IntArray
 from rateplot.core.errors import InputError
-from rateplot.core.fields import Design, FieldError, Number
+from rateplot.core.fields import ChoiceOrParam, Design, FieldError, Number, params_of
 from rateplot.core.needs import Offer, Remark
 from rateplot.core.results import Label
 from rateplot.core.setting import Setting
+from rateplot.data.signal_set import label_numbers
 from rateplot.inputs.constellation import Constellation, alphabet_of, is_a_power_of_two
+from rateplot.inputs.point_lists import LabelList, PointList
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.numerics.search import Axis, SmoothAxis
 from rateplot.sampling.context import SimulationContext
@@ -26,8 +28,47 @@ _CROSSES = {32: 6, 128: 12}
 """Each is a square of this side, less a sixth of the side at each corner."""
 
 
-def _gray(count: int) -> IntArray:
-    return np.arange(count) ^ (np.arange(count) >> 1)
+Labels: TypeAlias = str | tuple[int, ...]
+
+
+def _labelled(labels: Labels, count: int) -> IntArray:
+    if isinstance(labels, tuple):
+        return np.array(labels)
+    return np.arange(count) ^ (np.arange(count) >> 1) if labels == "gray" else np.arange(count)
+
+
+class _NamedOrListed(LabelList):
+    names = ChoiceOrParam("gray", "natural")
+
+    def read(self, value: Any, info: ValidationInfo) -> Labels:
+        if isinstance(value, str) and not isinstance(params_of(info).get(value), list):
+            return self.names.read(value, info)
+        listed = PointList.read(self, value, info)
+        return tuple(label_numbers(listed).tolist()) if listed else ()
+
+    def schema(self, handler: Any) -> dict[str, Any]:
+        return {"anyOf": [{"enum": list(self.names.words)}, PointList.schema(self, handler)]}
+
+
+class _Standard(Constellation):
+    order: int
+    labels: Annotated[
+        Labels, _NamedOrListed(), Field(description="gray (the default), natural, or a list with one for each point.")
+    ] = "gray"
+
+    @model_validator(mode="after")
+    def _has_a_label_for_each_point(self) -> Self:
+        if isinstance(self.labels, tuple) and len(self.labels) != self.order:
+            raise FieldError(f"there are {self.order} points but {len(self.labels)} labels", "labels")
+        return self
+
+    @property
+    def has_bit_labels(self) -> bool:
+        return is_a_power_of_two(self.order) and (isinstance(self.labels, str) or max(self.labels) < self.order)
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        if Offer.BITWISE_DECODER not in offers:
+            yield Remark.no_effect("labels", "only `rate: bicm` depends on them")
 
 
 def _line(count: int) -> ComplexArray:
@@ -39,27 +80,23 @@ def _shaped(points: ComplexArray, shaping: float, labels: IntArray) -> Alphabet:
     return alphabet_of(points, np.exp(-shaping * (energy - energy.min()) / energy.mean()), labels)
 
 
-class Psk(Constellation):
+class Psk(_Standard):
     """Equally likely points on a circle."""
 
     kind = "psk"
     order: Annotated[int, Number(2, 64, whole=True), Field(description="The number of points.")]
 
-    @property
-    def has_bit_labels(self) -> bool:
-        return is_a_power_of_two(self.order)
-
     def alphabet(self) -> Alphabet:
-        return _psk(self.order)
+        return _psk(self.order, self.labels)
 
 
-@cache
-def _psk(order: int) -> Alphabet:
+@lru_cache(maxsize=512)
+def _psk(order: int, labels: Labels) -> Alphabet:
     if order == 2:
-        return _pam(2, 0.0)
-    if order == 4:
-        return _qam(4, 0.0)
-    return Alphabet.scaled(np.exp(2j * np.pi * np.arange(order) / order), np.ones(order), _gray(order))
+        return _pam(2, 0.0, labels)
+    if (order, labels) == (4, "gray"):
+        return _qam(4, 0.0, labels)
+    return Alphabet.scaled(np.exp(2j * np.pi * np.arange(order) / order), np.ones(order), _labelled(labels, order))
 
 
 class _Shaping(Range):
@@ -83,7 +120,7 @@ class _Shaping(Range):
         return SmoothAxis(position, value, ends=(0.0, most), limits=(0.0, most), grid=grid)
 
 
-class _Shaped(Constellation):
+class _Shaped(_Standard):
     shaping: Annotated[
         Design,
         Number(0, 1e5, design=True),
@@ -105,6 +142,7 @@ class _Shaped(Constellation):
         pass
 
     def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        yield from super().remarks(channel, offers)
         if not np.ptp(self.alphabet().energies):
             yield Remark.no_effect("shaping", "all points have the same energy; raise the `order`")
 
@@ -137,17 +175,13 @@ class Pam(_Shaped):
     kind = "pam"
     order: Annotated[int, Number(2, 64, whole=True), Field(description="The number of points.")]
 
-    @property
-    def has_bit_labels(self) -> bool:
-        return is_a_power_of_two(self.order)
-
     def shaped(self, shaping: float) -> Alphabet:
-        return _pam(self.order, shaping)
+        return _pam(self.order, shaping, self.labels)
 
 
 @lru_cache(maxsize=512)
-def _pam(order: int, shaping: float) -> Alphabet:
-    return _shaped(_line(order), shaping, _gray(order))
+def _pam(order: int, shaping: float, labels: Labels) -> Alphabet:
+    return _shaped(_line(order), shaping, _labelled(labels, order))
 
 
 class Qam(_Shaped):
@@ -162,17 +196,19 @@ class Qam(_Shaped):
 
     @property
     def has_bit_labels(self) -> bool:
-        return self.order in _SQUARES
+        return super().has_bit_labels and (self.order in _SQUARES or isinstance(self.labels, tuple))
 
     def shaped(self, shaping: float) -> Alphabet:
-        return _qam(self.order, shaping)
+        return _qam(self.order, shaping, self.labels)
 
 
 @lru_cache(maxsize=512)
-def _qam(order: int, shaping: float) -> Alphabet:
-    if order in _SQUARES:
-        return _pam(math.isqrt(order), shaping / 2).squared(bits=order.bit_length() // 2)
-    side = _CROSSES[order]
-    square = np.add.outer(_line(side), 1j * _line(side)).ravel()
-    cross = square[np.minimum(np.abs(square.real), np.abs(square.imag)) < 2 * side / 3]
-    return _shaped(cross, shaping, np.arange(order))
+def _qam(order: int, shaping: float, labels: Labels) -> Alphabet:
+    """The points count upwards in each column, and the columns from the left."""
+    if order in _SQUARES and isinstance(labels, str):
+        return _pam(math.isqrt(order), shaping / 2, labels).squared(bits=order.bit_length() // 2)
+    side = _CROSSES.get(order) or math.isqrt(order)
+    points = np.add.outer(_line(side), 1j * _line(side)).ravel()
+    if order in _CROSSES:
+        points = points[np.minimum(np.abs(points.real), np.abs(points.imag)) < 2 * side / 3]
+    return _shaped(points, shaping, _labelled(labels, order))

@@ -1,6 +1,6 @@
 """A constellation of the user's own."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, Self
@@ -11,7 +11,7 @@ from pydantic import Field, ValidationInfo, model_validator
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import ComplexArray, IntArray
 from rateplot.core.errors import InputError
-from rateplot.core.fields import Choice, FieldError, Number, Numbers, Reader, describe, params_of, read_each
+from rateplot.core.fields import Choice, FieldError, Number, Numbers
 from rateplot.core.needs import Offer, Remark
 from rateplot.data.keys import FileKeys, FileName
 from rateplot.data.sheet import Reading
@@ -26,6 +26,7 @@ from rateplot.data.signal_set import (
 )
 from rateplot.data.text_cells import number_in
 from rateplot.inputs.constellation import Constellation, alphabet_of, is_a_power_of_two
+from rateplot.inputs.point_lists import LabelList, PointList
 from rateplot.numerics.alphabet import Alphabet
 
 _EQUAL = 1e-9
@@ -34,26 +35,7 @@ _SUM_MISS = 1e-3
 """Probabilities in a table are often rounded."""
 
 
-class _Rows(Reader):
-    """A list with an item for each point."""
-
-    def item(self, value: Any, info: ValidationInfo) -> Any:
-        raise NotImplementedError
-
-    def read(self, value: Any, info: ValidationInfo) -> tuple[Any, ...]:
-        value = params_of(info).get(value, value) if isinstance(value, str) else value
-        if not isinstance(value, list | tuple | range | np.ndarray):
-            raise InputError(f"expected a list, not {describe(value)}")
-        if len(value) > MAX_POINTS:
-            raise InputError(f"there are more than the limit of {MAX_POINTS} points")
-        plain = (item.tolist() if isinstance(item, np.ndarray | np.generic) else item for item in value)
-        return read_each(plain, lambda item: self.item(item, info))
-
-    def schema(self, handler: Any) -> dict[str, Any]:
-        return {"type": ["array", "string"], "maxItems": MAX_POINTS}
-
-
-class _Points(_Rows):
+class _Points(PointList):
     def item(self, value: Any, info: ValidationInfo) -> complex:
         if isinstance(value, list | tuple):
             if len(value) != 2:
@@ -71,22 +53,7 @@ def _with_a_unit(text: str) -> str:
     return text[:-1] + "1j" if text[-1:] in ("i", "j") and not text[:-1].rstrip().rstrip("*")[-1:].isalnum() else text
 
 
-class _Labels(_Rows):
-    def read(self, value: Any, info: ValidationInfo) -> Any:
-        if isinstance(value, Mapping | LabelFile):
-            return LabelFile.model_validate(value, context=info.context)
-        return super().read(value, info)
-
-    def item(self, value: Any, info: ValidationInfo) -> int:
-        if isinstance(value, list | tuple):
-            return int("".join(map(str, Numbers(Number(0, 1, whole=True), most=15).read(value, info))))
-        return Numbers(Number(0, 1e15, whole=True)).read([value], info)[0]
-
-    def schema(self, handler: Any) -> dict[str, Any]:
-        return {"anyOf": [super().schema(handler), LabelFile.model_json_schema()]}
-
-
-class _Roles(_Rows):
+class _Roles(PointList):
     def item(self, value: Any, info: ValidationInfo) -> str:
         return Choice(*ROLES).read(value, info)
 
@@ -102,7 +69,7 @@ class OwnPoints(Constellation, FileKeys):
     ] = ()
     labels: Annotated[
         tuple[int, ...] | LabelFile,
-        _Labels(),
+        LabelList(),
         Field(description="Whole numbers, rows of bits, or {file}; by default each point's index."),
     ] = ()
     columns: Annotated[

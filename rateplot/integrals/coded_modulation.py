@@ -26,7 +26,7 @@ def _table(function: Callable[[float], float], peak: float, distance: float) -> 
     return Tabulated(function, _LOW_SNR / peak, _NEVER_CONFUSED / max(distance, _CLOSEST) ** 2)
 
 
-def _received(alphabet: Alphabet, snr: float, mirrors: tuple[bool, bool] = (False, False)) -> Mixture:
+def received(alphabet: Alphabet, snr: float, mirrors: tuple[bool, bool] = (False, False)) -> Mixture:
     return Mixture(alphabet.probabilities, snr**0.5 * alphabet.points, np.zeros(len(alphabet.points)), mirrors)
 
 
@@ -36,8 +36,8 @@ def information_table(alphabet: Alphabet) -> Tabulated:
 
     def information(snr: float) -> float:
         if alphabet.axis:
-            return 2 * component_information(_received(alphabet.axis, snr / 2, alphabet.axis.mirrors))
-        return component_information(_received(alphabet, snr, alphabet.mirrors))
+            return 2 * component_information(received(alphabet.axis, snr / 2, alphabet.axis.mirrors))
+        return component_information(received(alphabet, snr, alphabet.mirrors))
 
     return _table(information, alphabet.energies.max(), alphabet.least_distance)
 
@@ -51,7 +51,7 @@ def bits_table(alphabet: Alphabet) -> Tabulated:
     laws = (labelled.bits * labelled.probabilities / priors[:, None]) @ (labelled.points[:, None] == own.points)
 
     def information(snr: float) -> float:
-        return copies * class_information(_received(own, snr / copies), priors, laws)
+        return copies * class_information(received(own, snr / copies), priors, laws)
 
     return _table(information, alphabet.energies.max(), alphabet.least_distance)
 

@@ -1,11 +1,12 @@
 """An input's mutual information at one known SNR, and its inverse. Each SNR comes with its row."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.integrals.coded_modulation import information_table
+from rateplot.integrals.dispersion import dispersion_table
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.numerics.search.boundary import boundary
 
@@ -15,8 +16,14 @@ _TABLE_ERROR = 2e-14
 class Information:
     """That of a Gaussian input."""
 
+    relative_error = 0.0
+
     def __call__(self, snr: FloatArray, rows: IntArray) -> FloatArray:
         return np.log1p(snr)
+
+    def dispersion(self, snr: FloatArray, rows: IntArray) -> FloatArray:
+        """V in nats squared: 1 - 1 / (1 + x)^2, by Polyanskiy, Poor and Verdu (2010)."""
+        return -np.expm1(-2 * np.log1p(snr))
 
     def snr_for(self, nats: FloatArray) -> FloatArray:
         """The least SNR that carries a rate, in each row; infinite if none does."""
@@ -42,15 +49,25 @@ class BlockInformation(Information):
 
 
 class AlphabetInformation(Information):
+    relative_error = _TABLE_ERROR
+
     def __init__(self, alphabets: Iterable[tuple[Alphabet, IntArray]]) -> None:
         self._alphabets = list(alphabets)
 
     def __call__(self, snr: FloatArray, rows: IntArray) -> FloatArray:
-        nats = np.zeros(snr.shape)
+        return self._by_row(lambda alphabet, x: np.minimum(information_table(alphabet)(x), alphabet.entropy), snr, rows)
+
+    def dispersion(self, snr: FloatArray, rows: IntArray) -> FloatArray:
+        return self._by_row(lambda alphabet, x: dispersion_table(alphabet)(x), snr, rows)
+
+    def _by_row(
+        self, function: Callable[[Alphabet, FloatArray], FloatArray], snr: FloatArray, rows: IntArray
+    ) -> FloatArray:
+        values = np.zeros(snr.shape)
         for alphabet, own_rows in self._alphabets:
             own = np.broadcast_to(np.isin(rows, own_rows), snr.shape)
-            nats[own] = np.minimum(information_table(alphabet)(snr[own]), alphabet.entropy)
-        return nats
+            values[own] = function(alphabet, snr[own])
+        return values
 
     def snr_for(self, nats: FloatArray) -> FloatArray:
         return self._snr_for(nats, _TABLE_ERROR)

@@ -97,6 +97,14 @@ def class_information(mixture: Mixture, priors: FloatArray, laws: FloatArray) ->
     return total
 
 
+def density_variance(mixture: Mixture, depth: float) -> float:
+    """The variance of log p(y | component) / p(y). It is taken about a rough mean, so that a tiny variance is kept."""
+    tiles = list(_tiles(mixture, depth))
+    mean = float(entr(mixture.weight).sum()) - sum(tile.equivocation() for tile in tiles)
+    first, second = np.sum([tile.density_moments(mean) for tile in tiles], axis=0)
+    return float(second - first**2)
+
+
 def trapezoid_step(slope: FloatArray, distance: FloatArray, depth: float) -> float:
     """For log(1 + exp(slope (z - distance))) under the weight exp(-z^2), whose poles lie pi / slope off the axis."""
     pole_distance = np.minimum(np.pi / np.maximum(slope, _TINY), math.sqrt(depth))
@@ -120,6 +128,7 @@ class _Side(NamedTuple):
 class _Tile:
     def __init__(self, mixture: Mixture, across: _Side, up: _Side) -> None:
         self.across, self.up, self.members = across, up, np.flatnonzero(across.members & up.members)
+        self._all_weights = mixture.weight
         centre, variance = mixture.centre[self.members], 1 + mixture.diffuse_variance[self.members]
         self._weight, self._peak = mixture.weight[self.members], 1 / (np.pi * variance)
         self._squares = [
@@ -144,6 +153,18 @@ class _Tile:
         moment = [side.weights @ (b * s) for side, b, s in zip(sides, self._gaussians, self._squares, strict=True)]
         own = peak @ (np.log(peak) * mass[0] * mass[1] - moment[0] * mass[1] - mass[0] * moment[1])
         return self.integral(p * np.log(p)) - float(own)
+
+    def density_moments(self, centre: float) -> tuple[float, float]:
+        """Its parts of E[i - centre] and E[(i - centre)^2], for the information density i."""
+        offset, first, second = np.log(self.density(self._all_weights) + _TINY) + centre, 0.0, 0.0
+        for member, (weight, peak) in enumerate(zip(self._weight.tolist(), self._peak.tolist(), strict=True)):
+            deviation = np.subtract.outer(math.log(peak) - self._squares[0][:, member], self._squares[1][:, member])
+            deviation -= offset
+            across = weight * peak * self.across.weights * self._gaussians[0][:, member]
+            up = self.up.weights * self._gaussians[1][:, member]
+            first += across @ deviation @ up
+            second += across @ deviation**2 @ up
+        return first, second
 
 
 def _tiles(mixture: Mixture, depth: float) -> Iterator[_Tile]:

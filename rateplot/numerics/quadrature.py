@@ -17,6 +17,7 @@ Singularity: TypeAlias = Literal["root", "pole"] | None
 """How an integrand behaves at its lower limit: it starts as a square root, or grows as 1 / g towards it."""
 BATCH = 100_000
 """Array elements to work on at a time. More falls out of the processor's cache."""
+_MOST_HALVINGS = 40
 
 
 def node_count(base: float, refinement: float) -> int:
@@ -69,7 +70,7 @@ def integrate(
     step = max(1, BATCH // (count * cost))
     # Noise in an integrand would make every panel split for ever.
     most = 2 * len(rows) + 200
-    for depth in range(40):
+    for depth in range(_MOST_HALVINGS):
         if not len(rows):
             break
         points = start[:, None] + width[:, None] * nodes
@@ -81,12 +82,73 @@ def integrate(
         tail = width * np.abs(values @ _last_coefficients(count)).sum(axis=1)
         error = tail * np.minimum(1.0, tail / (bulk + 1e-300))
         split = error > tolerance * (size + np.bincount(rows, bulk, len(edges)))[rows]
-        split &= depth < 39 and len(rows) < most
+        split &= depth < _MOST_HALVINGS - 1 and len(rows) < most
         total += np.bincount(rows[~split], area[~split], len(edges))
         size += np.bincount(rows[~split], bulk[~split], len(edges))
         start, width = start[split], width[split] / 2
         rows, start, width = (np.tile(rows[split], 2), np.concatenate([start, start + width]), np.tile(width, 2))
     return total
+
+
+_LOG_NODES, _LOG_TOLERANCE = 20, 3e-15
+_NEGLIGIBLE_LOG = 50.0
+_NO_LOG = -1e300
+_NARROWEST, _MOST_PANELS = 1e-12, 100
+
+
+def log_integrals(log_integrand: Integrand, edges: FloatArray, least: float = -np.inf) -> FloatArray:
+    """The logarithm of an integral for each row of rising panel `edges`, to about 1e-14 if it is above `least`.
+
+    The integrand's logarithm shows where a narrow peak lies, even from nodes at which the integrand underflows.
+
+    >>> log_integrals(lambda x, rows: -1000 - np.pi * (1e4 * x) ** 2, np.array([[-7.0, 9.0]])) + np.log(1e4)
+    array([-1000.])
+    """
+    nodes = gauss_legendre(_LOG_NODES)[0]
+    rows, start, width = _panels_that_matter(log_integrand, edges)
+    total, step = np.full(len(edges), -np.inf), BATCH // (4 * _LOG_NODES)
+    for _ in range(_MOST_HALVINGS):
+        if not len(rows):
+            return total
+        points = start[:, None] + width[:, None] * nodes
+        logs = np.concatenate(
+            [log_integrand(points[i : i + step], rows[i : i + step]) for i in range(0, len(rows), step)]
+        )
+        log_area, log_error = _log_area_and_error(np.fmax(logs, _NO_LOG), width)
+        so_far = total.copy()
+        np.logaddexp.at(so_far, rows, log_area)
+        split = log_error > np.maximum(so_far[rows], least) + math.log(_LOG_TOLERANCE)
+        # The rounding of the nodes would keep a narrow panel splitting, as noise would keep all of them.
+        split &= (width > _NARROWEST * (1 + np.abs(start))) & (np.bincount(rows)[rows] < edges.shape[1] + _MOST_PANELS)
+        np.logaddexp.at(total, rows[~split], log_area[~split])
+        start, width = start[split], width[split] / 2
+        rows, start, width = np.tile(rows[split], 2), np.concatenate([start, start + width]), np.tile(width, 2)
+    return so_far
+
+
+def _panels_that_matter(log_integrand: Integrand, edges: FloatArray) -> tuple[IntArray, FloatArray, FloatArray]:
+    """Their rows, starts and widths. By the values at the middles, each is at or beside a high one or a peak."""
+    widths = np.diff(edges, axis=1)
+    middles = np.fmax(log_integrand(edges[:, :-1] + widths / 2, np.arange(len(edges))), _NO_LOG)
+    around = np.pad(middles, [(0, 0), (1, 1)], constant_values=_NO_LOG)
+    is_a_peak = (middles > around[:, :-2]) & (middles >= around[:, 2:])
+    is_high = np.pad(is_a_peak | (middles > middles.max(axis=1, keepdims=True) - _NEGLIGIBLE_LOG), [(0, 0), (1, 1)])
+    rows, columns = np.nonzero((is_high[:, :-2] | is_high[:, 1:-1] | is_high[:, 2:]) & (widths > 0))
+    return rows, edges[rows, columns], widths[rows, columns]
+
+
+def _log_area_and_error(logs: FloatArray, width: FloatArray) -> tuple[FloatArray, FloatArray]:
+    panel, highest = np.arange(len(logs)), logs.argmax(axis=1)
+    top = logs[panel, highest]
+    values = np.exp(logs - top[:, None])
+    area = values @ gauss_legendre(_LOG_NODES)[1]
+    # The last Legendre coefficients give the error of interpolation; Gauss's is about its square.
+    tail = np.abs(values @ _last_coefficients(_LOG_NODES)).sum(axis=1) / area
+    # A peak between two nodes exceeds the higher one by about as much as that exceeds its neighbours.
+    neighbours = logs[panel[:, None], np.clip(highest[:, None] + [-1, 1], 0, _LOG_NODES - 1)]
+    hidden = np.where(tail > 0.1, top - np.where(neighbours > _NO_LOG, neighbours, top[:, None]).min(axis=1), 0.0)
+    log_area = top + np.log(area * width)
+    return log_area, log_area + 2 * np.log(tail + 1e-20) + hidden
 
 
 def integrate_outwards(

@@ -1,9 +1,10 @@
 """Functions whose textbook forms cancel, overflow or have no tail."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
-from scipy.special import chndtr, i0e, ive
+from scipy.special import chndtr, gammaln, i0e, xlogy
 
 from rateplot.core.arrays import FloatArray
 from rateplot.numerics.rice import rice_rule
@@ -12,6 +13,7 @@ _LARGEST_FOR_SCIPY, _FARTHEST_FOR_SCIPY = 50.0, 11.0
 """SciPy's noncentral chi-square law loses digits for larger arguments, and underflows further out in a tail."""
 _CERTAIN, _IMPOSSIBLE = 9.0, 35.0
 """At so many standard deviations from the mean, a probability rounds to 1, or is below 1e-250."""
+_STIRLING = 30.0
 
 
 def exp_excess(x: FloatArray) -> FloatArray:
@@ -94,25 +96,30 @@ def _rice_probability(a: FloatArray, low: FloatArray | float, high: FloatArray |
 
 def log_gamma_density(g: FloatArray, m: float, mean: float = 1.0) -> FloatArray:
     """The log density of the gamma law with the shape m."""
-    if m <= 30:
-        log_peak = m * math.log(m) - m - math.lgamma(m)
-    else:
-        # Those terms cancel, and Stirling's series takes over.
-        series = -1 / (12 * m) + 1 / (360 * m**3) - 1 / (1260 * m**5) + 1 / (1680 * m**7)
-        log_peak = math.log(m / (2 * math.pi)) / 2 + series
     x = g / mean
-    return log_peak - math.log(mean) + (m - 1) * np.log(x) - m * (x - 1)
+    return _log_gamma_peak(m) - math.log(mean) + (m - 1) * np.log(x) - m * (x - 1)
 
 
-def log_bessel_ratio(order: int, x: FloatArray) -> FloatArray:
-    """log(e^-x I_order(x) / (x/2)^order), also where the Bessel function underflows. It is constant past x = 1e9.
+@lru_cache(maxsize=256)
+def _log_gamma_peak(m: float) -> float:
+    return float(_log_poisson_peak(m)) + math.log(m)
 
-    >>> log_bessel_ratio(2, np.zeros(1)) == -math.log(2)
-    array([ True])
+
+def _log_poisson_peak(k: FloatArray | float) -> FloatArray:
+    """log(k^k e^-k / k!). For a large k those terms cancel, and Stirling's series takes over."""
+    small, large = np.minimum(k, _STIRLING), np.maximum(k, _STIRLING)
+    square = 1 / large**2
+    series = (((square / 1680 - 1 / 1260) * square + 1 / 360) * square - 1 / 12) / large
+    return np.where(
+        k < _STIRLING, xlogy(small, small) - small - gammaln(small + 1), series - np.log(2 * np.pi * large) / 2
+    )
+
+
+def log_poisson(k: FloatArray | float, mean: FloatArray | float) -> FloatArray:
+    """log(mean^k e^-mean / k!) for real k from 0 up, in a form that does not cancel (Loader 2000).
+
+    >>> np.exp(log_poisson(np.arange(3.0), 2.0) + 2).round(12)
+    array([1., 2., 2.])
     """
-    small, large = np.minimum(x, 1.0), np.clip(x, 1.0, 1e9)
-    series = np.ones_like(small)
-    for term in range(9, 0, -1):
-        series = 1 + series * small**2 / (4 * term * (term + order))
-    from_series = np.log(series) - small - math.log(math.factorial(order))
-    return np.where(x < 1, from_series, np.log(ive(order, large)) - order * np.log(large / 2))
+    with np.errstate(all="ignore"):
+        return np.where(k > 0, _log_poisson_peak(k) - k * exp_excess(np.log(np.divide(mean, k))), np.negative(mean))

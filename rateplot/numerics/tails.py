@@ -1,16 +1,18 @@
 """Probabilities of a law's two tails, each with its own relative accuracy, and the law's quantiles."""
 
+import math
 from functools import cached_property, lru_cache
 from typing import ClassVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rateplot.core.arrays import BoolArray, FloatArray
+from rateplot.core.arrays import BoolArray, FloatArray, IntArray
 from rateplot.numerics.atoms import Atoms
 from rateplot.numerics.density import Density
-from rateplot.numerics.quadrature import gauss_legendre
+from rateplot.numerics.quadrature import BATCH, Integrand, gauss_legendre, log_integrals
 from rateplot.numerics.search.boundary import boundary
+from rateplot.numerics.special import softmax
 
 _NODES = 12
 """In a panel of a density's grid. That is exact to 1e-14 even where the density falls by e^10 across it."""
@@ -18,7 +20,8 @@ _STENCIL = np.arange(-3, 5)
 """The grid points through which a panel's polynomial passes, counted from its start."""
 _SMOOTH = 3e-14
 """With a leading coefficient below this, a polynomial errs by about as little."""
-_POSSIBLE = 1e-300
+_FIRST_PANELS = 16
+POSSIBLE = 1e-300
 """The probability of what can happen, but is too rare for floating-point numbers."""
 
 
@@ -33,6 +36,10 @@ class Tails:
 
     def inverse_moment(self, g: FloatArray) -> FloatArray:
         """E[1/G; G >= g], for g above 0."""
+        raise NotImplementedError
+
+    def log_means(self, log_function: Integrand, edges: FloatArray) -> FloatArray:
+        """log E[f(G); first edge <= G < last edge] for each row of rising gains. f is smooth between the edges."""
         raise NotImplementedError
 
     def least_from(self, g: FloatArray) -> FloatArray:
@@ -70,7 +77,7 @@ class AtomTails(Tails):
     """An atom's probability may be the rounded sum of a million samples' probabilities."""
 
     def __init__(self, atoms: Atoms) -> None:
-        self._values = atoms.values
+        self._values, self._log_probabilities = atoms.values, np.log(atoms.probabilities / atoms.probabilities.sum())
         self._below, self._above = _running_sums(atoms.probabilities / atoms.probabilities.sum())
         self._inverse = _running_sums(atoms.probabilities / np.where(atoms.values > 0, atoms.values, np.inf))[1]
 
@@ -80,6 +87,17 @@ class AtomTails(Tails):
 
     def inverse_moment(self, g: FloatArray) -> FloatArray:
         return self._inverse[self._values.searchsorted(g)]
+
+    def log_means(self, log_function: Integrand, edges: FloatArray) -> FloatArray:
+        first, last = self._values.searchsorted(edges[:, [0, -1]]).T
+        means, width = np.full(len(edges), -np.inf), max(int((last - first).max(initial=0)), 1)
+        occupied, step = np.flatnonzero(last > first), max(1, BATCH // width)
+        for rows in (occupied[start : start + step] for start in range(0, len(occupied), step)):
+            index = first[rows, None] + np.arange(width)
+            atom = np.minimum(index, len(self._values) - 1)
+            logs = np.fmax(log_function(self._values[atom], rows) + self._log_probabilities[atom], -1e300)
+            means[rows] = softmax(np.where(index < last[rows, None], logs, -np.inf).T)[1]
+        return means
 
     def least_from(self, g: FloatArray) -> FloatArray:
         return np.append(self._values, 2 * self._values[-1])[self._values.searchsorted(g)]
@@ -99,11 +117,24 @@ class DensityTails(Tails):
         s, tail = self._density.position(g), np.empty(g.shape)
         is_low = s < self._median
         tail[is_low], tail[~is_low] = self._below(s[is_low]), self._above(s[~is_low])
-        tail[is_low & (g > self._density.support[0]) & (tail < _POSSIBLE)] = _POSSIBLE
+        tail[is_low & (g > self._density.support[0]) & (tail < POSSIBLE)] = POSSIBLE
         return np.where(is_low, tail, 1 - tail), np.where(is_low, 1 - tail, tail)
 
     def inverse_moment(self, g: FloatArray) -> FloatArray:
         return self._inverse(self._density.position(g).ravel()).reshape(g.shape)
+
+    def log_means(self, log_function: Integrand, edges: FloatArray) -> FloatArray:
+        density = self._density
+
+        def log_integrand(s: FloatArray, rows: IntArray) -> FloatArray:
+            return density.log_integrand(s) + log_function(density.value(s), rows)
+
+        given = density.position(edges)
+        own = np.append(
+            np.linspace(density.grid[0], density.grid[-1], _FIRST_PANELS), density.position(np.array(density.kinks))
+        )
+        places = np.sort(np.hstack([given, np.clip(own, given[:, :1], given[:, -1:])]), axis=1)
+        return log_integrals(log_integrand, places, least=math.log(POSSIBLE))
 
     @cached_property
     def _inverse(self) -> "_Tail":
@@ -139,13 +170,14 @@ class _Tail:
 
         if (rough := self._is_rough[panel]).any():
             edge = panel[rough] + 1 if self._is_upper else panel[rough]
-            tail[rough] = self._sums[edge] + np.abs(_integrals(self._density, s[rough], grid[edge], self._exponent))
+            tail[rough] = self._sums[edge] + _integrals(self._density, s[rough], grid[edge], self._exponent)
         return tail
 
 
 def _integrals(density: Density, start: FloatArray, end: FloatArray, exponent: int) -> FloatArray:
-    """The integral of g^exponent p(g) between two positions."""
+    """The integral of g^exponent p(g) between two positions, in either order."""
+    start, end = density.pieces(start, end)
     nodes, weights = gauss_legendre(_NODES)
     with np.errstate(all="ignore"):
-        integrand = np.exp(density.log_integrand(start[:, None] + np.outer(end - start, nodes), exponent))
-    return (end - start) * (np.where(integrand > 0, integrand, 0.0) @ weights)
+        integrand = np.exp(density.log_integrand(start[..., None] + (end - start)[..., None] * nodes, exponent))
+    return np.vecdot(end - start, np.where(integrand > 0, integrand, 0.0) @ weights)

@@ -52,12 +52,13 @@ def lines_in(drawing: Drawing, view: View, font_size: float, *, inset: bool = Fa
             and (curve.scenario or len(x) == 1)
         ):
             look = replace(look, marker="circle")
+        is_complete = variable.grid is not None or (is_sparse and len(x) > np.ptp(variable.span))
         stagger = (0.2 + 0.382 * index) % 1
         if curve.simulation:
             simulated = column_of(points, SIMULATED.column)
             is_drawn = np.isfinite(view.fractions(x, simulated)).all(axis=1)
             marks = x[is_drawn], simulated[is_drawn]
-        elif look.line == "none" or (len(x) <= _MARK_EACH_POINT and (is_sparse or variable.grid is not None)):
+        elif look.line == "none" or (len(x) <= _MARK_EACH_POINT and is_complete):
             pass
         elif is_sparse:
             marks = _on_whole_numbers(view, x, y, stagger)

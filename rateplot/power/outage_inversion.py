@@ -4,6 +4,8 @@ A gain needs no power if it fails anyway, and none beyond what the code needs. S
 inverted to one SNR, P(g) = P_hat / g, and the others get nothing. The rate chooses the threshold.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from rateplot.channel.cells import Cells
@@ -11,6 +13,7 @@ from rateplot.channel.gain import EffectiveGain
 from rateplot.channel.link import Channel
 from rateplot.channel.profile import Profile
 from rateplot.core.arrays import NEGLIGIBLE, FloatArray, IntArray
+from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.core.results import Results
 from rateplot.core.setting import P_HAT, Setting
 from rateplot.inputs import Input
@@ -28,6 +31,13 @@ class OutageInversion(Power):
 
     def bound_to(self, input: Input, rate: Rate) -> Power:
         return self.model_copy(update={"input": input, "rate": rate})
+
+    def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
+        if self.rate and self.rate.length:
+            yield Need(
+                NOTHING,
+                "the best powers are not built for a `length`; give a policy, as in {kind: tci, threshold: 0.1}",
+            )
 
     def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         assert self.input and self.rate

@@ -95,12 +95,20 @@ class Rate(Part):
     offers: ClassVar[Offer] = Offer.TIGHT_RATE
     shown: ClassVar[Result | None] = None
     """What its figure shows by default, if not the rate."""
-    signed: ClassVar[bool] = False
-    """Whether it is a bound that can be negative."""
     needs_moments_only: ClassVar[bool] = False
     """Whether its decoder uses no more than the gain's mean and variance."""
     accuracy: ClassVar[float] = 0.0
     """The relative error of what it computes without being refined."""
+
+    @property
+    def signed(self) -> bool:
+        """Whether it is a bound, or an approximation, that can be negative."""
+        return False
+
+    @property
+    def may_exceed_the_entropy(self) -> bool:
+        """An approximation may."""
+        return False
 
     def offers_with(self, offers: Offer) -> Offer:
         """What it offers besides, given what the other parts do."""
@@ -178,16 +186,25 @@ class Rate(Part):
         return math.nan
 
     def fixed_nats(self, setting: Setting) -> FloatArray | None:
-        """The code's rate, if it is given. The best input is then the one that needs the least SNR for it."""
+        """The code's rate, if it is given."""
         return None
 
     @property
     def has_a_fixed_code(self) -> bool:
         return False
 
+    @property
+    def needs_one_snr(self) -> bool:
+        """Whether its code surely succeeds from some SNR on, and fails below. The best input then needs the least."""
+        return False
+
     def density(self, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols) -> FloatArray:
         """For the simulation: log q(y|u) / q(y) of each symbol, by the rate's definition. It must not use `terms`."""
         raise NotImplementedError
+
+    def carried(self, context: SimulationContext, codewords: Codewords) -> Codewords:
+        """The drawn codewords, with whatever else is random about the rate that they carry."""
+        return codewords
 
     def estimate(self, context: SimulationContext, codewords: Codewords, claim: float) -> Estimate:
         """Takes the place of `density` if it offers `QUASI_STATIC`. The `claim` serves only to break ties."""

@@ -24,7 +24,10 @@ class Bicm(Rate):
 
     kind = "bicm"
     offers = Offer.BITWISE_DECODER
-    signed = True
+
+    @property
+    def signed(self) -> bool:
+        return True
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield Need(Offer.CONSTELLATION, "bicm needs a constellation, such as `input: 16-qam`")

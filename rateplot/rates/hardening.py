@@ -20,8 +20,11 @@ class HardeningBound(Rate):
     """
 
     kind = "hardening-bound"
-    signed = True
     needs_moments_only = True
+
+    @property
+    def signed(self) -> bool:
+        return True
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         # The same number as the GMI less a Jensen gap, where the terms of order P do not cancel.

@@ -42,7 +42,10 @@ class InfiniteCellGmi(OutputIntegral):
 
     kind = "gmi-kinf"
     offers = NOTHING
-    signed = True
+
+    @property
+    def signed(self) -> bool:
+        return True
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         return Terms.of(Output(gain, setting.refinement).average_over_outputs(lmmse_cell_gmi))
@@ -56,7 +59,6 @@ class CellGmi(Rate):
 
     kind = "gmi-cells"
     offers = NOTHING
-    signed = True
     edges: Annotated[
         tuple[Varying, ...],
         Numbers(Number(0, varies=True), least=0, most=1000),

@@ -46,10 +46,13 @@ class TwoCellGmi(Rate):
 
     kind = "gmi-k2"
     offers = NOTHING
-    signed = True
     threshold: Annotated[
         Threshold, _Energy(), Label("Decoder's threshold $t_R$"), Field(description="t_R, on |Y|^2. It may use P_hat.")
     ]
+
+    @property
+    def signed(self) -> bool:
+        return True
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield from super().needs(channel, offers)

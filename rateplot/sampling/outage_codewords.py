@@ -10,13 +10,21 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray, IntArray
 
+_NEIGHBOURS = 50
 _LEAST_ATOM = 0.01
 """An SNR that this fraction of the draws have is taken as an atom of the law."""
+
+
+_TABLE_STEP, _TABLE_RANGE = 0.25, (1e-5, 1e30)
+"""In log SNR. Between so close SNRs, a cubic is far better than the estimates at them."""
 
 
 class Estimate(NamedTuple):
     nats: float
     stderr: float
+    std: float = 0.0
+    """Of one symbol's information density."""
+    std_error: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,34 @@ class Codewords:
         """The SNRs that have a probability of their own."""
         values, counts = self._distinct
         return values[counts > max(_LEAST_ATOM * len(self.snr), 1)]
+
+    def of_length(self, length: int, added_nats: float, random: np.random.Generator) -> "Codewords":
+        """Short codewords. What each carries is normal about the information, and takes the place of its SNR."""
+        nats, stderr, std, std_error = self._estimates()
+        deviation = random.normal(size=len(nats)) / math.sqrt(length)
+        carried, error = nats + added_nats + std * deviation, stderr + std_error * np.abs(deviation)
+        order = carried.argsort()
+        rising, errors = carried[order], np.append(0.0, error[order].cumsum())
+
+        def with_its_error(value: float) -> Estimate:
+            """That of the codewords that carry about as much."""
+            low, high = np.clip(rising.searchsorted(value) + np.array([-_NEIGHBOURS, _NEIGHBOURS]), 0, len(rising))
+            return Estimate(value, float(errors[high] - errors[low]) / (high - low))
+
+        return Codewords(carried, with_its_error, self.limit)
+
+    def _estimates(self) -> FloatArray:
+        """The fields of `information` at each drawn SNR."""
+        from scipy.interpolate import CubicSpline
+
+        logs = np.log(np.clip(self.snr, *_TABLE_RANGE))
+        grid = np.arange(logs.min(), logs.max() + 2 * _TABLE_STEP, _TABLE_STEP)
+        if len(self._rising) <= len(grid):
+            snr, which = np.unique(self.snr, return_inverse=True)
+            return np.array([self.information(each) for each in snr.tolist()]).T[:, which]
+        table = CubicSpline(grid, np.array([self.information(math.exp(each)) for each in grid]).T, axis=1)
+        # Below the table, the information is proportional to the SNR, and its variance too.
+        return np.maximum(table(logs), 0.0) * np.minimum(self.snr / _TABLE_RANGE[0], 1.0) ** np.c_[[1, 1, 0.5, 0.5]]
 
     def snr_for(self, nats: float, stderrs: float) -> float:
         """The least of the drawn SNRs at which the information, plus so many standard errors, reaches a rate."""

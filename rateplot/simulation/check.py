@@ -130,8 +130,8 @@ def _over_codewords(
         snr[start : start + _BATCH_OF_CODEWORDS], sent = draw(min(_BATCH_OF_CODEWORDS, len(snr) - start))
         power.add(sent / context.power)
         advance(len(sent) * samples // len(snr))
-    codewords = Codewords(snr, scenario.input.simplest().information_in(context), LIMIT)
-    nats, stderr = scenario.rate.estimate(context, codewords, claim * NATS_PER_BIT)
+    codewords = scenario.rate.carried(context, Codewords(snr, scenario.input.simplest().information_in(context), LIMIT))
+    nats, stderr, *_ = scenario.rate.estimate(context, codewords, claim * NATS_PER_BIT)
     outage = scenario.rate.estimate_outage(context, codewords) if with_outage else None
     return _Finding(nats / NATS_PER_BIT, stderr / NATS_PER_BIT, False, power, outage)
 

@@ -146,18 +146,24 @@ def waterfilling():
         print(f"  relative errors against the closed form: {abs(errors[0]):.0e} and {abs(errors[1]):.0e}")
 
 
+def against_rf4(file, rounds):
+    """Each curve of the file at 50 points. A key `target` gives the ratio that it should keep to."""
+    for name, parts in yaml.safe_load((HERE / file).read_text()).items():
+        target = parts.pop("target", None) or (5 if len(Model(rateplot.Scenario(**parts)).space) <= 1 else 10)
+        spec = {"snr_db": {"from": -20, "to": 25, "points": 50}, "curves": [parts]}
+        Path("curve.yaml").write_text(yaml.safe_dump(spec))
+        both = side_by_side(command("plot", "curve.yaml"), command("fig", "rf4"), rounds=rounds)
+        show(f"{name} / fig rf4", *both, f"at most {target}")
+
+
 def curves():
     random = np.random.default_rng(0)
     np.savetxt("gains.csv", 10 * np.log10(random.exponential(size=10**6)), "%.6f", header="gain_db")
-    cases = yaml.safe_load((HERE / "curves.yaml").read_text())
-    for name, parts in cases.items():
-        spec = {"snr_db": {"from": -20, "to": 25, "points": 50}, "curves": [parts]}
-        Path("curve.yaml").write_text(yaml.safe_dump(spec))
-        unit, took, unit_again = map(
-            seconds, (command("fig", "rf4"), command("plot", "curve.yaml"), command("fig", "rf4"))
-        )
-        target = "at most 5" if len(Model(rateplot.Scenario(**parts)).space) <= 1 else "at most 10"
-        show(f"{name} / fig rf4", took, (unit + unit_again) / 2, target)
+    against_rf4("curves.yaml", rounds=1)
+
+
+def laws():
+    against_rf4("laws.yaml", rounds=3)
 
 
 def sweeps():
@@ -230,6 +236,7 @@ def samples():
 
 
 TASKS = [drawing, computing, startup, scaling, waterfilling, curves, sweeps, constellations, outage, blind, samples]
+TASKS += [laws]
 BENCHMARKS = {task.__name__: task for task in TASKS}
 
 if __name__ == "__main__":

@@ -178,3 +178,24 @@ def test_mercury_waterfilling_near_saturation_spends_its_power_on_very_rare_fade
     assert found.rate_bits == pytest.approx(1, rel=1e-9)
     assert np.diff(np.log10(found.parameters["power_cutoff"])) == pytest.approx(-1 / (1 - 0.8), abs=1e-3)
     assert scenario(text, fading={"kind": "nakagami", "m": 0.99}).rates([60, 65]).rate_bits == pytest.approx(1)
+
+
+@pytest.mark.parametrize(
+    "kind, order, labels, listed",
+    [
+        ("pam", 4, "natural", [0, 1, 2, 3]),
+        ("psk", 4, "natural", [0, 1, 2, 3]),
+        ("psk", 4, "gray", [0, 1, 3, 2]),
+        ("qam", 16, "natural", list(range(16))),
+        ("qam", 16, "Gray", [4 * a + b for a in (0, 1, 3, 2) for b in (0, 1, 3, 2)]),
+    ],
+)
+def test_the_labels_of_a_standard_constellation_are_those_of_its_points_in_order(kind, order, labels, listed):
+    line = np.array([-3, -1, 1, 3])
+    points = {"pam": line, "psk": 1j ** np.arange(4), "qam": np.add.outer(line, 1j * line).ravel()}[kind]
+    inputs = [{"kind": kind, "order": order, "labels": each} for each in (labels, listed)]
+    exact = bits(
+        "fading: none, csir: full, rate: bicm", 5, input={"kind": "points", "values": points, "labels": listed}
+    )
+    for chosen in inputs:
+        assert bits("fading: none, csir: full, rate: bicm", 5, input=chosen) == pytest.approx(exact, rel=1e-10)

@@ -61,7 +61,7 @@ def test_families_share_colours_and_differ_in_dashes_and_labels(folder):
     assert (colors == colors[0]).all() and (lines[:, 0] == lines.T).all()
     assert len(set(colors.flat)) == len(set(lines.flat)) == 3
     labels = [curve.label for curve in spec.curves[::3]]
-    assert labels == ["waterfilling, $m=2$", "tci, threshold = $0$, $m=2$", "tci, threshold = optimal, $m=2$"]
+    assert labels == ["waterfilling, $m=2$", "tci, threshold = $0$, $m=2$", "tci, optimal, $m=2$"]
 
 
 def test_a_log_axis_has_minor_ticks_and_the_window_leaves_out_flat_ends(folder):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import poch
 
 import rateplot
 from rateplot.core.needs import Offer
@@ -151,6 +152,13 @@ def second_moment(fading):
         "rayleigh": lambda: 2.0,
         "nakagami": lambda: 1 + 1 / fading.m,
         "rice": lambda: (2 + 4 * fading.k + fading.k**2) / (1 + fading.k) ** 2,
+        "alpha-mu": lambda: poch(fading.mu, 4 / fading.alpha) / poch(fading.mu, 2 / fading.alpha) ** 2,
+        "kappa-mu": lambda: (
+            1
+            + (1 + 2 * fading.kappa + fading.mu * fading.kappa**2 / (fading.m or math.inf))
+            / (fading.mu * (1 + fading.kappa) ** 2)
+        ),
+        "product": lambda: math.prod(second_moment(law) or 0 for law in fading.of),
         "lognormal": lambda: math.exp((fading.sigma_db * math.log(10) / 10) ** 2),
     }
     return forms.get(fading.kind, lambda: None)()
@@ -160,8 +168,8 @@ def wideband_values_keep_to_theory(case):
     case.require_a_cheap_scan()
     scenario, found = case.scenario, case.scenario.wideband()
     if Offer.CONSTELLATION in scenario.offers:
-        entropy = math.log2(len(scenario.input.alphabet().points))
-        if found.high_snr == "grows" or (found.rate_limit_bits or 0) > entropy * (1 + CSV_ROUNDING):
+        highest = math.inf if scenario.rate.may_exceed_the_entropy else math.log2(len(scenario.input.alphabet().points))
+        if found.high_snr == "grows" or (found.rate_limit_bits or 0) > highest * (1 + CSV_ROUNDING):
             yield f"{found.high_snr} {found.rate_limit_bits}, beyond the entropy"
     if found.least_ebn0_db is not None and case.bits:
         highest = case.snr - 10 * math.log10(case.bits - case.error)

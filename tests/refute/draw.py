@@ -119,8 +119,8 @@ class Dice:
         return {"length": length} | self.one_of({}, {"delay": int(self.random.integers(length + 1))})
 
     def antennas(self):
-        counts = {key: self.one_of(1, 1, 2, 3, 4, self.one_of(8, 64)) for key in ("tx", "rx")}
-        return counts | self.one_of({}, {}, {"combining": "selection", "tx": 1})
+        counts = {key: self.one_of(1, 1, 2, 3, 4, self.one_of(8, 64, 64, 1024)) for key in ("tx", "rx")}
+        return counts | self.one_of({}, {}, {}, *({"combining": how, "tx": 1} for how in ("selection", "egc")))
 
     def value(self, key):
         """None leaves the key out."""
@@ -183,13 +183,45 @@ def points(dice):
     return keys | {"values": values.tolist(), "probabilities": probabilities}
 
 
+def product(dice):
+    kinds = ["rayleigh", "rayleigh", "nakagami", "lognormal", "rice", "alpha-mu", "kappa-mu", "density"]
+    return {"of": [dice.part("fading", dice.one_of(*kinds)) for _ in range(dice.one_of(2, 2, 2, 3, 4))]}
+
+
+def density(dice):
+    a, b = dice.decades(0.5, 5), dice.decades(0.5, 20)
+    return dice.one_of(
+        {"pdf": f"x^({a} - 1) / (1 + x)^({a + b} + 1.5)", "of": "gain"},
+        {"pdf": f"x * exp(-x^2) * besseli(0, {b} * x)", "of": "amplitude"},
+        {"pdf": f"x^{a} * besselk({a / 2}, {b} * x)"},
+        {"pdf": f"exp(-{a} * x)", "range": dice.one_of([0, b], [0.1, 0.1 + b], [b, "inf"])},
+    )
+
+
+def modulation(*orders):
+    def writer(dice):
+        order = dice.one_of(*orders)
+        listed = dice.random.permutation(order).tolist() if order <= 16 else None
+        return {"order": order, "labels": dice.one_of(None, None, None, "natural", listed)}
+
+    return writer
+
+
+def codewords(dice):
+    length = dice.one_of(None, None, None, dice.one_of(1, 20, 200, 200, 10**4, 10**9))
+    return {"length": length, "log_term": dice.one_of(None, True) if length else None}
+
+
 WRITERS = {
+    ("fading", "product"): product,
+    ("fading", "density"): density,
+    **{("rate", kind): codewords for kind in ("outage-capacity", "outage-probability", "throughput")},
     ("fading", "discrete"): discrete,
     ("fading", "measured"): measured,
     ("input", "points"): points,
-    ("input", "qam"): lambda dice: {"order": dice.one_of(4, 16, 16, 32, 64, 256)},
-    ("input", "pam"): lambda dice: {"order": dice.one_of(2, 3, 4, 4, 8, 16)},
-    ("input", "psk"): lambda dice: {"order": dice.one_of(2, 3, 4, 4, 8)},
+    ("input", "qam"): modulation(4, 16, 16, 32, 64, 256),
+    ("input", "pam"): modulation(2, 3, 4, 4, 8, 16),
+    ("input", "psk"): modulation(2, 3, 4, 4, 8),
     ("power", "levels"): lambda dice: {"ratios": dice.random.exponential(size=dice.one_of(2, 2, 4)).round(1).tolist()},
     ("power", "pilot"): lambda dice: {"pilot": dice.one_of("optimal", f"{dice.between(0.1, 2)} * P")},
     ("rate", "gmi-cells"): lambda dice: {"edges": [dice.decades(0.5, 20)]},

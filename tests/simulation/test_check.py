@@ -39,7 +39,8 @@ MORE = [
 )
 def test_simulation_agrees_with_other_scenarios(parts):
     chosen = scenario("", **parts)
-    assert simulate(chosen, chosen.rates(3), 30_000, seed=2).verdict == "agrees"
+    samples = 1_000_000 if "length" in chosen.rate.model_fields_set else 30_000
+    assert simulate(chosen, chosen.rates(3), samples, seed=2).verdict == "agrees"
 
 
 def test_simulation_catches_a_wrong_rate_and_a_wrong_power():

@@ -110,9 +110,10 @@ def differs(scenario, point):
         np.allclose(other.rate_bits, point.rate_bits, rtol=1e-13, atol=0)
         and other.parameters.keys() == point.parameters.keys()
     )
-    if scenario.rate.has_a_fixed_code:
-        # The same codewords may get through, and then the change shows only in the design.
-        same = same and all(np.array_equal(other.parameters[key], column) for key, column in point.parameters.items())
+    # The change may show only in the design, as when the same codewords get through.
+    same = same and all(
+        np.allclose(other.parameters[key], x, rtol=1e-3, atol=0, equal_nan=True) for key, x in point.parameters.items()
+    )
     return not same or bool(all_warnings_about(scenario))
 
 

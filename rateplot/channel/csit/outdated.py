@@ -33,7 +33,7 @@ from rateplot.numerics.rice import rice_coherence, rice_rule, rice_size
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Feedback, Reception
 
-_SPLINE_DEGREE = 9
+_SPLINE_DEGREE, _FINEST_BINS = 9, 3
 _UNCERTAIN_STDS = 6.0
 """Within this many standard deviations of the cutoff, a receiver cannot tell from H whether anything was sent."""
 
@@ -171,6 +171,10 @@ class _HiddenState(Joint):
             above = (nodes > start) & (self.state_probability[row] > 0)
             if above.sum() > _SPLINE_DEGREE:
                 logs = np.log(nodes[above])
-                spline = make_interp_spline(logs, levels[row, above], _SPLINE_DEGREE)
+                # Nodes crowd at the start, where a spline through all of them would magnify their rounding.
+                bins = np.floor(_FINEST_BINS * len(logs) * (logs - logs[0]) / (logs[-1] - logs[0]))
+                kept = np.unique(bins, return_index=True)[1]
+                logs = logs[kept]
+                spline = make_interp_spline(logs, levels[row, above][kept], min(_SPLINE_DEGREE, len(logs) - 1))
                 found[row] = spline(np.clip(np.log(x[row]), 2 * logs[0] - logs[1], logs[-1]))
         return np.maximum(found, 0.0)

@@ -78,6 +78,11 @@ class Fading(Sourced):
         return False
 
     @property
+    def has_a_second_moment(self) -> bool:
+        """Whether E[G^2] is finite."""
+        return True
+
+    @property
     def written_mean(self) -> float:
         """The mean of the gains as they stand in the spec, which are divided by it."""
         return 1.0

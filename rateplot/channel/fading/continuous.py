@@ -10,13 +10,17 @@ from pydantic import model_validator
 from rateplot.channel.fading.base import Fading
 from rateplot.channel.fading.thresholds import step_of_density, threshold_of_density
 from rateplot.core.arrays import FloatArray
-from rateplot.core.errors import InputError
-from rateplot.numerics.density import Density
+from rateplot.core.errors import InputError, NotConvergedError
+from rateplot.numerics.convolution import LogLaw
+from rateplot.numerics.density import USUAL_NODES, Density
 from rateplot.numerics.quadrature import Singularity, node_count, tail_depth
 from rateplot.numerics.search import Axis
 from rateplot.numerics.tails import DensityTails, Tails
 
 _TINY = 1e-100
+_MANY_NODES = 576
+_FLAT = 1e-11
+"""A density whose exponent at 0 is smaller than this is constant there, but for its rounding."""
 
 
 class ContinuousFading(Fading):
@@ -47,7 +51,9 @@ class ContinuousFading(Fading):
     is_continuous = True
     support: ClassVar[tuple[float, float]] = (0.0, math.inf)
     has_sums: ClassVar[bool] = False
-    """Whether it defines `log_density_of_sum`, which maximal-ratio combining needs."""
+    """Whether it defines `log_density_of_sum`. If not, maximal-ratio combining convolves its density."""
+    is_plain: ClassVar[bool] = True
+    """Whether the usual rule is known to resolve its density. If not, that is tried."""
 
     def log_density(self, g: FloatArray) -> FloatArray:
         """log p(g), for an array of positive g."""
@@ -60,6 +66,24 @@ class ContinuousFading(Fading):
     @property
     def gain_range(self) -> tuple[float, float]:
         return self.support
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        """The gains within its range at which the density is not smooth."""
+        return ()
+
+    @property
+    def log_law(self) -> LogLaw:
+        return _log_law_of(self)
+
+    @property
+    def factors(self) -> tuple["ContinuousFading", ...]:
+        """Independent gains whose product it is."""
+        return (self,)
+
+    @property
+    def has_a_second_moment(self) -> bool:
+        return self.is_plain or self.density.log_moment(2) < math.inf
 
     @property
     def tails(self) -> Tails:
@@ -86,7 +110,7 @@ class ContinuousFading(Fading):
         return self
 
     def size(self, refinement: int) -> int:
-        return node_count(64, refinement)
+        return node_count(USUAL_NODES if self.is_plain else self.density.enough_nodes or _MANY_NODES, refinement)
 
     def span(self, low: FloatArray, high: FloatArray, refinement: int) -> tuple[FloatArray, FloatArray]:
         return self.density.span(low, high, tail_depth(refinement))
@@ -113,16 +137,19 @@ class ContinuousFading(Fading):
         moment = (w / g).sum(axis=-1)
         if self.gain_range[0] > 0 or threshold.min() >= _TINY:
             return moment
-        return moment + self._inverse_moment_near_zero(threshold)
+        near_zero, check = (self._inverse_moment_near_zero(threshold, deeper) for deeper in (_TINY**2, _TINY**1.5))
+        if not np.all(agrees := (near_zero > 1 / _FLAT) | (np.abs(near_zero - check) <= 1e-10 * (moment + near_zero))):
+            raise NotConvergedError(f"the mean of 1 / G depends on gains below {_TINY:g}", int(np.argmin(agrees)))
+        return moment + near_zero
 
-    def _inverse_moment_near_zero(self, threshold: FloatArray) -> FloatArray | float:
+    def _inverse_moment_near_zero(self, threshold: FloatArray, deeper: float) -> FloatArray:
         """E[1/G; threshold <= G < _TINY]. There the density is a power of g, whose integral is known."""
-        log_density, log_deeper = self.log_density(np.array([_TINY, _TINY**2]))
+        log_density, log_deeper = self.log_density(np.array([_TINY, deeper]))
         if log_density < -700:
-            return 0.0
-        exponent = (log_density - log_deeper) / -math.log(_TINY)
+            return np.zeros(threshold.shape)
+        exponent = (log_density - log_deeper) / math.log(_TINY / deeper)
         log_ratio = np.log(np.minimum(threshold / _TINY, 1))
-        integral = -log_ratio if abs(exponent) < 1e-13 else -np.expm1(exponent * log_ratio) / exponent
+        integral = -log_ratio if abs(exponent) < _FLAT else -np.expm1(exponent * log_ratio) / exponent
         return np.exp(log_density) * integral
 
     def threshold_axis(self, power: float, *, to_the_end: bool) -> Axis:
@@ -132,9 +159,31 @@ class ContinuousFading(Fading):
         return step_of_density(self.density, power, cells, levels_adapt=levels_adapt)
 
 
+class ConvolvedFading(ContinuousFading):
+    """A law that is known by its table."""
+
+    is_plain = False
+
+    @property
+    def log_law(self) -> LogLaw:
+        raise NotImplementedError
+
+    def log_density(self, g: FloatArray) -> FloatArray:
+        return self.log_law.log_density(g)
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return tuple(map(math.exp, self.log_law.corners[1:-1]))
+
+
 @lru_cache(maxsize=64)
 def _density_of(fading: ContinuousFading) -> Density:
-    return Density(fading.log_density, fading.gain_range)
+    return Density(fading.log_density, fading.gain_range, fading.kinks)
+
+
+@lru_cache(maxsize=64)
+def _log_law_of(fading: ContinuousFading) -> LogLaw:
+    return LogLaw.of(fading.density)
 
 
 @lru_cache(maxsize=64)

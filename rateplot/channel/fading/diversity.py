@@ -1,32 +1,38 @@
 """The gain after combining independent branches of one law. Each branch has the mean gain 1, so this has more."""
 
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from rateplot.channel.fading.base import Fading
-from rateplot.channel.fading.continuous import ContinuousFading
+from rateplot.channel.fading.continuous import ContinuousFading, ConvolvedFading
 from rateplot.channel.fading.discrete import DiscreteFading
 from rateplot.core.arrays import FloatArray
 from rateplot.numerics.atoms import Atoms
+from rateplot.numerics.convolution import Addition, LogLaw, repeated
+from rateplot.numerics.tails import POSSIBLE
 
-Combining: TypeAlias = Literal["mrc", "selection"]
+Combining: TypeAlias = Literal["mrc", "egc", "selection"]
+_EXPONENTS = {"mrc": 1.0, "egc": 0.5}
+"""Maximal-ratio combining adds the gains, and equal-gain combining the amplitudes."""
 
 MOST_SUMS = 1 << 20
 """In one step of adding discrete branches: the distinct sums so far, times the gains of a branch."""
+_FEW_BRANCHES, _MOST_SUMS_IN_ALL = 64, 1 << 23
+"""With more branches, all steps together have a limit too, so that a refusal is quick."""
 _SAME_SUM = 1e-14
 """Sums that differ by this fraction differ only in the order of their terms."""
 
 
 def combined(branch: Fading, count: int, combining: Combining) -> Fading | None:
-    """None if the law of the sum is not built."""
+    """None if a discrete law has too many sums."""
     if isinstance(branch, DiscreteFading):
-        is_built = combining == "selection" or _sums(branch.atoms, count) is not None
+        is_built = combining == "selection" or _sums(branch.atoms, count, _EXPONENTS[combining]) is not None
         return _CombinedAtoms(branch=branch, count=count, combining=combining) if is_built else None
-    if isinstance(branch, ContinuousFading) and (combining == "selection" or branch.has_sums):
-        return _CombinedDensity(branch=branch, count=count, combining=combining)
-    return None
+    assert isinstance(branch, ContinuousFading)
+    has_a_formula = combining == "selection" or (combining == "mrc" and branch.has_sums)
+    return (_ByFormula if has_a_formula else _ByConvolution)(branch=branch, count=count, combining=combining)
 
 
 class _Combined(Fading):
@@ -34,12 +40,17 @@ class _Combined(Fading):
     count: int
     combining: Combining
 
+    @property
+    def divisor(self) -> int:
+        """Equal-gain combining adds the branches' noise too."""
+        return self.count if self.combining == "egc" else 1
+
     def sample(self, random: np.random.Generator, count: int) -> FloatArray:
-        combine = np.add if self.combining == "mrc" else np.maximum
-        total = np.zeros(count)
-        for _ in range(self.count):
-            total = combine(total, self.branch.sample_complex(random, count)[0])
-        return total
+        gains = (self.branch.sample_complex(random, count)[0] for _ in range(self.count))
+        if self.combining == "selection":
+            return reduce(np.maximum, gains)
+        exponent = _EXPONENTS[self.combining]
+        return reduce(np.add, (gain**exponent for gain in gains)) ** (1 / exponent) / self.divisor
 
 
 class _CombinedDensity(_Combined, ContinuousFading):
@@ -47,7 +58,18 @@ class _CombinedDensity(_Combined, ContinuousFading):
 
     @property
     def gain_range(self) -> tuple[float, float]:
-        return self.branch.gain_range
+        factor, (low, high) = 1 if self.combining == "selection" else self.count, self.branch.gain_range
+        return factor * low, factor * high
+
+
+class _ByFormula(_CombinedDensity):
+    @property
+    def is_plain(self) -> bool:  # type: ignore[override]
+        return self.branch.is_plain
+
+    @property
+    def kinks(self) -> tuple[float, ...]:
+        return self.branch.kinks
 
     def log_density(self, g: FloatArray) -> FloatArray:
         if self.combining == "mrc":
@@ -57,12 +79,25 @@ class _CombinedDensity(_Combined, ContinuousFading):
         return np.log(self.count) + self.branch.log_density(g) + (self.count - 1) * np.log(below)
 
 
+class _ByConvolution(_CombinedDensity, ConvolvedFading):
+    @property
+    def log_law(self) -> LogLaw:
+        return _convolution(self)
+
+
+@lru_cache(maxsize=64)
+def _convolution(law: _ByConvolution) -> LogLaw:
+    return repeated(law.branch.log_law, law.count, Addition(_EXPONENTS[law.combining])).divided_by(law.divisor)
+
+
 class _CombinedAtoms(_Combined, DiscreteFading):
     branch: DiscreteFading
 
     @property
     def atoms(self) -> Atoms:
-        atoms = (_sums if self.combining == "mrc" else _largest)(self.branch.atoms, self.count)
+        if self.combining == "selection":
+            return _largest(self.branch.atoms, self.count)
+        atoms = _sums(self.branch.atoms, self.count, _EXPONENTS[self.combining])
         assert atoms
         return atoms
 
@@ -78,18 +113,20 @@ def _largest(branch: Atoms, count: int) -> Atoms:
     up_to = branch.probabilities.astype(np.longdouble).cumsum()
     with np.errstate(divide="ignore"):
         conditional = -np.expm1(count * np.log1p(-branch.probabilities / up_to))
-    return Atoms(branch.values, ((up_to / up_to[-1]) ** count * conditional).astype(float))
+    return Atoms(branch.values, np.maximum((up_to / up_to[-1]) ** count * conditional, POSSIBLE).astype(float))
 
 
 @lru_cache(maxsize=16)
-def _sums(branch: Atoms, count: int) -> Atoms | None:
-    values, probabilities = branch.values, branch.probabilities
+def _sums(branch: Atoms, count: int, exponent: float) -> Atoms | None:
+    terms = branch.values**exponent
+    values, probabilities, work = terms, branch.probabilities, 0
     for _ in range(count - 1):
-        if len(values) * len(branch.values) > MOST_SUMS:
+        work += len(values) * len(terms)
+        if len(values) * len(terms) > MOST_SUMS or (count > _FEW_BRANCHES and work > _MOST_SUMS_IN_ALL):
             return None
-        sums = np.add.outer(values, branch.values).ravel()
+        sums = np.add.outer(values, terms).ravel()
         ranked = sums.argsort()
         firsts = np.flatnonzero(np.diff(sums[ranked], prepend=-1.0) > _SAME_SUM * sums[ranked])
         joint = np.outer(probabilities, branch.probabilities).ravel()
         values, probabilities = sums[ranked][firsts], np.add.reduceat(joint[ranked], firsts)
-    return Atoms(values, probabilities)
+    return Atoms(values ** (1 / exponent) / count ** (1 / exponent - 1), np.maximum(probabilities, POSSIBLE))

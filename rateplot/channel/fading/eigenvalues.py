@@ -22,7 +22,7 @@ class Eigenvalues(ContinuousFading):
 
     def log_density(self, g: FloatArray) -> FloatArray:
         alpha, x = self.mean - self.modes, self.mean * g
-        bounded = np.minimum(x, 2000.0)
+        bounded = np.minimum(x, 2000.0 + 3 * alpha)
         before, polynomial, total = np.zeros_like(x), np.ones_like(x), np.ones_like(x)
         for k in range(1, self.modes):
             following = (2 * k - 1 + alpha - bounded) * polynomial - math.sqrt((k - 1) * (k - 1 + alpha)) * before

@@ -13,8 +13,8 @@ from rateplot.channel.fading.derived import GaussianGains
 from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.errors import InputError
 from rateplot.core.fields import Number
+from rateplot.numerics.noncentral import noncentral_gamma
 from rateplot.numerics.rice import rice_coherence
-from rateplot.numerics.special import log_bessel_ratio
 
 
 class Rice(ContinuousFading):
@@ -51,9 +51,7 @@ class Rice(ContinuousFading):
 
     def log_density_of_sum(self, g: FloatArray, count: int) -> FloatArray:
         """A noncentral chi-square law with 2 count degrees of freedom."""
-        radius, los_mean = np.sqrt((self.k + 1) * g), math.sqrt(count * self.k)
-        log_bessel = log_bessel_ratio(count - 1, 2 * los_mean * radius)
-        return math.log(self.k + 1) + 2 * (count - 1) * np.log(radius) + log_bessel - (radius - los_mean) ** 2
+        return noncentral_gamma(count, count * self.k).log_density(g / count) - math.log(count)
 
     def coherence(self, g: FloatArray) -> FloatArray | float:
         los_mean, std = np.sqrt(self.gaussian)

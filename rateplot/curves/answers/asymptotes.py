@@ -35,7 +35,12 @@ def low_snr_series(parts: Parts) -> tuple[Approximation | None, Approximation | 
         uses, stages, setting = model.stages(1.0, refinement)
         return uses * np.array(model.rate.low_snr_series(stages, model.input, setting))
 
-    return _refined(lambda refinement: series(refinement)[0]), _refined(lambda refinement: series(refinement)[1])
+    first, second = (
+        _refined(lambda refinement: series(refinement)[0]),
+        _refined(lambda refinement: series(refinement)[1]),
+    )
+    # A quadrature rule would settle on a finite value of an infinite moment.
+    return first, second if parts.fading.has_a_second_moment else None
 
 
 def high_snr_limit(parts: Parts) -> Approximation | None:
@@ -60,14 +65,17 @@ def highest_rate(parts: Parts) -> float:
     """In nats. No rate exceeds the input's entropy, or the rate of a given code."""
     is_constant = parts.rate.has_a_fixed_code and not parts.follows_the_power
     code = parts.rate.fixed_nats(Setting(np.ones(1))) if is_constant else None
-    return min(parts.input.entropy, math.inf if code is None else code.item())
+    return min(
+        math.inf if parts.rate.may_exceed_the_entropy else parts.input.entropy,
+        math.inf if code is None else code.item(),
+    )
 
 
 def is_bounded(parts: Parts) -> bool:
     """An estimate's fixed error also bounds the rate, since it acts as noise that grows with the power."""
     offers = parts.offers
     errs = Offer.ESTIMATED_FADING in offers and not offers & (Offer.KNOWN_GAIN | Offer.TRAINING)
-    return highest_rate(parts) < math.inf or (errs and not parts.follows_the_power)
+    return min(highest_rate(parts), parts.input.entropy) < math.inf or (errs and not parts.follows_the_power)
 
 
 def gains_without_bound(parts: Parts) -> bool:

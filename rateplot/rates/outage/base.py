@@ -1,18 +1,25 @@
 """What the rates of quasi-static fading share. A codeword sees one gain, and fails if I(|A|^2) is below its rate."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeAlias
+from typing import Annotated, TypeAlias
+
+from pydantic import Field
 
 from rateplot.channel.link import Channel
 from rateplot.channel.outage_snr import SnrLaw
 from rateplot.core.arrays import FloatArray, IntArray
-from rateplot.core.needs import Need, Offer
+from rateplot.core.fields import Number, Truth
+from rateplot.core.needs import NOTHING, Need, Offer, Remark
 from rateplot.core.results import Accuracy, Result, Results, declare
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.integrals.outage_information import BlockInformation, Information
 from rateplot.numerics.tails import Tails
 from rateplot.rates.base import Rate, Signal, Stage
+from rateplot.rates.outage.short_codewords import ShortCodewords
+from rateplot.sampling.context import SimulationContext
+from rateplot.sampling.outage_codewords import Codewords
 
 OUTAGE_PROBABILITY = declare(
     Result("outage_probability", "Outage probability", accuracy=Accuracy.RATE, is_a_probability=True)
@@ -21,6 +28,7 @@ OUTAGE_PROBABILITY = declare(
 Inversion: TypeAlias = Callable[[FloatArray, IntArray], FloatArray]
 """The SNR that all gains from a threshold up can be given, by the threshold and the row."""
 
+_SHORT_WORK = 40
 THRESHOLD_MARGIN = 1e-13
 """The best threshold is moved by this fraction to its safe side, so that it still works when it is rounded."""
 
@@ -28,6 +36,31 @@ THRESHOLD_MARGIN = 1e-13
 class OutageRate(Rate):
     offers = Offer.QUASI_STATIC
     accuracy = 3e-11
+    length: Annotated[
+        int | None,
+        Number(1, 1e9, whole=True),
+        Field(description="A codeword's symbols, for the normal approximation; by default infinitely many."),
+    ] = None
+    log_term: Annotated[bool, Truth(), Field(description="Whether log(n) / 2n is added, for the length n.")] = False
+
+    @property
+    def signed(self) -> bool:
+        return self.length is not None
+
+    @property
+    def may_exceed_the_entropy(self) -> bool:
+        return self.length is not None
+
+    @property
+    def added_nats(self) -> float:
+        return math.log(self.length) / (2 * self.length) if self.length and self.log_term else 0.0
+
+    def work(self, channel: Channel) -> float:
+        return _SHORT_WORK * (channel.transmitter_states or 1) ** channel.csit.is_noisy() if self.length else 1
+
+    def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
+        if not self.length:
+            yield Remark.no_effect("log_term", "it is for short codewords; set `length`")
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         yield Need(Offer.GAUSSIAN_INPUT | Offer.CONSTELLATION, "outage is built for Gaussian inputs and constellations")
@@ -40,15 +73,27 @@ class OutageRate(Rate):
             "CSIT, `power: optimal` is the best policy of all"
         )
         yield Need(Offer.GIVEN_POLICY, reason)
+        if self.length and 0 < channel.early < 1 and channel.beam_gain > 1:
+            yield Need(NOTHING, "a short codeword must see one SNR, but a beam changes it; leave `delay` out", "block")
 
     def total(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> tuple[Terms, Results]:
         information, ratios = input.information(setting), snr_ratios(stages)
+        if self.length:
+            return self.over_short(
+                ShortCodewords(snr_law_of(stages), information, self.length, self.added_nats), setting
+            )
         if ratios[0] != 1:
             information = BlockInformation(information, [stage.fraction for stage in stages], ratios)
         return self.over(snr_law_of(stages), information, setting)
 
     def over(self, snr_law: SnrLaw, information: Information, setting: Setting) -> tuple[Terms, Results]:
         raise NotImplementedError
+
+    def over_short(self, codewords: ShortCodewords, setting: Setting) -> tuple[Terms, Results]:
+        raise NotImplementedError
+
+    def carried(self, context: SimulationContext, codewords: Codewords) -> Codewords:
+        return codewords.of_length(self.length, self.added_nats, context.random) if self.length else codewords
 
     def inversion_threshold(
         self, tails: Tails, inversion: Inversion, information: Information, setting: Setting

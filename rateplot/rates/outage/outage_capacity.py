@@ -20,6 +20,7 @@ from rateplot.integrals.outage_information import Information
 from rateplot.numerics.tails import Tails
 from rateplot.rates.base import LowSnrSeries, Signal, Stage
 from rateplot.rates.outage.base import THRESHOLD_MARGIN, Inversion, OutageRate, snr_law_of, snr_ratios
+from rateplot.rates.outage.short_codewords import ShortCodewords
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.outage_codewords import Codewords, Estimate
 
@@ -51,21 +52,29 @@ class OutageCapacity(OutageRate):
         snr = snr_law.quantile(setting.number(self, "probability"))
         return Terms.of(information(snr, np.arange(len(setting)))), setting.varying(self)
 
+    def over_short(self, codewords: ShortCodewords, setting: Setting) -> tuple[Terms, Results]:
+        return codewords.largest_rate(setting.number(self, "probability")), setting.varying(self)
+
     def inversion_threshold(
         self, tails: Tails, inversion: Inversion, information: Information, setting: Setting
     ) -> FloatArray:
         return (1 - THRESHOLD_MARGIN) * tails.quantile(setting.number(self, "probability"))
 
     def low_snr_series(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> LowSnrSeries:
+        if self.length:
+            return LowSnrSeries()
         snr = snr_law_of(stages).quantile(setting.number(self, "probability")) * np.array(snr_ratios(stages))
         fractions, symbol = np.array([stage.fraction for stage in stages]), input.low_snr_series(setting)
         return LowSnrSeries(symbol.first * float(fractions @ snr), symbol.second * float(fractions @ snr**2))
 
     def high_snr_limit(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> float:
+        if self.length:
+            return math.nan
         return input.entropy if snr_law_of(stages).quantile(setting.number(self, "probability")).item() else 0.0
 
     def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
-        if channel.fading.is_constant and Offer.ONE_LEVEL in offers:
+        yield from super().remarks(channel, offers)
+        if not self.length and channel.fading.is_constant and Offer.ONE_LEVEL in offers:
             yield Remark.no_effect("probability", "without `fading` there is no outage")
 
     def why_zero(self, channel: Channel) -> str:

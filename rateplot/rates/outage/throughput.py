@@ -1,5 +1,6 @@
 """The throughput of a code of one rate."""
 
+import math
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -9,7 +10,6 @@ from pydantic import Field
 from rateplot.channel.link import Channel
 from rateplot.channel.outage_snr import SnrLaw
 from rateplot.core.arrays import NATS_PER_BIT, NEGLIGIBLE, FloatArray, IntArray
-from rateplot.core.expression import Expression
 from rateplot.core.fields import OPTIMAL, Design, Number, Varying
 from rateplot.core.results import Result, Results, Unit, declare
 from rateplot.core.setting import Setting
@@ -19,6 +19,7 @@ from rateplot.numerics.search.boundary import best_product, boundary
 from rateplot.numerics.tails import Tails
 from rateplot.rates.base import LowSnrSeries, Signal, Stage
 from rateplot.rates.outage.base import OUTAGE_PROBABILITY, THRESHOLD_MARGIN, Inversion, OutageRate, snr_law_of
+from rateplot.rates.outage.short_codewords import ShortCodewords
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.outage_codewords import Codewords, Estimate
 
@@ -44,6 +45,10 @@ class Throughput(OutageRate):
         return self.bits != OPTIMAL
 
     @property
+    def needs_one_snr(self) -> bool:
+        return self.has_a_fixed_code and not self.length
+
+    @property
     def results(self) -> set[Result]:
         return {OUTAGE_PROBABILITY, *([CODE_BITS] if self.varying_keys else [])}
 
@@ -58,8 +63,16 @@ class Throughput(OutageRate):
         least, snr = information.snr_bounds_for(nats)
         outage, success = (np.where(tail > NEGLIGIBLE, np.minimum(tail, 1.0), 0.0) for tail in snr_law.split(snr, rows))
         error = 0.0 if least is snr or not self.has_a_fixed_code else nats * _success_error(snr_law, least, snr)
-        code = {CODE_BITS: nats / NATS_PER_BIT} if isinstance(self.bits, str | Expression) else {}
-        return Terms.of(nats * success, error=error), code | {OUTAGE_PROBABILITY: outage}
+        return Terms.of(nats * success, error=error), self._results(nats, outage)
+
+    def over_short(self, codewords: ShortCodewords, setting: Setting) -> tuple[Terms, Results]:
+        if (nats := self.fixed_nats(setting)) is None:
+            nats = (1 - _CODE_MARGIN) * codewords.best_rate(len(setting))
+        terms, outage = codewords.throughput(nats)
+        return terms, self._results(nats, outage)
+
+    def _results(self, nats: FloatArray, outage: FloatArray) -> Results:
+        return ({CODE_BITS: nats / NATS_PER_BIT} if self.varying_keys else {}) | {OUTAGE_PROBABILITY: outage}
 
     def inversion_threshold(
         self, tails: Tails, inversion: Inversion, information: Information, setting: Setting
@@ -79,10 +92,12 @@ class Throughput(OutageRate):
 
     def low_snr_series(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> LowSnrSeries:
         """A fixed code needs G >= x / P. With a finite mean gain, that is rarer than any multiple of P."""
-        return LowSnrSeries(first=0.0) if self.has_a_fixed_code else LowSnrSeries()
+        return LowSnrSeries(first=0.0) if self.needs_one_snr else LowSnrSeries()
 
     def high_snr_limit(self, stages: Sequence[Stage], input: Signal, setting: Setting) -> float:
         """In the end, only the codewords that arrive with no power at all fail."""
+        if self.length:
+            return math.nan
         success = min(snr_law_of(stages).split(np.full(1, NEGLIGIBLE), np.zeros(1, dtype=int))[1].item(), 1.0)
         if (nats := self.fixed_nats(setting)) is None:
             return input.entropy * success if success else 0.0

@@ -60,3 +60,9 @@ def test_better_receivers_get_more():
 )
 def test_the_simulation_agrees(text):
     assert simulated(outdated(text, 0.8), -4, 20_000) == "agrees"
+
+
+def test_a_hidden_policy_at_low_snr_is_not_noisier_than_its_error_says():
+    text = "fading: rayleigh, csir: full, csit: {kind: outdated, correlation: 0.2852}, power: waterfilling, rate: gmi"
+    points = scenario(text).rates(-59.86 + 1e-12 * np.arange(6))
+    assert np.ptp(points.rate_bits) < 1e-11 * points.rate_bits[0]
