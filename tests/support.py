@@ -26,7 +26,6 @@ COMMAND = [sys.executable, "-m", "rateplot"]
 GROUPS = yaml.safe_load((DATA / "scenarios.yaml").read_text())
 """The reference scenarios with exact rates."""
 SAMPLED = GROUPS.pop("sampled-matrices")
-del GROUPS["exact-matrices"]
 LOWER_BOUNDS = GROUPS.pop("blind-capacity")
 AWGN = "fading: none, csir: full, rate: capacity"
 CLEAN = """\

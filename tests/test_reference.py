@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import yaml
-from support import DATA, EXAMPLES, FIGURES, GROUPS, ROOT, figure, rows, run, write
+from support import DATA, EXAMPLES, FIGURES, GROUPS, ROOT, SAMPLED, figure, rows, run, write
 
 import rateplot
 from rateplot.curves.evaluate import run_here
@@ -35,6 +35,13 @@ def test_scenario(case, folder):
     found = rows(folder / "figures" / "mine.csv")
     np.testing.assert_allclose([float(row["rate_bits"]) for row in found], case["rate_bits"], rtol=1e-9)
     assert all(float(row["error_bits"]) <= 1e-9 * float(row["rate_bits"]) for row in found)
+
+
+@pytest.mark.parametrize("case", SAMPLED)
+def test_sampled_scenario(case):
+    found = rateplot.Scenario(**case["curve"]).rates(case["snr_db"])
+    np.testing.assert_allclose(found.rate_bits, case["rate_bits"], rtol=2e-3)
+    assert np.all(found.error_bits <= 1e-3 * found.rate_bits)
 
 
 @pytest.mark.parametrize(

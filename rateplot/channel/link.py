@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from rateplot.channel.antennas import Antennas
     from rateplot.channel.csir import Csir
     from rateplot.channel.csit import Csit
+    from rateplot.channel.matrices.ensembles import Ensemble
 
 
 class Budget(NamedTuple):
@@ -101,6 +102,7 @@ class Channel:
             | self.csir.offers
             | self.csit.offers(self)
             | offer_if(self.receiver_knows_fading and self.receiver_knows_csit, Offer.KNOWN_GAIN)
+            | offer_if(self.antennas.need_matrices(self), Offer.MATRICES)
             | offer_if(self._has_discrete_gain, Offer.DISCRETE_GAIN)
             | offer_if(self.phase != "partial", Offer.SIMPLE_PHASE)
             | offer_if(self.block is None, Offer.NO_BLOCK)
@@ -117,6 +119,10 @@ class Channel:
         return replace(self, csit=self.csit.withheld())
 
     # The law
+
+    @property
+    def ensemble(self) -> "Ensemble":
+        return self.antennas.ensemble(self.fading)
 
     def size(self, refinement: int) -> int:
         """About how many nodes the joint law has for each power."""

@@ -9,6 +9,8 @@ class Offer(Flag):
     ON_OFF_FADING = auto()
     GAUSSIAN_FADING = auto()
     RAYLEIGH_FADING = auto()
+    MATRICES = auto()
+    """The rates follow from an ensemble of matrices, since the law of one gain does not tell them."""
 
     # The receiver
     NO_CSIR = auto()

@@ -14,6 +14,8 @@ from rateplot.core.results import Result, Results, Unit, declare
 
 P_HAT = declare(Result("power_p_hat", r"$\hat{P}$", Unit.POWER))
 """The scale of a truncated policy, which a rate's expressions may use."""
+CUTOFF = declare(Result("power_cutoff", r"Cutoff $\lambda$"))
+"""The Lagrange multiplier of the mean power."""
 
 
 class RangeError(InputError):

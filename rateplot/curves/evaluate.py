@@ -16,6 +16,8 @@ from rateplot.curves.refine import neighbourhoods, refined_rates
 
 TASK_WORK = 4e6
 """About a quarter of a second: long enough to hide the overheads, and short enough to show progress."""
+_SHARING = 2
+"""A task's own work is at least this many times that which its points share."""
 _MOST_POINTS = 256
 """In a task, which bounds its memory."""
 
@@ -61,7 +63,9 @@ def run_here(tasks: Sequence[Work]) -> list[Rates]:
 class Evaluator:
     def __init__(self, parts: Parts, runner: Runner = run_here) -> None:
         self.parts, self.runner, self.model = parts, runner, Model(parts)
-        self._points_in_a_task = int(np.clip(TASK_WORK / self.model.work, 1, _MOST_POINTS))
+        # Each process would repeat the work that the points share.
+        task_work = max(TASK_WORK, _SHARING * self.model.solver.shared_work if self.model.solver else 0.0)
+        self._points_in_a_task = int(np.clip(task_work / self.model.work, 1, _MOST_POINTS))
 
     @property
     def tolerance(self) -> float:

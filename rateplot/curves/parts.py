@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from rateplot.channel.antennas import Antennas
 from rateplot.channel.block import Block
@@ -14,8 +14,9 @@ from rateplot.channel.csit.none import NoCsit
 from rateplot.channel.fading import Fading
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import from_db
+from rateplot.core.errors import InputError
 from rateplot.core.expression import Expression
-from rateplot.core.fields import OPTIMAL, Number
+from rateplot.core.fields import OPTIMAL, FieldError, Number
 from rateplot.core.needs import Offer, offer_if
 from rateplot.core.records import AnyKind, Part, Record
 from rateplot.core.tolerance import FINEST, Tolerance
@@ -25,7 +26,7 @@ from rateplot.inputs import Gaussian, Input
 from rateplot.inputs.noncoherent_input import NoncoherentInput
 from rateplot.power import Constant, Optimal, Power
 from rateplot.rates import Rate
-from rateplot.rates.base import Solver
+from rateplot.rates.solver import Solver
 
 
 class Parts(Record):
@@ -46,11 +47,28 @@ class Parts(Record):
         Input, AnyKind(Input), Field(default_factory=Gaussian, description="The input's law; by default gaussian.")
     ]
     block: Annotated[Block | None, Field(description="Block fading, with a delay of the CSIT.")] = None
-    antennas: Annotated[Antennas | None, Field(description="Several antennas, with independent fading.")] = None
+    antennas: Annotated[Antennas | None, Field(description="Several antennas.")] = None
     gain_db: Annotated[
         float, Number(-MOST_GAIN_DB, MOST_GAIN_DB), Field(description="The channel's mean gain; by default 0.")
     ] = 0.0
     tolerance: Tolerance = FINEST
+
+    @model_validator(mode="after")
+    def _is_readable(self) -> Self:
+        """Only the antennas tell whether a file of the fading holds gains or matrices."""
+        try:
+            _ = self.working_fading.readings
+        except InputError as error:
+            raise FieldError(str(error), "fading", "file") from None
+        return self
+
+    @property
+    def working_fading(self) -> Fading:
+        return self.fading.between(self.antennas or Antennas())
+
+    @property
+    def working_antennas(self) -> Antennas:
+        return (self.antennas or Antennas()).sized_for(self.working_fading)
 
     @property
     def policy(self) -> Power:
@@ -59,10 +77,10 @@ class Parts(Record):
     @property
     def channel(self) -> Channel:
         truncation = self.policy if self.policy.truncates else None
-        antennas, mean_gain = self.antennas or Antennas(), float(from_db(self.gain_db))
+        fading, antennas, mean_gain = self.working_fading, self.working_antennas, float(from_db(self.gain_db))
         quasi_static = Offer.QUASI_STATIC in self.rate.offers
         as_written = Channel(
-            self.fading, self.csir, self.csit, antennas, self.block, truncation, mean_gain, quasi_static=quasi_static
+            fading, self.csir, self.csit, antennas, self.block, truncation, mean_gain, quasi_static=quasi_static
         )
         channel = replace(as_written, csit=self.csit.simplest(as_written))
         return antennas.folded_into(channel, channel.offers | self.input.simplest().offers | self.rate.offers)
@@ -103,7 +121,7 @@ class Parts(Record):
 
     @property
     def readings(self) -> tuple[Reading, ...]:
-        return self.fading.readings + self.input.readings
+        return self.working_fading.readings + self.input.readings
 
     @property
     def offers(self) -> Offer:

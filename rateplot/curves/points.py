@@ -22,6 +22,7 @@ SNR = declare(Result("snr_db", "SNR $P$", Unit.DB, Accuracy.RATE, error=SNR_ERRO
 EBN0 = declare(Result("ebn0_db", "$E_b/N_0$", Unit.DB, Accuracy.RATE))
 RATE = declare(Result("rate_bits", "Rate", Unit.BITS, Accuracy.RATE))
 RATE_ERROR = declare(Result("error_bits", "Numerical error", Unit.BITS, Accuracy.RATE))
+WHY_TOO_RARE = "it depends on matrices that are too rare for the samples"
 BASIC_COLUMNS = tuple(result.column for result in (SNR, EBN0, RATE, RATE_ERROR))
 
 
@@ -145,6 +146,11 @@ def column_of(points: Rates, name: str) -> FloatArray:
 def is_computed(points: Rates) -> BoolArray:
     """A rate that could not be computed is NaN. A formula for another column has no rate, and then no error either."""
     return ~np.isnan(points.rate_bits) | np.isnan(points.error_bits)
+
+
+def is_too_rare(points: Rates) -> BoolArray:
+    """Whether each rate rests on too few of a sample's matrices to be known."""
+    return np.isnan(points.rate_bits) & np.isinf(points.error_bits)
 
 
 def computed(points: Rates) -> Rates:

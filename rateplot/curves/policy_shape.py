@@ -14,7 +14,7 @@ RELATIVE_POWER = declare(Result("power", "Transmit power over $P$", accuracy=Acc
 
 
 def objection_to_a_shape(parts: Parts) -> str:
-    if parts.channel.antennas.several:
+    if parts.channel.antennas.several or Offer.MATRICES in parts.offers:
         return "several antennas have no single gain to draw the power against"
     if Offer.ESTIMATED_FADING in parts.offers and Offer.ONE_LEVEL not in parts.offers:
         return "this power follows an estimate, and is not built as a function of the true gain"

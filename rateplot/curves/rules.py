@@ -6,17 +6,19 @@ from typing import Protocol
 import numpy as np
 
 from rateplot.channel.link import Channel
+from rateplot.core.arrays import BoolArray
 from rateplot.core.expression import Expression
 from rateplot.core.fields import OPTIMAL
 from rateplot.core.needs import NOTHING, Need, Offer, Remark
 from rateplot.core.records import Record
 from rateplot.core.results import by_result
-from rateplot.core.tolerance import FINEST, as_typed
+from rateplot.core.tolerance import COARSEST, FINEST, as_typed
 from rateplot.curves.answers.inverse import WHY_UNKNOWN, snrs_in_words
 from rateplot.curves.answers.reference import GAP_ERROR
 from rateplot.curves.design import SearchSpace, gain_thresholds
 from rateplot.curves.parts import Parts
-from rateplot.curves.points import Rates, column_of
+from rateplot.curves.points import WHY_TOO_RARE, Rates, column_of, is_too_rare
+from rateplot.rates.outage.base import OUTAGE_ERROR
 
 MOST_SEARCHED = 3
 _ALTERNATIVES = {"rate": ("mi", "rgmi", "gmi"), "power": ("optimal", "best-csir")}
@@ -92,7 +94,7 @@ def remarks_on_keys(parts: Parts) -> dict[tuple[str, ...], str]:
     channel, offers, found = parts.channel, parts.offers, dict[tuple[str, ...], str]()
     for slot, part in parts:
         if slot in parts.model_fields_set and isinstance(part, Record):
-            for key, text in part.remarks(channel, offers):
+            for key, text in (parts.working_antennas if slot == "antennas" else part).remarks(channel, offers):
                 if not key or key in part.model_fields_set:
                     found[(slot, key) if key else (slot,)] = text
     if FINEST < parts.tolerance < parts.working_tolerance:
@@ -106,9 +108,31 @@ def all_warnings_about(parts: Parts) -> list[str]:
     return [*warnings_about(parts), *(f"`{'.'.join(path)}` {text}" for path, text in remarks_on_keys(parts).items())]
 
 
+def warnings_about_sampling(points: Rates) -> Iterator[str]:
+    """Where a sample of matrices is too small. Every other rate reaches its tolerance, or is an error."""
+
+    def where(rows: BoolArray) -> str:
+        swept = next((name for name in points.parameters if name.startswith("param_")), None)
+        if not swept:
+            return snrs_in_words(points.snr_db[rows])
+        low, high = np.sort(points.parameters[swept][rows])[[0, -1]]
+        return f"for {swept.removeprefix('param_')} " + (
+            f"= {low:.3g}" if low == high else f"from {low:.3g} to {high:.3g}"
+        )
+
+    if (is_unknown := is_too_rare(points)).any():
+        yield f"the rate is unknown, and left out, {where(is_unknown)}: {WHY_TOO_RARE}"
+    if (is_unknown := np.isinf(column_of(points, OUTAGE_ERROR.column))).any():
+        yield f"the outage probability is unknown, and left empty, {where(is_unknown)}: it is too rare for the samples"
+    if (is_rough := points.error_bits > COARSEST * np.abs(points.rate_bits)).any():
+        yield f"the sampled rate is not known to {as_typed(COARSEST)} {where(is_rough)}; `error_bits` has its error"
+
+
 def warnings_about_points(parts: Parts | None, points: Rates) -> Iterator[str]:
-    """Why a curve's rate is 0 throughout, or some of its gaps are unknown. A formula has no `parts`."""
-    if parts and len(points) and not points.rate_bits.any():
+    """Why a curve's rate is 0 throughout, or some of its numbers are unknown. A formula has no `parts`."""
+    if parts:
+        yield from warnings_about_sampling(points)
+    if parts and len(points) and not points.rate_bits.any() and not points.error_bits.any():
         reason = parts.working_policy.why_silent(by_result(points.parameters)) or parts.rate.why_zero(parts.channel)
         yield f"the rate is 0, since {reason}"
     if (is_unknown := np.isinf(column_of(points, GAP_ERROR.column))).any():

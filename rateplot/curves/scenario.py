@@ -16,7 +16,7 @@ from rateplot.curves.answers.wideband import Wideband, wideband
 from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import Rates
-from rateplot.curves.rules import all_warnings_about, hint, unmet_need
+from rateplot.curves.rules import all_warnings_about, hint, unmet_need, warnings_about_sampling
 
 PartLike: TypeAlias = str | Mapping[str, Any] | Part | None
 F = TypeVar("F", bound=Callable[..., None])
@@ -57,7 +57,7 @@ class Scenario(Parts):
     block : dict, optional
         Block fading: its `length`, and the `delay` of the CSIT.
     antennas : dict, optional
-        Several antennas, as in {"tx": 2, "rx": 4}.
+        Several antennas, as in {"tx": 2, "rx": 4, "receiver": "mmse"}.
     gain_db : float, optional
         The channel's mean gain in dB.
     tolerance : float, optional
@@ -123,7 +123,9 @@ class Scenario(Parts):
         >>> Scenario(fading="none", csir="full", rate="capacity").rates(0).rate_bits
         array([1.])
         """
-        return at_snr(Evaluator(self.with_tolerance(tolerance)), snr_db)
+        points = at_snr(Evaluator(self.with_tolerance(tolerance)), snr_db)
+        warn(warnings_about_sampling(points))
+        return points
 
     def rates_at_ebn0(self, ebn0_db: ArrayLike, *, tolerance: float | None = None) -> Rates:
         """The points that have a given Eb/N0.
@@ -229,4 +231,4 @@ class Scenario(Parts):
 
     @property
     def several_antennas(self) -> bool:
-        return self.antennas is not None and self.antennas.several
+        return self.working_antennas.several

@@ -9,7 +9,7 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.results import result_named
-from rateplot.curves.points import Rates, column_of, computed, is_computed, join
+from rateplot.curves.points import Rates, column_of, is_computed, join
 
 
 class Scale(NamedTuple):
@@ -126,7 +126,8 @@ def in_order(points: Rates, variable: Variable) -> Rates:
 def trace(table: Table, variable: Variable, points: Rates, views: Sequence[View], tolerance: float = 0.0) -> Rates:
     """Adds points until the line through them is within `TOLERANCE` of the curve in every view.
 
-    A column that is less accurate than that, at the rates' `tolerance`, is traced only to its own accuracy.
+    A column that is less accurate than that, at the rates' `tolerance`, is traced only to its own accuracy. Points
+    that could not be computed are among the result.
     """
     noise = max(result_named(scale.quantity).relative_error(tolerance) for scale in (views[0].x, views[0].y))
     if noise > TOLERANCE:
@@ -137,7 +138,7 @@ def trace(table: Table, variable: Variable, points: Rates, views: Sequence[View]
         if not len(more := variable.between(column_of(points, variable.column), pieces)):
             break
         points = in_order(join([points, table(more, False)]), variable)
-    return computed(points)
+    return points
 
 
 def evenly_spread(variable: Variable, points: Rates, view: View, count: int) -> FloatArray:

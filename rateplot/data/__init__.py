@@ -5,5 +5,6 @@
 3. A column's meaning comes from a key of the spec, or from a name on a short list (`meaning.py`). Any guess
    gets a warning.
 
-`gains.py`, `rate_points.py`, `signal_set.py` and `signals.py` read each kind of data, and say what they have read.
+`gains.py`, `matrix_files.py`, `rate_points.py`, `signal_set.py` and `signals.py` read each kind of data, and say what
+they have read.
 """

@@ -91,14 +91,14 @@ def _choose(sheet: Sheet, keys: GainKeys) -> list[Column]:
         if len(matrix) > 1 and all(map(sheet.is_complex, matrix)):
             return matrix
         column = sheet.find(keys.column, "`column`")
-        return _with_its_other_part(sheet, column) or [column]
+        return with_its_other_part(sheet, column) or [column]
     named = [column for column in sheet.columns if meaning.names_a_gain(column.name)]
     named = named or [column for column in sheet.columns if column.name == "h" or sheet.is_complex(column)]
     candidates = named or [column for column in sheet.columns if not sheet.is_index(column)]
     stems = {re.sub(r"_?\d+$", "", column.name) for column in candidates}
     if len(candidates) == 1 or (len(stems) == 1 and all(map(sheet.is_complex, candidates))):
         return candidates
-    pairs = {tuple(pair) for column in candidates if (pair := _with_its_other_part(sheet, column))}
+    pairs = {tuple(pair) for column in candidates if (pair := with_its_other_part(sheet, column))}
     if len(pairs) == 1:
         return list(pairs.pop())
     hint = "" if any(c.label for c in sheet.columns) else ". If it has one with decimal commas, set `decimal: comma`"
@@ -108,7 +108,7 @@ def _choose(sheet: Sheet, keys: GainKeys) -> list[Column]:
     )
 
 
-def _with_its_other_part(sheet: Sheet, column: Column) -> list[Column]:
+def with_its_other_part(sheet: Sheet, column: Column) -> list[Column]:
     parts = {meaning.complex_part(other.name): other for other in sheet.columns}
     own = meaning.complex_part(column.name)
     pair = [parts.get((own[0], part)) for part in ("re", "im")] if own else [None]

@@ -5,6 +5,7 @@ from collections.abc import Hashable
 from pathlib import Path
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import BeforeValidator, Field, ValidationInfo
 
 from rateplot.core.errors import InputError
@@ -12,6 +13,7 @@ from rateplot.core.fields import NameOrNumber, Number, Numbers, Reader, Truth, d
 from rateplot.core.records import Part, Record
 from rateplot.data.sheet import Reading
 from rateplot.data.text import file_version
+from rateplot.data.text_cells import number_in
 
 
 def _beside_the_spec(file: Any, info: ValidationInfo) -> Any:
@@ -21,6 +23,20 @@ def _beside_the_spec(file: Any, info: ValidationInfo) -> Any:
 
 
 FileName = Annotated[str, BeforeValidator(_beside_the_spec)]
+
+
+def complex_number(value: Any, info: ValidationInfo) -> complex:
+    """As it is typed in a spec: 0.5, 1/3, 1-2j or 1+2i."""
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, str) and "," not in value and (number := number_in(_with_a_unit(value))) is not None:
+        value = number
+    parts = [value.real, value.imag] if isinstance(value, complex) else [value]
+    return complex(*Numbers(Number()).read(parts, info))
+
+
+def _with_a_unit(text: str) -> str:
+    """A lone j is 1j."""
+    return text[:-1] + "1j" if text[-1:] in ("i", "j") and not text[:-1].rstrip().rstrip("*")[-1:].isalnum() else text
 
 
 class _Mark(Reader):

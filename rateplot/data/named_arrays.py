@@ -51,6 +51,9 @@ class Arrays(Sheet):
         values = self.array(column).ravel()
         return any(np.array_equal(values, start + np.arange(len(values))) for start in (0, 1))
 
+    def as_arrays(self) -> "Arrays":
+        return self
+
     def as_vectors(self) -> "Arrays":
         """A matrix has its rows along its longer side. Single numbers and texts beside the data are no columns."""
         vectors, has_one = [], len(self.columns) == 1

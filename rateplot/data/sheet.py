@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,9 @@ from numpy.typing import NDArray
 from rateplot.core.arrays import IntArray
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.data.meaning import column_name, is_the_same
+
+if TYPE_CHECKING:
+    from rateplot.data.named_arrays import Arrays
 
 _MOST_LISTED = 12
 
@@ -74,6 +77,12 @@ class Sheet:
     def as_vectors(self) -> "Sheet":
         """With each column of a matrix as a column of its own."""
         return self
+
+    def as_arrays(self) -> "Arrays":
+        raise InputError(
+            f"{self.path}: with `axes`, or with `tx` and `rx` above 1, the file must hold matrices; "
+            "a table cannot, so save them as .npy, .npz or .mat"
+        )
 
     def upright(self) -> "Sheet":
         """With a lone row of numbers as a column."""

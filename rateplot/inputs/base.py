@@ -14,7 +14,7 @@ from rateplot.data.keys import Sourced
 from rateplot.integrals.outage_information import Information
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates import Rate
-from rateplot.rates.base import LowSnrSeries
+from rateplot.rates.solver import LowSnrSeries
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.outage_codewords import Estimate

@@ -15,7 +15,7 @@ from rateplot.inputs.base import Input
 from rateplot.integrals.outage_information import AlphabetInformation, Information
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates import Rate
-from rateplot.rates.base import LowSnrSeries
+from rateplot.rates.solver import LowSnrSeries
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.demapper import symbol_density
 from rateplot.sampling.draws import Symbols

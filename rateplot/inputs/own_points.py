@@ -13,7 +13,7 @@ from rateplot.core.arrays import ComplexArray, IntArray
 from rateplot.core.errors import InputError
 from rateplot.core.fields import Choice, FieldError, Number, Numbers
 from rateplot.core.needs import Offer, Remark
-from rateplot.data.keys import FileKeys, FileName
+from rateplot.data.keys import FileKeys, FileName, complex_number
 from rateplot.data.sheet import Reading
 from rateplot.data.signal_set import (
     MAX_POINTS,
@@ -24,7 +24,6 @@ from rateplot.data.signal_set import (
     read_labels,
     read_signal_set,
 )
-from rateplot.data.text_cells import number_in
 from rateplot.inputs.constellation import Constellation, alphabet_of, is_a_power_of_two
 from rateplot.inputs.point_lists import LabelList, PointList
 from rateplot.numerics.alphabet import Alphabet
@@ -41,16 +40,7 @@ class _Points(PointList):
             if len(value) != 2:
                 raise InputError(f"a point is [re, im]; points of {len(value)} dimensions are not built")
             return complex(*Numbers(Number()).read(value, info))
-        if isinstance(value, str) and "," not in value and (number := number_in(_with_a_unit(value))) is not None:
-            value = number
-        if isinstance(value, complex):
-            return complex(*Numbers(Number()).read([value.real, value.imag], info))
-        return complex(*Numbers(Number()).read([value], info))
-
-
-def _with_a_unit(text: str) -> str:
-    """A lone j is 1j."""
-    return text[:-1] + "1j" if text[-1:] in ("i", "j") and not text[:-1].rstrip().rstrip("*")[-1:].isalnum() else text
+        return complex_number(value, info)
 
 
 class _Roles(PointList):

@@ -6,12 +6,14 @@ from typing import ClassVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from scipy.special import ndtr
 
 from rateplot.core.arrays import BoolArray, FloatArray, IntArray
 from rateplot.numerics.atoms import Atoms
 from rateplot.numerics.density import Density
 from rateplot.numerics.quadrature import BATCH, Integrand, gauss_legendre, log_integrals
 from rateplot.numerics.search.boundary import boundary
+from rateplot.numerics.sobol import ScoreTable
 from rateplot.numerics.special import softmax
 
 _NODES = 12
@@ -50,6 +52,14 @@ class Tails:
         """The largest g with Pr[G < g] at most the probability."""
         distinct, which = np.unique(probability, return_inverse=True)
         return self.least_from(_quantiles(self, tuple(distinct.tolist())))[which]
+
+    def at_scores(self, scores: FloatArray) -> FloatArray:
+        """For sampling: the values that have the same rank as these of a standard normal variable."""
+        return self._score_table(scores)
+
+    @cached_property
+    def _score_table(self) -> ScoreTable:
+        return ScoreTable(self.quantile)
 
     def is_at_most(self, split: tuple[FloatArray, FloatArray], probability: FloatArray) -> BoolArray:
         """Whether the lower tail of a split has at most that probability, judged by the smaller of the two."""
@@ -101,6 +111,9 @@ class AtomTails(Tails):
 
     def least_from(self, g: FloatArray) -> FloatArray:
         return np.append(self._values, 2 * self._values[-1])[self._values.searchsorted(g)]
+
+    def at_scores(self, scores: FloatArray) -> FloatArray:
+        return self._values[self._below[1:-1].searchsorted(ndtr(scores))]
 
 
 class DensityTails(Tails):

@@ -17,16 +17,14 @@ from rateplot.channel.profile import Profile
 from rateplot.core.arrays import FloatArray, IntArray, divide
 from rateplot.core.errors import NotConvergedError
 from rateplot.core.needs import NOTHING, Need, Offer, offer_if
-from rateplot.core.results import Result, Results, declare
-from rateplot.core.setting import Setting
+from rateplot.core.results import Results
+from rateplot.core.setting import CUTOFF, Setting
 from rateplot.numerics.quadrature import Singularity
 from rateplot.power.allocation import States, allocate_power
 from rateplot.power.base import EARLY_POWER, LEVEL, Allocation, Constant, Power, early_stage
 from rateplot.rates.base import Stage
 from rateplot.sampling.context import SimulationContext, spiral_points
 from rateplot.sampling.draws import Feedback
-
-CUTOFF = declare(Result("power_cutoff", r"Cutoff $\lambda$"))
 
 _LAST_STEP, _COARSE_LAST_STEP = 1e-7, 3e-3
 """Newton's method stops after a relative step of this size. The error that remains is about its square."""

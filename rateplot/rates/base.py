@@ -14,20 +14,14 @@ from rateplot.core.records import Part
 from rateplot.core.results import Result, Results
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
-from rateplot.core.tolerance import FINEST
 from rateplot.integrals.outage_information import Information
 from rateplot.numerics.alphabet import Alphabet
+from rateplot.rates.matrices import mean_over_matrices
+from rateplot.rates.solver import LowSnrSeries, Solver
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.outage_codewords import Codewords, Estimate
 from rateplot.sampling.receiver_model import ReceiverModel
-
-
-class LowSnrSeries(NamedTuple):
-    """A rate in nats is first P - second P^2 / 2 + o(P^2). A coefficient that theory does not give is NaN."""
-
-    first: float = math.nan
-    second: float = math.nan
 
 
 class Signal(Protocol):
@@ -55,38 +49,6 @@ class Stage(NamedTuple):
     """If they are not the scenario's own symbols."""
     relative_snr: float = 1.0
     """At a constant power, their SNR over that with CSIT."""
-
-
-class Solution(NamedTuple):
-    """One entry for each power."""
-
-    nats: FloatArray
-    error: FloatArray
-    results: Results
-
-
-class Solver:
-    """A rate's own method for some channel, in place of the policy's effective gain, the search and the refinement."""
-
-    finest_tolerance: float = FINEST
-    is_concave: bool = False
-    """Whether the rate is known to be concave in the power."""
-    work: float
-    """Roughly how many array elements one point takes."""
-
-    def solve(self, power: FloatArray, tolerance: float) -> Solution:
-        raise NotImplementedError
-
-    def reports(self, result: Result) -> bool:
-        """Whether its solutions may have this result."""
-        return False
-
-    def low_snr_series(self) -> LowSnrSeries:
-        return LowSnrSeries()
-
-    def high_snr_limit(self) -> float:
-        """In nats; infinite if the rate grows without bound, and NaN if theory does not tell."""
-        return math.nan
 
 
 class Rate(Part):
@@ -120,7 +82,7 @@ class Rate(Part):
 
     def solver(self, channel: Channel, offers: Offer) -> Solver | None:
         """Its own method for this channel; None if it is computed from the effective gain."""
-        return None
+        return mean_over_matrices(channel, offers) if Offer.MATRICES in offers else None
 
     def gaussian_input(self) -> Need:
         return Need(Offer.GAUSSIAN_INPUT, f"the formula for {self.kind} holds only for a Gaussian input")

@@ -12,8 +12,9 @@ from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.integrals.coded_modulation import information_table, with_a_known_gain
 from rateplot.numerics.alphabet import Alphabet
-from rateplot.rates.base import LowSnrSeries, Rate, Signal, Solver
+from rateplot.rates.base import Rate, Signal
 from rateplot.rates.noncoherent import NoncoherentCapacity
+from rateplot.rates.solver import LowSnrSeries, Solver
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Symbols
 from rateplot.sampling.receiver_model import ReceiverModel
@@ -42,7 +43,7 @@ class Capacity(Rate):
         yield Need(Offer.BEST_POWERS, "a capacity needs the optimal powers, and this policy gives only a rate")
 
     def solver(self, channel: Channel, offers: Offer) -> Solver | None:
-        return NoncoherentCapacity(channel) if Offer.NONCOHERENT in offers else None
+        return NoncoherentCapacity(channel) if Offer.NONCOHERENT in offers else super().solver(channel, offers)
 
     def terms(self, gain: EffectiveGain, setting: Setting) -> Terms:
         return Terms.of(gain.informed_rate)

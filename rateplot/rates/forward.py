@@ -13,7 +13,8 @@ from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.integrals.nearest_neighbour import nearest_neighbour_gmi
 from rateplot.numerics.alphabet import Alphabet
-from rateplot.rates.base import LowSnrSeries, Rate, Signal, Stage
+from rateplot.rates.base import Rate, Signal, Stage
+from rateplot.rates.solver import LowSnrSeries
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.demapper import nearest_density
 from rateplot.sampling.draws import Symbols

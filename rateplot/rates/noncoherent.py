@@ -22,7 +22,7 @@ from rateplot.core.setting import failure
 from rateplot.core.tolerance import COARSEST, as_typed
 from rateplot.integrals.noncoherent_channel import NoncoherentChannel, NoncoherentFading
 from rateplot.numerics.interior_point import best_probabilities, dual_bound
-from rateplot.rates.base import LowSnrSeries, Solution, Solver
+from rateplot.rates.solver import LowSnrSeries, Solution, Solver
 
 RING_AMPLITUDE = declare(Result("ring_amplitude", "Amplitude of ring", is_numbered=True))
 RING_PROBABILITY = declare(Result("ring_probability", "Probability of ring", is_numbered=True))

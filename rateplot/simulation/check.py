@@ -7,20 +7,27 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from rateplot.channel.antennas import Antennas
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db
 from rateplot.core.needs import Offer
 from rateplot.core.results import Result
 from rateplot.core.setting import P_HAT
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import RATE, Rates
-from rateplot.rates.outage.base import OUTAGE_PROBABILITY
+from rateplot.rates.outage.base import OUTAGE_ERROR, OUTAGE_PROBABILITY
 from rateplot.sampling.context import SimulationContext
-from rateplot.sampling.outage_codewords import Codewords
+from rateplot.sampling.outage_codewords import Codewords, Estimate
 from rateplot.simulation.experiment import experiment, received_snrs
+from rateplot.simulation.matrix_links import MatrixLink
 
 LIMIT = 4.5
 """Standard errors. By chance alone, one point in 150,000 lies further out."""
 _BATCH, _BATCH_OF_CODEWORDS = 4096, 1 << 15
+_LEAST_MATRICES = 500
+_ENTRIES_OF_A_CODEWORD = 64
+"""Up to this size, a matrix counts as one sample of outage."""
+_ROUNDING = 1e-11
+"""Of a drawn matrix's rate."""
 _ENOUGH = 100
 """Occurrences of a rare event, below which its effect is unknown."""
 _TOO_VAGUE = 0.1
@@ -103,14 +110,16 @@ def simulate(
     computed, error = bits, float(point.error_bits[0])
     if found.outage:
         computed = float(point.parameters[quantity.column][0])
-        error = scenario.working_tolerance * computed
+        error = float(point.parameters.get(OUTAGE_ERROR.column, [scenario.working_tolerance * computed])[0])
     estimate, stderr = found.outage or (found.bits, found.stderr)
     miss = max(estimate, 0.0) if computed == 0 else estimate - computed
     miss = math.copysign(max(abs(miss) - error, 0.0), miss)
     distance = miss / stderr if stderr else math.copysign(math.inf, miss) if miss else 0.0
 
     verdict: Verdict = "agrees"
-    if computed and (stderr > _TOO_VAGUE * max(computed, estimate) or found.rests_on_few or not stderr):
+    if math.isnan(computed) or (
+        computed and (stderr > _TOO_VAGUE * max(computed, estimate) or found.rests_on_few or not stderr)
+    ):
         verdict = "too few samples"
     elif not abs(distance) <= LIMIT or _is_misspent(found.power, context):
         verdict = "too few samples" if min(context.events.values(), default=_ENOUGH) < _ENOUGH else "DISAGREES"
@@ -125,12 +134,23 @@ def _over_codewords(
     claim: float,
     with_outage: bool,
 ) -> _Finding:
-    draw, snr, power = received_snrs(scenario, context), np.empty(min(samples, MOST_CODEWORDS)), _Mean()
-    for start in range(0, len(snr), _BATCH_OF_CODEWORDS):
-        snr[start : start + _BATCH_OF_CODEWORDS], sent = draw(min(_BATCH_OF_CODEWORDS, len(snr) - start))
+    count, batch = min(samples, MOST_CODEWORDS), _BATCH_OF_CODEWORDS
+    draw: Callable[[int], tuple[FloatArray, FloatArray]]
+    if Offer.MATRICES in scenario.offers:
+        # The rate that a matrix carries takes the place of the SNR.
+        draw, information = (
+            MatrixLink(scenario.channel, context).codewords,
+            lambda nats: Estimate(nats, _ROUNDING * nats),
+        )
+        count, batch = _for_matrices(scenario.channel.antennas, count, free_entries=_ENTRIES_OF_A_CODEWORD)
+    else:
+        draw, information = received_snrs(scenario, context), scenario.input.simplest().information_in(context)
+    snr, power = np.empty(count), _Mean()
+    for start in range(0, count, batch):
+        snr[start : start + batch], sent = draw(min(batch, count - start))
         power.add(sent / context.power)
-        advance(len(sent) * samples // len(snr))
-    codewords = scenario.rate.carried(context, Codewords(snr, scenario.input.simplest().information_in(context), LIMIT))
+        advance(len(sent) * samples // count)
+    codewords = scenario.rate.carried(context, Codewords(snr, information, LIMIT))
     nats, stderr, *_ = scenario.rate.estimate(context, codewords, claim * NATS_PER_BIT)
     outage = scenario.rate.estimate_outage(context, codewords) if with_outage else None
     return _Finding(nats / NATS_PER_BIT, stderr / NATS_PER_BIT, False, power, outage)
@@ -142,9 +162,7 @@ def _over_symbols(
     """The error includes what a coarser receiver model would change."""
     draws, batch, antennas = samples, _BATCH, scenario.channel.antennas
     if antennas.several:
-        # Each matrix is many samples of the fading, and costs as much.
-        entries = antennas.mean_eigenvalue**2
-        draws, batch = max(samples * 4 // entries, min(samples, 500)), max(16, 4 * _BATCH // entries)
+        draws, batch = _for_matrices(antennas, samples, free_entries=4)
     run, (rate, coarse, power) = experiment(scenario, context), (_Mean(), _Mean(), _Mean())
     # The receiver's training does not count.
     context.events.clear()
@@ -155,6 +173,13 @@ def _over_symbols(
         power.add(outcome.power / context.power)
         advance(len(outcome.power) * samples // draws)
     return _Finding(rate.value, math.hypot(rate.stderr, rate.value - coarse.value), rate.rests_on_few, power)
+
+
+def _for_matrices(antennas: Antennas, samples: int, free_entries: int) -> tuple[int, int]:
+    """How many to draw, and how many at a time. A large matrix is many samples of the fading, and costs as much."""
+    entries = antennas.tx * antennas.mean_eigenvalue
+    count = max(samples * free_entries // max(entries, free_entries), min(samples, _LEAST_MATRICES))
+    return count, max(1, 4 * _BATCH // entries)
 
 
 def _is_misspent(power: _Mean, context: SimulationContext) -> bool:

@@ -12,10 +12,10 @@ from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.needs import Offer
 from rateplot.curves.parts import Parts
 from rateplot.power.base import EARLY_POWER
-from rateplot.power.multiplier import CUTOFF
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.draws import Reception, Symbols
 from rateplot.sampling.receiver_model import ReceiverModel, learnt_from, points
+from rateplot.simulation.matrix_links import MatrixLink
 
 _TRAINING = 500_000
 """A receiver with few states learns the gain's law from this many draws."""
@@ -37,8 +37,8 @@ def experiment(parts: Parts, context: SimulationContext) -> Callable[[int], Outc
     data: Callable[[int], Outcome]
     if Offer.PROBING in parts.offers:
         data = _exactly(lambda count: policy.simulate(channel, context, count))
-    elif channel.antennas.several:
-        data = _exactly(lambda count: _over_matrices(channel, context, count))
+    elif channel.antennas.several or Offer.MATRICES in parts.offers:
+        data = _exactly(MatrixLink(channel, context).symbols)
     else:
         data = _Block(parts, context).run
     overhead, overhead_power = channel.csir.overhead(channel, context)
@@ -67,24 +67,6 @@ def received_snrs(parts: Parts, context: SimulationContext) -> Callable[[int], t
         )
 
     return run
-
-
-def _over_matrices(channel: Channel, context: SimulationContext, count: int) -> tuple[FloatArray, FloatArray]:
-    """For each of `count` matrices, the density of the AWGN model that the receiver fits, and the power sent."""
-    rx, tx = channel.antennas.rx, channel.antennas.tx
-    h = context.normal(count, rx, tx)
-    h_estimate, error = channel.csir.estimate(channel, context, h)
-    precoder = np.broadcast_to(np.sqrt(channel.csir.data_power(context) / tx) * np.eye(tx), (count, tx, tx))
-    if cutoff := context.design.get(CUTOFF):
-        gains, beams = np.linalg.eigh(h.conj().mT @ h)
-        precoder = beams * np.sqrt(1 / cutoff - 1 / np.maximum(gains, cutoff))[:, None]
-
-    u, z = context.normal(count, tx, 1), context.normal(count, rx, 1)
-    y = h @ precoder @ u + np.concatenate([z, -z], axis=2)
-    model, noise = h_estimate @ precoder, 1 + error * channel.csir.data_power(context)
-    output = np.eye(rx) + model @ model.conj().mT / noise
-    quadratic = ((y.conj() * np.linalg.solve(output, y)).real - np.abs(y - model @ u) ** 2).sum(axis=1).mean(axis=1)
-    return np.linalg.slogdet(output)[1] + quadratic / noise, (np.abs(precoder) ** 2).sum(axis=(1, 2))
 
 
 def _exactly(draw: Callable[[int], tuple[FloatArray, FloatArray]]) -> Callable[[int], Outcome]:

@@ -14,9 +14,9 @@ from rateplot.core.results import Result, result_named
 from rateplot.curves.answers.reference import COMPARISONS, Reference
 from rateplot.curves.evaluate import Runner, Task, run_here
 from rateplot.curves.formula import Formula
-from rateplot.curves.points import Rates, column_of, join, with_results
+from rateplot.curves.points import Rates, column_of, computed, is_too_rare, join, with_results
 from rateplot.curves.policy_shape import policy_shape
-from rateplot.curves.rules import warnings_about_points
+from rateplot.curves.rules import warnings_about_points, warnings_about_sampling
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import Table, View, first_points, trace
 from rateplot.spec.figure import Curve, Spec, rate_function
@@ -32,7 +32,8 @@ class Drawing:
     view: View
     inset: View | None
     panels: tuple["Drawing", ...] = ()
-    about_the_simulation: tuple[str, ...] = ()
+    found_on_the_way: tuple[str, ...] = ()
+    """Warnings about points that were left out, and about simulated ones."""
 
     @property
     def warnings(self) -> list[str]:
@@ -49,7 +50,7 @@ class Drawing:
             for c in self.spec.curves
             if c.id not in explained
         ]
-        return [f"curve {quoted(curve.key)}: {text}" for curve, text in found] + list(self.about_the_simulation)
+        return [f"curve {quoted(curve.key)}: {text}" for curve, text in found] + list(self.found_on_the_way)
 
 
 def compute_drawing(spec: Spec, runner: Runner = run_here, each: Callable[..., Iterable[Any]] = map) -> Drawing:
@@ -57,7 +58,7 @@ def compute_drawing(spec: Spec, runner: Runner = run_here, each: Callable[..., I
     if spec.panels:
         panels = tuple(compute_drawing(panel, runner, each) for panel in spec.panels)
         rates = {key: points for panel in panels for key, points in panel.rates.items()}
-        warnings = tuple(text for panel in panels for text in panel.about_the_simulation)
+        warnings = tuple(text for panel in panels for text in panel.found_on_the_way)
         return Drawing(spec, rates, panels[0].view, None, panels, warnings)
 
     page = spec.page
@@ -68,12 +69,12 @@ def compute_drawing(spec: Spec, runner: Runner = run_here, each: Callable[..., I
         with curve.named_in_errors():
             return first_points(tables.of(curve, shown), curve.variable)
 
-    def finish(curve: Curve, points: Rates) -> Rates:
+    def finish(curve: Curve, points: Rates) -> tuple[Rates, list[str]]:
         tolerance = curve.scenario.working_tolerance if curve.scenario else 0.0
         with curve.named_in_errors():
-            return tables.compared(
-                trace(tables.of(curve, shown), curve.variable, points, views, tolerance), COMPARISONS
-            )
+            points = trace(tables.of(curve, shown), curve.variable, points, views, tolerance)
+            left_out = _about(curve, warnings_about_sampling(points[is_too_rare(points)]))
+            return tables.compared(computed(points), COMPARISONS), left_out
 
     def simulate(curve: Curve, points: Rates) -> tuple[Rates, list[str]]:
         if not curve.simulation or result_named(view.y.quantity) not in QUANTITIES:
@@ -81,19 +82,24 @@ def compute_drawing(spec: Spec, runner: Runner = run_here, each: Callable[..., I
         comparing = partial(tables.compared, results=shown)
         with curve.named_in_errors():
             points, warnings = with_simulation(curve, points, view, tables.of(curve, COMPARISONS), comparing, runner)
-        return points, [f"curve {quoted(curve.key)}: {text}" for text in warnings]
+        return points, _about(curve, warnings)
 
     found = list(each(begin, spec.curves))
     _check_columns(spec, found)
     view = fitted_view(spec, found)
     views = [view, *([view.within(page.inset.x, page.inset.y)] if page.inset else [])]
-    found = list(each(finish, spec.curves, found))
+    traced = list(each(finish, spec.curves, found))
+    found, left_out = [points for points, _ in traced], [text for _, texts in traced for text in texts]
     if not is_classic(page):
         # Tracing may have found a peak between the first points.
         view = fitted_view(spec, found, like=view)
     simulated, warnings = zip(*each(simulate, spec.curves, found), strict=True)
     rates = {curve.key: points for curve, points in zip(spec.curves, simulated, strict=True)}
-    return Drawing(spec, rates, view, views[1] if page.inset else None, (), tuple(chain.from_iterable(warnings)))
+    return Drawing(spec, rates, view, views[1] if page.inset else None, (), tuple(chain(left_out, *warnings)))
+
+
+def _about(curve: Curve, texts: Iterable[str]) -> list[str]:
+    return [f"curve {quoted(curve.key)}: {text}" for text in texts]
 
 
 def _check_columns(spec: Spec, found: list[Rates]) -> None:

@@ -48,6 +48,14 @@ def command(*arguments):
     return process("-m", "rateplot", *arguments)
 
 
+def peak_megabytes(*arguments):
+    """The child's own high-water mark; `ru_maxrss` would count this process, from before the exec."""
+    code = "import atexit, rateplot.cli as c; "
+    code += "atexit.register(lambda: print(open('/proc/self/status').read())); c.main()"
+    status = process("-c", code, *arguments)().stdout.decode()
+    return int(status.split("VmHWM:")[1].split()[0]) / 1024
+
+
 def show(name, first, second, target="", unit="s"):
     print(f"{name:<72}{first:>9.3g} {unit} /{second:>9.3g} {unit} = {first / second:>7.2f}  {target}", flush=True)
 
@@ -112,11 +120,7 @@ def scaling():
         Path("many.yaml").write_text(
             (BUILT_IN / "oof4.yaml").read_text().replace("to: 30}", f"to: 30, points: {points}}}")
         )
-        # The child's own high-water mark; `ru_maxrss` would count this process, from before the exec.
-        code = "import atexit, rateplot.cli as c; "
-        code += "atexit.register(lambda: print(open('/proc/self/status').read())); c.main()"
-        status = process("-c", code, "plot", "many.yaml", "--format", "csv")().stdout.decode()
-        return int(status.split("VmHWM:")[1].split()[0]) / 1024
+        return peak_megabytes("plot", "many.yaml", "--format", "csv")
 
     def arrays(points):
         tracemalloc.start()
@@ -164,6 +168,20 @@ def curves():
 
 def laws():
     against_rf4("laws.yaml", rounds=3)
+
+
+def matrices():
+    against_rf4("matrices.yaml", rounds=3)
+    for count in (10**6, 10**5):
+        np.save(f"{count}.npy", np.random.default_rng(0).normal(size=(count, 4, 4, 2)).view(complex)[..., 0])
+        fading = {"kind": "measured", "file": f"{count}.npy", "axes": ["sample", "rx", "tx"]}
+        curve = {"fading": fading, "csir": "full", "rate": "mi", "antennas": {"receiver": "mmse"}}
+        spec = {"snr_db": {"from": -20, "to": 25, "points": 50}, "curves": [curve]}
+        Path(f"{count}.yaml").write_text(yaml.safe_dump(spec))
+    both = side_by_side(*(command("plot", f"{count}.yaml", "--format", "csv") for count in (10**6, 10**5)), rounds=3)
+    show("a million / 100,000 measured 4 x 4 matrices, mmse", *both, "at most 10")
+    peak = peak_megabytes("plot", "1000000.yaml", "--jobs", 1)
+    show("  the peak memory for a million / 2 GB", peak, 2048, "at most 1", "MB")
 
 
 def sweeps():
@@ -236,7 +254,7 @@ def samples():
 
 
 TASKS = [drawing, computing, startup, scaling, waterfilling, curves, sweeps, constellations, outage, blind, samples]
-TASKS += [laws]
+TASKS += [laws, matrices]
 BENCHMARKS = {task.__name__: task for task in TASKS}
 
 if __name__ == "__main__":

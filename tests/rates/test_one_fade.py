@@ -219,7 +219,7 @@ def test_the_outage_probability_gets_a_log_axis(folder):
 @pytest.mark.parametrize(
     "text, cause",
     [
-        ("csir: full, antennas: {tx: 2, rx: 3}", "2 eigenmodes"),
+        ("csir: full, csit: full, antennas: {tx: 2, rx: 3}", "built without CSIT"),
         ("csir: none", "knows the effective gain"),
         ("csir: {kind: estimate, error: 0.1}, antennas: {rx: 2}", "must know each gain"),
         ("csir: full, input: {kind: flash, duty: 0.5}", "Gaussian inputs and constellations"),

@@ -13,6 +13,7 @@ from rateplot.core.needs import Offer
 from rateplot.curves.answers.reference import GAP_DB, Reference
 from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.model import Model
+from rateplot.curves.points import is_too_rare
 from rateplot.simulation.check import simulate
 
 from .draw import Dice, accepted
@@ -144,6 +145,15 @@ def csit_that_never_arrives_is_none(case):
         yield f"{first.rate_bits[0]!r} with late CSIT, and {second.rate_bits[0]!r} without"
 
 
+def better_receivers_get_more(case):
+    require(Offer.MATRICES in case.scenario.offers and Offer.NO_CSIT in case.scenario.offers)
+    antennas = case.parts.get("antennas", {})
+    require(better := {"zf": "mmse", "mf": "mmse", "mmse": "joint"}.get(antennas.get("receiver")))
+    point = Evaluator(case.variant(antennas=antennas | {"receiver": better}))(np.array([case.snr]))
+    if point.rate_bits[0] + point.error_bits[0] < case.bits - case.error:
+        yield f"{better} gets {point.rate_bits[0]!r}"
+
+
 def second_moment(fading):
     """E[G^2] in closed form; None if the law has none here."""
     if (values := fading.values) is not None:
@@ -197,6 +207,7 @@ CLAIMS = [
     gain_db_shifts_a_curve,
     the_snr_for_a_rate_is_the_least,
     csit_that_never_arrives_is_none,
+    better_receivers_get_more,
     wideband_values_keep_to_theory,
     simulation_agrees,
 ]
@@ -217,6 +228,8 @@ def examine(seed):
     heading = f"seed {seed}, {snrs[0]:g} dB of {len(snrs)}: {shown}".replace("'", "").replace('"', "")
     try:
         with warnings.catch_warnings(action="ignore"):
+            if Offer.MATRICES in scenario.offers and is_too_rare(Evaluator(scenario)(snrs)).any():
+                return Report(["too rare for the samples, and says so"], "")
             case = Case(dice, parts, scenario, scenario.rates(snrs)[:1])
             for claim in CLAIMS:
                 name = claim.__name__.replace("_", " ")

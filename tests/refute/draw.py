@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 import rateplot
+from rateplot.channel.matrices.receivers import RECEIVERS
 from rateplot.core.fields import Choice, Number, Truth
 from rateplot.core.records import AnyKind
 from rateplot.curves.model import Model
@@ -120,7 +121,18 @@ class Dice:
 
     def antennas(self):
         counts = {key: self.one_of(1, 1, 2, 3, 4, self.one_of(8, 64, 64, 1024)) for key in ("tx", "rx")}
-        return counts | self.one_of({}, {}, {}, *({"combining": how, "tx": 1} for how in ("selection", "egc")))
+        combined = ({"combining": how, "tx": 1} for how in ("selection", "egc"))
+        return counts | self.one_of({}, {}, *combined, *[lambda: self.matrix(counts)] * 3)
+
+    def matrix(self, counts):
+        def correlation(count):
+            factor = self.random.normal(size=(count, self.one_of(1, count, count), 2)).view(complex)[..., 0]
+            factor /= np.linalg.norm(factor, axis=1, keepdims=True)
+            listed = [(factor @ factor.conj().T).tolist()] if count <= 4 else []
+            return self.one_of(0, 1, self.between(-1, 1), self.between(0, 1), *listed)
+
+        correlated = {"correlation": {end: correlation(count) for end, count in counts.items()}}
+        return {"receiver": self.one_of(*RECEIVERS)} | self.one_of({}, correlated)
 
     def value(self, key):
         """None leaves the key out."""
@@ -150,7 +162,8 @@ class Dice:
         """The seeds take the kinds in turn."""
         while True:
             parts, scenario = self.parts(*EVERY_KIND[self.seed % len(EVERY_KIND)])
-            if Model(scenario).work < min(USUAL_WORK / self.random.random() ** 0.8, MOST_WORK):
+            shared = scenario.solver.shared_work / 30 if scenario.solver else 0
+            if Model(scenario).work + shared < min(USUAL_WORK / self.random.random() ** 0.8, MOST_WORK):
                 return parts, scenario
 
     def snrs(self, gain_db):
@@ -170,8 +183,11 @@ def discrete(dice):
 
 def measured(dice):
     path = folder() / f"gains-{dice.seed}-{dice.random.integers(1 << 30)}.npy"
-    np.save(path, dice.random.gamma(dice.decades(0.5, 5), size=dice.one_of(5, 50, 2000)))
-    keys = dict.fromkeys(KINDS["fading"]["measured"].model_fields)
+    keys, count = dict.fromkeys(KINDS["fading"]["measured"].model_fields), dice.one_of(5, 50, 2000)
+    if dice.random.random() < 0.5:
+        np.save(path, dice.random.normal(size=(count, dice.one_of(1, 2, 4), dice.one_of(1, 2, 3), 2)).view(complex))
+        return keys | {"file": str(path), "axes": ["sample", "rx", "tx", "time"]}
+    np.save(path, dice.random.gamma(dice.decades(0.5, 5), size=count))
     return keys | {"file": str(path), "unit": "linear", "phase": dice.one_of("fixed", "uniform")}
 
 

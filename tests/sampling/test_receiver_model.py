@@ -4,9 +4,9 @@ import mpmath
 import numpy as np
 import pytest
 
+from rateplot.core.setting import CUTOFF
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.power.base import LEVEL
-from rateplot.power.multiplier import CUTOFF
 from rateplot.sampling.context import SimulationContext, spiral_points
 from rateplot.sampling.demapper import bitwise_density, symbol_density
 from rateplot.sampling.draws import Symbols

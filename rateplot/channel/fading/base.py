@@ -1,6 +1,6 @@
 """What a fading law is."""
 
-from typing import ClassVar, Literal, Protocol, TypeAlias
+from typing import TYPE_CHECKING, ClassVar, Literal, Protocol, TypeAlias
 
 import numpy as np
 
@@ -11,6 +11,10 @@ from rateplot.data.keys import Sourced
 from rateplot.numerics.quadrature import Singularity
 from rateplot.numerics.search import Axis
 from rateplot.numerics.tails import Tails
+
+if TYPE_CHECKING:
+    from rateplot.channel.antennas import Antennas
+    from rateplot.channel.matrices.ensembles import ListedMatrices
 
 Phase: TypeAlias = Literal["fixed", "uniform", "partial"]
 
@@ -57,6 +61,20 @@ class Fading(Sourced):
     def gaussian(self) -> tuple[float, float] | None:
         """|E H|^2 and Var H, if H is complex Gaussian."""
         return None
+
+    @property
+    def gamma_shape(self) -> float | None:
+        """The shape of G's law, if that is a gamma law."""
+        return None
+
+    @property
+    def matrices(self) -> "ListedMatrices | None":
+        """If it is a list of whole matrices, and not the law of one entry."""
+        return None
+
+    def between(self, antennas: "Antennas") -> "Fading":
+        """The law that the spec means with these antennas."""
+        return self
 
     @property
     def values(self) -> FloatArray | None:

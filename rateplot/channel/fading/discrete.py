@@ -29,6 +29,8 @@ class DiscreteFading(Fading):
         return getattr(self, "phase", "fixed")
 
     def remarks(self, channel: Any, offers: Offer) -> Iterator[Remark]:
+        if Offer.MATRICES in offers and not channel.fading.matrices:
+            return
         if channel.csir.sees_gain or (channel.csit.corrects_phase(channel) and not channel.early):
             yield Remark.no_effect("phase", "it matters only if neither end knows H, as with `csir: none`")
 

@@ -18,6 +18,10 @@ class Nakagami(ContinuousFading):
     has_sums = True
     m: Annotated[float, Number(0.5, 1000), Field(description="The shape; a larger m fades less.")]
 
+    @property
+    def gamma_shape(self) -> float:
+        return self.m
+
     def log_density(self, g: FloatArray) -> FloatArray:
         return log_gamma_density(g, self.m)
 

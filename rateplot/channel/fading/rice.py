@@ -1,20 +1,24 @@
 """Rice fading."""
 
 import math
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 from scipy.special import i0e
 
-from rateplot.channel.fading.base import GainLaw, Phase
+from rateplot.channel.fading.base import Fading, GainLaw, Phase
 from rateplot.channel.fading.continuous import ContinuousFading
 from rateplot.channel.fading.derived import GaussianGains
+from rateplot.channel.fading.rayleigh import Rayleigh
 from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.errors import InputError
 from rateplot.core.fields import Number
 from rateplot.numerics.noncentral import noncentral_gamma
 from rateplot.numerics.rice import rice_coherence
+
+if TYPE_CHECKING:
+    from rateplot.channel.antennas import Antennas
 
 
 class Rice(ContinuousFading):
@@ -40,6 +44,9 @@ class Rice(ContinuousFading):
     @property
     def phase_law(self) -> Phase:
         return "partial" if self.k else "uniform"
+
+    def between(self, antennas: "Antennas") -> Fading:
+        return self if self.k or antennas.tx == 1 else Rayleigh()
 
     @property
     def gaussian(self) -> tuple[float, float]:

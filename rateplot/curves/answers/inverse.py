@@ -15,7 +15,7 @@ from rateplot.core.arrays import BoolArray, FloatArray, IntArray, divide, from_d
 from rateplot.core.errors import ComputationError, InputError
 from rateplot.core.tolerance import FINEST
 from rateplot.curves.answers.scan import Scan, decibels
-from rateplot.curves.points import SNR_ERROR, RateFunction, Rates, with_results
+from rateplot.curves.points import SNR_ERROR, WHY_TOO_RARE, RateFunction, Rates, is_too_rare, with_results
 
 MOST_ERROR_DB = 0.01
 """An SNR or a gap that the rates' errors leave more open than this is unknown."""
@@ -199,7 +199,11 @@ def at_snr(rates: RateFunction, snr_db: ArrayLike) -> Rates:
     snr, (low, high) = _numbers(snr_db, "snr_db"), rates.snr_range
     if np.any(outside := (snr < low) | (snr > high)):
         raise InputError(f"SNR {snr[outside][0]:g} dB is outside the supported range, {low:g} to {high:g} dB")
-    return rates(snr)
+    points = rates(snr)
+    if (is_unknown := is_too_rare(points)).any():
+        remedy = "allow a larger outage `probability`, or for waterfilling choose a higher SNR"
+        raise ComputationError(f"the rate is unknown {snrs_in_words(snr[is_unknown])}: {WHY_TOO_RARE}; {remedy}")
+    return points
 
 
 def at_ebn0(rates: RateFunction, ebn0_db: ArrayLike) -> Solutions:

@@ -7,7 +7,7 @@ import numpy as np
 from rateplot.core.arrays import FloatArray, IntArray, to_db
 from rateplot.core.errors import ComputationError
 from rateplot.core.setting import RangeError
-from rateplot.curves.points import RateFunction, Rates, join
+from rateplot.curves.points import WHY_TOO_RARE, RateFunction, Rates, is_too_rare, join
 
 _HALVINGS = 12
 _TURNING_ROUNDS = 10
@@ -45,6 +45,8 @@ class Scan:
             raise self.errors[0]
         points = join(pieces)
         self.points = points[~np.isnan(points.rate_bits)]
+        if is_too_rare(points).all():
+            raise ComputationError(f"the rate is unknown: {WHY_TOO_RARE}; allow a larger outage `probability`")
 
     def at(self, snr_db: FloatArray) -> Rates:
         """Without adding them. A point that cannot be computed has the rate NaN and an infinite error."""

@@ -15,14 +15,21 @@ from rateplot.core.results import Accuracy, Result, Results, declare
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.integrals.outage_information import BlockInformation, Information
+from rateplot.integrals.rate_law import RateLaw
 from rateplot.numerics.tails import Tails
 from rateplot.rates.base import Rate, Signal, Stage
+from rateplot.rates.outage.of_matrices import MatrixOutage
 from rateplot.rates.outage.short_codewords import ShortCodewords
+from rateplot.rates.solver import Solution, Solver
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.outage_codewords import Codewords
 
+OUTAGE_ERROR = Result("outage_error", "Error of the outage probability")
+"""Only sampled matrices have one. It is infinite where the outage is too rare for them."""
 OUTAGE_PROBABILITY = declare(
-    Result("outage_probability", "Outage probability", accuracy=Accuracy.RATE, is_a_probability=True)
+    Result(
+        "outage_probability", "Outage probability", accuracy=Accuracy.RATE, is_a_probability=True, error=OUTAGE_ERROR
+    )
 )
 
 Inversion: TypeAlias = Callable[[FloatArray, IntArray], FloatArray]
@@ -73,6 +80,10 @@ class OutageRate(Rate):
             "CSIT, `power: optimal` is the best policy of all"
         )
         yield Need(Offer.GIVEN_POLICY, reason)
+        if self.length and Offer.MATRICES in offers:
+            yield Need(
+                NOTHING, "short codewords are built for one gain, not for a matrix; leave `length` out", "antennas"
+            )
         if self.length and 0 < channel.early < 1 and channel.beam_gain > 1:
             yield Need(NOTHING, "a short codeword must see one SNR, but a beam changes it; leave `delay` out", "block")
 
@@ -90,6 +101,19 @@ class OutageRate(Rate):
         raise NotImplementedError
 
     def over_short(self, codewords: ShortCodewords, setting: Setting) -> tuple[Terms, Results]:
+        raise NotImplementedError
+
+    def solver(self, channel: Channel, offers: Offer) -> Solver | None:
+        if Offer.MATRICES not in offers:
+            return None
+        return MatrixOutage(channel.ensemble, channel.antennas.decoder, channel.mean_gain, self)
+
+    def over_matrices(self, law: RateLaw, setting: Setting) -> Solution:
+        """For a setting of one row."""
+        raise NotImplementedError
+
+    def typical_error(self, law: RateLaw) -> float:
+        """The relative error of its rate on a sampled law, which decides the size of the sample."""
         raise NotImplementedError
 
     def carried(self, context: SimulationContext, codewords: Codewords) -> Codewords:

@@ -17,14 +17,17 @@ from rateplot.core.results import Label, Results
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.integrals.outage_information import Information
+from rateplot.integrals.rate_law import RateLaw
 from rateplot.numerics.tails import Tails
-from rateplot.rates.base import LowSnrSeries, Signal, Stage
+from rateplot.rates.base import Signal, Stage
 from rateplot.rates.outage.base import THRESHOLD_MARGIN, Inversion, OutageRate, snr_law_of, snr_ratios
 from rateplot.rates.outage.short_codewords import ShortCodewords
+from rateplot.rates.solver import LowSnrSeries, Solution
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.outage_codewords import Codewords, Estimate
 
 _LEAST = 1e-100
+_USUAL = 0.01
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,14 @@ class OutageCapacity(OutageRate):
 
     def over_short(self, codewords: ShortCodewords, setting: Setting) -> tuple[Terms, Results]:
         return codewords.largest_rate(setting.number(self, "probability")), setting.varying(self)
+
+    def over_matrices(self, law: RateLaw, setting: Setting) -> Solution:
+        nats, error = law.quantile(setting.number(self, "probability").item())
+        return Solution(np.array([nats]), np.array([error]), setting.varying(self))
+
+    def typical_error(self, law: RateLaw) -> float:
+        nats, error = law.quantile(self.probability if isinstance(self.probability, float) else _USUAL)
+        return error / nats if nats else 0.0
 
     def inversion_threshold(
         self, tails: Tails, inversion: Inversion, information: Information, setting: Setting

@@ -15,11 +15,20 @@ from rateplot.core.results import Result, Results, Unit, declare
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.integrals.outage_information import Information
+from rateplot.integrals.rate_law import RateLaw, Split
 from rateplot.numerics.search.boundary import best_product, boundary
 from rateplot.numerics.tails import Tails
-from rateplot.rates.base import LowSnrSeries, Signal, Stage
-from rateplot.rates.outage.base import OUTAGE_PROBABILITY, THRESHOLD_MARGIN, Inversion, OutageRate, snr_law_of
+from rateplot.rates.base import Signal, Stage
+from rateplot.rates.outage.base import (
+    OUTAGE_ERROR,
+    OUTAGE_PROBABILITY,
+    THRESHOLD_MARGIN,
+    Inversion,
+    OutageRate,
+    snr_law_of,
+)
 from rateplot.rates.outage.short_codewords import ShortCodewords
+from rateplot.rates.solver import LowSnrSeries, Solution
 from rateplot.sampling.context import SimulationContext
 from rateplot.sampling.outage_codewords import Codewords, Estimate
 
@@ -70,6 +79,25 @@ class Throughput(OutageRate):
             nats = (1 - _CODE_MARGIN) * codewords.best_rate(len(setting))
         terms, outage = codewords.throughput(nats)
         return terms, self._results(nats, outage)
+
+    def over_matrices(self, law: RateLaw, setting: Setting) -> Solution:
+        if (nats := self.fixed_nats(setting)) is None:
+            nats = np.array([(1 - _CODE_MARGIN) * law.best_rate()])
+        outage, success, error, is_resolved = law.split(nats.item()) if nats.item() else Split(0.0, 1.0, 0.0)
+        is_known = is_resolved or outage > success
+        if not is_resolved and success < outage:
+            # A few successes would be drawn as a staircase.
+            outage, success, error = 1.0, 0.0, success + error
+        results = self._results(nats, np.array([outage if is_known else math.nan]))
+        return Solution(
+            nats * success, nats * error, results | {OUTAGE_ERROR: np.array([error if is_known else math.inf])}
+        )
+
+    def typical_error(self, law: RateLaw) -> float:
+        if not (nats := law.rough_best_rate()):
+            return 0.0
+        split = law.split(nats)
+        return split.error / split.success if split.success else math.inf
 
     def _results(self, nats: FloatArray, outage: FloatArray) -> Results:
         return ({CODE_BITS: nats / NATS_PER_BIT} if self.varying_keys else {}) | {OUTAGE_PROBABILITY: outage}

@@ -1,0 +1,86 @@
+"""Several antennas as a random experiment: symbols go through the matrix and the receiver's filter."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rateplot.channel.link import Channel
+from rateplot.core.arrays import ComplexArray, FloatArray, divide
+from rateplot.core.setting import CUTOFF
+from rateplot.sampling.context import SimulationContext
+
+
+class _Outputs(NamedTuple):
+    """A linear filter's, by (matrix, stream)."""
+
+    gain: ComplexArray
+    """On the stream's own symbol."""
+    noise: FloatArray
+    """The variance of all the rest."""
+
+
+class MatrixLink:
+    def __init__(self, channel: Channel, context: SimulationContext) -> None:
+        self.channel, self.context = channel, context
+        self.ensemble, self.receiver = channel.ensemble, channel.antennas.decoder
+        self.stream_power = channel.csir.data_power(context) / self.ensemble.tx
+
+    def symbols(self, count: int) -> tuple[FloatArray, FloatArray]:
+        """For each of `count` matrices, the density of the AWGN model that the receiver fits, and the power sent."""
+        channel, context, rx, tx = self.channel, self.context, self.ensemble.rx, self.ensemble.tx
+        h = self.ensemble.sample(context, count)
+        h_estimate, error = channel.csir.estimate(channel, context, h)
+        precoder = self._precoder(h)
+        u, z = context.normal(count, tx, 1), context.normal(count, rx, 1)
+        # Z and -Z together cancel the term of order sqrt(P), which would swamp a rate of order P.
+        y = h @ precoder @ u + np.concatenate([z, -z], axis=2)
+        if self.receiver.is_linear:
+            density = self._density_of_streams(h, u, y)
+        else:
+            density = _joint_density(h_estimate @ precoder, 1 + error * tx * self.stream_power, u, y)
+        return density, (np.abs(precoder) ** 2).sum(axis=(1, 2))
+
+    def codewords(self, count: int) -> tuple[FloatArray, FloatArray]:
+        """The nats that a long codeword carries on each of `count` matrices, and the power sent."""
+        h = self.ensemble.sample(self.context, count)
+        if self.receiver.is_linear:
+            gain, noise = self._outputs(h, self.receiver.filter(h, self.stream_power))
+            nats = np.log1p(divide(np.abs(gain) ** 2, noise)).sum(axis=1)
+        else:
+            h = h if self.ensemble.rx <= self.ensemble.tx else h.mT
+            nats = np.linalg.slogdet(np.eye(h.shape[1]) + self.stream_power * h @ h.conj().mT)[1]
+        return nats, np.full(count, self.ensemble.tx * self.stream_power)
+
+    def _precoder(self, h: ComplexArray) -> ComplexArray:
+        if cutoff := self.context.design.get(CUTOFF):
+            gains, beams = np.linalg.eigh(h.conj().mT @ h)
+            return beams * np.sqrt(1 / cutoff - 1 / np.maximum(gains, cutoff))[:, None]
+        tx = self.ensemble.tx
+        return np.broadcast_to(np.sqrt(self.stream_power) * np.eye(tx, dtype=complex), (len(h), tx, tx))
+
+    def _outputs(self, h: ComplexArray, filter: ComplexArray) -> _Outputs:
+        gains = filter @ h * np.sqrt(self.stream_power)
+        crosstalk = np.where(np.eye(self.ensemble.tx, dtype=bool), 0.0, np.abs(gains) ** 2).sum(axis=2)
+        return _Outputs(gains.diagonal(axis1=1, axis2=2), crosstalk + (np.abs(filter) ** 2).sum(axis=2))
+
+    def _density_of_streams(self, h: ComplexArray, u: ComplexArray, y: ComplexArray) -> FloatArray:
+        """Each stream is decoded alone, from its own output of the filter."""
+        filter = self.receiver.filter(h, self.stream_power)
+        gain, noise = (values[..., None] for values in self._outputs(h, filter))
+        output, variance = filter @ y, noise + np.abs(gain) ** 2
+        distances = divide(np.abs(output) ** 2, variance) - divide(np.abs(output - gain * u) ** 2, noise)
+        return (np.log1p(divide(np.abs(gain) ** 2, noise)) + distances).sum(axis=1).mean(axis=1)
+
+
+def _joint_density(model: ComplexArray, noise: float, u: ComplexArray, y: ComplexArray) -> FloatArray:
+    """The output's covariance is I + M M^dagger / noise. It is inverted on the shorter side (Woodbury)."""
+    rx, tx = model.shape[1:]
+    if rx <= tx:
+        covariance = np.eye(rx) + model @ model.conj().mT / noise
+        whitened = (y.conj() * np.linalg.solve(covariance, y)).real.sum(axis=1)
+    else:
+        covariance, matched = np.eye(tx) + model.conj().mT @ model / noise, model.conj().mT @ y
+        explained = (matched.conj() * np.linalg.solve(covariance, matched)).real.sum(axis=1) / noise
+        whitened = (np.abs(y) ** 2).sum(axis=1) - explained
+    quadratic = (whitened - (np.abs(y - model @ u) ** 2).sum(axis=1)).mean(axis=1)
+    return np.linalg.slogdet(covariance)[1] + quadratic / noise
