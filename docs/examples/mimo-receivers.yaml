@@ -19,7 +19,7 @@ panels:
         antennas: {tx: n, rx: n}
         rate: {kind: outage-capacity, probability: p}
   - title: '$4 \times 4$ antennas at 20 dB'
-    sweep: {param: r, from: 0, to: 1, points: 21}
+    sweep: {param: r, from: 0, to: 0.9, points: 10}
     snr_db: 20
     axes: {x: {label: Correlation $r$ at the transmitter}}
     curves:

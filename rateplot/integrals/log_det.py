@@ -112,7 +112,7 @@ class _Tilt:
     def _discretised(self, frequency: float) -> tuple[FloatArray, FloatArray, float]:
         """Nodes in t, the orthonormal functions at them by Arnoldi's method, and log E exp(-c I)."""
         (low, high), (nodes, weights) = self._span, gauss_legendre(_NODES)
-        panels = math.ceil(3 + (high - low) * (0.5 + frequency / _RADIANS))
+        panels = math.ceil(3 + self.modes / 2 + (high - low) * (0.5 + frequency / _RADIANS))
         t = low + (high - low) * (np.arange(panels)[:, None] + nodes).ravel() / panels
         x = np.expm1(t) / self.snr
         logs = self._log_weight(x) + t + np.log(np.tile(weights, panels) * (high - low) / panels / self.snr)
@@ -141,7 +141,7 @@ class LogDetLaw(SmoothRateLaw):
     def split(self, nats: float) -> Split:
         if self._is_out_of_reach(nats):
             return Split(1.0, 0.0, 0.0)
-        if not self._last.c or abs(self._last.mean - nats) > _REUSED * self._last.std:
+        if not self._last.c or abs(self._last.mean - nats) > _REUSED * min(self._last.std, self._last.mean / 6):
             self._last = self._saddle_point(nats)
         tail, error = self._last.tail(nats)
         tail, error = (tail, error) if tail > NEGLIGIBLE else (0.0, 0.0)

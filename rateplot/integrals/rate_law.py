@@ -29,6 +29,9 @@ class Split(NamedTuple):
 
 
 class RateLaw:
+    resolution: ClassVar[float] = 0.0
+    """The relative error that a search leaves in a quantile, or in the best throughput."""
+
     def split(self, nats: float) -> Split:
         raise NotImplementedError
 
@@ -50,9 +53,6 @@ class RateLaw:
 
 class SmoothRateLaw(RateLaw):
     """One with a density. Its searches start from a rough law, and work on the logarithm of the rate."""
-
-    resolution: ClassVar[float]
-    """Of a quantile, relative to the rate."""
 
     def quantile(self, probability: float) -> Approximation:
         if not probability or not (start := self.rough_quantile(probability)):

@@ -177,7 +177,7 @@ def _over_symbols(
 
 def _for_matrices(antennas: Antennas, samples: int, free_entries: int) -> tuple[int, int]:
     """How many to draw, and how many at a time. A large matrix is many samples of the fading, and costs as much."""
-    entries = antennas.tx * antennas.mean_eigenvalue
+    entries = antennas.tx * (antennas.mean_eigenvalue if antennas.decoder.is_linear else antennas.rx)
     count = max(samples * free_entries // max(entries, free_entries), min(samples, _LEAST_MATRICES))
     return count, max(1, 4 * _BATCH // entries)
 

@@ -30,15 +30,13 @@ class MatrixLink:
         channel, context, rx, tx = self.channel, self.context, self.ensemble.rx, self.ensemble.tx
         h = self.ensemble.sample(context, count)
         h_estimate, error = channel.csir.estimate(channel, context, h)
-        precoder = self._precoder(h)
-        u, z = context.normal(count, tx, 1), context.normal(count, rx, 1)
+        link, model, power = self._precoded(h, h_estimate)
+        u, z = context.normal(count, link.shape[2], 1), context.normal(count, rx, 1)
         # Z and -Z together cancel the term of order sqrt(P), which would swamp a rate of order P.
-        y = h @ precoder @ u + np.concatenate([z, -z], axis=2)
+        y = link @ u + np.concatenate([z, -z], axis=2)
         if self.receiver.is_linear:
-            density = self._density_of_streams(h, u, y)
-        else:
-            density = _joint_density(h_estimate @ precoder, 1 + error * tx * self.stream_power, u, y)
-        return density, (np.abs(precoder) ** 2).sum(axis=(1, 2))
+            return self._density_of_streams(h, u, y), power
+        return _joint_density(model, 1 + error * tx * self.stream_power, u, y), power
 
     def codewords(self, count: int) -> tuple[FloatArray, FloatArray]:
         """The nats that a long codeword carries on each of `count` matrices, and the power sent."""
@@ -51,12 +49,14 @@ class MatrixLink:
             nats = np.linalg.slogdet(np.eye(h.shape[1]) + self.stream_power * h @ h.conj().mT)[1]
         return nats, np.full(count, self.ensemble.tx * self.stream_power)
 
-    def _precoder(self, h: ComplexArray) -> ComplexArray:
+    def _precoded(self, h: ComplexArray, h_estimate: ComplexArray) -> tuple[ComplexArray, ComplexArray, FloatArray]:
+        """The matrix from the streams to the receive antennas, its estimate, and the power sent."""
         if cutoff := self.context.design.get(CUTOFF):
-            gains, beams = np.linalg.eigh(h.conj().mT @ h)
-            return beams * np.sqrt(1 / cutoff - 1 / np.maximum(gains, cutoff))[:, None]
-        tx = self.ensemble.tx
-        return np.broadcast_to(np.sqrt(self.stream_power) * np.eye(tx, dtype=complex), (len(h), tx, tx))
+            _, amplitudes, beams = np.linalg.svd(h, full_matrices=False)
+            precoder = beams.conj().mT * np.sqrt(1 / cutoff - 1 / np.maximum(amplitudes**2, cutoff))[:, None]
+            return h @ precoder, h_estimate @ precoder, (np.abs(precoder) ** 2).sum(axis=(1, 2))
+        amplitude = np.sqrt(self.stream_power)
+        return amplitude * h, amplitude * h_estimate, np.full(len(h), self.ensemble.tx * self.stream_power)
 
     def _outputs(self, h: ComplexArray, filter: ComplexArray) -> _Outputs:
         gains = filter @ h * np.sqrt(self.stream_power)

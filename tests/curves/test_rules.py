@@ -22,7 +22,7 @@ pytestmark = pytest.mark.usefixtures("folder")
         ("fading: on-off, csir: none, rate: {kind: gmi-k2, threshold: P_hat}", "P_hat"),
         ("fading: on-off, csir: none, csit: full, power: {kind: levels, ratios: [1, 2, 3]}, rate: mi", "3 ratios"),
         ("fading: rayleigh, csir: full, csit: {kind: output, threshold: 1}, rate: mi", "probes the channel"),
-        ("fading: on-off, csir: full, antennas: {tx: 2, rx: 2}, rate: capacity", "Rayleigh"),
+        ("fading: on-off, csir: full, antennas: {tx: 2, rx: 2}, rate: capacity", "uniform phase"),
         ("fading: {kind: nakagami, m: 2}, csir: {kind: estimate, error: 0.1}, rate: gmi", "Gaussian$"),
         ("fading: rayleigh, csir: {kind: estimate, error: 0.1}, csit: full, rate: gmi", "knows more.*built$"),
         ("fading: rayleigh, csir: {kind: pilots, symbols: 2}, rate: gmi", "need a `block`"),

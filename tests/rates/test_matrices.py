@@ -111,11 +111,11 @@ def test_exact_outage_of_two_modes(tx, rx, snr_db, probability):
     assert point.rate_bits[0] == pytest.approx(rate * float(1 - expected), rel=1e-10, abs=0)
 
 
-@pytest.mark.parametrize("rx, tx", [(3, 3), (8, 8), (16, 16), (1024, 8)])
+@pytest.mark.parametrize("rx, tx", [(3, 3), (8, 8), (23, 16), (1024, 8)])
 @pytest.mark.parametrize("probability", [1e-60, 1e-9, 0.3, 1 - 1e-9])
 def test_at_low_snr_the_rate_is_a_gamma_variable(rx, tx, probability):
     expected = special.gammaincinv(rx * tx, probability)
-    assert LogDetLaw(rx, tx, 1e-20).quantile(probability).value * 1e20 == pytest.approx(expected, rel=1e-10)
+    assert LogDetLaw(rx, tx, 1e-20).quantile(probability).value * 1e20 == pytest.approx(expected, rel=2e-11)
 
 
 @pytest.mark.parametrize("size, probability", [(4, 1e-9), (8, 1e-9), (8, 0.5)])
@@ -226,7 +226,7 @@ def test_the_series_of_a_linear_receiver_agrees_with_its_rates(receiver):
     "text",
     [
         "rate: mi, antennas: {tx: 3, rx: 3, receiver: zf}",
-        "rate: gmi, antennas: {tx: 3, rx: 2, receiver: mmse, correlation: {tx: 0.6}}, gain_db: 3",
+        "rate: gmi, antennas: {tx: 3, rx: 4, receiver: mmse, correlation: {tx: 0.6}}, gain_db: 3",
         "rate: mi, fading: {kind: rice, k: 2}, antennas: {tx: 2, rx: 3, receiver: mf, correlation: {tx: -0.7, rx: 1}}",
         "rate: mi, fading: {kind: rice, k: 1}, antennas: {tx: 3, rx: 2, correlation: {rx: [[1, 0.9j], [-0.9j, 1]]}}",
         "rate: capacity, fading: {kind: lognormal, sigma_db: 3}, antennas: {tx: 2, rx: 2}",

@@ -216,6 +216,8 @@ def _principal_axes(correlation: ComplexArray) -> tuple[FloatArray, ComplexArray
     if np.array_equal(correlation, identity := np.eye(len(correlation), dtype=complex)):
         return np.ones(len(identity)), identity
     variances, axes = np.linalg.eigh(correlation if correlation.imag.any() else correlation.real)
+    # The phase of an eigenvector is LAPACK's choice. Fixing it gives every machine the same matrices.
+    axes = axes * np.exp(-1j * np.angle(axes[0]))
     return np.sqrt(np.where(variances > _ROUNDING * variances[-1], variances, 0.0))[::-1], axes[:, ::-1]
 
 

@@ -89,8 +89,11 @@ class Throughput(OutageRate):
             # A few successes would be drawn as a staircase.
             outage, success, error = 1.0, 0.0, success + error
         results = self._results(nats, np.array([outage if is_known else math.nan]))
+        left_by_the_search = 0.0 if self.has_a_fixed_code else law.resolution * success
         return Solution(
-            nats * success, nats * error, results | {OUTAGE_ERROR: np.array([error if is_known else math.inf])}
+            nats * success,
+            nats * (error + left_by_the_search),
+            results | {OUTAGE_ERROR: np.array([error if is_known else math.inf])},
         )
 
     def typical_error(self, law: RateLaw) -> float:
