@@ -62,6 +62,12 @@ class EffectiveGain:
             None if diffuse_variance is None else diffuse_variance[:, None, None],
         )
 
+    def as_known(self) -> "EffectiveGain":
+        """For a receiver that is told the component."""
+        probability, amplitude = np.broadcast_arrays(self.probability[..., None] * self.conditional, self.amplitude)
+        probability = probability.reshape(len(probability), -1)
+        return EffectiveGain(probability, np.ones((1, 1, 1)), amplitude.reshape(*probability.shape, 1))
+
     def average(self, values: FloatArray) -> FloatArray:
         """The mean over the receiver's states."""
         return (self.probability * values).sum(axis=-1)

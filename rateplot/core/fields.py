@@ -5,6 +5,7 @@ import numbers
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Any, Final, Literal, TypeAlias
 
@@ -23,7 +24,12 @@ Design: TypeAlias = float | Expression | Literal["optimal"]
 
 def word(text: object) -> str:
     """A keyword without the differences that nobody means: `On_Off` is `on-off`."""
-    return re.sub(r"[\s_‐-―−]+", "-", str(text).strip().lower())
+    return _word(str(text))
+
+
+@lru_cache(maxsize=1024)
+def _word(text: str) -> str:
+    return re.sub(r"[\s_‐-―−]+", "-", text.strip().lower())
 
 
 def params_of(info: ValidationInfo | None) -> Mapping[str, Any]:

@@ -9,10 +9,11 @@ import numpy as np
 
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db
 from rateplot.core.results import by_column
+from rateplot.curves.design_search import neighbourhoods
 from rateplot.curves.model import Model
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import Rates, join
-from rateplot.curves.refine import neighbourhoods, refined_rates
+from rateplot.curves.refine import refined_rates
 
 TASK_WORK = 4e6
 """About a quarter of a second: long enough to hide the overheads, and short enough to show progress."""

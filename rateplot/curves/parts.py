@@ -1,10 +1,11 @@
 """The choices that make up a scenario, and what they offer together."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Generic, Self, TypeVar
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from rateplot.channel.antennas import Antennas
 from rateplot.channel.block import Block
@@ -28,9 +29,35 @@ from rateplot.power import Constant, Optimal, Power
 from rateplot.rates import Rate
 from rateplot.rates.solver import Solver
 
+T = TypeVar("T")
+
+
+class derived(Generic[T]):
+    """A property that is computed once, as long as the files that the parts read stay the same.
+
+    `cached_property` would put its value among the record's fields, so that copies and pickles took it along.
+    """
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self._compute, self.__doc__ = compute, compute.__doc__
+
+    def __get__(self, parts: "Parts | None", owner: type | None = None) -> T:
+        if parts is None:
+            return self  # type: ignore[return-value]
+        version = parts.fading.version, parts.input.version
+        if getattr(parts, "_derived", [None])[0] != version:
+            object.__setattr__(parts, "_derived", (version, {}))
+        values = getattr(parts, "_derived")[1]  # noqa: B009
+        if self not in values:
+            values[self] = self._compute(parts)
+        return values[self]
+
 
 class Parts(Record):
     """A combination of parts, each valid by itself. `Scenario` adds the check that they go together."""
+
+    __slots__ = ("_derived",)
+    model_config = ConfigDict(ignored_types=(derived,))
 
     fading: Annotated[Fading, AnyKind(Fading), Field(description="The law of the channel gain H.")]
     csir: Annotated[Csir, AnyKind(Csir), Field(description="What the receiver knows of H.")]
@@ -62,19 +89,19 @@ class Parts(Record):
             raise FieldError(str(error), "fading", "file") from None
         return self
 
-    @property
+    @derived
     def working_fading(self) -> Fading:
         return self.fading.between(self.antennas or Antennas())
 
-    @property
+    @derived
     def working_antennas(self) -> Antennas:
         return (self.antennas or Antennas()).sized_for(self.working_fading)
 
-    @property
+    @derived
     def policy(self) -> Power:
         return self.power or (Optimal() if Offer.CAPACITY in self.rate.offers else Constant())
 
-    @property
+    @derived
     def channel(self) -> Channel:
         truncation = self.policy if self.policy.truncates else None
         fading, antennas, mean_gain = self.working_fading, self.working_antennas, float(from_db(self.gain_db))
@@ -85,7 +112,7 @@ class Parts(Record):
         channel = replace(as_written, csit=self.csit.simplest(as_written))
         return antennas.folded_into(channel, channel.offers | self.input.simplest().offers | self.rate.offers)
 
-    @property
+    @derived
     def working_policy(self) -> Power:
         channel, input = self.channel, self.input.simplest()
         return self.policy.suited_to(channel, channel.offers | input.offers | self.rate.offers).bound_to(
@@ -100,7 +127,7 @@ class Parts(Record):
     def working_tolerance(self) -> float:
         return max(self.tolerance, solver.finest_tolerance) if (solver := self.solver) else self.tolerance
 
-    @property
+    @derived
     def solver(self) -> Solver | None:
         return self.rate.solver(self.channel, self.offers)
 
@@ -123,7 +150,7 @@ class Parts(Record):
     def readings(self) -> tuple[Reading, ...]:
         return self.working_fading.readings + self.input.readings
 
-    @property
+    @derived
     def offers(self) -> Offer:
         channel = self.channel
         offers = channel.offers | self.input.simplest().offers | self.rate.offers

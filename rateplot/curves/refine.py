@@ -3,7 +3,6 @@
 The design parameters are searched for, and the quadrature rules are refined until two refinements agree.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,9 +12,9 @@ from rateplot.core.errors import ComputationError
 from rateplot.core.results import Results, by_column
 from rateplot.core.setting import failure
 from rateplot.core.tolerance import as_typed, looser_tolerances
+from rateplot.curves.design_search import DesignSearch
 from rateplot.curves.model import Model
 from rateplot.curves.points import Rates
-from rateplot.numerics.search import LineSearch, Optimum, run_together
 
 _FINEST_REFINEMENT = 7
 """Each refinement has 1.5 times the nodes. An integral that has not converged by this one never does."""
@@ -170,76 +169,3 @@ class _Refinement:
             raise _ToleranceMissed(cause, rows[cancels][0], estimate.relative_error[cancels][0])
         self.nats[rows[cancels]] = np.nan
         return unfinished & ~cancels
-
-
-_NEIGHBOURHOOD_DB = 4.0
-"""For a costly rate, SNRs within this span share one cold start, at the middle one. The others start from its peaks."""
-_MOST_NEIGHBOURS = 12
-"""So that a dense grid of SNRs still makes tasks that are short."""
-
-
-def neighbourhoods(model: Model, snr_db: FloatArray) -> Iterator[range]:
-    """The runs of SNRs that share one cold start. On a discrete law a peak can appear abruptly, so each SNR is its own
-    run.
-    """
-    history = model.costly and len(model.space) > 0 and model.parts.fading.is_continuous
-    start = 0
-    for end in range(1, len(snr_db) + 1):
-        is_full = not history or end == len(snr_db) or end - start == _MOST_NEIGHBOURS
-        if is_full or np.ptp(snr_db[start : end + 1]) > _NEIGHBOURHOOD_DB:
-            yield range(start, end)
-            start = end
-
-
-class DesignSearch:
-    """The search for the best parameters at a batch of SNRs. On finer rules, it starts from its previous result."""
-
-    def __init__(self, model: Model, snr_db: FloatArray) -> None:
-        self.model, self.snr_db, self.power = model, snr_db, from_db(snr_db)
-        self.lines: dict[int, LineSearch] = {}
-
-    def search(self, rows: IntArray, refinement: int, resolution: float, uncertainty: FloatArray) -> list[Optimum]:
-        """`uncertainty` is how far the previous search's objective may be off, in each row."""
-
-        def line(row: int, warm_start: int | None = None, margin: float | None = None) -> LineSearch:
-            problem = self.model.space.problem(float(self.power[row]), resolution)
-            return LineSearch(
-                problem, warm_starts=[] if warm_start is None else [self.lines[warm_start]], margin=margin
-            )
-
-        if self.lines:
-            self._run({row: line(row, row, float(uncertainty[row])) for row in rows.tolist()}, refinement)
-        else:
-            cold_starts = {self._middle(run): run for run in neighbourhoods(self.model, self.snr_db)}
-            self._run({row: line(row) for row in cold_starts}, refinement)
-            self._run(
-                {
-                    row: line(row, warm_start)
-                    for warm_start, run in cold_starts.items()
-                    for row in run
-                    if row != warm_start
-                },
-                refinement,
-            )
-        return [self.lines[row].optimum() for row in rows.tolist()]
-
-    def _middle(self, run: range) -> int:
-        snr = self.snr_db[run]
-        return run[np.abs(snr - (snr.min() + snr.max()) / 2).argmin()]
-
-    def _run(self, lines: dict[int, LineSearch], refinement: int) -> None:
-        power = self.power[list(lines)]
-        searches = [line.search() for line in lines.values()]
-        run_together(searches, lambda points, owners: self.model.attempt(power[owners], points, refinement))
-        for row, line in lines.items():
-            self._check_optimum(self.power[[row]], line.optimum(), refinement)
-        self.lines |= lines
-
-    def _check_optimum(self, power: FloatArray, optimum: Optimum, refinement: int) -> None:
-        """Raises an error if failed trials may have hidden the optimum."""
-        if np.isnan(optimum.objective):
-            # Every trial failed, and any one of them can tell why.
-            self.model.evaluate(power, np.array([self.model.space.typical(float(power[0]))[1]]), refinement)
-        if np.isnan(optimum.objective) or np.isinf(optimum.residual):
-            cause = "the best parameters lie where the rate cannot be computed"
-            raise failure(cause, power[0], "give one of the `optimal` parameters a number")

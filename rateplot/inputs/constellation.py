@@ -76,7 +76,7 @@ class Constellation(Input):
         columns = np.zeros((3, len(setting)))
         for alphabet, rows in self.alphabets(setting):
             try:
-                terms = rate.alphabet_terms(alphabet, gain.of_rows(rows))
+                terms = rate.alphabet_terms(alphabet, gain.of_rows(rows), setting.refinement)
             except NotConvergedError as error:
                 raise NotConvergedError(str(error), int(rows[error.row])) from None
             columns[:, rows] = terms.stacked()

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated, Any, Self, TypeAlias
 
@@ -163,10 +164,16 @@ class _Shaped(_Standard):
     def alphabets(self, setting: Setting) -> Iterator[tuple[Alphabet, IntArray]]:
         shapings = setting.number(self, "shaping")
         for shaping in np.unique(shapings).tolist():
-            yield self.shaped(shaping), np.flatnonzero(shapings == shaping)
+            alphabet = self.shaped(shaping)
+            yield alphabet if self.is_fixed else _transient(alphabet), np.flatnonzero(shapings == shaping)
 
     def alphabet_in(self, context: SimulationContext) -> Alphabet:
         return self.shaped(context.number(self, "shaping"))
+
+
+@lru_cache(maxsize=512)
+def _transient(alphabet: Alphabet) -> Alphabet:
+    return replace(alphabet, is_transient=True)
 
 
 class Pam(_Shaped):

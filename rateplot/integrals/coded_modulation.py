@@ -7,6 +7,7 @@ import numpy as np
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.core.arrays import FloatArray
+from rateplot.integrals.coarse_information import coarse_information, is_suitable
 from rateplot.integrals.plane import DEPTH, Mixture, class_information, component_information
 from rateplot.numerics.alphabet import Alphabet, distinct, least_distance
 from rateplot.numerics.tabulated import Tabulated
@@ -18,7 +19,6 @@ _NEVER_CONFUSED = 4 * (DEPTH + 6)
 _CLOSEST = 1e-9
 _MILD_CANCELLATION = 0.02
 """A difference that keeps this fraction of its terms keeps enough of their digits."""
-_FEW_STATES = 16
 _LEAST_DEPTH = 8.0
 
 
@@ -59,25 +59,27 @@ def bits_table(alphabet: Alphabet) -> Tabulated:
 def with_a_known_gain(table: Tabulated, alphabet: Alphabet, gain: EffectiveGain) -> FloatArray:
     """Integrals along a line are so cheap that a single gain needs no panels."""
     exactly = gain.amplitude[0].size == 1 and not (alphabet.axis or alphabet).points.imag.any()
-    is_possible = gain.conditional * gain.probability[..., None] != 0
-    return gain.average(
-        np.vecdot(gain.conditional, table(np.where(is_possible, gain.amplitude**2, 0.0), exactly=exactly))
-    )
+    snr = np.where(gain.conditional * gain.probability[..., None] != 0, gain.amplitude**2, 0.0)
+    rates = table.once(snr) if alphabet.is_transient else table(snr, exactly=exactly)
+    return gain.average(np.vecdot(gain.conditional, rates))
 
 
-def with_discrete_gains(alphabet: Alphabet, gain: EffectiveGain) -> FloatArray:
+def with_discrete_gains(alphabet: Alphabet, gain: EffectiveGain, refinement: int) -> FloatArray:
     """Receiver states whose gains differ only by a factor share a table."""
     conditionals, amplitudes = np.broadcast_arrays(gain.conditional, gain.amplitude)
     largest = amplitudes.max(axis=-1)
+    rates, matters = np.zeros(largest.shape), (gain.probability != 0) & (largest > 0)
+    if is_suitable(alphabet, amplitudes.shape[-1], refinement):
+        rates[matters] = coarse_information(alphabet, conditionals[matters], amplitudes[matters], refinement)
+        return gain.average(rates)
     states: dict[Tabulated, list[tuple[int, int]]] = {}
-    for state in zip(*np.nonzero((gain.probability > 0) & (largest > 0)), strict=True):
+    for state in zip(*np.nonzero(matters), strict=True):
         possible = conditionals[state] > 0
         law = (_rounded(values[possible]) for values in (conditionals[state], amplitudes[state] / largest[state]))
         states.setdefault(_unknown_gain_table(alphabet, *law), []).append(state)
-    rates = np.zeros(largest.shape)
     for table, alike in states.items():
         index = tuple(np.transpose(alike))
-        rates[index] = table(largest[index] ** 2, exactly=largest.shape[1] <= _FEW_STATES)
+        rates[index] = table.once(largest[index] ** 2)
     return gain.average(rates)
 
 
@@ -98,21 +100,31 @@ def _unknown_gain_table(
     centres, weight = products[first], np.bincount(which, np.outer(alphabet.probabilities, conditional).ravel())
     circles, circle = np.unique(alphabet.energies, return_inverse=True)
 
-    def gain_information(snr: float) -> float:
-        mixture = Mixture(conditional, snr**0.5 * amplitude + 0j, np.zeros(len(conditional)))
-        return component_information(mixture)
+    def gain_information(snr: FloatArray) -> FloatArray:
+        """For two gains it depends only on their distance, so that all trials of a search share one table."""
+        if len(conditional) == 2:
+            return _binary_table(conditionals)(snr * np.ptp(amplitude) ** 2)
+        mixtures = (Mixture(conditional, each**0.5 * amplitude + 0j, np.zeros(len(conditional))) for each in snr)
+        return np.array([component_information(mixture) for mixture in mixtures])
 
     def information(snr: float) -> float:
         mixture = Mixture(weight, snr**0.5 * centres, np.zeros(len(weight)), alphabet.mirrors)
         if 1 - weight.max() > _MILD_CANCELLATION:
             whole = component_information(mixture)
-            rest = whole - np.bincount(circle, alphabet.probabilities) @ [gain_information(snr * e) for e in circles]
+            rest = whole - np.bincount(circle, alphabet.probabilities) @ gain_information(snr * circles)
             if rest > _MILD_CANCELLATION * whole:
                 return float(rest)
         laws = [np.bincount(own, conditional, len(weight)) for own in which.reshape(-1, len(conditional))]
         return class_information(mixture, alphabet.probabilities, np.array(laws))
 
     return _table(information, alphabet.energies.max(), least_distance(centres))
+
+
+@lru_cache(maxsize=64)
+def _binary_table(probabilities: tuple[float, ...]) -> Tabulated:
+    """The information of two points, as a function of their squared distance."""
+    weight, points = np.array(probabilities) / sum(probabilities), np.array([0j, 1])
+    return _table(lambda snr: component_information(Mixture(weight, snr**0.5 * points, np.zeros(2))), 1.0, 1.0)
 
 
 def with_a_gaussian_gain(alphabet: Alphabet, gain: EffectiveGain) -> FloatArray:

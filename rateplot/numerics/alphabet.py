@@ -28,6 +28,8 @@ class Alphabet:
     """If it is two independent copies of a real alphabet, each with half of the energy."""
     by_label: "Alphabet | None" = None
     """If some point has several labels: the same with an entry for each label."""
+    is_transient: bool = False
+    """Whether it serves only one trial or SNR, so that a whole table may not pay."""
 
     @classmethod
     def scaled(cls, points: ComplexArray, weights: FloatArray, labels: IntArray) -> Self:

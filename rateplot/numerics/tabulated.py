@@ -41,6 +41,12 @@ class Tabulated:
         values[~low & ~high] = self._each(between) if exactly else self._interpolated(between, derivative=0)
         return values
 
+    def once(self, snr: FloatArray) -> FloatArray:
+        """For a table that may serve no other values. They are computed directly if that takes fewer evaluations."""
+        between = snr[(self.low_snr <= snr) & (snr < self.saturated)]
+        panels = len(np.unique(np.log(between / self.low_snr) // _WIDTH))
+        return self(snr, exactly=len(between) <= panels * (_DEGREE + 1))
+
     def slope(self, snr: FloatArray) -> FloatArray:
         """Below `saturated`."""
         values, low = np.empty(snr.shape), snr < self.low_snr

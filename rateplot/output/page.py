@@ -6,9 +6,9 @@ import re
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from html import escape
 from importlib import import_module
 from typing import Any
-from xml.sax.saxutils import escape
 
 import matplotlib
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -120,6 +120,8 @@ def with_searchable_text(svg: bytes, figure: Figure, texts: list[Text]) -> bytes
         size = (
             f'font-size="{text.get_fontsize():.3g}" textLength="{length * points:.2f}" lengthAdjust="spacingAndGlyphs"'
         )
-        lines.append(f'<text transform="{place}" {size}>{escape("".join(filter(str.isprintable, words)))}</text>')
+        lines.append(
+            f'<text transform="{place}" {size}>{escape("".join(filter(str.isprintable, words)), quote=False)}</text>'
+        )
     body, end, rest = svg.rpartition(b"</svg>")
     return body + "\n".join([*lines, "</g>\n"]).encode() + end + rest

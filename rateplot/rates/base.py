@@ -178,7 +178,7 @@ class Rate(Part):
 
     # `terms` and `density` for a constellation
 
-    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
+    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain, refinement: int) -> Terms:
         raise NotImplementedError
 
     def alphabet_density(

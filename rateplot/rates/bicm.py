@@ -37,7 +37,7 @@ class Bicm(Rate):
         )
         yield Need(Offer.KNOWN_GAIN, "bicm is built for a receiver that knows the gain")
 
-    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
+    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain, refinement: int) -> Terms:
         rate = with_a_known_gain(bits_table(alphabet), alphabet, gain)
         return Terms.of(rate, np.full_like(rate, -(alphabet.by_label or alphabet).dependence))
 

@@ -10,7 +10,8 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.needs import Need, Offer, offer_if
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
-from rateplot.integrals.coded_modulation import information_table, with_a_known_gain
+from rateplot.integrals.coarse_information import is_suitable
+from rateplot.integrals.coded_modulation import information_table, with_a_known_gain, with_discrete_gains
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.rates.base import Rate, Signal
 from rateplot.rates.noncoherent import NoncoherentCapacity
@@ -57,6 +58,8 @@ class Capacity(Rate):
     def density(self, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols) -> FloatArray:
         return receiver.information_density(symbols)
 
-    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
+    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain, refinement: int) -> Terms:
         """This class also stands for every tight rate of a receiver that knows the gain."""
+        if alphabet.is_transient and is_suitable(alphabet, 1, refinement):
+            return Terms.of(with_discrete_gains(alphabet, gain.as_known(), refinement))
         return Terms.of(np.minimum(with_a_known_gain(information_table(alphabet), alphabet, gain), alphabet.entropy))

@@ -60,7 +60,7 @@ class ForwardGmi(Rate):
         mean, variance = receiver.moments()
         return awgn_metric(symbols.y, symbols.u, mean, 1 + variance)
 
-    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
+    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain, refinement: int) -> Terms:
         return Terms.of(
             nearest_neighbour_gmi(alphabet, gain if gain.diffuse_variance is not None else gain.mixture(refinement=0))
         )

@@ -66,10 +66,10 @@ class MutualInformation(OutputIntegral):
     def density(self, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols) -> FloatArray:
         return receiver.information_density(symbols)
 
-    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain) -> Terms:
+    def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain, refinement: int) -> Terms:
         if gain.diffuse_variance is not None:
             return Terms.of(with_a_gaussian_gain(alphabet, gain))
-        return Terms.of(with_discrete_gains(alphabet, gain.mixture(refinement=0)))
+        return Terms.of(with_discrete_gains(alphabet, gain.mixture(refinement=0), refinement))
 
     def alphabet_density(
         self, alphabet: Alphabet, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols

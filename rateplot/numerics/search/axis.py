@@ -29,6 +29,11 @@ class Axis:
     ripple_spacing = math.inf
     """If the objective has ripples, the spacing that resolves the finest of them."""
 
+    @property
+    def is_smooth(self) -> bool:
+        """Whether it is a continuum without ripples."""
+        return False
+
     def point_of(self, value: float) -> AxisPoint:
         raise NotImplementedError
 
@@ -75,6 +80,10 @@ class SmoothAxis(Axis):
             if not spacing or all(abs(point.position - other.position) > spacing for other in kept):
                 kept.add(point)
         self.grid = sorted(kept)
+
+    @property
+    def is_smooth(self) -> bool:
+        return self.ripple_spacing == math.inf
 
     def point_of(self, value: float) -> AxisPoint:
         if value <= self._limits[0]:

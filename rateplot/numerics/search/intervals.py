@@ -22,6 +22,10 @@ may be growing there.
 """
 _FEW = 8
 """With so few grid points their median is not typical, and a warm start keeps all of them."""
+_RECOVERY = 0.15
+"""A rise counts as a second peak if it makes up this fraction of the fall before it. Far below the best value, inner
+searches stop early, and leave smaller rises than that.
+"""
 _BRACKET_DEPTH = 1 / 300
 """A warm start brackets each peak by samples that are lower by this fraction of its margin, so that a peak that has
 moved a little stays inside.
@@ -85,6 +89,18 @@ def dips(samples: Sequence[Sample]) -> Iterator[tuple[Sample, float]]:
         fraction = (middle.position - left.position) / (right.position - left.position)
         if (depth := left.objective + fraction * (right.objective - left.objective) - middle.objective) > 0:
             yield middle, depth
+
+
+def has_a_second_peak(samples: Sequence[Sample], best: Sample, noise: float) -> bool:
+    """Whether the objective rises again on the way out from the best sample."""
+    index = samples.index(best)
+    for side in (samples[index::-1], samples[index:]):
+        lowest = best.objective
+        for sample in side:
+            if sample.objective - lowest > noise + _RECOVERY * (best.objective - lowest):
+                return True
+            lowest = min(lowest, sample.objective)
+    return False
 
 
 def warm_start_samples(samples: Sequence[Sample], best: Sample, margin: float | None) -> Iterator[Sample]:

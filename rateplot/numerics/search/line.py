@@ -15,7 +15,14 @@ from typing import NamedTuple
 
 from rateplot.numerics.search.axis import Axis, AxisPoint
 from rateplot.numerics.search.batch import Point, Steps, together
-from rateplot.numerics.search.intervals import Sample, dips, trial_positions, upper_estimates, warm_start_samples
+from rateplot.numerics.search.intervals import (
+    Sample,
+    dips,
+    has_a_second_peak,
+    trial_positions,
+    upper_estimates,
+    warm_start_samples,
+)
 
 _INNER_PRECISION = 1 / 4
 """An inner search is finer than the outer one by this factor. Otherwise its error would look like peaks to the outer
@@ -138,6 +145,16 @@ class LineSearch:
             inner = line.optimum()
             return Optimum(inner.point, inner.objective, inner.residual + self.residual)
         return Optimum((*self.outer, self.best.value), self.best.objective, self.residual)
+
+    def single_peak(self) -> tuple[float, ...] | None:
+        """The optimum's positions, if it lies inside smooth axes and no other peak was seen."""
+        is_inside = self.axis.low.position < self.best.position < self.axis.high.position
+        if not (self.axis.is_smooth and is_inside) or self.kinks or self.residual == math.inf:
+            return None
+        if has_a_second_peak(self.samples, self.best, noise=_NOISE_FLOOR * self._precision()):
+            return None
+        inner = line.single_peak() if (line := self.inner.get(self.best.position)) else ()
+        return None if inner is None else (self.best.position, *inner)
 
     # Where to start
 
