@@ -4,6 +4,9 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
+# pip compiles an ordinary install, but not an editable one. Where Python may write no bytecode, each start would.
+COMPILE := $(BIN)/python -m compileall -q rateplot
+
 .PHONY: figures test lint bench refute docs clean
 
 figures: $(VENV)/installed
@@ -18,6 +21,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/python -m mypy
 
 bench: $(VENV)/installed-dev
+	$(COMPILE)
 	$(BIN)/python -m tests.benchmarks $(BENCH)
 
 refute: $(VENV)/installed-dev
@@ -36,6 +40,7 @@ $(VENV)/installed: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "rateplot needs Python 3.11 or later; try make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 	$(INSTALL) --editable .
+	$(COMPILE)
 	touch $@
 
 $(VENV)/installed-dev: $(VENV)/installed

@@ -49,7 +49,7 @@ def main() -> None:
     for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")
     # Importing matplotlib and SciPy makes many objects and no garbage, so collecting often only costs time.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     # We choose our own canvases, and a backend that is not installed would stop matplotlib's import.
     os.environ.pop("MPLBACKEND", None)
     # Results are UTF-8 like our files, whatever the console's code page. Messages are only read there.

@@ -3,6 +3,7 @@
 Each curve is followed by a thread, which decides what to compute next and waits. The computing is done by processes.
 """
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -150,6 +151,8 @@ def _end_the_processes() -> None:
 
 
 def _start_process() -> None:
+    # Collecting what was inherited would copy all of its pages.
+    gc.freeze()
     # Ctrl-C reaches the whole process group; the parent alone should answer it.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)

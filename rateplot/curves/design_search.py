@@ -5,8 +5,10 @@ two of them that have the same single peak, Newton's method follows that peak. A
 the peaks of a cold start nearby.
 """
 
+import math
 from collections.abc import Iterator, Mapping
 from itertools import pairwise
+from typing import TypeAlias
 
 import numpy as np
 
@@ -14,6 +16,9 @@ from rateplot.core.arrays import FloatArray, IntArray, from_db
 from rateplot.core.setting import failure
 from rateplot.curves.model import Model
 from rateplot.numerics.search import LineSearch, NewtonSearch, Optimum, Problem, run_together
+
+Peaks: TypeAlias = tuple[tuple[float, tuple[float, ...] | None], ...]
+"""Each SNR of a cold start, with its peak's positions if that is a single smooth one."""
 
 _WARM_SPAN_DB = 4.0
 """SNRs within this span can share one cold start, at the middle one."""
@@ -52,7 +57,9 @@ def _runs(snr_db: FloatArray, span_db: float) -> Iterator[range]:
 class DesignSearch:
     """On finer rules, it starts from its previous result."""
 
-    def __init__(self, model: Model, snr_db: FloatArray) -> None:
+    def __init__(self, model: Model, snr_db: FloatArray, peaks: Peaks) -> None:
+        """`peaks` are those of other SNRs of the same curve."""
+        self.peaks = dict(peaks)
         self.model, self.snr_db, self.power = model, snr_db, from_db(snr_db)
         self._lines: dict[int, LineSearch] = {}
         self._cold: list[int] = []
@@ -62,14 +69,10 @@ class DesignSearch:
     def search(self, rows: IntArray, refinement: int, resolution: float, uncertainty: FloatArray) -> list[Optimum]:
         """`uncertainty` is how far the previous search's objective may be off, in each row."""
         self._refinement, self._resolution = refinement, resolution
-        if self._lines:
+        if self._lines or self._followed:
             self._again(rows.tolist(), uncertainty)
-        elif _follows_peaks(self.model) and np.ptp(self.snr_db) > _WARM_SPAN_DB:
-            self._follow_where_possible(np.argsort(self.snr_db).tolist())
-        elif _shares_cold_starts(self.model):
-            self._start_warm(rows.tolist())
         else:
-            self._start_cold(rows.tolist())
+            self._first(rows.tolist())
         return [(self._followed.get(row) or self._lines[row]).optimum() for row in rows.tolist()]
 
     def _again(self, rows: list[int], uncertainty: FloatArray) -> None:
@@ -78,22 +81,28 @@ class DesignSearch:
         self._run({row: self._line(row, self._lines[row], float(uncertainty[row])) for row in searched})
         self._start_warm(lost)
 
-    def _follow_where_possible(self, rows: list[int]) -> None:
-        """The rows are in rising SNR. Two cold starts get a third between them while their peaks differ."""
-        stretches, starts, lost = self._stretches(rows), dict[int, FloatArray](), list[int]()
+    def _first(self, rows: list[int]) -> None:
+        if _follows_peaks(self.model):
+            rows = sorted(rows, key=lambda row: self.snr_db[row])
+            self._survey([row for row in rows if self._guess(row) is None])
+            guesses = {row: guess for row in rows if row not in self._lines and (guess := self._guess(row)) is not None}
+            self._follow(guesses)
+            rows = [row for row in rows if row not in self._lines and row not in self._followed]
+        if _shares_cold_starts(self.model):
+            self._start_warm(rows)
+        else:
+            self._start_cold(rows)
+
+    def _survey(self, rows: list[int]) -> None:
+        """Cold starts at the ends of stretches of rising SNR. A long one is halved while its ends' peaks differ."""
+        stretches = self._stretches(rows) if rows and np.ptp(self.snr_db[rows]) > _WARM_SPAN_DB else []
         while stretches:
             self._start_cold(sorted({row for run in stretches for row in (run[0], run[-1])} - self._lines.keys()))
-            halves = []
-            for run in (run for run in stretches if len(run) > 2):
-                if (guesses := self._interpolated(run)) is not None:
-                    starts |= guesses
-                elif np.ptp(self.snr_db[run]) <= _WARM_SPAN_DB:
-                    lost += run[1:-1]
-                else:
-                    middle = 1 + run[1:-1].index(self._middle(run[1:-1]))
-                    halves += [run[: middle + 1], run[middle:]]
-            stretches = halves
-        self._start_warm(sorted(lost + self._follow(starts), key=rows.index))
+            unlike = [run for run in stretches if len(run) > 2 and self._guess(run[1]) is None]
+            long = [
+                (run, run.index(self._middle(run[1:-1]))) for run in unlike if np.ptp(self.snr_db[run]) > _WARM_SPAN_DB
+            ]
+            stretches = [half for run, middle in long for half in (run[: middle + 1], run[middle:])]
 
     def _stretches(self, rows: list[int]) -> list[list[int]]:
         """Each begins with the row that the one before ends with."""
@@ -102,13 +111,15 @@ class DesignSearch:
             ends.append(max(ends[-1] + 1, int(snr.searchsorted(snr[ends[-1]] + _NEWTON_SPAN_DB, "right")) - 1))
         return [rows[start : end + 1] for start, end in pairwise(ends)]
 
-    def _interpolated(self, run: list[int]) -> dict[int, FloatArray] | None:
-        """The peak's positions in the inner rows; None unless both ends have the same single peak."""
-        first, last = self._lines[run[0]].single_peak(), self._lines[run[-1]].single_peak()
-        if first is None or last is None or np.abs(drift := np.subtract(last, first)).max() > _MOST_DRIFT:
+    def _guess(self, row: int) -> FloatArray | None:
+        """The peak's positions; None unless the nearest cold starts on both sides have the same single peak."""
+        snr = float(self.snr_db[row])
+        low = max((other for other in self.peaks if other <= snr), default=-math.inf)
+        high = min((other for other in self.peaks if other >= snr), default=math.inf)
+        if high - low > _NEWTON_SPAN_DB or (first := self.peaks[low]) is None or (last := self.peaks[high]) is None:
             return None
-        fractions = (self.snr_db[run[1:-1]] - self.snr_db[run[0]]) / (np.ptp(self.snr_db[run]) or 1.0)
-        return dict(zip(run[1:-1], first + np.outer(fractions, drift), strict=True))
+        drift = np.subtract(last, first)
+        return first + drift * (snr - low) / (high - low or 1.0) if np.abs(drift).max() <= _MOST_DRIFT else None
 
     def _follow(self, starts: Mapping[int, FloatArray]) -> list[int]:
         """Returns the rows in which Newton's method gave up."""
@@ -120,6 +131,8 @@ class DesignSearch:
     def _start_cold(self, rows: list[int]) -> None:
         self._run({row: self._line(row) for row in rows})
         self._cold += rows
+        if _follows_peaks(self.model):
+            self.peaks |= {float(self.snr_db[row]): self._lines[row].single_peak() for row in rows}
 
     def _start_warm(self, rows: list[int]) -> None:
         """Each from a cold start within half the span, which is made if there is none yet."""

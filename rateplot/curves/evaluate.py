@@ -9,7 +9,7 @@ import numpy as np
 
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db
 from rateplot.core.results import by_column
-from rateplot.curves.design_search import neighbourhoods
+from rateplot.curves.design_search import Peaks, neighbourhoods
 from rateplot.curves.model import Model
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import Rates, join
@@ -30,6 +30,7 @@ class Task:
     parts: Parts
     snr_db: tuple[float, ...]
     strict: bool
+    peaks: Peaks = ()
 
     @property
     def key(self) -> Hashable:
@@ -42,7 +43,7 @@ class Task:
         if solver := self.parts.solver:
             nats, error, results = solver.solve(from_db(snr_db), self.parts.working_tolerance)
             return Rates(snr_db, nats / NATS_PER_BIT, error / NATS_PER_BIT, by_column(results))
-        return refined_rates(Model(self.parts), snr_db, self.parts.tolerance, strict=self.strict)
+        return refined_rates(Model(self.parts), snr_db, self.parts.tolerance, strict=self.strict, peaks=self.peaks)
 
 
 class Work(Protocol):
@@ -92,9 +93,23 @@ class Evaluator:
 
     def __call__(self, snr_db: FloatArray, *, strict: bool = True) -> Rates:
         """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""
+        return join(self._run(snr_db, strict, ()))
+
+    def tracer(self) -> Callable[[FloatArray, bool], Rates]:
+        """Like calling it, for one caller that fills in a curve. Later points follow the peaks of earlier ones."""
+        peaks: dict[float, tuple[float, ...] | None] = {}
+
+        def rates(snr_db: FloatArray, strict: bool) -> Rates:
+            pieces = self._run(snr_db, strict, tuple(peaks.items()))
+            peaks.update(peak for piece in pieces for peak in getattr(piece, "peaks", ()))
+            return join(pieces)
+
+        return rates
+
+    def _run(self, snr_db: FloatArray, strict: bool, peaks: Peaks) -> list[Rates]:
         if not len(snr_db):
-            return Rates(snr_db, snr_db, snr_db)
-        return join(self.runner([Task(self.parts, tuple(batch), strict) for batch in self._batches(snr_db)]))
+            return [Rates(snr_db, snr_db, snr_db)]
+        return self.runner([Task(self.parts, tuple(batch), strict, peaks) for batch in self._batches(snr_db)])
 
     def _batches(self, snr_db: FloatArray) -> Iterator[list[float]]:
         """They never depend on the number of cores, so neither do the last digits of a result."""

@@ -12,7 +12,7 @@ from rateplot.core.errors import ComputationError
 from rateplot.core.results import Results, by_column
 from rateplot.core.setting import failure
 from rateplot.core.tolerance import as_typed, looser_tolerances
-from rateplot.curves.design_search import DesignSearch
+from rateplot.curves.design_search import DesignSearch, Peaks
 from rateplot.curves.model import Model
 from rateplot.curves.points import Rates
 
@@ -41,10 +41,17 @@ class _ToleranceMissed(Exception):
         self.cause, self.row, self.reached = cause, row, reached
 
 
-def refined_rates(model: Model, snr_db: FloatArray, tolerance: float, *, strict: bool = True) -> Rates:
+@dataclass(frozen=True, eq=False)
+class SearchedRates(Rates):
+    peaks: Peaks = ()
+
+
+def refined_rates(
+    model: Model, snr_db: FloatArray, tolerance: float, *, strict: bool = True, peaks: Peaks = ()
+) -> SearchedRates:
     """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""
     try:
-        return _Refinement(model, snr_db, tolerance, strict).rates()
+        return _Refinement(model, snr_db, tolerance, strict, peaks).rates()
     except _ToleranceMissed as missed:
         snr = snr_db[[missed.row]]
         reachable = _finest_tolerance(model, snr, max(tolerance, missed.reached))
@@ -86,14 +93,14 @@ class _Estimate:
 
 
 class _Refinement:
-    def __init__(self, model: Model, snr_db: FloatArray, tolerance: float, strict: bool) -> None:
+    def __init__(self, model: Model, snr_db: FloatArray, tolerance: float, strict: bool, peaks: Peaks = ()) -> None:
         self.model, self.snr_db, self.tolerance, self.strict = model, snr_db, tolerance, strict
         self.power = from_db(snr_db)
-        self.designs = DesignSearch(model, snr_db)
+        self.designs = DesignSearch(model, snr_db, peaks)
         self.nats, self.error, self.uncertainty = np.zeros((3, len(snr_db)))
         self.parameters: Results = {}
 
-    def rates(self) -> Rates:
+    def rates(self) -> SearchedRates:
         rows, last = np.arange(len(self.power)), None
         first = self._first_refinement()
         if self.model.slow and len(self.model.space) and first > min(_USUAL_ERROR):
@@ -104,9 +111,9 @@ class _Refinement:
             unfinished = self._record(rows, estimate)
             rows, last = rows[unfinished], estimate.nats[unfinished]
             if not len(rows):
-                return Rates(
-                    self.snr_db, self.nats / NATS_PER_BIT, self.error / NATS_PER_BIT, by_column(self.parameters)
-                )
+                bits, error = self.nats / NATS_PER_BIT, self.error / NATS_PER_BIT
+                peaks = tuple(self.designs.peaks.items())
+                return SearchedRates(self.snr_db, bits, error, by_column(self.parameters), peaks)
             history = [relative_error[unfinished] for relative_error in (*history, estimate.relative_error)]
             # Once the error has stopped falling it is noise, and finer rules would only take longer to fail.
             if self.model.slow and refinement > 2 and np.any(stuck := history[-1] > history[-4] / 10):

@@ -4,6 +4,7 @@ import io
 import logging
 import re
 import warnings
+import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
@@ -11,9 +12,12 @@ from importlib import import_module
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from rateplot.core.errors import readable
 from rateplot.output.layout.arrangement import Arrangement
@@ -33,7 +37,7 @@ def journal_style(font_size: float) -> dict[Any, Any]:
     ticks = {"direction": "in", "major.size": 2.5 * scale, "major.width": 0.5 * scale}
     ticks |= {"minor.size": 1.4 * scale, "minor.width": 0.4 * scale}
     return style | {
-        "font.family": ["STIXGeneral", "DejaVu Serif", "serif"],
+        "font.family": ["STIXGeneral", "DejaVu Serif"],
         "font.size": font_size,
         "mathtext.fontset": "stix",
         "axes.linewidth": 0.5 * scale,
@@ -88,15 +92,27 @@ def _saved(drawing: Drawing, pictures: list[Picture], format: str) -> bytes:
         return pgfplots(pictures).encode()
     spec, figure = drawing.spec, pictures[0].axes.figure
     assert isinstance(figure, Figure)
-    metadata: dict[str, dict[str, Any]] = {
-        "pdf": {"CreationDate": None, "Creator": "rateplot", "Producer": None},
-        "svg": {"Date": None, "Creator": "rateplot"},
-        "png": {"Software": "rateplot"},
-    }
-    figure.savefig(
-        buffer := io.BytesIO(), format=format, metadata=metadata[format] | {"Title": spec.title or readable(spec.name)}
-    )
-    return with_searchable_text(buffer.getvalue(), figure, texts_of(pictures)) if format == "svg" else buffer.getvalue()
+    title, buffer = spec.title or readable(spec.name), io.BytesIO()
+    if format == "png":
+        _write_png(figure, title, buffer)
+        return buffer.getvalue()
+    metadata = {"Creator": "rateplot", "Title": title}
+    if format == "svg":
+        figure.savefig(buffer, format="svg", metadata=metadata | {"Date": None})
+        return with_searchable_text(buffer.getvalue(), figure, texts_of(pictures))
+    figure.savefig(buffer, format="pdf", metadata=metadata | {"CreationDate": None, "Producer": None})
+    return buffer.getvalue()
+
+
+def _write_png(figure: Figure, title: str, file: io.BytesIO) -> None:
+    """Without the alpha channel and with run lengths, a line drawing is as small, and is written in half the time."""
+    canvas: Any = figure.canvas
+    info = PngInfo()
+    canvas.draw()
+    info.add_text("Software", "rateplot")
+    info.add_text("Title", title)
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    image.save(file, "png", pnginfo=info, dpi=(PNG_DPI, PNG_DPI), compress_type=zlib.Z_RLE)
 
 
 def warm_up() -> None:

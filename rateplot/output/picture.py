@@ -70,6 +70,7 @@ class Picture:
     caption: Text | None = None
     """A panel's letter and title."""
     warnings: list[str] = field(default_factory=list)
+    _sizes: dict[tuple[str, float], FloatArray] = field(default_factory=dict)
 
     @property
     def scale(self) -> float:
@@ -88,8 +89,11 @@ class Picture:
 
     def measure(self, text: str, size: float) -> FloatArray:
         """A text's width and height, in points."""
-        figure = self.axes.figure
-        return np.asarray(Text(text=text, fontsize=size, figure=figure).get_window_extent().size) * 72 / figure.dpi
+        if (text, size) not in self._sizes:
+            figure = self.axes.figure
+            extent = Text(text=text, fontsize=size, figure=figure).get_window_extent()
+            self._sizes[text, size] = np.asarray(extent.size) * 72 / figure.dpi
+        return self._sizes[text, size]
 
     def taken_by_curves(self) -> Space:
         space = Space()

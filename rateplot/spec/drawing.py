@@ -12,7 +12,7 @@ from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.errors import ComputationError, InputError, RateplotError, did_you_mean, quoted
 from rateplot.core.results import Result, result_named
 from rateplot.curves.answers.reference import COMPARISONS, Reference
-from rateplot.curves.evaluate import Runner, Task, run_here
+from rateplot.curves.evaluate import Evaluator, Runner, Task, run_here
 from rateplot.curves.formula import Formula
 from rateplot.curves.points import Rates, column_of, computed, is_too_rare, join, with_results
 from rateplot.curves.policy_shape import policy_shape
@@ -115,6 +115,7 @@ class Tables:
 
     def __init__(self, runner: Runner, reference: Curve | None = None) -> None:
         self.runner, self.reference = runner, reference
+        self._tracers: dict[str, Table] = {}
         self._reference_for = cache(lambda subject: Reference(rate_function(subject, runner)))
 
     def of(self, curve: Curve, compared: Sequence[Result] = ()) -> Table:
@@ -123,9 +124,12 @@ class Tables:
             table: Table = partial(self._along_a_param, curve)
         elif curve.variable.column == "gain":
             table = self._along_the_gain(curve)
+        elif isinstance(formula := curve.subject, Formula):
+            table = lambda snr_db, strict: formula(snr_db, strict=strict)  # noqa: E731
         else:
-            rates = rate_function(curve.subject, self.runner)
-            table = lambda snr_db, strict: rates(snr_db, strict=strict)  # noqa: E731
+            if curve.key not in self._tracers:
+                self._tracers[curve.key] = Evaluator(curve.scenario, self.runner).tracer()
+            table = self._tracers[curve.key]
         return lambda values, strict: self.compared(table(values, strict), compared)
 
     def _along_the_gain(self, curve: Curve) -> Table:

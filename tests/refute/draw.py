@@ -169,7 +169,8 @@ class Dice:
     def snrs(self, gain_db):
         """The SNR to check comes first. Sometimes it is one point of a curve."""
         snr = round(self.random.uniform(*self.one_of((-100, 80), (-25, 35))), 2)
-        offsets = self.one_of([0], [0, *self.random.choice([-1, 1]) * np.array([self.between(0, 4), 3.99])])
+        beside, before = self.random.choice([-1, 1]) * np.array([self.between(0, 4), 3.99]), self.between(2, 14)
+        offsets = self.one_of([0], [0, *beside], [0, -before, 15.99 - before])
         return np.clip(snr + np.array(offsets), -100, 80) - gain_db
 
 
