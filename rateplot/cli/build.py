@@ -4,7 +4,6 @@ import math
 import os
 import sys
 from dataclasses import dataclass
-from itertools import product
 from pathlib import Path
 
 import click
@@ -76,26 +75,19 @@ class Job:
         click.echo("\n".join(map(click.format_filename, files)))
 
     def _results(self, specs: list[Spec], memory: Memory | None) -> list[Files]:
-        drawings = sorted(self._computed(specs, memory), key=lambda drawing: not drawing.inset)
-        pictures = [format for format in self.formats if format != "csv"]
-        cores, groups = processes_for(math.inf, self.jobs) if pictures else 1, [self.formats]
-        if FORKS and len(specs) < cores and "pdf" in pictures and len(pictures) > 1:
-            # A spare core writes the PDF file, which takes as long as all the others.
-            groups = [["pdf"], [format for format in self.formats if format != "pdf"]]
-        pieces = list(product(drawings, groups))
-        made: dict[str, Files] = {spec.name: ({}, []) for spec in specs}
+        drawings = self._computed(specs, memory)
+        draws_several = len(specs) > 1 and self.formats != ["csv"]
+        count = min(processes_for(math.inf, self.jobs), len(specs)) if draws_several else 1
         # These processes start after matplotlib is loaded, and so inherit it.
-        with progress("drawing", len(pieces), "figures") as advance, workers(min(cores, len(pieces)), advance) as pool:
+        with progress("drawing", len(specs), "figures") as advance, workers(count, advance) as pool:
 
-            def drawn(piece: tuple[Drawing, list[str]]) -> Files:
-                result = pool.call(files_of, *piece)
+            def drawn(drawing: Drawing) -> tuple[str, Files]:
+                result = pool.call(files_of, drawing, self.formats)
                 advance(1)
-                return result
+                return drawing.spec.name, result
 
-            for (drawing, _), (files, notes) in zip(pieces, pool.each(drawn, pieces), strict=True):
-                before, said = made[drawing.spec.name]
-                made[drawing.spec.name] = before | files, list(dict.fromkeys(said + notes))
-        return list(made.values())
+            made = dict(pool.each(drawn, sorted(drawings, key=lambda drawing: not drawing.inset)))
+        return [made[spec.name] for spec in specs]
 
     def _computed(self, specs: list[Spec], memory: Memory | None) -> list[Drawing]:
         """The workers compute while this process loads matplotlib."""
