@@ -28,8 +28,10 @@ class RangeContext:
 class Nesting(IntEnum):
     """The order of the searches, from the outermost. A threshold has no effect until levels make use of it."""
 
-    TRAINING = -1
+    TRAINING = -2
     """These change the law of the estimated gain, which the others' ranges follow."""
+    CONSTELLATION = -1
+    """Each trial of these needs its own tables, which the searches inside it then share."""
     TRANSMITTER_CELLS = 0
     RECEIVER_CELLS = 1
     SIGNAL = 2

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import click
 
-from rateplot.cli.common import announce, progress
+from rateplot.cli.common import announce, announce_slow_curves, progress
 from rateplot.cli.workers import FORKS, Memory, processes_for, workers
 from rateplot.core.errors import InputError, quoted
 from rateplot.output.files import files_of, write_together
@@ -62,6 +62,7 @@ class Job:
     def build(self, specs: list[Spec], memory: Memory | None = None) -> None:
         for spec in specs:
             announce(spec.readings, spec.warnings)
+            announce_slow_curves(spec.curves)
         results = self._results(specs, memory)
         files = {
             self.path(spec, format): made[format]

@@ -27,12 +27,32 @@ def report(error: object) -> None:
     click.echo(text if ": error: " in text.split("\n")[0] else f"rateplot: error: {text}", err=True)
 
 
+_SLOW_SECONDS = 40
+"""Below a minute, since the estimate is rough."""
+
+
 def announce(readings: "Iterable[Reading]", warnings: Iterable[str]) -> None:
     """A line for each data file that was read, and then what may be amiss."""
     for reading in readings:
         click.echo(f"read {reading.summary}", err=True)
     for text in warnings:
         click.echo(f"rateplot: warning: {text}", err=True)
+
+
+def announce_slow_curves(curves: "Iterable[Curve]", points: int | None = None) -> None:
+    """`points` is how many each will need, if not those of its figure."""
+    from rateplot.curves.duration import likely_seconds, remedies
+
+    for curve in (curve for curve in curves if curve.is_a_scenario):
+        seconds = likely_seconds(
+            curve.scenario, curve.typical_snr_db, points or curve.likely_points, is_swept=bool(curve.recipe)
+        )
+        if seconds > _SLOW_SECONDS:
+            click.echo(
+                f"rateplot: curve {quoted(curve.key)} is slow, and may need about {float(f'{seconds / 60:.1g}'):g} min of "
+                f"computing; to speed it up, {', or '.join(remedies(curve.scenario))}",
+                err=True,
+            )
 
 
 def complete_target(context: click.Context, parameter: click.Parameter, typed: str) -> "list[CompletionItem]":
@@ -142,6 +162,7 @@ def ask_each(curves: "list[Curve]", question: "Callable[[Curve, Runner], T]", po
     """Each curve's answer, computed on all cores. `points` is a guess at how many one answer takes."""
     from rateplot.cli.workers import processes_for, workers
 
+    announce_slow_curves(curves, points)
     count = processes_for(points * sum(curve.work for curve in curves), jobs)
     with progress("curves", points * len(curves)) as advance, workers(count, advance) as pool:
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray, IntArray, from_db
 from rateplot.core.setting import failure
-from rateplot.curves.model import Model
+from rateplot.curves.model import REFINING_TRIALS, Model
 from rateplot.numerics.search import LineSearch, NewtonSearch, Optimum, Problem, run_together
 
 Peaks: TypeAlias = tuple[tuple[float, tuple[float, ...] | None], ...]
@@ -26,6 +26,10 @@ _NEWTON_SPAN_DB = 16.0
 """A single peak is followed between cold starts that are at most this far apart."""
 _MOST_DRIFT = 1.5
 """Optima whose positions differ by more than this might not be the same peak."""
+_FOLLOWED, _WARM = 0.35, 0.6
+"""A point's usual trials, over those of a cold start."""
+_RIPPLE_TRIALS = 0.5
+"""For each ripple within a unit of position."""
 _MOST_NEIGHBOURS = {_WARM_SPAN_DB: 12, _NEWTON_SPAN_DB: 48}
 """So that a dense grid of SNRs still makes tasks that are short."""
 
@@ -37,6 +41,17 @@ def _shares_cold_starts(model: Model) -> bool:
 
 def _follows_peaks(model: Model) -> bool:
     return _shares_cold_starts(model) and model.space.is_smooth
+
+
+def expected_trials(model: Model, power: float, *, is_alone: bool) -> float:
+    """For one point, alone or on a curve."""
+    axes = model.space.typical(power)[0]
+    if not axes:
+        return 0.0
+    cold = math.prod(len(axis.grid) + REFINING_TRIALS + _RIPPLE_TRIALS / axis.ripple_spacing for axis in axes)
+    if is_alone or not _shares_cold_starts(model):
+        return cold
+    return cold * (_FOLLOWED if _follows_peaks(model) else _WARM)
 
 
 def neighbourhoods(model: Model, snr_db: FloatArray) -> Iterator[range]:

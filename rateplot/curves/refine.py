@@ -20,6 +20,7 @@ _FINEST_REFINEMENT = 7
 """Each refinement has 1.5 times the nodes. An integral that has not converged by this one never does."""
 _USUAL_ERROR = {-2: 1e-5, -1: 1e-7}
 """The typical relative error of the two coarse refinements. From refinement 0 on, it is below 1e-9."""
+COARSEST_REFINEMENT = min(_USUAL_ERROR)
 _RESOLUTION = 1 / 100
 """The search seeks every improvement above this fraction of the tolerance."""
 _ALLOWANCE = 1 / 4
@@ -57,6 +58,14 @@ def refined_rates(
         reachable = _finest_tolerance(model, snr, max(tolerance, missed.reached))
         remedy = f"it can reach {as_typed(reachable)}, so set `tolerance: {as_typed(reachable)}`" if reachable else ""
         raise failure(missed.cause, float(from_db(snr[0])), remedy) from None
+
+
+def first_refinement(model: Model, tolerance: float) -> int:
+    """The coarsest refinement that will usually do. A cheap rate gains nothing from coarse rules."""
+    if not model.slow:
+        # Its only rule is the fading law's, which is mostly exact one refinement earlier.
+        return -1 if model.costly and len(model.space) else 0
+    return min((refinement for refinement, error in _USUAL_ERROR.items() if error <= tolerance / 9), default=0)
 
 
 def _finest_tolerance(model: Model, snr_db: FloatArray, missed: float) -> float | None:
@@ -102,9 +111,9 @@ class _Refinement:
 
     def rates(self) -> SearchedRates:
         rows, last = np.arange(len(self.power)), None
-        first = self._first_refinement()
-        if self.model.slow and len(self.model.space) and first > min(_USUAL_ERROR):
-            self._coarse_search(rows, min(_USUAL_ERROR))
+        first = first_refinement(self.model, self.tolerance)
+        if self.model.slow and len(self.model.space) and first > COARSEST_REFINEMENT:
+            self._coarse_search(rows, COARSEST_REFINEMENT)
         history: list[FloatArray] = []
         for refinement in range(first, _FINEST_REFINEMENT):
             estimate = self._estimate(rows, refinement, last)
@@ -121,13 +130,6 @@ class _Refinement:
                 break
         cause = f"the integrals do not settle to {as_typed(self.tolerance)} of the rate"
         raise _ToleranceMissed(cause, rows[0], min(relative_error[0] for relative_error in history))
-
-    def _first_refinement(self) -> int:
-        """The coarsest refinement that will usually do. A cheap rate gains nothing from coarse rules."""
-        if not self.model.slow:
-            # Its only rule is the fading law's, which is mostly exact one refinement earlier.
-            return -1 if self.model.costly and len(self.model.space) else 0
-        return min((refinement for refinement, error in _USUAL_ERROR.items() if error <= self.tolerance / 9), default=0)
 
     def _coarse_search(self, rows: IntArray, refinement: int) -> None:
         """Finds the peaks on coarse rules, and how far those rules can be trusted."""

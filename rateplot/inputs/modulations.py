@@ -103,7 +103,7 @@ def _psk(order: int, labels: Labels) -> Alphabet:
 class _Shaping(Range):
     """From equal probabilities to the innermost points alone. If one point is at 0, some probability stays outside."""
 
-    nesting = Nesting.SIGNAL
+    nesting = Nesting.CONSTELLATION
     _LAST_EXPONENT, _LAST_AROUND_ZERO = 40.0, 6.0
     _SCALE = 0.2
 
@@ -162,10 +162,10 @@ class _Shaped(_Standard):
         return self.shaped(self.shaping if isinstance(self.shaping, float) else 0.0).entropy
 
     def alphabets(self, setting: Setting) -> Iterator[tuple[Alphabet, IntArray]]:
-        shapings = setting.number(self, "shaping")
+        shapings, is_reused = setting.number(self, "shaping"), self.is_fixed or len(setting.chosen) > 1
         for shaping in np.unique(shapings).tolist():
             alphabet = self.shaped(shaping)
-            yield alphabet if self.is_fixed else _transient(alphabet), np.flatnonzero(shapings == shaping)
+            yield alphabet if is_reused else _transient(alphabet), np.flatnonzero(shapings == shaping)
 
     def alphabet_in(self, context: SimulationContext) -> Alphabet:
         return self.shaped(context.number(self, "shaping"))

@@ -20,6 +20,8 @@ _CLOSEST = 1e-9
 _MILD_CANCELLATION = 0.02
 """A difference that keeps this fraction of its terms keeps enough of their digits."""
 _LEAST_DEPTH = 8.0
+_COARSE_DEPTHS = {-2: 16.0, -1: 21.0}
+"""By refinement. They leave errors well below those of the coarse rules for the fading."""
 
 
 def _table(function: Callable[[float], float], peak: float, distance: float) -> Tabulated:
@@ -127,11 +129,11 @@ def _binary_table(probabilities: tuple[float, ...]) -> Tabulated:
     return _table(lambda snr: component_information(Mixture(weight, snr**0.5 * points, np.zeros(2))), 1.0, 1.0)
 
 
-def with_a_gaussian_gain(alphabet: Alphabet, gain: EffectiveGain) -> FloatArray:
+def with_a_gaussian_gain(alphabet: Alphabet, gain: EffectiveGain, refinement: int) -> FloatArray:
     """Given each point the output is Gaussian, with a variance that grows with the point's energy."""
     rates, (points, energies) = np.zeros(gain.mean.shape), (alphabet.points, alphabet.energies)
     first, circle = distinct(0 * points, energies)
-    for state, depth in depths(gain, np.log1p(gain.mean**2 + gain.variance)):
+    for state, depth in depths(gain, np.log1p(gain.mean**2 + gain.variance), refinement):
         mean, diffuse_variance = gain.mean[state], gain.variance[state] * energies
         mixture = Mixture(alphabet.probabilities, mean * points, diffuse_variance, alphabet.mirrors)
         if not mean:
@@ -142,9 +144,10 @@ def with_a_gaussian_gain(alphabet: Alphabet, gain: EffectiveGain) -> FloatArray:
     return gain.average(rates)
 
 
-def depths(gain: EffectiveGain, rough_rates: FloatArray) -> Iterator[tuple[tuple[int, int], float]]:
+def depths(gain: EffectiveGain, rough_rates: FloatArray, refinement: int) -> Iterator[tuple[tuple[int, int], float]]:
     """Each receiver state that matters, and the depth for its integrals. One that adds little needs few digits."""
     parts = gain.probability * rough_rates
-    depth = np.minimum(DEPTH + 2 + np.log(parts / parts.sum(axis=1, keepdims=True)), DEPTH)
+    deepest = _COARSE_DEPTHS.get(refinement, DEPTH)
+    depth = np.minimum(deepest + 2 + np.log(parts / parts.sum(axis=1, keepdims=True)), deepest)
     for row, column in zip(*np.nonzero(depth > -2), strict=True):
         yield (row, column), max(float(depth[row, column]), _LEAST_DEPTH)

@@ -31,14 +31,14 @@ _FINEST_STEP = 0.006
 _MOST_STEPS, _LARGEST_FACTOR = 100, 4.0
 
 
-def nearest_neighbour_gmi(alphabet: Alphabet, gain: EffectiveGain) -> FloatArray:
+def nearest_neighbour_gmi(alphabet: Alphabet, gain: EffectiveGain, refinement: int) -> FloatArray:
     diffuse_variance = np.zeros(1) if gain.diffuse_variance is None else gain.diffuse_variance
     conditionals, amplitudes, diffuse_variances = np.broadcast_arrays(
         gain.conditional, gain.amplitude, diffuse_variance
     )
     rough = np.minimum(np.log1p(alphabet.variance * gain.mean**2 / (1 + gain.variance)), alphabet.entropy)
     rates = np.zeros(rough.shape)
-    for state, depth in depths(gain, rough):
+    for state, depth in depths(gain, rough, refinement):
         possible, mean = conditionals[state] > 0, float(gain.mean[state])
         conditional, amplitude, diffuse_variance = (
             values[state][possible] for values in (conditionals, amplitudes, diffuse_variances)

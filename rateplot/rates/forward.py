@@ -61,9 +61,8 @@ class ForwardGmi(Rate):
         return awgn_metric(symbols.y, symbols.u, mean, 1 + variance)
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain, refinement: int) -> Terms:
-        return Terms.of(
-            nearest_neighbour_gmi(alphabet, gain if gain.diffuse_variance is not None else gain.mixture(refinement=0))
-        )
+        gain = gain if gain.diffuse_variance is not None else gain.mixture(refinement=0)
+        return Terms.of(nearest_neighbour_gmi(alphabet, gain, refinement))
 
     def alphabet_density(
         self, alphabet: Alphabet, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols

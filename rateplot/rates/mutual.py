@@ -68,7 +68,7 @@ class MutualInformation(OutputIntegral):
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain, refinement: int) -> Terms:
         if gain.diffuse_variance is not None:
-            return Terms.of(with_a_gaussian_gain(alphabet, gain))
+            return Terms.of(with_a_gaussian_gain(alphabet, gain, refinement))
         return Terms.of(with_discrete_gains(alphabet, gain.mixture(refinement=0), refinement))
 
     def alphabet_density(

@@ -102,6 +102,11 @@ class Curve:
         return _USUAL_POINTS if self.grid is None else len(self.grid)
 
     @property
+    def typical_snr_db(self) -> float:
+        snr = self.snr_db
+        return snr[len(snr) // 2] if isinstance(snr, tuple) else (snr.start + snr.to) / 2
+
+    @property
     def work(self) -> float:
         """Roughly how many array elements one point takes."""
         return Model(self.scenario).work if self.is_a_scenario else 0.0
