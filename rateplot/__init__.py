@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from rateplot.spec.figure import Spec
     from rateplot.spec.load import load_spec
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 __all__ = [
     "ComputationError",
     "ContinuousFading",

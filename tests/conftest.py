@@ -12,9 +12,9 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.fixture
+@pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
-    """An empty working folder, with a space and an accent in its name."""
+    """An empty working folder, with a space and an accent in its name. No test writes into the project."""
     path = tmp_path / "mes résultats"
     path.mkdir()
     monkeypatch.chdir(path)

@@ -27,7 +27,7 @@ def report(error: object) -> None:
     click.echo(text if ": error: " in text.split("\n")[0] else f"rateplot: error: {text}", err=True)
 
 
-_SLOW_SECONDS = 40
+_SLOW_SECONDS = 30
 """Below a minute, since the estimate is rough."""
 
 
@@ -44,15 +44,12 @@ def announce_slow_curves(curves: "Iterable[Curve]", points: int | None = None) -
     from rateplot.curves.duration import likely_seconds, remedies
 
     for curve in (curve for curve in curves if curve.is_a_scenario):
-        seconds = likely_seconds(
-            curve.scenario, curve.typical_snr_db, points or curve.likely_points, is_swept=bool(curve.recipe)
-        )
+        count = points or curve.likely_points
+        seconds = likely_seconds(curve.scenario, curve.snr_span, count, is_swept=bool(curve.recipe) and not points)
         if seconds > _SLOW_SECONDS:
-            click.echo(
-                f"rateplot: curve {quoted(curve.key)} is slow, and may need about {float(f'{seconds / 60:.1g}'):g} min of "
-                f"computing; to speed it up, {', or '.join(remedies(curve.scenario))}",
-                err=True,
-            )
+            minutes = float(f"{max(seconds / 60, 1):.1g}")
+            cause = f"curve {quoted(curve.key)} is slow, and may take about {minutes:g} min on one core"
+            click.echo(f"rateplot: {cause}; to speed it up, {', or '.join(remedies(curve.scenario))}", err=True)
 
 
 def complete_target(context: click.Context, parameter: click.Parameter, typed: str) -> "list[CompletionItem]":

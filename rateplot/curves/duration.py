@@ -16,14 +16,15 @@ from rateplot.curves.refine import COARSEST_REFINEMENT, first_refinement
 _WORK_IN_A_SECOND = 1.6e7
 _SURELY_FAST = 2.0
 """In seconds. The work can understate the time by a factor of 20, and below this even that does not matter."""
-_TRIALS = 3
+_PLACES = (0.5, 0.1, 0.4, 0.7, 1.0)
+"""Of the timed trials, as fractions of the span of SNR."""
 _RECHECKED = 1 / 4
 """The fraction of the trials that is repeated on finer rules."""
 _FINAL_EVALUATIONS = 2
 
 
-def likely_seconds(parts: Parts, snr_db: float, points: int, *, is_swept: bool = False) -> float:
-    """On one core, for so many points around an SNR. It is good to a factor of about 3.
+def likely_seconds(parts: Parts, snr_db: tuple[float, float], points: int, *, is_swept: bool = False) -> float:
+    """On one core, for so many points in a span of SNR. It is good to a factor of about 3.
 
     The points of a sweep are each a scenario of their own, and so share nothing.
     """
@@ -32,29 +33,34 @@ def likely_seconds(parts: Parts, snr_db: float, points: int, *, is_swept: bool =
     by_its_work = (points * model.work + shared * (points if is_swept else 1)) / _WORK_IN_A_SECOND
     if model.solver or by_its_work < _SURELY_FAST:
         return by_its_work
-    power, refinement = float(from_db(snr_db)), first_refinement(model, parts.tolerance)
+    power, refinement = float(from_db(np.mean(snr_db))), first_refinement(model, parts.tolerance)
     try:
-        fine, trials = _seconds_of_a_trial(model, power, refinement), expected_trials(model, power, is_alone=is_swept)
+        fine, trials = _seconds_of_a_trial(model, snr_db, refinement), expected_trials(model, power, is_alone=is_swept)
         if not model.slow or refinement == COARSEST_REFINEMENT or not trials:
             return points * fine * (trials + _FINAL_EVALUATIONS)
-        coarse = _seconds_of_a_trial(model, power, COARSEST_REFINEMENT)
+        coarse = _seconds_of_a_trial(model, snr_db, COARSEST_REFINEMENT)
     except RateplotError:
         return 0.0
     return points * (coarse * trials + fine * (_RECHECKED * trials + _FINAL_EVALUATIONS))
 
 
-def _seconds_of_a_trial(model: Model, power: float, refinement: int) -> float:
-    """The first trial builds what all of them share, and is not timed. The others differ in the innermost parameter."""
+def _seconds_of_a_trial(model: Model, snr_db: tuple[float, float], refinement: int) -> float:
+    """The mean over trials across the span of SNR, which differ in the innermost parameter too."""
+    powers = from_db(np.interp(_PLACES, [0, 1], snr_db))
+    designs = np.array([_design(model, power, 0.1 * (index + 1)) for index, power in enumerate(powers.tolist())])
+
+    def seconds(rows: slice) -> float:
+        start = time.process_time()
+        model.attempt(powers[rows], designs[rows], refinement)
+        return (time.process_time() - start) / len(powers[rows])
+
+    # The first trial also builds what all of them share.
+    return first if (first := seconds(np.s_[:1])) > _SURELY_FAST else seconds(np.s_[1:])
+
+
+def _design(model: Model, power: float, shift: float) -> list[float]:
     axes, values = model.space.typical(power)
-    designs = np.tile(values, (_TRIALS + 1, 1))
-    if axes:
-        middle = axes[-1].point_of(values[-1]).position
-        designs[:, -1] = [axes[-1].point_at(middle + 0.1 * (index + 1)).value for index in range(len(designs))]
-    powers = power * (1 + 0.01 * np.arange(len(designs)))
-    model.attempt(powers[:1], designs[:1], refinement)
-    start = time.process_time()
-    model.attempt(powers[1:], designs[1:], refinement)
-    return (time.process_time() - start) / _TRIALS
+    return [*values[:-1], axes[-1].point_at(axes[-1].point_of(values[-1]).position + shift).value] if axes else []
 
 
 def remedies(parts: Parts) -> list[str]:

@@ -60,6 +60,7 @@ class Capacity(Rate):
 
     def alphabet_terms(self, alphabet: Alphabet, gain: EffectiveGain, refinement: int) -> Terms:
         """This class also stands for every tight rate of a receiver that knows the gain."""
-        if alphabet.is_transient and is_suitable(alphabet, 1, refinement):
+        # On the coarsest rules a table, which has all digits, never pays.
+        if (alphabet.is_transient or refinement < -1) and is_suitable(alphabet, 1, refinement):
             return Terms.of(with_discrete_gains(alphabet, gain.as_known(), refinement))
         return Terms.of(np.minimum(with_a_known_gain(information_table(alphabet), alphabet, gain), alphabet.entropy))

@@ -102,9 +102,9 @@ class Curve:
         return _USUAL_POINTS if self.grid is None else len(self.grid)
 
     @property
-    def typical_snr_db(self) -> float:
+    def snr_span(self) -> tuple[float, float]:
         snr = self.snr_db
-        return snr[len(snr) // 2] if isinstance(snr, tuple) else (snr.start + snr.to) / 2
+        return (snr[0], snr[-1]) if isinstance(snr, tuple) else (snr.start, snr.to)
 
     @property
     def work(self) -> float:

@@ -2,12 +2,15 @@
 
 import json
 import os
+import signal
 import subprocess
 import sys
 import tempfile
 import time
 import tracemalloc
 import warnings
+from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -18,14 +21,18 @@ import numpy as np
 import yaml
 
 import rateplot
+from rateplot.curves.duration import likely_seconds
+from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.model import Model
 from rateplot.integrals.coded_modulation import information_table
 from rateplot.spec.catalog import BUILT_IN, specs_in
 
 from .. import oracles
+from ..refute.draw import EVERY_KIND, Dice
 from . import scalar
 
 HERE = Path(__file__).resolve().parent
+LONGEST_SECONDS = 300
 SPECS = {name: rateplot.load_spec(path) for name, path in sorted(specs_in(BUILT_IN).items())}
 
 
@@ -70,7 +77,7 @@ def drawing():
     show(
         "rateplot all / plain matplotlib",
         *side_by_side(command("all"), process(HERE / "plain.py", ".", *SPECS)),
-        "at most 1.5",
+        "at most 1.3",
     )
     times = {
         name: side_by_side(command("fig", name), process(HERE / "plain.py", ".", name), rounds=3) for name in SPECS
@@ -78,7 +85,7 @@ def drawing():
     slowest, worst = (max(times, key=lambda name: times[name][0]), max(times, key=lambda name: np.divide(*times[name])))
     for name, role in {worst: "worst ratio", slowest: "slowest"}.items():
         both = side_by_side(command("fig", name), process(HERE / "plain.py", ".", name), rounds=7)
-        show(f"rateplot fig {name} ({role}) / plain matplotlib", *both, "at most 2")
+        show(f"rateplot fig {name} ({role}) / plain matplotlib", *both, "at most 1.5")
 
 
 def computing():
@@ -253,8 +260,36 @@ def samples():
         show(f"rateplot gmi, ten million / a million samples, .{suffix}", *both, "about 10")
 
 
+def timed_at_random(seed):
+    """The seconds that 21 points take, as far as a limit; those that were foreseen; and the scenario."""
+    parts, scenario = Dice(seed).parts(*EVERY_KIND[seed % len(EVERY_KIND)])
+    scenario, snr_db = scenario.with_tolerance(1e-4), np.linspace(-15, 25, 21) - scenario.gain_db
+    foreseen = likely_seconds(scenario, (snr_db[0], snr_db[-1]), len(snr_db))
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.alarm(LONGEST_SECONDS)
+    start = time.perf_counter()
+    with suppress(KeyboardInterrupt):
+        Evaluator(scenario)(snr_db, strict=False)
+    signal.alarm(0)
+    return time.perf_counter() - start, foreseen, {key: str(value)[:90] for key, value in parts.items()}
+
+
+def survey():
+    """Random accepted scenarios of all kinds, however slow, at the tolerance 1e-4."""
+    with warnings.catch_warnings(action="ignore"), ProcessPoolExecutor() as pool:
+        found = sorted(pool.map(timed_at_random, range(300)), key=lambda each: -each[0])
+    times = [took for took, _, _ in found]
+    print(
+        "300 random curves: {:.2g} s, {:.2g} s and {:.2g} s at 50, 90 and 99 %".format(
+            *np.percentile(times, [50, 90, 99])
+        )
+    )
+    for took, foreseen, parts in found[:6]:
+        print(f"  {took:.0f} s, foreseen {foreseen:.0f} s: {parts}")
+
+
 TASKS = [drawing, computing, startup, scaling, waterfilling, curves, sweeps, constellations, outage, blind, samples]
-TASKS += [laws, matrices]
+TASKS += [laws, matrices, survey]
 BENCHMARKS = {task.__name__: task for task in TASKS}
 
 if __name__ == "__main__":

@@ -26,6 +26,14 @@
 'measured gains, no CSI, mi': {fading: {kind: measured, file: gains.csv}, csir: none, rate: mi}
 '64 x 64 antennas, full CSIT':
   {fading: rayleigh, antennas: {tx: 64, rx: 64}, csir: full, csit: full, rate: capacity}
+'64-QAM with the best shaping':
+  {fading: rayleigh, csir: full, input: {kind: qam, order: 64, shaping: optimal}, rate: mi, tolerance: 1.0e-4, target: 3}
+'QPSK, S_R = H, a noisy bit, mi with the best levels':
+  {fading: rayleigh, csir: full, csit: {kind: quantized, step: 1, error: 0.1}, input: qpsk, power: optimal, rate: mi,
+   tolerance: 1.0e-4, target: 5}
+'QPSK, S_R = H, a noisy bit, mi with the best step and levels':
+  {fading: rayleigh, csir: full, csit: {kind: quantized, step: optimal, error: 0.1}, input: qpsk, power: optimal, rate: mi,
+   tolerance: 1.0e-4}
 'Nakagami, no CSIR, one bit, mi with the best step and levels':
   {fading: {kind: nakagami, m: 4}, csir: none, csit: {kind: quantized, step: optimal}, power: optimal, rate: mi,
    tolerance: 1.0e-4}

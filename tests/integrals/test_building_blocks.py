@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from scipy.integrate import quad
 from scipy.special import i0e
+from support import scenario
 
 from rateplot.channel.gain import EffectiveGain
 from rateplot.integrals import low_snr
@@ -60,7 +61,7 @@ def test_two_points_in_the_plane(snr):
     turned = Mixture(np.full(2, 0.5), snr**0.5 * np.exp(0.7j) * np.array([-1, 1]), np.zeros(2))
     assert component_information(turned) == pytest.approx(bpsk_information(snr), rel=1e-11)
     assert class_information(turned, np.full(2, 0.5), np.eye(2)) == pytest.approx(bpsk_information(snr), rel=1e-11)
-    assert nearest_neighbour_gmi(BPSK, mixture([1.0], [snr**0.5])) == pytest.approx(bpsk_information(snr), rel=1e-9)
+    assert nearest_neighbour_gmi(BPSK, mixture([1.0], [snr**0.5]), 0) == pytest.approx(bpsk_information(snr), rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -118,3 +119,11 @@ def test_the_snr_for_a_rate():
     assert block.snr_for(np.array([math.log(2 * 5) / 2])) == pytest.approx(4, rel=1e-14)
     bpsk = AlphabetInformation([(BPSK, np.arange(2))])
     assert bpsk.snr_for(np.array([bpsk_information(1.5), 0.7])) == pytest.approx([1.5, np.inf], rel=1e-10)
+
+
+@pytest.mark.parametrize("input", ["qpsk", "16qam", "8psk", "4pam"])
+@pytest.mark.parametrize("fading", ["on-off", "{kind: discrete, gains: [0.1, 1, 5], probabilities: [0.3, 0.69, 0.01]}"])
+def test_coarse_rules_for_a_constellation_keep_to_their_error(input, fading):
+    link, snr_db = scenario(f"fading: {fading}, csir: none, input: {input}, rate: mi"), [-95, -60, -10, 3, 12, 25]
+    coarse = link.rates(snr_db, tolerance=1e-4)
+    assert np.all(np.abs(coarse.rate_bits - link.rates(snr_db).rate_bits) <= coarse.error_bits / 10)

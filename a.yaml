@@ -1,1 +1,0 @@
-curves: [{fading: {kind: measured, file: h.npy}, csir: full, rate: mi, antennas: {tx: 2, rx: 2}}]
