@@ -167,7 +167,8 @@ class Antennas(Record):
         if combined(channel.fading, self.mean_eigenvalue, self.combining) is None:
             reason = (
                 "the sum of the antennas' gains is built for laws with a density, and for discrete laws "
-                "with up to a million sums; with `tx: 1`, `combining: selection` works for every law"
+                "with up to a million sums; with `tx: 1`, `combining: selection` works for every law, and a file of "
+                "whole channel vectors needs `axes`"
             )
             yield Need(NOTHING, reason)
 

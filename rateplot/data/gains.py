@@ -56,6 +56,8 @@ def read_gains(keys: GainKeys) -> Gains:
     sheet = open_data(Path(keys.file), keys, sought).upright().as_vectors()
     columns = _choose(sheet, keys)
     values, lines, is_complex = _values(sheet, columns, keys)
+    if is_complex and sheet.dimensions(columns[0]) > 2:
+        sheet.warn("all entries are pooled as single gains; to read matrices, set `axes`, as in [sample, rx, tx]")
     in_decibels = not is_complex and _is_in_decibels(sheet, columns[0], values, keys)
     if line := sheet.counting_header:
         is_header = in_decibels and np.abs(values[1:]).min() > _STRAY_DB

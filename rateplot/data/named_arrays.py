@@ -51,6 +51,9 @@ class Arrays(Sheet):
         values = self.array(column).ravel()
         return any(np.array_equal(values, start + np.arange(len(values))) for start in (0, 1))
 
+    def dimensions(self, column: Column) -> int:
+        return self.array(column).squeeze().ndim
+
     def as_arrays(self) -> "Arrays":
         return self
 

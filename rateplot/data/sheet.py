@@ -74,6 +74,10 @@ class Sheet:
         """Whether it only counts or names the rows."""
         raise NotImplementedError
 
+    def dimensions(self, column: Column) -> int:
+        """How many axes of more than one entry its array has."""
+        return 1
+
     def as_vectors(self) -> "Sheet":
         """With each column of a matrix as a column of its own."""
         return self

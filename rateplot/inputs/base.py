@@ -55,11 +55,6 @@ class Input(Sourced):
         """The plainest kind that sends the same."""
         return self
 
-    @property
-    def can_grow_rarer(self) -> bool:
-        """Whether it may be sent ever more seldom as the power falls."""
-        return False
-
     def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:
         return rate.terms(gain, setting)
 

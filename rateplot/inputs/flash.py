@@ -61,10 +61,6 @@ class Flash(Input):
     def simplest(self) -> Input:
         return Gaussian() if self.duty == 1 else self
 
-    @property
-    def can_grow_rarer(self) -> bool:
-        return not isinstance(self.duty, float)
-
     def terms(self, rate: Rate, gain: EffectiveGain, setting: Setting) -> Terms:
         duty = setting.number(self, "duty")
         gain = gain.scaled(duty**-0.5)

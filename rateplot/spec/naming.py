@@ -1,6 +1,6 @@
 """The legend entry of a curve that has neither a label nor an id."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from rateplot.core.fields import word
@@ -55,10 +55,15 @@ def _description(subject: Scenario | Formula) -> dict[str, str]:
         part = subject.policy if slot == "power" else getattr(subject, slot)
         texts[slot] = prefix + getattr(part, "kind", "own")
     for slot, part in subject:
-        written = (
-            [(key, value) for key, value in part if key in part.model_fields_set] if isinstance(part, Record) else []
-        )
-        for key, value in written:
+        for path, value in _written(part):
             if isinstance(value, str | int | float) and len(str(value)) <= _LONGEST_VALUE:
-                texts[f"{slot}.{key}"] = as_label(key, value)
+                texts[".".join((slot, *path))] = as_label(" ".join(reversed(path)), value)
     return texts
+
+
+def _written(part: object) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """The values that were given, also within a mapping of its own, each with its path of keys."""
+    for key, value in part if isinstance(part, Record) else ():
+        if key in getattr(part, "model_fields_set", ()):
+            yield (key,), value
+            yield from (((key, *path), inner) for path, inner in _written(value))

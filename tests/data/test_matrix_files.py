@@ -107,5 +107,7 @@ def test_doubtful_files():
     with pytest.warns(RateplotWarning, match="numbers are real"):
         measured()
     np.save("h.npy", H)
+    with pytest.warns(RateplotWarning, match="pooled as single gains"):
+        measured(antennas={"rx": 1})
     with pytest.warns(RateplotWarning, match="`unit` has no effect"):
         measured(unit="db")

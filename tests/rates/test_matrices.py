@@ -297,3 +297,9 @@ def test_a_quantile_that_is_too_rare_is_left_out_or_refused(few_matrices):
 def test_refusals(more, antennas, cause):
     with pytest.raises(rateplot.InputError, match=cause):
         scenario(MI, antennas={"tx": 2, "rx": 2} | antennas, **more)
+
+
+def test_curves_that_differ_in_their_correlation_get_different_labels():
+    curves = [f"{{{MI}, antennas: {{tx: 2, rx: 2, correlation: {{rx: {r}}}}}}}" for r in (0.5, 0.9)]
+    first, second = rateplot.load_spec(write("a.yaml", f"curves: [{', '.join(curves)}]")).curves
+    assert "rx correlation" in first.label and "0.5" in first.label and "0.9" in second.label
