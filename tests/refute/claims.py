@@ -132,6 +132,8 @@ def the_snr_for_a_rate_is_the_least(case):
         yield f"{snr} dB gives {found.rate_bits[0]!r}"
     lower = Evaluator(case.scenario)(np.array([snr - 3 * error - 1e-7]), strict=False)
     if lower.rate_bits[0] - lower.error_bits[0] >= case.bits:
+        # With its log term, a short codeword's rate starts above 0 and falls at first.
+        require(not reaches(case.scenario, case.scenario.snr_range[0], case.bits))
         yield f"less than {snr} +- {error} dB gives the rate too"
 
 
@@ -188,7 +190,8 @@ def wideband_values_keep_to_theory(case):
     informed = Offer.KNOWN_GAIN | Offer.TIGHT_RATE | Offer.ONE_LEVEL | Offer.GAUSSIAN_INPUT | Offer.SEEN_FADING
     if informed in scenario.offers and not scenario.several_antennas and (moment := second_moment(scenario.fading)):
         expected = 10 * math.log10(math.log(2)) - scenario.gain_db, 2 / moment
-        if None not in (given := (found.ebn0_limit_db, found.slope)) and not np.allclose(given, expected, 1e-6, 0):
+        given, errors = (found.ebn0_limit_db, found.slope), (found.ebn0_limit_error_db, found.slope_error)
+        if None not in given and not np.allclose(given, expected, rtol=1e-6, atol=np.array(errors)):
             yield f"the limit and the slope are {given}, not {expected}"
 
 
