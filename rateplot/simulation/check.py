@@ -185,4 +185,6 @@ def _for_matrices(antennas: Antennas, samples: int, free_entries: int) -> tuple[
 def _is_misspent(power: _Mean, context: SimulationContext) -> bool:
     # A truncated policy that can never transmit rightly spends less than P.
     surplus = power.value - 1 if context.design.get(P_HAT) == 0 else abs(power.value - 1)
-    return surplus > LIMIT * power.stderr + 1e-9 and power.value > 0 and not power.rests_on_few
+    # A state that is too rare to be drawn may get no power, and leave its share to the others.
+    unseen = LIMIT**2 / 2 / power.sums[0]
+    return surplus > LIMIT * power.stderr + unseen and power.value > 0 and not power.rests_on_few

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 import yaml
-from support import FIGURES, GROUPS, figure, run, scenario
+from support import FIGURES, GROUPS, figure, run, scenario, simulated
 
 from rateplot.simulation.check import simulate
 
@@ -70,3 +70,9 @@ def test_the_simulation_uses_no_quadrature_or_rate_formula(parts):
     called = {call for call in called if call[0] != "rateplot.numerics.alphabet"}
     shared = ("rateplot.numerics", "rateplot.integrals", *(f"rateplot.channel.{m}" for m in ("gain", "joint", "fades")))
     assert not {call for call in called if call[0].startswith(shared) or call[1] in ("terms", "allocate", "rule")}
+
+
+def test_a_state_that_is_never_drawn_is_no_misspent_power():
+    law = "{kind: discrete, gains: [0, 1], probabilities: [1e-8, 0.99999999]}"
+    link = scenario(f"fading: {law}, csir: full, csit: full, power: waterfilling, rate: {{kind: throughput, bits: 5}}")
+    assert simulated(link, 0) == "agrees"
