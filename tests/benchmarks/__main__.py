@@ -26,6 +26,7 @@ from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.model import Model
 from rateplot.integrals.coded_modulation import information_table
 from rateplot.spec.catalog import BUILT_IN, specs_in
+from rateplot.spec.drawing import compute_drawing
 
 from .. import oracles
 from ..refute.draw import EVERY_KIND, Dice
@@ -93,7 +94,7 @@ def computing():
     ours, theirs, miss = {}, {}, 0.0
     os.sched_setaffinity(0, {min(every := os.sched_getaffinity(0))})
     for name, spec in SPECS.items():
-        (ours[name],), theirs[name] = side_by_side(spec.compute, rounds=3), 0.0
+        (ours[name],), theirs[name] = side_by_side(partial(compute_drawing, spec), rounds=3), 0.0
         for curve, points in zip(spec.curves, spec.compute().values(), strict=True):
             for index in (np.array([1, 3, 5]) * len(points)) // 6:
                 start = time.perf_counter()
