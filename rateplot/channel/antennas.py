@@ -23,9 +23,10 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import ChoiceOrParam, FieldError, Number
 from rateplot.core.needs import NOTHING, Need, Offer, Remark
 from rateplot.core.records import Record
+from rateplot.data.matrix_files import MOST_ANTENNAS
 
 MOST_STREAMS = 64
-Count = Annotated[int, Number(1, 1024, whole=True)]
+Count = Annotated[int, Number(1, MOST_ANTENNAS, whole=True)]
 
 
 class Antennas(Record):

@@ -19,7 +19,7 @@ from rateplot.data.plausible import doubts
 from rateplot.data.sheet import Column, Reading, Sheet, counted, span_of
 
 _WORDS = {"power": "power gain", "amplitude": "amplitude, which is squared", "loss": "loss"}
-_SCALE_LIMITS = (1e-100, 1e100)
+SCALE_LIMITS = (1e-100, 1e100)
 _STRAY_DB = 20.0
 """A first value of 0 dB, this far from all the others, is pandas' name for a column that has none."""
 
@@ -191,6 +191,6 @@ def _power_gains(
         )
     with np.errstate(over="ignore"):
         gains = values ** {"power": 1.0, "amplitude": 2.0, "loss": -1.0}[quantity]
-    if not _SCALE_LIMITS[0] < gains.max() < _SCALE_LIMITS[1]:
+    if not SCALE_LIMITS[0] < gains.max() < SCALE_LIMITS[1]:
         raise InputError(f"{sheet.path}: the largest gain must lie between 1e-100 and 1e100, not at {gains.max():g}")
     return gains, 0.0

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from rateplot.core.arrays import ComplexArray, to_db
 from rateplot.core.errors import InputError
 from rateplot.data.formats import open_data
-from rateplot.data.gains import GainKeys, with_its_other_part
+from rateplot.data.gains import SCALE_LIMITS, GainKeys, with_its_other_part
 from rateplot.data.layout import Sought
 from rateplot.data.named_arrays import Arrays
 from rateplot.data.sheet import Column, Reading
@@ -21,7 +21,6 @@ MOST_ANTENNAS = 1024
 SAMPLE_AXES = ("sample", "subcarrier", "frequency", "time", "snapshot", "symbol")
 """All of these count as samples."""
 _KEYS_OF_GAINS = ("unit", "quantity", "missing")
-_SCALE_LIMITS = (1e-100, 1e100)
 
 
 class Matrices(NamedTuple):
@@ -141,7 +140,7 @@ def _stacked(sheet: Arrays, array: NDArray[Any], places: Sequence[int | None], s
 def _scale(sheet: Arrays, h: ComplexArray) -> float:
     """Scales in place, and returns the decibels."""
     parts = h.reshape(-1).view(float)
-    if not _SCALE_LIMITS[0] < (largest := max(parts.max(), -parts.min())) < _SCALE_LIMITS[1]:
+    if not SCALE_LIMITS[0] < (largest := max(parts.max(), -parts.min())) < SCALE_LIMITS[1]:
         raise InputError(f"{sheet.path}: the largest entry must lie between 1e-100 and 1e100, not at {largest:g}")
     mean_gain = np.einsum("nij,nij->n", h.view(float), h.view(float)).sum() / h.size
     h /= math.sqrt(mean_gain)

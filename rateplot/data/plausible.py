@@ -50,8 +50,8 @@ def _summary_row(values: FloatArray) -> Iterator[Doubt]:
     """A spreadsheet shows a few digits of the mean or the sum under a column."""
     for count in (1, 2, 3):
         others = values[:-count]
-        if len(others) < _FEWEST - 1 or not (spread := others.std()):
+        if len(others) < _FEWEST - 1 or not (std := others.std()):
             return
         for word, summary in (("mean", others.mean()), ("sum", others.sum())):
-            if abs(values[-count] - summary) < 1e-3 * spread:
+            if abs(values[-count] - summary) < 1e-3 * std:
                 yield Doubt(len(values) - count, f"this value is the {word} of those above it")

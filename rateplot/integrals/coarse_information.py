@@ -71,9 +71,7 @@ def _gaussian(distance: FloatArray) -> FloatArray:
 @lru_cache(maxsize=512)
 def _representatives(alphabet: Alphabet) -> tuple[IntArray, FloatArray]:
     """One point for each set of mirror images, and that set's probability."""
-    parts = zip((alphabet.points.real, alphabet.points.imag), alphabet.mirrors, strict=True)
-    real, imaginary = (np.abs(part) if is_mirrored else part for part, is_mirrored in parts)
-    first, which = distinct(real + 1j * imaginary)
+    first, which = distinct(alphabet.folded(alphabet.points))
     return first, np.bincount(which, alphabet.probabilities)
 
 

@@ -12,11 +12,11 @@ from rateplot.integrals.plane import DEPTH, Mixture, class_information, componen
 from rateplot.numerics.alphabet import Alphabet, distinct, least_distance
 from rateplot.numerics.tabulated import Tabulated
 
-_LOW_SNR = 0.04
+LOW_SNR = 0.04
 """While the strongest point has less energy than this, a rate is a polynomial to all digits."""
 _NEVER_CONFUSED = 4 * (DEPTH + 6)
 """Points with this squared distance are never confused."""
-_CLOSEST = 1e-9
+CLOSEST = 1e-9
 _MILD_CANCELLATION = 0.02
 """A difference that keeps this fraction of its terms keeps enough of their digits."""
 _LEAST_DEPTH = 8.0
@@ -25,7 +25,7 @@ _COARSE_DEPTHS = {-2: 16.0, -1: 21.0}
 
 
 def _table(function: Callable[[float], float], peak: float, distance: float) -> Tabulated:
-    return Tabulated(function, _LOW_SNR / peak, _NEVER_CONFUSED / max(distance, _CLOSEST) ** 2)
+    return Tabulated(function, LOW_SNR / peak, _NEVER_CONFUSED / max(distance, CLOSEST) ** 2)
 
 
 def received(alphabet: Alphabet, snr: float, mirrors: tuple[bool, bool] = (False, False)) -> Mixture:

@@ -7,16 +7,14 @@ from functools import lru_cache
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.integrals.coded_modulation import received
+from rateplot.integrals.coded_modulation import CLOSEST, LOW_SNR, received
 from rateplot.integrals.plane import DEPTH, density_variance
 from rateplot.numerics.alphabet import Alphabet
 from rateplot.numerics.piecewise import Piecewise
 
-_LOW_SNR = 0.04
 _SATURATED = 240.0
 """Points with this squared distance add less than `_LEAST` to the variance."""
 _LEAST = 1e-26
-_CLOSEST = 1e-9
 _ERROR = 1e-12
 """Of the standard deviation, and also of its logarithm."""
 
@@ -27,8 +25,8 @@ def dispersion_table(alphabet: Alphabet) -> Callable[[FloatArray], FloatArray]:
     if alphabet.axis:
         of_one_axis = dispersion_table(alphabet.axis)
         return lambda snr: 2 * of_one_axis(snr / 2)
-    distance = max(alphabet.least_distance, _CLOSEST)
-    unit, saturated = _LOW_SNR / alphabet.energies.max(), _SATURATED / distance**2
+    distance = max(alphabet.least_distance, CLOSEST)
+    unit, saturated = LOW_SNR / alphabet.energies.max(), _SATURATED / distance**2
 
     def variance(snr: float) -> float:
         # A small variance comes from rare errors, so the rule must reach deeper.

@@ -60,9 +60,7 @@ class _SentPoints(NamedTuple):
 @lru_cache(maxsize=64)
 def _sent_points(alphabet: Alphabet, energy_matters: bool) -> _SentPoints:
     """One for all points that fare alike. Of a square alphabet, one axis stands for both."""
-    points = alphabet.points.real + 0j if alphabet.axis else alphabet.points
-    across, up = alphabet.mirrors
-    folded = (np.abs(points.real) if across else points.real) + 1j * (np.abs(points.imag) if up else points.imag)
+    folded = alphabet.folded(alphabet.points.real + 0j if alphabet.axis else alphabet.points)
     first, which = distinct(folded, *([alphabet.energies] if energy_matters else []))
     return _SentPoints(np.bincount(which, alphabet.probabilities), folded[first], alphabet.energies[first])
 

@@ -76,6 +76,11 @@ class Alphabet:
 
         return law(-self.points.conj()) == law(self.points), law(self.points.conj()) == law(self.points)
 
+    def folded(self, points: ComplexArray) -> ComplexArray:
+        """The points, reflected so that its mirror images coincide."""
+        across, up = self.mirrors
+        return (np.abs(points.real) if across else points.real) + 1j * (np.abs(points.imag) if up else points.imag)
+
     @cached_property
     def bits(self) -> FloatArray:
         """A row for each value of each bit that varies: 1 for the points that have it."""

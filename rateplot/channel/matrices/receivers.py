@@ -39,8 +39,8 @@ class Receiver:
         raise NotImplementedError
 
     def nats(self, decomposition: FloatArray, snr: FloatArray | float) -> FloatArray:
-        """Each matrix's rate, summed over the streams."""
-        raise NotImplementedError
+        """Each matrix's sum rate. By default the decomposition holds the gains of parallel channels."""
+        return np.log1p(snr * decomposition).sum(axis=0)
 
     def curvature(self, moments: GramMoments) -> float:
         """The c of the mean rate snr E[tr G] - c snr^2 / 2 + o(snr^2), unless it `needs_full_rank`."""
@@ -65,9 +65,6 @@ class JointDecoder(Receiver):
     def decompose(self, h: ComplexArray) -> FloatArray:
         return _eigenvalues(np.linalg.svd(h, compute_uv=False), h).T
 
-    def nats(self, decomposition: FloatArray, snr: FloatArray | float) -> FloatArray:
-        return np.log1p(snr * decomposition).sum(axis=0)
-
     def curvature(self, moments: GramMoments) -> float:
         return moments.diagonal + moments.others
 
@@ -88,9 +85,6 @@ class ZeroForcing(Receiver):
             with np.errstate(divide="ignore", invalid="ignore"):
                 gains[:, is_poor] = 1 / np.where(weights > 0, weights / eigenvalues, 0.0).sum(axis=1)
         return gains
-
-    def nats(self, decomposition: FloatArray, snr: FloatArray | float) -> FloatArray:
-        return np.log1p(snr * decomposition).sum(axis=0)
 
     def log_lost_dimensions(self, count: IntArray, interferers: int, sinr: FloatArray) -> FloatArray:
         return np.where(count == interferers, 0.0, -np.inf)
