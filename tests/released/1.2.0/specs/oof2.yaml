@@ -1,0 +1,28 @@
+# yaml-language-server: $schema=rateplot.schema.json
+# Fig. 4. The receiver knows H, and the transmitter's copy is sometimes wrong. Unless the
+# receiver also learns the power that was sent (best CSIR), it pays for that doubt.
+# A value marked [ours] is not stated in the paper. The axes' windows are ours too.
+version: 1
+title: On-off fading with full CSIR and noisy CSIT
+params:
+  eps: 0.1   # probability that the CSIT is wrong
+  low: 0.1   # power levels over P, for I(A;Y|H) and the rGMI
+  high: 1.9
+defaults:
+  fading: on-off
+  csir: full
+  csit: {kind: quantized, step: 1, error: eps}
+  rate: capacity
+snr_db: {from: -60, to: 30}
+axes:
+  x: {range: [-6, 14]}
+  y: {range: [0, 3.5]}
+inset: {x: [-4.3, -3.1], y: [0, 0.2]}
+curves:
+  - {id: no-fading, label: No fading, fading: none, csit: none}
+  - {id: no-csit, label: No CSIT, csit: none}
+  - {id: full-csit, label: Full CSIT, csit: full}
+  - {id: best-csir, label: 'Best CSIR, $\epsilon={{eps}}$', csir: effective}
+  - {id: mi, label: '$I(A;Y\,|\,H)$', rate: mi, power: {kind: levels, ratios: [low, high]}}
+  - {id: rgmi, label: rGMI, rate: rgmi, power: {kind: levels, ratios: [low, high]}}
+  - {id: gmi-k1, label: 'GMI, $K=1$', rate: gmi, power: optimal}

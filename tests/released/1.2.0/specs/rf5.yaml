@@ -1,0 +1,30 @@
+# yaml-language-server: $schema=rateplot.schema.json
+# Fig. 11. The channel of rf4 at very low SNR. With rare, strong bursts, TCI passes -1.59 dB
+# even without CSIR, but only at tiny rates. The TMF and TMMSE curves coincide.
+# A value marked [ours] is not stated in the paper. The axes' windows are ours too.
+version: 1
+title: Rayleigh fading with full CSIT and no CSIR, at low SNR
+params:
+  c: 1.4  # the last three curves are silent below G = -log(P/c), which needs P < c
+defaults:
+  fading: rayleigh
+  csir: none
+  csit: full
+  power: {kind: tci, threshold: -log(P/c)}
+  rate: gmi
+snr_db: {from: -80, to: 4}
+axes:
+  x: {range: [-4, 2]}
+  y: {range: [1.0e-7, 1], scale: log}
+curves:
+  - {id: full-csir, label: Full CSIR, csir: full, power: optimal, rate: capacity}
+  - {id: tcp, label: 'TCP, GMI, $K=1$', power: {kind: tcp, threshold: optimal}}
+  - {id: tmf, label: 'TMF, GMI, $K=1$', power: {kind: tmf, threshold: optimal}}
+  - {id: tci, label: 'TCI, GMI, $K=1$', power: {kind: tci, threshold: optimal}}
+  - {id: tmmse, label: 'TMMSE, GMI, $K=1$', power: {kind: tmmse, threshold: 0, beta: optimal}}
+  - id: tci-mi
+    label: 'TCI, $I(A;Y)$'
+    snr_db: &below_c {from: -80, to: 10 * log(0.99 * c) / log(10)}
+    rate: mi
+  - {id: tci-rgmi, label: 'TCI, rGMI', snr_db: *below_c, rate: rgmi}
+  - {id: tci-k2, label: 'TCI, GMI, $K=2$', snr_db: *below_c, rate: {kind: gmi-k2, threshold: P_hat}}

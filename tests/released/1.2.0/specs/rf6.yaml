@@ -1,0 +1,20 @@
+# yaml-language-server: $schema=rateplot.schema.json
+# Fig. 12. As rf4, but the receiver is told whether the transmitter is sending. That one bit
+# brings every policy close to the capacity at low SNR.
+# A value marked [ours] is not stated in the paper. The axes' windows are ours too.
+version: 1
+title: Rayleigh fading with full CSIT and one bit of CSIR
+params:
+  t: optimal     # the threshold on G; a number or an expression in P works too
+  beta: optimal  # TMMSE's knee between matched filtering and inversion
+defaults: {fading: rayleigh, csir: indicator, csit: full, rate: gmi}
+snr_db: {from: -40, to: 28}
+axes:
+  x: {range: [-8, 14]}
+  y: {range: [0, 5]}
+curves:
+  - {id: full-csir, label: Full CSIR, csir: full, rate: capacity}
+  - {id: tcp, label: 'TCP, GMI', power: {kind: tcp, threshold: t}}
+  - {id: tmf, label: 'TMF, GMI', power: {kind: tmf, threshold: t}}
+  - {id: tci, label: 'TCI, GMI', power: {kind: tci, threshold: t}}
+  - {id: tmmse, label: 'TMMSE, GMI', power: {kind: tmmse, threshold: t, beta: beta}}

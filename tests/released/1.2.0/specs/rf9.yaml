@@ -1,0 +1,26 @@
+# yaml-language-server: $schema=rateplot.schema.json
+# Fig. 16. A block's first symbol is also a pilot, and one bit reports whether its output was
+# strong. At very low SNR the pilot is too weak to help, so each curve turns back to -1.59 dB.
+# A value marked [ours] is not stated in the paper. The axes' windows are ours too.
+version: 1
+title: Rayleigh block fading with one bit of output feedback
+params:
+  L: [10, 20, 100]  # block lengths
+  delta: optimal    # [ours] the threshold on |Y_1|
+  pilot: optimal    # [ours] the power P_1; an expression such as 2 * P works too
+defaults: {fading: rayleigh, csir: full, rate: capacity}
+snr_db: {from: -56, to: 4}
+axes:
+  x: {range: [-4, 2]}
+  y: {range: [0, 1.2]}
+inset: {x: [-1.85, -1.5], y: [0, 0.1]}
+curves:
+  - {id: no-csit, label: No CSIT}
+  - {id: full-csit, label: Full CSIT, csit: full}
+  - id: l-{{L}}
+    for: {L: L}
+    label: '$L={{L}}$'
+    csit: {kind: output, threshold: delta}
+    power: {kind: pilot, pilot: pilot}
+    block: {length: L}
+    rate: mi
