@@ -1,19 +1,25 @@
 """Expressions evaluated as a sign and a logarithm, so that a huge factor may meet a tiny one."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import gammaln, gammasgn, ive, kve, log_ndtr
 
-from rateplot.core.arrays import FloatArray
+from rateplot.core.arrays import BoolArray, FloatArray
 from rateplot.core.expression import OPERATIONS, Expression, Tree
 
 _LARGE = 1e8
 """From here on, two terms of Hankel's expansion give a Bessel function, which SciPy soon gives up on."""
 _UNDERFLOW, _SERIES_TERMS = -600.0, 20
 _ROUNDING = 4e-16
+_SCAN_STEP, _ZOOM, _ZOOMS = 0.1, 32, 7
+"""A turning point is found by a scan in log x, and then by ever finer scans around it, to 1e-11."""
+_NEEDLE_WIDTH, _NEEDLE_FALL = 1e-7, 100.0
+"""A logarithm that falls by so much within this distance of its top is a needle. A pole falls by far less."""
+_LEAST_TURN = 1e-9
+"""A logarithm that turns by less than this fraction may be only rounding."""
 
 
 class SignedLog(NamedTuple):
@@ -42,6 +48,50 @@ def signed_log_of(expression: float | Expression, log_variables: Mapping[str, Fl
     """
     with np.errstate(all="ignore"):
         return _evaluate(expression.tree if isinstance(expression, Expression) else expression, log_variables)
+
+
+class Turns(NamedTuple):
+    places: FloatArray
+    is_a_needle: BoolArray
+    """Whether it is a peak that is too narrow to be evaluated."""
+
+
+def turning_points(expression: float | Expression, variable: str, low: float, high: float) -> Turns:
+    """The logs of the variable, between two limits, at which the magnitude of any subexpression has a peak or a dip.
+
+    >>> from rateplot.core.expression import parse
+    >>> turns = turning_points(parse("1 + exp(-(x - 1000)^2)", hints="x"), "x", -9, 9)
+    >>> np.unique(np.exp(turns.places).round(4))
+    array([1000.])
+    """
+    trees = set(_subtrees(expression.tree)) if isinstance(expression, Expression) else ()
+    with np.errstate(all="ignore"):
+        turns = [_turning_points(tree, variable, np.arange(low, high, _SCAN_STEP)) for tree in trees]
+    places, is_a_needle = np.hstack([np.zeros((2, 0)), *turns])
+    return Turns(places.round(10), is_a_needle > 0)
+
+
+def _subtrees(tree: Tree) -> Iterator[Tree]:
+    if isinstance(tree, tuple):
+        yield tree
+        for operand in tree[1:]:
+            yield from _subtrees(operand)
+
+
+def _turning_points(tree: Tree, variable: str, t: FloatArray) -> Turns:
+    logs = np.clip(_evaluate(tree, {variable: t}).log, -1e300, 1e300)
+    before, after = np.diff(logs)[:-1], np.diff(logs)[1:]
+    is_clear = np.maximum(np.abs(before), np.abs(after)) > _LEAST_TURN * (1 + np.abs(logs[1:-1]))
+    turns = np.flatnonzero(is_clear & (before != 0) & (np.sign(before) != np.sign(after)))
+    places, direction = t[turns + 1], np.sign(before[turns, None])
+    if not len(turns):
+        return Turns(places, places > 0)
+    for zoom in range(_ZOOMS):
+        near = places[:, None] + _SCAN_STEP / _ZOOM**zoom * np.linspace(-1, 1, 2 * _ZOOM + 1)
+        heights = np.fmax(direction * _evaluate(tree, {variable: near}).log, -np.inf)
+        places = near[np.arange(len(near)), heights.argmax(axis=1)]
+    top, beside = (_evaluate(tree, {variable: places + offset}).log for offset in (0.0, _NEEDLE_WIDTH))
+    return Turns(places, (direction[:, 0] > 0) & (top - beside > _NEEDLE_FALL))
 
 
 def _evaluate(tree: Tree, log_variables: Mapping[str, FloatArray]) -> SignedLog:

@@ -20,7 +20,7 @@ class Continuum:
 
         self.density = branches.fading.density
         self.profile = branches.profile.map(lambda values: output.listed(values)[live])
-        self.start, self.end = branches.fading.span(low[live], high[live], output.refinement)
+        self.start, self.end = self.density.span(low[live], high[live], output.refinement)
         """The density's positions between which a branch has its mass."""
         self.mass = self.density.rule(self.start, self.end, _EXACT_NODES, graded=False)[1].sum(axis=-1)
 

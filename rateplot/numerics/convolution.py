@@ -16,7 +16,9 @@ from typing import Protocol, Self
 import numpy as np
 
 from rateplot.core.arrays import FloatArray, IntArray
+from rateplot.core.errors import NotConvergedError
 from rateplot.numerics.density import Density
+from rateplot.numerics.peaks import Peak, PeakScale, find_peaks
 from rateplot.numerics.piecewise import Piecewise
 from rateplot.numerics.quadrature import gauss_legendre, log_integrals
 
@@ -26,12 +28,15 @@ _DEEPEST, _DEEP = -750.0, -600.0
 """A table ends where l falls below the first, and needs ever fewer digits below the second."""
 _FLOOR = -1e4
 _ERROR, _ROUNDING = 1e-13, 1e-15
-_FIRST_STEP = 0.9
-"""Of the first panels, in asinh of the distance from the centre."""
-_NARROWEST = 1e-8
+_MOST_LOST = 1e-9
+"""A table whose mass is further from 1 than this has missed a peak."""
+_FIRST_STEP = 0.7
+"""Of the first panels, on the scale of the peaks."""
+_NARROWEST = 4e-9
 """Towards the end of a bounded law l falls to -inf. The panels stop at this fraction of its width."""
 _BEYOND = np.array([400.0, 100.0, 30.0])
 """How far an integral follows a table's straight continuation."""
+_PLACES_IN_A_PANEL = 8
 _MOST_KINKS = 12
 """A sum with more kinks than this is smooth enough at each."""
 _AROUND_EQUAL_TERMS = np.array([-30.0, -10.0, -3.0, 0.0, 3.0, 10.0, 30.0])
@@ -44,35 +49,34 @@ class LogLaw:
     table: Piecewise
     corners: tuple[float, ...]
     """The ends of its support, which may be infinite, and the kinks between them."""
-    centre: float
-    width: float
-    """The mean and the standard deviation of t."""
+    peaks: tuple[Peak, ...]
 
     @classmethod
     def tabulated(
-        cls, log_density: Callable[[FloatArray], FloatArray], corners: Sequence[float], centre: float, width: float
+        cls, log_density: Callable[[FloatArray], FloatArray], corners: Sequence[float], peaks: Sequence[Peak]
     ) -> Self:
-        """From l(t) up to a constant. The `centre` and the `width` need only be rough."""
-        low, high = max(corners[0], _LOWEST), min(corners[-1], _HIGHEST)
-        first, last = np.arcsinh((np.array([low, high]) - centre) / width)
-        steps = centre + width * np.sinh(np.arange(first, last, _FIRST_STEP)[1:])
+        """From l(t). The `peaks` need only be rough."""
+        low, high, scale = max(corners[0], _LOWEST), min(corners[-1], _HIGHEST), PeakScale(peaks)
+        steps = scale.log_gain(np.arange(scale.position(low), scale.position(high), _FIRST_STEP)[1:])
         edges = np.unique(np.clip([low, *steps, *corners, high], low, high))
+        allowed = partial(_allowed_error, min(peak.width for peak in peaks))
         with np.errstate(all="ignore"):
-            table = Piecewise.fit(lambda t: np.fmax(log_density(t), _FLOOR), edges, partial(_allowed_error, width))
+            table = Piecewise.fit(lambda t: np.fmax(log_density(t), _FLOOR), edges, allowed)
         nodes, weights = gauss_legendre(64)
         t = table.edges[:-1, None] + np.outer(np.diff(table.edges), nodes)
         logs = table(t)
-        mass = np.exp(logs) * np.outer(np.diff(table.edges), weights)
-        mean = float(np.average(t, weights=mass))
-        std = math.sqrt(np.average((t - mean) ** 2, weights=mass))
+        mass = float((np.exp(logs) * np.outer(np.diff(table.edges), weights)).sum())
+        if not abs(mass - 1) < _MOST_LOST:
+            raise NotConvergedError("the peaks of a sum or a product of gains are too narrow to be tabulated")
         kept = np.flatnonzero(logs.max(axis=1) > _DEEPEST)
-        return cls(table.between(kept[0], kept[-1]).plus(-math.log(mass.sum())), tuple(corners), mean, std)
+        found = find_peaks(t.ravel(), logs.ravel())[0]
+        return cls(table.between(kept[0], kept[-1]).plus(-math.log(mass)), tuple(corners), tuple(found))
 
     @classmethod
     def of(cls, density: Density) -> Self:
         with np.errstate(divide="ignore"):
             corners = np.log([density.support[0], *density.kinks, density.support[1]]).tolist()
-        return cls.tabulated(lambda t: density.log_density(np.exp(t)) + t, corners, density.centre, density.width / 2)
+        return cls.tabulated(lambda t: density.log_density(np.exp(t)) + t, corners, density.peaks)
 
     def __call__(self, t: FloatArray) -> FloatArray:
         (low, high), (rise, fall) = self.table.edges[[0, -1]], self._end_slopes
@@ -89,7 +93,14 @@ class LogLaw:
     def divided_by(self, divisor: float) -> "LogLaw":
         shift = math.log(divisor)
         table = Piecewise(self.table.edges - shift, self.table.coefficients)
-        return LogLaw(table, tuple(corner - shift for corner in self.corners), self.centre - shift, self.width)
+        peaks = tuple(Peak(centre - shift, width) for centre, width in self.peaks)
+        return LogLaw(table, tuple(corner - shift for corner in self.corners), peaks)
+
+    @property
+    def places(self) -> FloatArray:
+        """Values of t that resolve it."""
+        edges = self.table.edges
+        return np.linspace(edges[:-1], edges[1:], _PLACES_IN_A_PANEL, endpoint=False).T.ravel()
 
     @cached_property
     def _end_slopes(self) -> tuple[float, float]:
@@ -180,9 +191,12 @@ def convolved(first: LogLaw, second: LogLaw, operation: Operation) -> LogLaw:
         places[~np.isfinite(places)] = np.nan
         return log_integrals(log_integrand, np.fmax.accumulate(np.sort(places, axis=1), axis=1), least=_DEEPEST)
 
-    centre = float(operation.result(np.array(first.centre), np.array(second.centre)))
-    corners = corners_of(first.corners, second.corners, operation)
-    return LogLaw.tabulated(log_density, corners, centre, min(first.width, second.width))
+    peaks = [
+        Peak(float(operation.result(np.array(a.centre), np.array(b.centre))), min(a.width, b.width))
+        for a in first.peaks
+        for b in second.peaks
+    ]
+    return LogLaw.tabulated(log_density, corners_of(first.corners, second.corners, operation), peaks)
 
 
 @lru_cache(maxsize=2048)

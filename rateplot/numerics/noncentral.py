@@ -11,6 +11,7 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.numerics.convolution import LogLaw
+from rateplot.numerics.peaks import STDS_IN_A_WIDTH, Peak
 from rateplot.numerics.special import log_poisson, softmax
 
 _REACH = 10.0
@@ -32,7 +33,8 @@ def noncentral_gamma(mu: float, mean_count: float, m: float | None = None) -> Lo
         terms = _log_probability(counts, mean_count, m) + log_poisson(mu + counts, x) + np.log((mu + counts) * step)
         return softmax(terms.T)[1]
 
-    return LogLaw.tabulated(log_density, (-math.inf, math.inf), 0.0, min(math.sqrt(variance) / mean, 1.0))
+    width = STDS_IN_A_WIDTH * min(math.sqrt(variance) / mean, 1.0)
+    return LogLaw.tabulated(log_density, (-math.inf, math.inf), [Peak(0.0, width)])
 
 
 def _counts_that_matter(x: FloatArray, mu: float, mean: float, m: float | None) -> tuple[FloatArray, FloatArray]:

@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import ndtr
 
 from rateplot.core.arrays import BoolArray, FloatArray, IntArray
+from rateplot.core.errors import NotConvergedError
 from rateplot.numerics.atoms import Atoms
 from rateplot.numerics.density import Density
 from rateplot.numerics.quadrature import BATCH, Integrand, gauss_legendre, log_integrals
@@ -23,6 +24,7 @@ _STENCIL = np.arange(-3, 5)
 _SMOOTH = 3e-14
 """With a leading coefficient below this, a polynomial errs by about as little."""
 _FIRST_PANELS = 16
+_QUANTILE_ERROR = 1e-11
 POSSIBLE = 1e-300
 """The probability of what can happen, but is too rare for floating-point numbers."""
 
@@ -123,6 +125,7 @@ class DensityTails(Tails):
     def __init__(self, density: Density) -> None:
         self._density, masses = density, _integrals(density, density.grid[:-1], density.grid[1:], exponent=0)
         below, above = _running_sums(masses)
+        below += density.lowest_mass.mass
         self._median = density.grid[below.searchsorted(0.5)]
         self._below, self._above = _Tail(density, below, is_upper=False), _Tail(density, above, is_upper=True)
 
@@ -130,8 +133,17 @@ class DensityTails(Tails):
         s, tail = self._density.position(g), np.empty(g.shape)
         is_low = s < self._median
         tail[is_low], tail[~is_low] = self._below(s[is_low]), self._above(s[~is_low])
+        if (is_lowest := g < self._density.low).any():
+            mass, exponent, _ = self._density.lowest_mass
+            tail[is_lowest] = mass * (np.maximum(g[is_lowest], 0.0) / self._density.low) ** exponent
         tail[is_low & (g > self._density.support[0]) & (tail < POSSIBLE)] = POSSIBLE
         return np.where(is_low, tail, 1 - tail), np.where(is_low, 1 - tail, tail)
+
+    def is_at_most(self, split: tuple[FloatArray, FloatArray], probability: FloatArray) -> BoolArray:
+        mass, exponent, error = self._density.lowest_mass
+        if np.any((probability > mass) & (error > _QUANTILE_ERROR * exponent * probability)):
+            raise NotConvergedError(f"so small an outage probability depends on gains below {self._density.low:g}")
+        return super().is_at_most(split, probability)
 
     def inverse_moment(self, g: FloatArray) -> FloatArray:
         return self._inverse(self._density.position(g).ravel()).reshape(g.shape)
@@ -143,11 +155,14 @@ class DensityTails(Tails):
             return density.log_integrand(s) + log_function(density.value(s), rows)
 
         given = density.position(edges)
-        own = np.append(
-            np.linspace(density.grid[0], density.grid[-1], _FIRST_PANELS), density.position(np.array(density.kinks))
-        )
+        own = np.linspace(density.grid[0], density.grid[-1], _FIRST_PANELS * len(density.peaks))
+        own = np.append(own, density.breaks)
         places = np.sort(np.hstack([given, np.clip(own, given[:, :1], given[:, -1:])]), axis=1)
-        return log_integrals(log_integrand, places, least=math.log(POSSIBLE))
+        logs = log_integrals(log_integrand, places, least=math.log(POSSIBLE))
+        if density.lowest_mass.mass > POSSIBLE and len(rows := np.flatnonzero((edges[:, 0] == 0) & (edges[:, -1] > 0))):
+            lowest = log_function(np.full((len(rows), 1), density.low), rows)[:, 0] + math.log(density.lowest_mass.mass)
+            logs[rows] = np.logaddexp(logs[rows], lowest)
+        return logs
 
     @cached_property
     def _inverse(self) -> "_Tail":

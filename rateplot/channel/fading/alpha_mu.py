@@ -17,7 +17,6 @@ class AlphaMu(ContinuousFading):
     """|H|^alpha has a gamma law of shape mu, and the phase is uniform. With mu = 1 this is Weibull fading."""
 
     kind = "alpha-mu"
-    is_plain = False
     alpha: Annotated[float, Number(0.5, 50), Field(description="The exponent; 2 gives Nakagami fading.")]
     mu: Annotated[float, Number(0.25, 1000), Field(description="The shape; a larger mu fades less.")] = 1.0
 

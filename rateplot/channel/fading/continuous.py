@@ -1,11 +1,12 @@
 """Fading laws with a density."""
 
 import math
+from collections.abc import Hashable, Mapping
 from functools import lru_cache
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import ConfigDict, model_validator
 
 from rateplot.channel.fading.base import Fading
 from rateplot.channel.fading.thresholds import step_of_density, threshold_of_density
@@ -13,7 +14,7 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError, NotConvergedError
 from rateplot.numerics.convolution import LogLaw
 from rateplot.numerics.density import USUAL_NODES, Density
-from rateplot.numerics.quadrature import Singularity, node_count, tail_depth
+from rateplot.numerics.quadrature import Singularity, node_count
 from rateplot.numerics.search import Axis
 from rateplot.numerics.tails import DensityTails, Tails
 
@@ -48,12 +49,24 @@ class ContinuousFading(Fading):
     array([0.9347])
     """
 
+    model_config = ConfigDict(arbitrary_types_allowed=True)
+
     is_continuous = True
     support: ClassVar[tuple[float, float]] = (0.0, math.inf)
     has_sums: ClassVar[bool] = False
     """Whether it defines `log_density_of_sum`. If not, maximal-ratio combining convolves its density."""
-    is_plain: ClassVar[bool] = True
-    """Whether the usual rule is known to resolve its density. If not, that is tried."""
+    is_plain: ClassVar[bool] = False
+    """Whether it is known to have one peak that the usual rule resolves, and all moments. If not, that is tried."""
+
+    def __hash__(self) -> int:
+        return hash(self._parameters())
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (type(other) is type(self) and self._parameters() == other._parameters())
+
+    def _parameters(self) -> tuple[Hashable, ...]:
+        """The tables of a law are kept by these, so a user's lists and arrays must count by their values."""
+        return tuple(_frozen(getattr(self, key)) for key in type(self).model_fields)
 
     def log_density(self, g: FloatArray) -> FloatArray:
         """log p(g), for an array of positive g."""
@@ -71,6 +84,11 @@ class ContinuousFading(Fading):
     def kinks(self) -> tuple[float, ...]:
         """The gains within its range at which the density is not smooth."""
         return ()
+
+    @property
+    def peak_places(self) -> FloatArray:
+        """Values of log G that resolve its peaks, where those may be too narrow for a plain scan."""
+        return np.zeros(0)
 
     @property
     def log_law(self) -> LogLaw:
@@ -110,10 +128,10 @@ class ContinuousFading(Fading):
         return self
 
     def size(self, refinement: int) -> int:
-        return node_count(USUAL_NODES if self.is_plain else self.density.enough_nodes or _MANY_NODES, refinement)
+        return self.nodes_of_a_piece(refinement) * (1 if self.is_plain else len(self.density.breaks) + 1)
 
-    def span(self, low: FloatArray, high: FloatArray, refinement: int) -> tuple[FloatArray, FloatArray]:
-        return self.density.span(low, high, tail_depth(refinement))
+    def nodes_of_a_piece(self, refinement: int) -> int:
+        return node_count(USUAL_NODES if self.is_plain else self.density.enough_nodes or _MANY_NODES, refinement)
 
     def rule(
         self,
@@ -124,11 +142,10 @@ class ContinuousFading(Fading):
         effort: float = 1.0,
         singularity: Singularity = None,
     ) -> tuple[FloatArray, FloatArray]:
-        count = max(1, round(effort * self.size(refinement)))
-        depth = tail_depth(refinement)
+        count = max(1, round(effort * self.nodes_of_a_piece(refinement)))
         # Under a pole, gains matter that are rarer by the factor 1 / g.
-        depth_below = depth - np.log(np.clip(low, self.density.low, 1.0)) if singularity == "pole" else None
-        span = self.density.span(low, high, depth, depth_below)
+        deeper_below = -np.log(np.clip(low, self.density.low, 1.0)) if singularity == "pole" else 0.0
+        span = self.density.span(low, high, refinement, deeper_below)
         return self.density.rule(*span, count, graded=singularity == "root")
 
     def inverse_moment(self, threshold: FloatArray, refinement: int) -> FloatArray:
@@ -162,8 +179,6 @@ class ContinuousFading(Fading):
 class ConvolvedFading(ContinuousFading):
     """A law that is known by its table."""
 
-    is_plain = False
-
     @property
     def log_law(self) -> LogLaw:
         raise NotImplementedError
@@ -175,10 +190,22 @@ class ConvolvedFading(ContinuousFading):
     def kinks(self) -> tuple[float, ...]:
         return tuple(map(math.exp, self.log_law.corners[1:-1]))
 
+    @property
+    def peak_places(self) -> FloatArray:
+        return self.log_law.places
+
+
+def _frozen(value: Any) -> Hashable:
+    if isinstance(value, np.ndarray):
+        return value.shape, value.tobytes()
+    if isinstance(value, Mapping):
+        return _frozen(list(value.items()))
+    return tuple(map(_frozen, value)) if isinstance(value, list | tuple | set) else value
+
 
 @lru_cache(maxsize=64)
 def _density_of(fading: ContinuousFading) -> Density:
-    return Density(fading.log_density, fading.gain_range, fading.kinks)
+    return Density(fading.log_density, fading.gain_range, fading.kinks, None if fading.is_plain else fading.peak_places)
 
 
 @lru_cache(maxsize=64)

@@ -1,6 +1,7 @@
 """Laws of gains that follow from a fading law, and may differ from one power to the next."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.special import ndtri_exp
 from rateplot.channel.fading.base import GainLaw
 from rateplot.channel.fading.thresholds import step_of_density, threshold_of_density
 from rateplot.core.arrays import FloatArray
+from rateplot.numerics.peaks import Peak, PeakScale
 from rateplot.numerics.quadrature import Singularity
 from rateplot.numerics.rice import rice_rule
 from rateplot.numerics.search import Axis
@@ -71,7 +73,11 @@ class GaussianRanges:
     def __init__(self, los_power: float, diffuse_variance: float) -> None:
         self._los_power, self._diffuse_variance = los_power, max(diffuse_variance, self._NARROWEST * los_power, 1e-60)
         low, middle, high = np.log([self.below(-1.85), self.beyond(-0.7), self.beyond(-1.85)]).tolist()
-        self.centre, self.width = middle, 1.2 * (high - low)
+        self.whole = Peak(middle, 1.2 * (high - low))
+        self.peaks, self.scale = [self.whole], PeakScale([self.whole])
+
+    def flanks(self, log_fractions: Sequence[float]) -> list[float]:
+        return []
 
     def _at_deviations(self, deviations: FloatArray) -> FloatArray:
         typical = math.sqrt(self._los_power + self._diffuse_variance / 2)

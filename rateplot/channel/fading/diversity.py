@@ -71,6 +71,11 @@ class _ByFormula(_CombinedDensity):
     def kinks(self) -> tuple[float, ...]:
         return self.branch.kinks
 
+    @property
+    def peak_places(self) -> FloatArray:
+        """The largest gain has its peaks where a branch has."""
+        return self.branch.density.scale.log_gain(self.branch.density.grid)
+
     def log_density(self, g: FloatArray) -> FloatArray:
         if self.combining == "mrc":
             return self.branch.log_density_of_sum(g, self.count)

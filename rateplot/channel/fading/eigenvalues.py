@@ -11,14 +11,15 @@ from rateplot.core.arrays import FloatArray
 class Eigenvalues(ContinuousFading):
     """A random nonzero eigenvalue of H H^dagger over its mean: a sum of squared Laguerre functions."""
 
+    is_plain = True
     modes: int
     """The shorter side of the matrix."""
     mean: int
     """The longer side, which is the mean eigenvalue."""
 
-    def size(self, refinement: int) -> int:
+    def nodes_of_a_piece(self, refinement: int) -> int:
         # The density has a ripple for each mode.
-        return round(super().size(refinement) * (1 + (self.modes - 1) / 6))
+        return round(super().nodes_of_a_piece(refinement) * (1 + (self.modes - 1) / 6))
 
     def log_density(self, g: FloatArray) -> FloatArray:
         alpha, x = self.mean - self.modes, self.mean * g

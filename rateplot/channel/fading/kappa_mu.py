@@ -20,7 +20,6 @@ class KappaMu(ContinuousFading):
     """
 
     kind = "kappa-mu"
-    is_plain = False
     kappa: Annotated[float, Number(0, 10_000), Field(description="Dominant power over diffuse power.")]
     mu: Annotated[float, Number(0.1, 1000), Field(description="The number of clusters; 1 gives Rice's gain.")]
     m: Annotated[

@@ -15,6 +15,7 @@ class Lognormal(ContinuousFading):
     """G is normal in decibels, and the phase is uniform."""
 
     kind = "lognormal"
+    is_plain = True
     sigma_db: Annotated[float, Number(0.05, 20), Field(description="The standard deviation of G in dB.")]
 
     @property

@@ -15,6 +15,7 @@ class Nakagami(ContinuousFading):
     """G has a gamma law of shape m, and the phase is uniform. With m = 1 this is Rayleigh fading."""
 
     kind = "nakagami"
+    is_plain = True
     has_sums = True
     m: Annotated[float, Number(0.5, 1000), Field(description="The shape; a larger m fades less.")]
 

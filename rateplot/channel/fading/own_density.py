@@ -12,13 +12,15 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError
 from rateplot.core.expression import VARIABLES, Expression
 from rateplot.core.fields import ChoiceOrParam, Design, FieldError, Number, Numbers, Varying, params_of, word
-from rateplot.core.signed_log import SignedLog, signed_log_of
-from rateplot.numerics.density import Density
+from rateplot.core.signed_log import SignedLog, signed_log_of, turning_points
+from rateplot.numerics.density import LARGEST, SMALLEST, Density
 
 _VARIABLE = "x"
 _MOST_LOG_SCALE = 69.0
 """The mean gain as it is written must lie between 1e-30 and 1e30."""
-_SAMPLING_CELLS = 100_000
+_AROUND_A_TURN = np.outer([-1, 1], np.geomspace(1e-9, 0.1, 100)).ravel()
+"""In log x. These distances from a turning point resolve a peak of any width there."""
+_SAMPLING_CELLS = 200_000
 
 
 class _Pdf(Number):
@@ -40,7 +42,6 @@ class OwnDensity(ContinuousFading):
     """Your own density of the gain or the amplitude. It is scaled to the mean gain 1, and the phase is uniform."""
 
     kind = "density"
-    is_plain = False
     pdf: Annotated[
         Varying,
         _Pdf(varies=True, variables=(_VARIABLE,)),
@@ -58,7 +59,7 @@ class OwnDensity(ContinuousFading):
         try:
             _log_mass_and_mean(self)
             if not self.density.enough_nodes:
-                raise InputError("this density is too rough to integrate; it must be smooth within its `range`")
+                raise _too_rough((self.density.roughest() * self.written_mean) ** (1 / self.exponent))
         except InputError as error:
             raise FieldError(str(error), "pdf") from None
         return self
@@ -77,6 +78,10 @@ class OwnDensity(ContinuousFading):
         low, high = (end**self.exponent / self.written_mean for end in self.range)
         return low, high
 
+    @property
+    def peak_places(self) -> FloatArray:
+        return _places_as_written(self) - _log_mass_and_mean(self)[1]
+
     def as_written(self, log_gain: FloatArray) -> SignedLog:
         """The density of the gain, before it is normalised and scaled."""
         log_x = log_gain / self.exponent
@@ -93,10 +98,30 @@ class OwnDensity(ContinuousFading):
 
 
 @lru_cache(maxsize=256)
+def _places_as_written(law: OwnDensity) -> FloatArray:
+    """A narrow peak may hide behind another term of a sum, but some part of the expression turns where it lies."""
+    turns = turning_points(law.pdf, _VARIABLE, math.log(SMALLEST) / law.exponent, math.log(LARGEST) / law.exponent)
+    low, high = law.range
+    for x in np.exp(turns.places[turns.is_a_needle]).tolist():
+        if low <= x <= high:
+            raise _too_rough(x)
+    return law.exponent * np.unique(np.add.outer(turns.places, _AROUND_A_TURN))
+
+
+def _too_rough(x: float) -> InputError:
+    return InputError(
+        f"this density is too rough to integrate near x = {x:.4g}: it has a kink, a step or a very narrow peak there. "
+        "Smooth it, or end its `range` there; for single gains, use `discrete`"
+    )
+
+
+@lru_cache(maxsize=256)
 def _log_mass_and_mean(law: OwnDensity) -> tuple[float, float]:
     low, high = (end**law.exponent for end in law.range)
     _check_values(law, np.linspace(math.log(max(low, 1e-100)), math.log(min(high, 1e60)), 20_001))
-    density = Density(lambda gain: law.as_written(np.log(gain)).positive_part(), (low, high))
+    density = Density(
+        lambda gain: law.as_written(np.log(gain)).positive_part(), (low, high), (), _places_as_written(law)
+    )
     _check_values(law, np.log(density.value(density.grid)))
     log_mass, log_moment = density.log_moment(0), density.log_moment(1)
     if log_mass == math.inf:
@@ -128,13 +153,9 @@ def _check_values(law: OwnDensity, log_gains: FloatArray) -> None:
 
 @lru_cache(maxsize=16)
 def _distribution_function(law: OwnDensity) -> tuple[FloatArray, FloatArray]:
-    """For the simulation: Pr[log G < t] at many t, by the midpoint rule. A first pass finds where the mass is."""
-    low, high = law.gain_range
-    t = np.linspace(math.log(max(low, 1e-200)), math.log(min(high, 1e30)), _SAMPLING_CELLS)
-    for _ in range(2):
-        edges, middles = t, (t[1:] + t[:-1]) / 2
-        logs = law.log_density(np.exp(middles)) + middles
-        cumulative = np.append(0.0, np.exp(logs - logs.max()).cumsum())
-        first, last = cumulative.searchsorted(np.array([1e-13, 1 - 1e-13]) * cumulative[-1])
-        t = np.linspace(edges[max(first - 2, 0)], edges[min(last + 1, len(edges) - 1)], _SAMPLING_CELLS)
-    return cumulative / cumulative[-1], edges
+    """For the simulation: Pr[log G < t] at many t, by the midpoint rule on the scale of the peaks."""
+    density = law.density
+    t = density.scale.log_gain(np.linspace(density.grid[0], density.grid[-1], _SAMPLING_CELLS))
+    middles = (t[1:] + t[:-1]) / 2
+    cumulative = np.append(0.0, (np.exp(law.log_density(np.exp(middles)) + middles) * np.diff(t)).cumsum())
+    return cumulative / cumulative[-1], t

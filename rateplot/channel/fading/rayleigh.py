@@ -14,6 +14,7 @@ class Rayleigh(ContinuousFading):
     """H ~ CN(0, 1), so that G is exponential."""
 
     kind = "rayleigh"
+    is_plain = True
     has_sums = True
 
     @property

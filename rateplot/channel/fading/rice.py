@@ -25,6 +25,7 @@ class Rice(ContinuousFading):
     """A line of sight of known phase, plus a Rayleigh diffuse part. With k = 0 this is Rayleigh fading."""
 
     kind = "rice"
+    is_plain = True
     has_sums = True
     k: Annotated[float, Number(0, 10_000), Field(description="Line-of-sight power over diffuse power.")] = 0.0
     k_db: Annotated[float | None, Number(-100, 40), Field(description="The same in dB, in place of k.")] = None

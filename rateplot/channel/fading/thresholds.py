@@ -1,6 +1,7 @@
 """The axes along which a threshold on G, or a quantizer's step, is sought. They follow the law and the power."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Protocol
 
@@ -8,11 +9,14 @@ import numpy as np
 
 from rateplot.core.arrays import NEGLIGIBLE, FloatArray
 from rateplot.numerics.atoms import Atoms
+from rateplot.numerics.peaks import Peak, PeakScale
 from rateplot.numerics.search import Axis, SmoothAxis, SteppedAxis
 
 _LOG_BELOW = (-1.2, -2.0, -3.0, -4.6, -7.0, -10.0, -14.0, -20.0, -27.0)
 _LOG_ABOVE = (-0.7, -1.2, -1.9, -2.8, -4.0, -5.6, -7.8, -11.0, -15.0, -20.0)
 """The grid points of a continuous law are its quantiles, with these log probabilities below or above them."""
+_LOG_FLANKS = (-0.7, *_LOG_BELOW)
+"""With several peaks, each one also gets its own quantiles from both sides. The last are the edges of the plateaus."""
 _LOG_NEVER = -90.0
 """A cell this rare changes no rate, unless a threshold that was given lies out there too."""
 _LOG_BURSTS = (-3.0, -1.5, 0.0, 1.3, 2.6, 4.0, 5.6, 7.5, 10.0)
@@ -25,10 +29,13 @@ _MOST_STEPS = 2000
 
 
 class Quantiles(Protocol):
-    """A continuous law, as a search sees it. `centre` and `width` are about those of log G."""
+    """A continuous law, as a search sees it; see `Density`."""
 
-    centre: float
-    width: float
+    whole: Peak
+    peaks: list[Peak]
+    scale: PeakScale
+
+    def flanks(self, log_fractions: Sequence[float]) -> list[float]: ...
 
     def beyond(self, log_probability: FloatArray | float) -> FloatArray: ...
 
@@ -46,10 +53,10 @@ def _upper_grid(density: Quantiles, power: float) -> list[float]:
 
 def threshold_of_density(density: Quantiles, power: float, *, to_the_end: bool) -> Axis:
     def position(g: float) -> float:
-        return math.asinh((math.log(g) - density.centre) / density.width)
+        return float(density.scale.position(math.log(g)))
 
     def value(position: float) -> float:
-        return math.exp(density.centre + density.width * math.sinh(position))
+        return math.exp(density.scale.log_gain(position))
 
     lower = density.below(np.array(_LOG_BELOW)).tolist()
     bulk, low_tail = lower[:5], [g for g in lower[5:] if g * power > _DEEP_FADES[-1]]
@@ -61,7 +68,7 @@ def threshold_of_density(density: Quantiles, power: float, *, to_the_end: bool) 
         value,
         ends=(0.0, highest),
         limits=(float(density.below(_LOG_NEVER / 2)), highest),
-        grid=[0.0, *_upper_grid(density, power), *bulk, *deep_fades, *low_tail, *never],
+        grid=[0.0, *_upper_grid(density, power), *bulk, *deep_fades, *low_tail, *never, *density.flanks(_LOG_FLANKS)],
         spacing=0.01,
     )
 
@@ -74,21 +81,33 @@ def step_of_density(density: Quantiles, power: float, cells: int, *, levels_adap
     edges = cells - 1
     finest, coarsest = float(density.below(_LOG_BELOW[1])) / edges, _upper_grid(density, power)[-1]
     spacing = (0.4 if cells >= _MANY_CELLS else 0.2) if levels_adapt else min(0.15, 0.7 / edges)
-    spacing = min(spacing, density.width / 6)
+    spacing = min(spacing, density.whole.width / 6)
     count = min(math.ceil(math.log(coarsest / finest) / spacing) + 1, _MOST_STEPS)
     # Below the finest step all cells together cover only the deep fades, as one threshold would.
     single = threshold_of_density(density, power, to_the_end=True)
     deep = [point.value / edges for point in single.grid if point.value / edges < finest / math.exp(spacing)]
     between = [math.sqrt(low * high) for low, high in zip(deep[1:], [*deep[2:], finest], strict=False)]
+    regular = [*deep, *between, *np.geomspace(finest, coarsest, count).tolist(), single.grid[-1].value]
     return SmoothAxis(
         math.log,
         math.exp,
         ends=(0.0, single.high.value),
         limits=(float(density.below(_LOG_NEVER / 2)) / edges, single.high.value),
-        grid=[*deep, *between, *np.geomspace(finest, coarsest, count).tolist(), single.grid[-1].value],
+        grid=regular + _steps_on_the_flanks(density, edges, spacing),
         # The edges pass any one gain, such as the water level, at steps that differ by 1 / edges or more.
         ripple_spacing=min(1 / (3 * edges), spacing / 2),
     )
+
+
+def _steps_on_the_flanks(density: Quantiles, edges: int, widest: float) -> list[float]:
+    """With several peaks: steps that put some edge on the flank of one, no closer than the narrowest peak needs."""
+    if not (flanks := density.flanks(_LOG_FLANKS)):
+        return []
+    logs = np.log(np.divide.outer(flanks, np.arange(1, edges + 1))).ravel()
+    spacing = min(widest, min(peak.width for peak in density.peaks) / 6)
+    while len(kept := np.unique((logs / spacing).round(), return_index=True)[1]) > _MOST_STEPS:
+        spacing *= 2
+    return np.exp(logs[kept]).tolist()
 
 
 @lru_cache(maxsize=4)

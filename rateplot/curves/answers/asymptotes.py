@@ -33,14 +33,10 @@ def low_snr_series(parts: Parts) -> tuple[Approximation | None, Approximation | 
     @cache
     def series(refinement: int) -> FloatArray:
         uses, stages, setting = model.stages(1.0, refinement)
-        return uses * np.array(model.rate.low_snr_series(stages, model.input, setting))
+        with np.errstate(over="ignore", invalid="ignore"):
+            return uses * np.array(model.rate.low_snr_series(stages, model.input, setting))
 
-    first, second = (
-        _refined(lambda refinement: series(refinement)[0]),
-        _refined(lambda refinement: series(refinement)[1]),
-    )
-    # A quadrature rule would settle on a finite value of an infinite moment.
-    return first, second if parts.fading.has_a_second_moment else None
+    return _refined(lambda refinement: series(refinement)[0]), _refined(lambda refinement: series(refinement)[1])
 
 
 def high_snr_limit(parts: Parts) -> Approximation | None:

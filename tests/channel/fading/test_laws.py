@@ -135,7 +135,7 @@ def test_an_infinite_second_moment_gives_no_finite_slope():
         ("{kind: density, pdf: exp(-x) / x}", "no finite integral"),
         ("{kind: density, pdf: 1}", "no finite integral"),
         ("{kind: density, pdf: 'max(1 - x, 0)'}", "too rough"),
-        ("{kind: density, pdf: exp(-x) + 1e-3 * exp(-400 * (x - 20)^2)}", "too rough"),
+        ("{kind: density, pdf: exp(-x) + exp(-1e16 * (x - 20)^2)}", "too rough"),
         ("{kind: density, pdf: exp(-x * P)}", "cannot depend on the power"),
         ("{kind: density, pdf: exp(-y)}", "the names are: x"),
         ("{kind: density, pdf: exp(-x), range: [2, 1]}", "must rise"),
