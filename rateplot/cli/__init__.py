@@ -10,13 +10,15 @@ import click
 from rateplot import __version__
 from rateplot.cli import checking, figures, gmi, numbers, specs
 from rateplot.cli.common import exit_status, report
+from rateplot.cli.progress import notices
 from rateplot.core.errors import RateplotError
 
 
 class _Group(click.Group):
     def invoke(self, context: click.Context) -> Any:
         try:
-            return super().invoke(context)
+            with notices():
+                return super().invoke(context)
         except RateplotError as error:
             report(error)
             context.exit(exit_status(error))

@@ -3,19 +3,23 @@
 import math
 import os
 import sys
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any, TypeVar
 
 import click
 
-from rateplot.cli.common import announce, announce_slow_curves, progress
+from rateplot.cli.common import announce
+from rateplot.cli.progress import progress
 from rateplot.cli.workers import FORKS, Memory, processes_for, workers
 from rateplot.core.errors import InputError, quoted
 from rateplot.output.files import files_of, write_together
 from rateplot.spec.drawing import Drawing, compute_drawing
-from rateplot.spec.figure import Spec
+from rateplot.spec.figure import Curve, Spec
 from rateplot.spec.load import param_names, read_spec
 
+T = TypeVar("T")
 Files = tuple[dict[str, bytes], list[str]]
 """A figure's files by format, and its warnings."""
 
@@ -62,7 +66,6 @@ class Job:
     def build(self, specs: list[Spec], memory: Memory | None = None) -> None:
         for spec in specs:
             announce(spec.readings, spec.warnings)
-            announce_slow_curves(spec.curves)
         results = self._results(specs, memory)
         files = {
             self.path(spec, format): made[format]
@@ -80,11 +83,12 @@ class Job:
         draws_several = len(specs) > 1 and self.formats != ["csv"]
         count = min(processes_for(math.inf, self.jobs), len(specs)) if draws_several else 1
         # These processes start after matplotlib is loaded, and so inherit it.
-        with progress("drawing", len(specs), "figures") as advance, workers(count, advance) as pool:
+        remedy = "draw fewer points, or choose fewer formats with --format"
+        with progress("drawing", len(specs), "figures", remedy) as step, workers(count, step.advance) as pool:
 
             def drawn(drawing: Drawing) -> tuple[str, Files]:
                 result = pool.call(files_of, drawing, self.formats)
-                advance(1)
+                step.advance(1)
                 return drawing.spec.name, result
 
             made = dict(pool.each(drawn, sorted(drawings, key=lambda drawing: not drawing.inset)))
@@ -97,9 +101,17 @@ class Job:
         count = processes_for(math.inf if will_load else sum(works.values()), self.jobs)
         label = specs[0].name if len(specs) == 1 else "computing"
         points = sum(curve.likely_points for spec in specs for curve in spec.curves)
-        with progress(label, points) as advance, workers(count, advance, memory) as pool:
+        with progress(label, points) as step, workers(count, step.advance, memory) as pool:
+
+            def each_curve(function: Callable[..., T], *lists: Iterable[Any]) -> Iterator[T]:
+                def noted(curve: Curve, *more: Any) -> T:
+                    with step.working_on(curve):
+                        return function(curve, *more)
+
+                return pool.each(noted, *lists)
+
             longest_first = sorted(specs, key=lambda spec: -works[spec.name])
-            drawings = pool.each(lambda spec: compute_drawing(spec, pool.run, pool.each), longest_first)
+            drawings = pool.each(lambda spec: compute_drawing(spec, pool.run, each_curve), longest_first)
             if will_load:
                 from rateplot.output.page import warm_up
 

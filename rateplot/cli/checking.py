@@ -16,11 +16,11 @@ from rateplot.cli.common import (
     json_option,
     numbers_option,
     print_json,
-    progress,
     scenarios_among,
     set_option,
     tolerance_option,
 )
+from rateplot.cli.progress import progress
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -56,10 +56,10 @@ def verify(context: click.Context, file: Path | None, as_json: bool) -> None:
     from rateplot.output.rows import aligned
 
     claims, findings = paper.read_claims(file or paper.CLAIMS), []
-    with progress("claims", len(claims), "claims") as advance:
+    with progress("claims", len(claims), "claims", "check fewer claims with --claims") as step:
         for claim in claims:
             findings.append(paper.verify(claim))
-            advance(1)
+            step.advance(1)
     wrong, right = sum(f.disagrees for f in findings), sum(f.verdict == "agrees" for f in findings)
     if as_json:
         print_json([asdict(finding) for finding in findings])
@@ -104,10 +104,11 @@ def simulate(
     spec, chosen = chosen_curves(target, params, ids, tolerance)
     points = [(curve, *point) for curve in scenarios_among(chosen) for point in _points(curve, snr_db)]
     found = []
-    with progress("simulating", len(points) * samples, "samples") as advance:
+    remedy = "lower --samples, or choose fewer points with --curve and --snr-db"
+    with progress("simulating", len(points) * samples, "samples", remedy) as step:
         for curve, swept, scenario, snr in points:
-            with curve.named_in_errors():
-                found.append(_checked(spec._axes_of(curve), curve, swept, scenario, snr, samples, seed, advance))
+            with curve.named_in_errors(), step.working_on(curve):
+                found.append(_checked(spec._axes_of(curve), curve, swept, scenario, snr, samples, seed, step.advance))
     columns = list(dict.fromkeys(key for row in sorted(found, key=len, reverse=True) for key in row))
     if as_json:
         print_json(found)

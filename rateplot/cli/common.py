@@ -1,15 +1,14 @@
 """What the commands share: options, progress and the reporting of errors."""
 
 import math
-import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from glob import escape
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
+from rateplot.cli.progress import progress
 from rateplot.core.errors import InputError, quoted
 
 if TYPE_CHECKING:
@@ -27,29 +26,12 @@ def report(error: object) -> None:
     click.echo(text if ": error: " in text.split("\n")[0] else f"rateplot: error: {text}", err=True)
 
 
-_SLOW_SECONDS = 30
-"""Below a minute, since the estimate is rough."""
-
-
 def announce(readings: "Iterable[Reading]", warnings: Iterable[str]) -> None:
     """A line for each data file that was read, and then what may be amiss."""
     for reading in readings:
         click.echo(f"read {reading.summary}", err=True)
     for text in warnings:
         click.echo(f"rateplot: warning: {text}", err=True)
-
-
-def announce_slow_curves(curves: "Iterable[Curve]", points: int | None = None) -> None:
-    """`points` is how many each will need, if not those of its figure."""
-    from rateplot.curves.duration import likely_seconds, remedies
-
-    for curve in (curve for curve in curves if curve.is_a_scenario):
-        count = points or curve.likely_points
-        seconds = likely_seconds(curve.scenario, curve.snr_span, count, is_swept=bool(curve.recipe) and not points)
-        if seconds > _SLOW_SECONDS:
-            minutes = float(f"{max(seconds / 60, 1):.1g}")
-            cause = f"curve {quoted(curve.key)} is slow, and may take about {minutes:g} min on one core"
-            click.echo(f"rateplot: {cause}; to speed it up, {', or '.join(remedies(curve.scenario))}", err=True)
 
 
 def complete_target(context: click.Context, parameter: click.Parameter, typed: str) -> "list[CompletionItem]":
@@ -159,41 +141,14 @@ def ask_each(curves: "list[Curve]", question: "Callable[[Curve, Runner], T]", po
     """Each curve's answer, computed on all cores. `points` is a guess at how many one answer takes."""
     from rateplot.cli.workers import processes_for, workers
 
-    announce_slow_curves(curves, points)
     count = processes_for(points * sum(curve.work for curve in curves), jobs)
-    with progress("curves", points * len(curves)) as advance, workers(count, advance) as pool:
+    with progress("curves", points * len(curves)) as step, workers(count, step.advance) as pool:
 
         def answer(curve: "Curve") -> T:
-            with curve.named_in_errors():
+            with curve.named_in_errors(), step.working_on(curve):
                 return question(curve, pool.run)
 
         return list(pool.each(answer, curves))
-
-
-@contextmanager
-def progress(label: str, length: int, unit: str = "points") -> Iterator[Callable[[int], None]]:
-    """A bar on standard error, if that is a terminal. Any thread may advance it."""
-    from threading import Lock
-
-    hidden, lock, done = not (sys.stderr and sys.stderr.isatty()), Lock(), 0
-
-    def advance(steps: int) -> None:
-        nonlocal done
-        with lock:
-            done += steps
-            # The length may be a guess, so the bar fills only at the end, while the count goes on.
-            bar.update(max(0, min(steps, length - 1 - bar.pos)), done)
-            bar.render_progress()
-
-    def count(_: object) -> str:
-        return f"{done} {unit}"
-
-    bar: Any = click.progressbar(
-        length=length, label=label, file=sys.stderr, hidden=hidden, show_eta=False, width=24, item_show_func=count
-    )
-    with bar:
-        yield advance
-        bar.update(length - bar.pos)
 
 
 def print_json(value: Any) -> None:

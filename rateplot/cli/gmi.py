@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from rateplot.cli.common import FILE, announce, json_option, print_json
+from rateplot.cli.progress import saying
 from rateplot.core.errors import InputError
 
 _COLUMNS = "column, by name or number; RE,IM for two. Repeat it for a vector."
@@ -39,7 +40,8 @@ def gmi(file: Path, cells: int, as_json: bool, **keys: Any) -> None:
     samples = read_samples(file, SampleOptions(**{key: value for key, value in keys.items() if value is not None}))
     announce([samples.reading], samples.reading.warnings)
     try:
-        found = sample_gmi(samples.x, samples.y, samples.state, cells=cells)
+        with saying(lambda: "it has read the samples, and is fitting the cells; fewer --cells or samples are faster"):
+            found = sample_gmi(samples.x, samples.y, samples.state, cells=cells)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     if as_json:

@@ -84,7 +84,7 @@ def rate(
       rateplot rate rf5 --curve tci-mi --ebn0-db -2
       rateplot rate --fading rayleigh --csir full --csit full --rate capacity --snr-db 10
     """
-    from rateplot.curves.rules import warnings_about_points
+    from rateplot.curves.rules import warnings_about_gaps, warnings_about_points
     from rateplot.output.rows import csv_text, rows_of
     from rateplot.output.terminal import rate_table
 
@@ -103,7 +103,7 @@ def rate(
     answers = ask_each(curves, partial(_answer, spec, snr_db, ebn0_db, bits), len(snr_db) or _POINTS_OF_A_SCAN, jobs)
     found = [(curve, answer.points) for curve, answer in zip(curves, answers, strict=True)]
     for curve, (points, unknown) in zip(curves, answers, strict=True):
-        _warn_about(curve, [*warnings_about_points(curve.scenario, points), *unknown])
+        _warn_about(curve, [*warnings_about_points(curve.scenario, points), *warnings_about_gaps(points), *unknown])
     _report_missing(list(zip(curves, answers, strict=True)), bits, ebn0_db)
     if as_json:
         print_json(list(rows_of(found)))

@@ -16,6 +16,7 @@ from contextlib import contextmanager
 from threading import Lock
 from typing import Any, TypeVar
 
+from rateplot.cli.progress import notices_paused
 from rateplot.core.errors import ComputationError
 from rateplot.curves.evaluate import TASK_WORK, Work
 from rateplot.curves.points import Rates
@@ -138,7 +139,8 @@ def _started_pool(count: int) -> Executor | None:
     try:
         pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork" if FORKS else "spawn"), _start_process)
         # The first task starts the processes, which must be forked before there are any threads.
-        pool.submit(int)
+        with notices_paused():
+            pool.submit(int)
     except (OSError, NotImplementedError, ImportError):
         _end_the_processes()
         return None

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -68,12 +68,6 @@ class SearchSpace:
 
     def __len__(self) -> int:
         return len(self.parameters)
-
-    @cached_property
-    def is_smooth(self) -> bool:
-        """Whether the rate may be smooth in all parameters: none has steps or ripples, or a kink where cuts meet."""
-        thresholds = len(self._given_cuts) + sum(len(parameter.cuts) > 0 for parameter in self.parameters)
-        return thresholds <= 1 and all(axis.is_smooth for axis in self.typical(1.0)[0])
 
     def named(self, points: FloatArray) -> Results:
         return {parameter.result: column for parameter, column in zip(self.parameters, points.T, strict=True)}

@@ -1,6 +1,6 @@
 """A scenario's rate as a function of the SNR. The work is cut into tasks, which may run on many cores."""
 
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Protocol
@@ -8,11 +8,12 @@ from typing import Protocol
 import numpy as np
 
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, from_db
+from rateplot.core.needs import Offer
 from rateplot.core.results import by_column
-from rateplot.curves.design_search import Peaks, neighbourhoods
+from rateplot.core.setting import Setting
 from rateplot.curves.model import Model
 from rateplot.curves.parts import Parts
-from rateplot.curves.points import Rates, join
+from rateplot.curves.points import Rates, join, with_results
 from rateplot.curves.refine import refined_rates
 
 TASK_WORK = 4e6
@@ -30,7 +31,6 @@ class Task:
     parts: Parts
     snr_db: tuple[float, ...]
     strict: bool
-    peaks: Peaks = ()
 
     @property
     def key(self) -> Hashable:
@@ -43,7 +43,23 @@ class Task:
         if solver := self.parts.solver:
             nats, error, results = solver.solve(from_db(snr_db), self.parts.working_tolerance)
             return Rates(snr_db, nats / NATS_PER_BIT, error / NATS_PER_BIT, by_column(results))
-        return refined_rates(Model(self.parts), snr_db, self.parts.tolerance, strict=self.strict, peaks=self.peaks)
+        if Offer.QUASI_STATIC in self.parts.offers and self.parts.csit.varying_keys:
+            return join([self._refined(_with_exact_csit(self.parts, snr), snr) for snr in snr_db[:, None]])
+        return self._refined(self.parts, snr_db)
+
+    def _refined(self, parts: Parts, snr_db: FloatArray) -> Rates:
+        points = refined_rates(Model(parts), snr_db, parts.tolerance, strict=self.strict)
+        if parts is self.parts:
+            return points
+        return with_results(points, Setting(from_db(snr_db)).varying(self.parts.csit), first=True)
+
+
+def _with_exact_csit(parts: Parts, snr_db: FloatArray) -> Parts:
+    """An expression may make the CSIT full at this SNR. Its nodes then no longer give the probability of an event."""
+    setting, csit = Setting(from_db(snr_db)), parts.csit
+    numbers = {key: setting.number(csit, key).item() for key in csit.varying_keys}
+    fixed = parts.model_copy(update={"csit": csit.model_copy(update=numbers)})
+    return fixed if Offer.FULL_CSIT in fixed.offers else parts
 
 
 class Work(Protocol):
@@ -93,33 +109,12 @@ class Evaluator:
 
     def __call__(self, snr_db: FloatArray, *, strict: bool = True) -> Rates:
         """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""
-        return join(self._run(snr_db, strict, ()))
-
-    def tracer(self) -> Callable[[FloatArray, bool], Rates]:
-        """Like calling it, for one caller that fills in a curve. Later points follow the peaks of earlier ones."""
-        peaks: dict[float, tuple[float, ...] | None] = {}
-
-        def rates(snr_db: FloatArray, strict: bool) -> Rates:
-            pieces = self._run(snr_db, strict, tuple(peaks.items()))
-            peaks.update(peak for piece in pieces for peak in getattr(piece, "peaks", ()))
-            return join(pieces)
-
-        return rates
-
-    def _run(self, snr_db: FloatArray, strict: bool, peaks: Peaks) -> list[Rates]:
         if not len(snr_db):
-            return [Rates(snr_db, snr_db, snr_db)]
-        return self.runner([Task(self.parts, tuple(batch), strict, peaks) for batch in self._batches(snr_db)])
-
-    def _batches(self, snr_db: FloatArray) -> Iterator[list[float]]:
-        """They never depend on the number of cores, so neither do the last digits of a result."""
-        batch: list[float] = []
-        for run in neighbourhoods(self.model, snr_db):
-            if batch and len(batch) + len(run) > self._points_in_a_task:
-                yield batch
-                batch = []
-            batch += snr_db[run].tolist()
-        yield batch
+            return Rates(snr_db, snr_db, snr_db)
+        # The tasks never depend on the number of cores, so neither do the last digits of a result.
+        size, values = self._points_in_a_task, snr_db.tolist()
+        batches = (values[start : start + size] for start in range(0, len(values), size))
+        return join(self.runner([Task(self.parts, tuple(batch), strict) for batch in batches]))
 
 
 @cache

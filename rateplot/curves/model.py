@@ -22,10 +22,10 @@ _KINK_ROUNDS = 2
 """The second round has nodes crowded around the first one's kinks, and so finds them exactly."""
 _SLOW = 3000
 """A rate that takes more array elements than this for one evaluation is searched on coarse rules first."""
-REFINING_TRIALS = 8
+_REFINING_TRIALS = 8
 """About so many trials follow a search's initial grid."""
 _COARSE_FRACTION = 1 / 4
-"""The fraction of its work that is left to a costly search, given coarse rules and warm starts."""
+"""The fraction of its work that is left to a costly search, given coarse rules."""
 _OVERHEAD = 200
 """The search's own work for a trial, in array elements."""
 
@@ -52,7 +52,7 @@ class Model:
     @property
     def work(self) -> float:
         """Roughly how many array elements one point takes."""
-        trials = math.prod(len(axis.grid) + REFINING_TRIALS for axis in self.space.typical(1.0)[0])
+        trials = math.prod(len(axis.grid) + _REFINING_TRIALS for axis in self.space.typical(1.0)[0])
         return (_OVERHEAD + self.trial_work) * (2 + trials * (_COARSE_FRACTION if self.costly else 1))
 
     def evaluate(self, power: FloatArray, design: FloatArray, refinement: int) -> tuple[Terms, Results]:

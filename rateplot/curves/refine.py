@@ -12,7 +12,7 @@ from rateplot.core.errors import ComputationError
 from rateplot.core.results import Results, by_column
 from rateplot.core.setting import failure
 from rateplot.core.tolerance import as_typed, looser_tolerances
-from rateplot.curves.design_search import DesignSearch, Peaks
+from rateplot.curves.design_search import DesignSearch
 from rateplot.curves.model import Model
 from rateplot.curves.points import Rates
 
@@ -20,7 +20,7 @@ _FINEST_REFINEMENT = 7
 """Each refinement has 1.5 times the nodes. An integral that has not converged by this one never does."""
 _USUAL_ERROR = {-2: 1e-5, -1: 1e-7}
 """The typical relative error of the two coarse refinements. From refinement 0 on, it is below 1e-9."""
-COARSEST_REFINEMENT = min(_USUAL_ERROR)
+_COARSEST_REFINEMENT = min(_USUAL_ERROR)
 _RESOLUTION = 1 / 100
 """The search seeks every improvement above this fraction of the tolerance."""
 _ALLOWANCE = 1 / 4
@@ -42,17 +42,10 @@ class _ToleranceMissed(Exception):
         self.cause, self.row, self.reached = cause, row, reached
 
 
-@dataclass(frozen=True, eq=False)
-class SearchedRates(Rates):
-    peaks: Peaks = ()
-
-
-def refined_rates(
-    model: Model, snr_db: FloatArray, tolerance: float, *, strict: bool = True, peaks: Peaks = ()
-) -> SearchedRates:
+def refined_rates(model: Model, snr_db: FloatArray, tolerance: float, *, strict: bool = True) -> Rates:
     """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""
     try:
-        return _Refinement(model, snr_db, tolerance, strict, peaks).rates()
+        return _Refinement(model, snr_db, tolerance, strict).rates()
     except _ToleranceMissed as missed:
         snr = snr_db[[missed.row]]
         reachable = _finest_tolerance(model, snr, max(tolerance, missed.reached))
@@ -60,12 +53,14 @@ def refined_rates(
         raise failure(missed.cause, float(from_db(snr[0])), remedy) from None
 
 
-def first_refinement(model: Model, tolerance: float) -> int:
+def _first_refinement(model: Model, tolerance: float) -> int:
     """The coarsest refinement that will usually do. A cheap rate gains nothing from coarse rules."""
     if not model.slow:
         # Its only rule is the fading law's, which is mostly exact one refinement earlier.
         return -1 if model.costly and len(model.space) else 0
-    return min((refinement for refinement, error in _USUAL_ERROR.items() if error <= tolerance / 9), default=0)
+    enough = (refinement for refinement, error in _USUAL_ERROR.items() if error <= tolerance / 9)
+    # A rule that falls short costs a search little, since the next one starts at its peaks.
+    return min(enough, default=-1 if len(model.space) else 0)
 
 
 def _finest_tolerance(model: Model, snr_db: FloatArray, missed: float) -> float | None:
@@ -102,18 +97,18 @@ class _Estimate:
 
 
 class _Refinement:
-    def __init__(self, model: Model, snr_db: FloatArray, tolerance: float, strict: bool, peaks: Peaks = ()) -> None:
+    def __init__(self, model: Model, snr_db: FloatArray, tolerance: float, strict: bool) -> None:
         self.model, self.snr_db, self.tolerance, self.strict = model, snr_db, tolerance, strict
         self.power = from_db(snr_db)
-        self.designs = DesignSearch(model, snr_db, peaks)
+        self.designs = DesignSearch(model, self.power)
         self.nats, self.error, self.uncertainty = np.zeros((3, len(snr_db)))
         self.parameters: Results = {}
 
-    def rates(self) -> SearchedRates:
+    def rates(self) -> Rates:
         rows, last = np.arange(len(self.power)), None
-        first = first_refinement(self.model, self.tolerance)
-        if self.model.slow and len(self.model.space) and first > COARSEST_REFINEMENT:
-            self._coarse_search(rows, COARSEST_REFINEMENT)
+        first = _first_refinement(self.model, self.tolerance)
+        if self.model.slow and len(self.model.space) and first > _COARSEST_REFINEMENT:
+            self._coarse_search(rows, _COARSEST_REFINEMENT)
         history: list[FloatArray] = []
         for refinement in range(first, _FINEST_REFINEMENT):
             estimate = self._estimate(rows, refinement, last)
@@ -121,8 +116,7 @@ class _Refinement:
             rows, last = rows[unfinished], estimate.nats[unfinished]
             if not len(rows):
                 bits, error = self.nats / NATS_PER_BIT, self.error / NATS_PER_BIT
-                peaks = tuple(self.designs.peaks.items())
-                return SearchedRates(self.snr_db, bits, error, by_column(self.parameters), peaks)
+                return Rates(self.snr_db, bits, error, by_column(self.parameters))
             history = [relative_error[unfinished] for relative_error in (*history, estimate.relative_error)]
             # Once the error has stopped falling it is noise, and finer rules would only take longer to fail.
             if self.model.slow and refinement > 2 and np.any(stuck := history[-1] > history[-4] / 10):
@@ -139,7 +133,8 @@ class _Refinement:
         self.uncertainty[rows] = np.maximum(_RECHECK_FACTOR * error, _USUAL_ERROR[refinement] * np.abs(objectives))
 
     def _search(self, rows: IntArray, refinement: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-        resolution = _RESOLUTION * max(self.tolerance, _USUAL_ERROR.get(refinement, 0.0) if self.model.slow else 0.0)
+        is_rough = self.model.slow and refinement == _COARSEST_REFINEMENT
+        resolution = _RESOLUTION * max(self.tolerance, _USUAL_ERROR[refinement] if is_rough else 0.0)
         optima = self.designs.search(rows, refinement, resolution, self.uncertainty)
         points, objectives, residual = (np.array(column) for column in zip(*optima, strict=True))
         return points, objectives, residual

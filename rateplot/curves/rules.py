@@ -15,14 +15,12 @@ from rateplot.core.results import by_result
 from rateplot.core.tolerance import COARSEST, FINEST, as_typed
 from rateplot.curves.answers.inverse import WHY_UNKNOWN, snrs_in_words
 from rateplot.curves.answers.reference import GAP_ERROR
-from rateplot.curves.design import SearchSpace, gain_thresholds
+from rateplot.curves.design import SearchSpace, gain_thresholds, open_parameters
 from rateplot.curves.parts import Parts
 from rateplot.curves.points import WHY_TOO_RARE, Rates, column_of, is_too_rare
 from rateplot.rates.outage.base import OUTAGE_ERROR
 
 MOST_SEARCHED = 3
-_ALTERNATIVES = {"rate": ("mi", "rgmi", "gmi"), "power": ("optimal", "best-csir")}
-"""Choices that leave the channel, and what each end knows of it, as they are. The nearest come first."""
 
 
 class _Asker(Protocol):
@@ -36,14 +34,12 @@ def unmet_need(parts: Parts) -> Need | None:
 
 
 def hint(parts: Parts, slot: str) -> str:
-    """Another rate or policy that works on the same channel, if one of these two is at fault."""
-    if slot not in _ALTERNATIVES:
-        return ""
+    """Only the best policy keeps the user's question. Another rate is another question, and any other policy may do
+    worse than none.
+    """
     written = {key: value for key in Parts.model_fields if (value := getattr(parts, key)) is not None}
-    for key in sorted(_ALTERNATIVES, key=lambda key: key != slot):
-        for word in _ALTERNATIVES[key]:
-            if unmet_need(Parts.model_validate(written | {key: word})) is None:
-                return f"; on this channel it would work with `{key}: {word}`"
+    if slot in ("rate", "power") and unmet_need(Parts.model_validate(written | {"power": OPTIMAL})) is None:
+        return "; on this channel it would work with `power: optimal`"
     return ""
 
 
@@ -55,6 +51,7 @@ def _needs(parts: Parts, offers: Offer) -> Iterator[Need]:
         "antennas": channel.antennas,
         "power": parts.working_policy,
         "rate": parts.rate,
+        "fading": parts.working_fading,
     }
     for slot, asker in askers.items():
         for need in asker.needs(channel, offers):
@@ -72,6 +69,13 @@ def _p_hat(parts: Parts) -> Iterator[Need]:
         if any(isinstance(item, Expression) and item.uses("P_hat") for item in values):
             reason = f"{key} uses P_hat, which exists only in a rate's threshold under a truncated policy"
             yield Need(Offer.P_HAT if part is parts.rate else NOTHING, reason, part.slot)
+
+
+def ways_to_speed_up(parts: Parts) -> list[str]:
+    """The best come first."""
+    searched = [f"`{parameter.part.slot}.{parameter.key}`" for parameter in open_parameters(parts)]
+    ways = [f"give {' or '.join(searched)} a number"] if searched else []
+    return [*ways, "set `tolerance: 1e-4`"] if parts.working_tolerance < COARSEST / 10 else ways
 
 
 _ABOUT_ONE = 1e-3
@@ -137,3 +141,14 @@ def warnings_about_points(parts: Parts | None, points: Rates) -> Iterator[str]:
         yield f"the rate is 0, since {reason}"
     if (is_unknown := np.isinf(column_of(points, GAP_ERROR.column))).any():
         yield f"gap_db is unknown, and left empty, {snrs_in_words(points.snr_db[is_unknown])}: {WHY_UNKNOWN}"
+
+
+def warnings_about_gaps(points: Rates) -> Iterator[str]:
+    """Where a gap is shown, and the reference never has a point's rate."""
+    if GAP_ERROR.column in points.parameters:
+        is_missing = np.isnan(points.parameters[GAP_ERROR.column]) & (points.rate_bits > 0)
+        if is_missing.any():
+            yield (
+                f"gap_db is left empty {snrs_in_words(points.snr_db[is_missing])}: the reference does not reach this "
+                "rate within the supported range of SNR"
+            )

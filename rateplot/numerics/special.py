@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import chndtr, gammaln, i0e, xlogy
+from scipy.special import chndtr, factorial, gammaln, i0e, xlogy
 
 from rateplot.core.arrays import FloatArray
 from rateplot.numerics.rice import rice_rule
@@ -13,6 +13,8 @@ _LARGEST_FOR_SCIPY, _FARTHEST_FOR_SCIPY = 50.0, 11.0
 """SciPy's noncentral chi-square law loses digits for larger arguments, and underflows further out in a tail."""
 _CERTAIN, _IMPOSSIBLE = 9.0, 35.0
 """At so many standard deviations from the mean, a probability rounds to 1, or is below 1e-250."""
+_SERIES_TERMS, _SERIES_REACH, _LARGEST_PRODUCT = 24, 2.0, 16.0
+"""So many terms of the series for Marcum's Q give all digits while a^2 / 2, and that times b^2 / 2, are below these."""
 _STIRLING = 30.0
 
 
@@ -23,8 +25,8 @@ def exp_excess(x: FloatArray) -> FloatArray:
     array([5.e-21])
     """
     series = x / 40320
-    for factorial in (5040, 720, 120, 24, 6, 2):
-        series += 1 / factorial
+    for divisor in (5040, 720, 120, 24, 6, 2):
+        series += 1 / divisor
         series *= x
     return np.where(np.abs(x) < 0.03, series * x, np.expm1(x) - x)
 
@@ -76,6 +78,25 @@ def marcum_q(a: FloatArray, b: FloatArray) -> FloatArray:
     tail[is_usual] = marcum_q(a[is_usual], b[is_usual])
     rest = ~is_usual & (a - b < _CERTAIN) & (b - a < _IMPOSSIBLE)
     tail[rest] = _rice_probability(a[rest], b[rest], np.inf)
+    return tail
+
+
+def marcum_q_by_row(a: FloatArray, b: FloatArray) -> FloatArray:
+    """The same for a row of a and one b. For a small a, the Poisson mixture's series is several times faster.
+
+    >>> a, b = np.array([[0.0, 1.0, 9.0]]), np.array([3.0])
+    >>> np.allclose(marcum_q_by_row(a, b), marcum_q(a, b), rtol=1e-14, atol=0)
+    True
+    """
+    u, v, k = a * a / 2, b * b / 2, np.arange(_SERIES_TERMS)[:, None]
+    coefficients = (np.exp(xlogy(k, v) - v - gammaln(k + 1)).cumsum(axis=0) / factorial(k))[..., None]
+    is_small = u <= _LARGEST_PRODUCT / np.maximum(v, _LARGEST_PRODUCT / _SERIES_REACH)[:, None]
+    u, tail = np.minimum(u, _SERIES_REACH), np.zeros(a.shape)
+    for coefficient in coefficients[::-1]:
+        tail *= u
+        tail += coefficient
+    tail *= np.exp(-u)
+    tail[~is_small] = marcum_q(a[~is_small], np.broadcast_to(b[:, None], a.shape)[~is_small])
     return tail
 
 

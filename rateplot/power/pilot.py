@@ -19,7 +19,7 @@ from rateplot.core.fields import Design, Number
 from rateplot.core.results import Label, Result, Unit, declare
 from rateplot.core.setting import RangeError, Setting
 from rateplot.inputs.constant_modulus import ConstantModulus
-from rateplot.numerics.special import marcum_q
+from rateplot.numerics.special import marcum_q, marcum_q_by_row
 from rateplot.power.base import Allocation
 from rateplot.power.probing import FirstPower, Probing, known
 from rateplot.rates.base import Stage
@@ -48,7 +48,7 @@ class Pilot(Probing):
 
         g, w = _rule(channel, pilot, threshold, setting.refinement)
         probe = np.sqrt(g * pilot[:, None])
-        passing = w * marcum_q(np.sqrt(2) * probe, np.sqrt(2) * threshold[:, None])
+        passing = w * marcum_q_by_row(np.sqrt(2) * probe, np.sqrt(2) * threshold)
         burst = divide(np.maximum(length * power - pilot, 0) / (length - 1), passing.sum(axis=1))
         stages = [
             Stage(1 / length, known(w, probe), ConstantModulus()),
@@ -97,12 +97,12 @@ def _check_energy(pilot: FloatArray, length: int, power: FloatArray) -> None:
 
 
 def _rule(channel: Channel, pilot: FloatArray, threshold: FloatArray, refinement: int) -> tuple[FloatArray, FloatArray]:
-    """Nodes for G. On finer rules, panels end around the gains that a high threshold just lets pass."""
-    cells = Cells.whole(len(pilot))
+    """Nodes for G. On finer rules, each row has panels around the gains that a high threshold just lets pass."""
+    cells = Cells.whole(1)
     if refinement > 1 and channel.fading.is_continuous:
         centre, width = threshold * np.sqrt(pilot) / (1 + pilot), 6 / np.sqrt(1 + pilot)
         cells = Cells.cut_at(np.maximum(centre[:, None] + np.outer(width, [-1, 0, 1]), 0) ** 2)
         refinement -= 1
     g, w = channel.fading.rule(cells.edges[:, :-1], cells.edges[:, 1:], refinement)
     # With a mass of exactly 1, a coarse rule's error is the same in both terms, and cannot mislead the search.
-    return g.reshape(len(pilot), -1), w.reshape(len(pilot), -1) / w.sum(axis=(1, 2))[:, None]
+    return g.reshape(len(g), -1), w.reshape(len(w), -1) / w.sum(axis=(1, 2))[:, None]

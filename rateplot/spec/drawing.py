@@ -11,12 +11,12 @@ import numpy as np
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.errors import ComputationError, InputError, RateplotError, did_you_mean, quoted
 from rateplot.core.results import Result, result_named
-from rateplot.curves.answers.reference import COMPARISONS, Reference
-from rateplot.curves.evaluate import Evaluator, Runner, Task, run_here
+from rateplot.curves.answers.reference import COMPARISONS, GAP_DB, Reference
+from rateplot.curves.evaluate import Runner, Task, run_here
 from rateplot.curves.formula import Formula
 from rateplot.curves.points import Rates, column_of, computed, is_too_rare, join, with_results
 from rateplot.curves.policy_shape import policy_shape
-from rateplot.curves.rules import warnings_about_points, warnings_about_sampling
+from rateplot.curves.rules import warnings_about_gaps, warnings_about_points, warnings_about_sampling
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import Table, View, first_points, trace
 from rateplot.spec.figure import Curve, Spec, rate_function
@@ -38,6 +38,9 @@ class Drawing:
     @property
     def warnings(self) -> list[str]:
         found = [(c, text) for c in self.spec.curves for text in warnings_about_points(c.scenario, self.rates[c.key])]
+        for panel in self.panels or (self,):
+            if GAP_DB.column in panel.spec.page.quantities:
+                found += [(c, text) for c in panel.spec.curves for text in warnings_about_gaps(self.rates[c.key])]
         explained = {curve.id for curve, _ in found} | {
             curve.id
             for panel in self.panels or (self,)
@@ -115,7 +118,6 @@ class Tables:
 
     def __init__(self, runner: Runner, reference: Curve | None = None) -> None:
         self.runner, self.reference = runner, reference
-        self._tracers: dict[str, Table] = {}
         self._reference_for = cache(lambda subject: Reference(rate_function(subject, runner)))
 
     def of(self, curve: Curve, compared: Sequence[Result] = ()) -> Table:
@@ -124,12 +126,9 @@ class Tables:
             table: Table = partial(self._along_a_param, curve)
         elif curve.variable.column == "gain":
             table = self._along_the_gain(curve)
-        elif isinstance(formula := curve.subject, Formula):
-            table = lambda snr_db, strict: formula(snr_db, strict=strict)  # noqa: E731
         else:
-            if curve.key not in self._tracers:
-                self._tracers[curve.key] = Evaluator(curve.scenario, self.runner).tracer()
-            table = self._tracers[curve.key]
+            rates = rate_function(curve.subject, self.runner)
+            table = lambda snr_db, strict: rates(snr_db, strict=strict)  # noqa: E731
         return lambda values, strict: self.compared(table(values, strict), compared)
 
     def _along_the_gain(self, curve: Curve) -> Table:

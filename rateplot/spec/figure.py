@@ -102,11 +102,6 @@ class Curve:
         return _USUAL_POINTS if self.grid is None else len(self.grid)
 
     @property
-    def snr_span(self) -> tuple[float, float]:
-        snr = self.snr_db
-        return (snr[0], snr[-1]) if isinstance(snr, tuple) else (snr.start, snr.to)
-
-    @property
     def work(self) -> float:
         """Roughly how many array elements one point takes."""
         return Model(self.scenario).work if self.is_a_scenario else 0.0

@@ -1,7 +1,9 @@
 """`make bench` runs every benchmark, and `make bench BENCH="startup scaling"` some of them."""
 
 import json
+import multiprocessing
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -9,7 +11,6 @@ import tempfile
 import time
 import tracemalloc
 import warnings
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -21,7 +22,6 @@ import numpy as np
 import yaml
 
 import rateplot
-from rateplot.curves.duration import likely_seconds
 from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.model import Model
 from rateplot.integrals.coded_modulation import information_table
@@ -33,7 +33,7 @@ from ..refute.draw import EVERY_KIND, Dice
 from . import scalar
 
 HERE = Path(__file__).resolve().parent
-LONGEST_SECONDS = 300
+LONGEST_SECONDS = 60
 SPECS = {name: rateplot.load_spec(path) for name, path in sorted(specs_in(BUILT_IN).items())}
 
 
@@ -262,31 +262,29 @@ def samples():
 
 
 def timed_at_random(seed):
-    """The seconds that 21 points take, as far as a limit; those that were foreseen; and the scenario."""
+    """The seconds that 21 points take, as far as a limit; the megabytes of the process; and the scenario."""
     parts, scenario = Dice(seed).parts(*EVERY_KIND[seed % len(EVERY_KIND)])
     scenario, snr_db = scenario.with_tolerance(1e-4), np.linspace(-15, 25, 21) - scenario.gain_db
-    foreseen = likely_seconds(scenario, (snr_db[0], snr_db[-1]), len(snr_db))
     signal.signal(signal.SIGALRM, signal.default_int_handler)
     signal.alarm(LONGEST_SECONDS)
     start = time.perf_counter()
-    with suppress(KeyboardInterrupt):
+    with suppress(KeyboardInterrupt, rateplot.ComputationError):
         Evaluator(scenario)(snr_db, strict=False)
     signal.alarm(0)
-    return time.perf_counter() - start, foreseen, {key: str(value)[:90] for key, value in parts.items()}
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return time.perf_counter() - start, megabytes, {key: str(value)[:90] for key, value in parts.items()}
 
 
 def survey():
     """Random accepted scenarios of all kinds, however slow, at the tolerance 1e-4."""
-    with warnings.catch_warnings(action="ignore"), ProcessPoolExecutor() as pool:
-        found = sorted(pool.map(timed_at_random, range(300)), key=lambda each: -each[0])
-    times = [took for took, _, _ in found]
-    print(
-        "300 random curves: {:.2g} s, {:.2g} s and {:.2g} s at 50, 90 and 99 %".format(
-            *np.percentile(times, [50, 90, 99])
-        )
-    )
-    for took, foreseen, parts in found[:6]:
-        print(f"  {took:.0f} s, foreseen {foreseen:.0f} s: {parts}")
+    # Each curve has a fresh process, so that the peak of its memory is its own.
+    with warnings.catch_warnings(action="ignore"), multiprocessing.get_context("fork").Pool(maxtasksperchild=1) as pool:
+        found = pool.map(timed_at_random, range(300), chunksize=1)
+    for column, unit in enumerate(("s", "MB")):
+        figures = ", ".join(f"{x:.3g}" for x in np.percentile([each[column] for each in found], [50, 90, 99, 100]))
+        print(f"300 random curves: {figures} {unit} at 50, 90, 99 and 100 %")
+        for took, megabytes, parts in sorted(found, key=lambda each: -each[column])[:6]:
+            print(f"  {took:.0f} s, {megabytes:.0f} MB: {parts}")
 
 
 TASKS = [drawing, computing, startup, scaling, waterfilling, curves, sweeps, constellations, outage, blind, samples]

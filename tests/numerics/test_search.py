@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from rateplot.numerics.search import LineSearch, Problem, SmoothAxis, SteppedAxis, run_together
+from rateplot.numerics.search.newton import newton_maximum
 
 LINE = SmoothAxis(float, float, ends=(-1e3, 1e3), limits=(-1e3, 1e3), grid=range(-5, 6))
 BOUNDED = SmoothAxis(float, float, ends=(-5, 5), limits=(-5, 5), grid=range(-5, 6))
@@ -13,10 +14,8 @@ RIPPLED = SmoothAxis(float, float, ends=(-5, 5), limits=(-5, 5), grid=np.linspac
 STEPS = SteppedAxis(np.arange(1e5), np.arange(1e5) / 1e4, range(0, 100_000, 9999))
 
 
-def searched(function, axes, kinks=lambda outer: (), warm_starts=()):
-    line = LineSearch(
-        Problem(len(axes), lambda outer: (axes[len(outer)], kinks(outer)), 1e-12), warm_starts=warm_starts
-    )
+def searched(function, axes, kinks=lambda outer: (), **options):
+    line = LineSearch(Problem(len(axes), lambda outer: (axes[len(outer)], kinks(outer)), 1e-12), **options)
     run_together([line.search()], lambda points, _: function(*points.T))
     return line
 
@@ -52,14 +51,47 @@ def test_a_cusp_that_moves_with_the_outer_parameter_is_hit_exactly():
     assert optimum.point[0] == optimum.point[1] and optimum.objective == pytest.approx(9, rel=1e-11)
 
 
-def test_a_warm_start_keeps_the_lower_peaks():
-    def function(objective):
-        return lambda x: np.maximum(1 - (x + 3) ** 2, objective - (x - 2.5) ** 2)
+@pytest.mark.parametrize("axes", [[LINE], [LINE] * 2])
+def test_finer_rules_return_to_every_peak_within_the_margin(axes):
+    def function(height):
+        return lambda x, y=0.3: np.maximum(1 - (x + 3) ** 2, height - (x - 2.5) ** 2) - (y - 0.3) ** 2
 
-    warm_start = searched(function(0.5), [LINE])
-    assert searched(function(1.5), [LINE], warm_starts=[warm_start]).optimum().objective == pytest.approx(
-        1.5, rel=1e-11
-    )
+    finer = searched(function(1.01), axes, coarse=searched(function(0.99), axes), margin=0.05)
+    assert finer.optimum().objective == pytest.approx(1.01, rel=1e-11)
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda x: 2 - np.abs(x - 0.001),
+        lambda x: 2 + x**2,
+        lambda x: np.where(x < 0.015, 2 - x**2, np.nan),
+        lambda x: np.ones(len(x)),
+    ],
+    ids=["kink", "valley", "failure", "plateau"],
+)
+def test_newton_gives_up_unless_the_peak_is_smooth(function):
+    found = []
+
+    def search():
+        found.append((yield from newton_maximum([0.0], [True], tuple, 1e-8)))
+
+    run_together([search()], lambda points, _: function(points[:, 0]))
+    assert found == [None]
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_peak_that_newton_climbs_hides_no_higher_one(seed):
+    """Paraboloids are concave, so the guarantee holds, and the maximum is the height of the highest."""
+    random = np.random.default_rng(seed)
+    centres, heights, tilts = random.uniform(-4, 4, (3, 2)), random.uniform(9.9, 10, 3), random.uniform(-1, 1, 3)
+    centres[:, 0] = np.array([-3.5, 0, 3.5]) + random.uniform(-0.5, 0.5, 3)
+
+    def function(x, y):
+        u, v = x[:, None] - centres[:, 0], y[:, None] - centres[:, 1]
+        return (heights - u**2 - (v - tilts * u) ** 2).max(axis=1)
+
+    assert searched(function, [LINE] * 2).optimum().objective == pytest.approx(heights.max(), rel=2e-11)
 
 
 def test_a_peak_among_failed_trials_is_not_claimed():

@@ -2,7 +2,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from rateplot.numerics.special import divergence_density, exp_excess, marcum_p, marcum_q
+from rateplot.numerics.special import divergence_density, exp_excess, marcum_p, marcum_q, marcum_q_by_row
 
 
 def rice_probability(a, low, high):
@@ -38,3 +38,16 @@ def test_forms_that_do_not_cancel(x):
         assert exp_excess(np.array(x)) == pytest.approx(float(mp.expm1(x) - x), rel=2e-14, abs=0)
         true = float(x * mp.exp(x) - mp.expm1(x))
     assert divergence_density(np.exp(x), np.array(1.0), np.array(x)) == pytest.approx(true, rel=2e-14, abs=0)
+
+
+def test_the_series_for_marcums_q_agrees_with_its_integral():
+    a, b = np.array([0, 0.18, 0.7, 1.999, 2.5]), np.array([0, 1, 4, 8, 30])
+
+    def integral(a, b):
+        def density(x):
+            return x * mp.exp((b * b - x * x - a * a) / 2) * mp.besseli(0, a * x)
+
+        return float(mp.quad(density, [b, b + 1, b + 16]) * mp.exp(-b * b / 2))
+
+    expected = [[integral(each, mp.mpf(row)) for each in a.tolist()] for row in b.tolist()]
+    assert marcum_q_by_row(np.tile(a, (len(b), 1)), b) == pytest.approx(np.array(expected), rel=1e-12, abs=0)

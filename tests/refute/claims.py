@@ -34,6 +34,7 @@ class Case:
     parts: dict
     scenario: rateplot.Scenario
     point: rateplot.Rates
+    is_on_a_curve: bool
 
     def __post_init__(self):
         self.model = Model(self.scenario)
@@ -93,6 +94,31 @@ def a_reported_design_gives_the_reported_rate(case):
     require(any(typed[slot] != case.parts[slot] for slot in typed))
     if case.differs_from(again := case.variant(**typed).rates(case.snr)):
         yield f"{again.rate_bits[0]!r} with {str(typed)[-300:]}"
+
+
+def a_point_does_not_depend_on_its_neighbours(case):
+    require(case.is_on_a_curve)
+    if case.differs_from(alone := case.scenario.rates(case.snr)):
+        yield f"{alone.rate_bits[0]!r} alone"
+
+
+def an_expression_gives_what_its_value_gives(case):
+    written = {
+        slot: case.parts[slot] | {key: f"{value!r} + 0 * P"}
+        for slot in ("csir", "csit", "power", "input", "rate")
+        for key, value in case.parts[slot].items()
+        if isinstance(value, int | float) and accepts_an_expression(getattr(case.scenario, slot), key)
+    }
+    require(written)
+    scenario = case.variant(**written)
+    require(Model(scenario).work < 10 * MOST_WORK_OF_A_SCAN)
+    if case.differs_from(other := scenario.rates(case.snr)):
+        yield f"{other.rate_bits[0]!r} with {written}"
+
+
+def accepts_an_expression(part, key):
+    limits = part.limits(key)
+    return limits and (limits.varies or limits.design) and not limits.whole
 
 
 def gain_db_shifts_a_curve(case):
@@ -207,6 +233,8 @@ def simulation_agrees(case):
 CLAIMS = [
     optimal_beats_fixed_values,
     a_reported_design_gives_the_reported_rate,
+    a_point_does_not_depend_on_its_neighbours,
+    an_expression_gives_what_its_value_gives,
     gain_db_shifts_a_curve,
     the_snr_for_a_rate_is_the_least,
     csit_that_never_arrives_is_none,
@@ -233,7 +261,7 @@ def examine(seed):
         with warnings.catch_warnings(action="ignore"):
             if Offer.MATRICES in scenario.offers and is_too_rare(Evaluator(scenario)(snrs)).any():
                 return Report(["too rare for the samples, and says so"], "")
-            case = Case(dice, parts, scenario, scenario.rates(snrs)[:1])
+            case = Case(dice, parts, scenario, scenario.rates(snrs)[:1], len(snrs) > 1)
             for claim in CLAIMS:
                 name = claim.__name__.replace("_", " ")
                 try:

@@ -29,6 +29,7 @@ KINDS = {
     for slot, family in FAMILIES.items()
 }
 EVERY_KIND = [(slot, kind) for slot, kinds in KINDS.items() for kind in kinds]
+TURNS = len(EVERY_KIND) + 12
 USUAL = {
     "fading": ["rayleigh", "rayleigh", "discrete"],
     "csir": ["full"] * 4,
@@ -158,10 +159,32 @@ class Dice:
             drawn[key] = self.part(slot, kind) if key == slot else self.value(key)
         raise AssertionError(f"nothing goes with {slot} {kind}")
 
-    def scenario(self):
-        """The seeds take the kinds in turn."""
+    def threshold_on_peaks(self):
         while True:
-            parts, scenario = self.parts(*EVERY_KIND[self.seed % len(EVERY_KIND)])
+            policy = {"kind": self.one_of("tci", "tci", "tcp", "tmf"), "threshold": "optimal"}
+            quantized = {"kind": "quantized", "step": "optimal", "bits": self.one_of(1, 1, 2, 3)}
+            parts = self.one_of(
+                *[{"csit": {"kind": "full"}, "power": policy}] * 3,
+                {"csit": quantized | {"error": self.one_of(0, 0, 0.05)}, "power": {"kind": "optimal"}},
+                {"csit": {"kind": "csir"}, "power": {"kind": "optimal"}},
+                {"csit": {"kind": "none"}, "power": {"kind": "constant"}},
+            ) | {
+                "fading": [*[peaks] * 5, shadowed, clusters][self.random.integers(7)](self),
+                "csir": self.one_of(
+                    *({"kind": kind} for kind in ("none", "indicator", "full", "effective")),
+                    {"kind": "indicator", "threshold": "optimal"},
+                ),
+                "input": {"kind": "gaussian"},
+                "rate": {"kind": self.one_of("gmi", "gmi", "gmi", "gmi", "rgmi", "mi")},
+            }
+            if (scenario := accepted(parts)[0]) and len(Model(scenario).space):
+                return parts, scenario
+
+    def scenario(self):
+        """The seeds take the kinds in turn, and then some have a threshold on a law with several peaks."""
+        while True:
+            turn = self.seed % TURNS
+            parts, scenario = self.parts(*EVERY_KIND[turn]) if turn < len(EVERY_KIND) else self.threshold_on_peaks()
             shared = scenario.solver.shared_work / 30 if scenario.solver else 0
             if Model(scenario).work + shared < min(USUAL_WORK / self.random.random() ** 0.8, MOST_WORK):
                 return parts, scenario
@@ -205,9 +228,37 @@ def product(dice):
     return {"of": [dice.part("fading", dice.one_of(*kinds)) for _ in range(dice.one_of(2, 2, 2, 3, 4))]}
 
 
+def peaks(dice):
+    """Two or three, as in the good and the bad state of a link. One may be narrow, rare, or have a heavy tail."""
+    centre, terms = 0.0, []
+    for _ in range(dice.one_of(2, 2, 3)):
+        weight, width = dice.one_of(dice.decades(0.1, 10), dice.decades(1e-4, 10)), dice.decades(0.05, 0.8)
+        x = f"(x / {np.exp(centre):.4g})"
+        lognormal = f"exp(-(log({x}) / {dice.one_of(width, width, width / 100):.4g})^2)"
+        gamma = f"({x} * exp(1 - {x}))^{1 / width**2:.4g}"
+        terms.append(f"{weight} * {dice.one_of(lognormal, lognormal, gamma, f'{x}^2 / (1 + {x})^6')}")
+        centre += dice.between(0.5, 6)
+    return {"kind": "density", "pdf": f"({' + '.join(terms)}) / x"}
+
+
+def shadowed(dice):
+    """The diffuse part makes a narrow peak, on the flank of a broad one."""
+    return {"kind": "kappa-mu", "kappa": dice.decades(5, 1000), "mu": dice.decades(2, 100), "m": dice.decades(0.1, 0.6)}
+
+
+def clusters(dice):
+    gains = [
+        dice.random.lognormal(centre, dice.decades(0.05, 0.5), int(dice.decades(30, 1000)))
+        for centre in np.cumsum(dice.random.uniform(0.5, 5, dice.one_of(2, 3)))
+    ]
+    count = sum(map(len, gains))
+    return {"kind": "discrete", "gains": np.concatenate(gains).tolist(), "probabilities": [1 / count] * count}
+
+
 def density(dice):
     a, b = dice.decades(0.5, 5), dice.decades(0.5, 20)
     return dice.one_of(
+        *[{"pdf": peaks(dice)["pdf"]}] * 2,
         {"pdf": f"x^({a} - 1) / (1 + x)^({a + b} + 1.5)", "of": "gain"},
         {"pdf": f"x * exp(-x^2) * besseli(0, {b} * x)", "of": "amplitude"},
         {"pdf": f"x^{a} * besselk({a / 2}, {b} * x)"},

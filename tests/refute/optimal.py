@@ -4,7 +4,10 @@ The challengers share the rate's formula with the package, but not its axes. The
 parameter, with the others at their best; random designs; and a few generations of mutations of the best of these.
 """
 
+from functools import partial
+
 import numpy as np
+from scipy.special import expit
 
 from rateplot.core.results import by_result
 from rateplot.core.setting import Setting
@@ -90,6 +93,30 @@ def with_inner_optima(model, power, outer_values):
     return np.nan_to_num(np.array([line.optimum().point for line in lines]), nan=1.0, posinf=np.inf, neginf=-np.inf)
 
 
+def dense_thresholds(fading, count):
+    """Evenly spread in the log odds of the law, more closely in its bulk, and in log G."""
+    odds = np.linspace(-25, 25, count // 3)
+    ends = np.maximum(fading.tails.quantile(np.array([1e-9, 1 - 1e-12])), 1e-12)
+    by_gain = np.geomspace(*ends, count // 3)
+    return np.concatenate([fading.tails.quantile(expit(odds)), fading.tails.quantile(expit(odds / 6)), by_gain])
+
+
+def scan_challenger(model, power, found, random):
+    """A dense scan of the outermost threshold, with the other parameters at their best."""
+    first, *inner = model.space.parameters
+    trials = np.prod([len(axis.grid) + 8 for axis in model.space.typical(power)[0][1:]])
+    values = dense_thresholds(model.channel.fading, int(np.clip(8e6 / (100 + model.trial_work) / trials, 30, 3000)))
+    values = values / random.choice(first.cuts, len(values))
+    designs = with_inner_optima(model, power, values.tolist()) if inner else values[:, None]
+    best = designs[[np.nan_to_num(rates_of(model, power, designs), nan=-np.inf).argmax()]]
+    return {first.result.column: best[0, 0]}, [rates_of(model, power, best, refinement)[0] for refinement in (1, 2)]
+
+
+def rates_of(model, power, designs, refinement=None):
+    usual = -1 if model.slow else 0
+    return model.attempt(np.full(len(designs), power), designs, usual if refinement is None else refinement)
+
+
 def design_challenger(model, power, found, random):
     parts, names = model.parts, [parameter.result.column for parameter in model.space.parameters]
     trials = np.prod([len(axis.grid) + 8 for axis in model.space.typical(power)[0]])
@@ -103,9 +130,7 @@ def design_challenger(model, power, found, random):
         near[:, known] = [found.parameters[names[index]][0] for index in known]
         designs = np.vstack([designs, mutated(names, near, parts, power, random)])
 
-    def rates(designs, refinement=-1 if model.slow else 0):
-        return model.attempt(np.full(len(designs), power), designs, refinement)
-
+    rates = partial(rates_of, model, power)
     best = evolved(rates, designs, lambda parents: mutated(names, parents, parts, power, random), count // 6)
     return dict(zip(names, best.tolist(), strict=True)), [rates(best[None], refinement)[0] for refinement in (1, 2)]
 
@@ -139,7 +164,11 @@ def levels_challenger(model, power, found, random):
 
 def challenges(model, power, found, random):
     """The best design of each challenger, and a rate in bits that it surely has."""
-    challengers = [design_challenger] * bool(len(model.space)) + [levels_challenger] * has_many_levels(model)
+    challengers = [design_challenger] if len(model.space) else []
+    if len(model.space) and len(model.space.parameters[0].cuts):
+        challengers.append(scan_challenger)
+    if has_many_levels(model):
+        challengers.append(levels_challenger)
     for challenger in challengers:
         design, nats = challenger(model, power, found, random)
         coarse, fine = np.array(nats) / np.log(2)

@@ -3,10 +3,10 @@
 import pytest
 
 from refute.claims import examine
-from refute.draw import EVERY_KIND, Dice
+from refute.draw import EVERY_KIND, TURNS, Dice
 
 
-@pytest.mark.parametrize("seed", range(2 * len(EVERY_KIND)))
+@pytest.mark.parametrize("seed", range(TURNS, 3 * TURNS))
 def test_no_claim_is_refuted(seed):
     assert examine(seed).verdict == ""
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rateplot.core.arrays import BoolArray, FloatArray, IntArray, divide, from_db, to_db
-from rateplot.core.errors import ComputationError, InputError
+from rateplot.core.errors import ComputationError, InputError, in_full
 from rateplot.core.tolerance import FINEST
 from rateplot.curves.answers.scan import Scan, decibels
 from rateplot.curves.points import SNR_ERROR, WHY_TOO_RARE, RateFunction, Rates, is_too_rare, with_results
@@ -198,7 +198,7 @@ def _arrival_error(error: FloatArray, near: FloatArray, far: FloatArray) -> Floa
 def at_snr(rates: RateFunction, snr_db: ArrayLike) -> Rates:
     snr, (low, high) = _numbers(snr_db, "snr_db"), rates.snr_range
     if np.any(outside := (snr < low) | (snr > high)):
-        raise InputError(f"SNR {snr[outside][0]:g} dB is outside the supported range, {low:g} to {high:g} dB")
+        raise InputError(f"SNR {in_full(snr[outside][0])} dB is outside the supported range, {low:g} to {high:g} dB")
     points = rates(snr)
     if (is_unknown := is_too_rare(points)).any():
         remedy = "allow a larger outage `probability`, or for waterfilling choose a higher SNR"

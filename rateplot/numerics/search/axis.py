@@ -1,6 +1,7 @@
 """Where a parameter can lie, and where to look first."""
 
 import math
+from bisect import bisect
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
@@ -41,10 +42,13 @@ class Axis:
         """The point nearest to a position, among those strictly between two others."""
         raise NotImplementedError
 
+    def is_inside(self, position: float) -> bool:
+        return self.low.position < position < self.high.position
+
     def point_at(self, position: float) -> AxisPoint:
-        end = self.low if position - self.low.position < self.high.position - position else self.high
-        inside = self.low.position < position < self.high.position
-        return (inside and self.point_between(position, self.low.position, self.high.position)) or end
+        if point := self.is_inside(position) and self.point_between(position, self.low.position, self.high.position):
+            return point
+        return self.low if position - self.low.position < self.high.position - position else self.high
 
     def has_room(self, left: float, right: float) -> bool:
         return self.point_between((left + right) / 2, left, right) is not None
@@ -75,11 +79,13 @@ class SmoothAxis(Axis):
         """A grid point is left out if it is within `spacing` of one that is listed before it."""
         self._position, self._value, self._limits, self.ripple_spacing = position, value, limits, ripple_spacing
         self.low, self.high = AxisPoint(position(limits[0]), ends[0]), AxisPoint(position(limits[1]), ends[1])
-        kept: set[AxisPoint] = set()
+        self.grid = []
         for point in map(self.point_of, grid):
-            if not spacing or all(abs(point.position - other.position) > spacing for other in kept):
-                kept.add(point)
-        self.grid = sorted(kept)
+            index = bisect(self.grid, point)
+            if all(
+                abs(point.position - other.position) > spacing for other in self.grid[max(index - 1, 0) : index + 1]
+            ):
+                self.grid.insert(index, point)
 
     @property
     def is_smooth(self) -> bool:

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import median
 
 _SAFETY_FACTOR = 3.0
 """An upper estimate's excess over the samples is multiplied by this. A peak with convex flanks, such as a Gaussian,
@@ -16,19 +15,9 @@ side would hide a peak by showing no bend.
 """
 _LOPSIDED = 4.0
 """Parabolic steps can stall on one side of a peak. A side this many times wider than the other is cut as well."""
-_UPPER_PART = 0.3
-"""A warm start keeps the grid points in this top fraction of the range from the median to the best value. A second peak
-may be growing there.
-"""
-_FEW = 8
-"""With so few grid points their median is not typical, and a warm start keeps all of them."""
-_RECOVERY = 0.15
-"""A rise counts as a second peak if it makes up this fraction of the fall before it. Far below the best value, inner
-searches stop early, and leave smaller rises than that.
-"""
 _BRACKET_DEPTH = 1 / 300
-"""A warm start brackets each peak by samples that are lower by this fraction of its margin, so that a peak that has
-moved a little stays inside.
+"""For finer rules, each peak is bracketed by samples that are lower by this fraction of the margin, so that a peak
+that has moved a little stays inside.
 """
 
 
@@ -38,24 +27,33 @@ class Sample:
     value: float
     is_on_the_grid: bool = False
     is_kink: bool = False
+    is_stationary: bool = False
+    """Whether the slope is known to be 0 here."""
     objective: float = math.nan
     """NaN if the trial failed."""
 
 
-def upper_estimates(samples: Sequence[Sample]) -> Iterator[tuple[float, int]]:
-    """The largest objective that each interval could hold, with the interval's index. Monotone intervals are left out.
+def upper_estimates(samples: Sequence[Sample], threshold: float) -> Iterator[tuple[float, int]]:
+    """The largest objective that each interval could hold, with the interval's index, if it is above the threshold.
 
     A concave function lies below the extensions of the neighbouring chords, whether or not it is smooth. Where the
-    samples are convex, the same amount of bending is allowed for. A chord says nothing across a kink.
+    samples are convex, the same amount of bending is allowed for. A chord says nothing across a kink. Monotone
+    intervals are left out.
     """
     slopes = [math.nan, *_slopes(samples), math.nan]
     for index, (left, right) in enumerate(pairwise(samples)):
-        before = math.nan if left.is_kink else slopes[index]
+        before = math.nan if left.is_kink else 0.0 if left.is_stationary else slopes[index]
         slope = slopes[index + 1]
-        after = math.nan if right.is_kink else slopes[index + 2]
-        if slope + abs(before - slope) <= 0 or slope - abs(after - slope) >= 0:
+        after = math.nan if right.is_kink else 0.0 if right.is_stationary else slopes[index + 2]
+        left_bend, right_bend = abs(before - slope), abs(after - slope)
+        if slope + left_bend <= 0 or slope - right_bend >= 0:
             continue
-        yield _upper_estimate(left, right, before, slope, after), index
+        # This bound on the estimate is quicker, and settles most intervals.
+        top = right.objective if slope > 0 else left.objective
+        if top + _SAFETY_FACTOR * (left_bend + right_bend) * (right.position - left.position) <= threshold:
+            continue
+        if (upper_estimate := _upper_estimate(left, right, before, slope, after)) > threshold:
+            yield upper_estimate, index
 
 
 def _slopes(samples: Sequence[Sample]) -> list[float]:
@@ -91,33 +89,15 @@ def dips(samples: Sequence[Sample]) -> Iterator[tuple[Sample, float]]:
             yield middle, depth
 
 
-def has_a_second_peak(samples: Sequence[Sample], best: Sample, noise: float) -> bool:
-    """Whether the objective rises again on the way out from the best sample."""
-    index = samples.index(best)
-    for side in (samples[index::-1], samples[index:]):
-        lowest = best.objective
-        for sample in side:
-            if sample.objective - lowest > noise + _RECOVERY * (best.objective - lowest):
-                return True
-            lowest = min(lowest, sample.objective)
-    return False
-
-
-def warm_start_samples(samples: Sequence[Sample], best: Sample, margin: float | None) -> Iterator[Sample]:
-    """The peaks within `margin` of the best value, and the high grid points, each with a bracket around it.
-
-    Without a margin, every peak is listed.
-    """
-    objectives = [sample.objective for sample in samples if sample.is_on_the_grid and not math.isnan(sample.objective)]
-    margin = math.inf if margin is None else margin
-    upper_part = min(margin, _UPPER_PART * (best.objective - median(objectives))) if len(objectives) > _FEW else margin
+def contenders(samples: Sequence[Sample], best: Sample, margin: float) -> Iterator[Sample]:
+    """The peaks and the grid points within `margin` of the best value, each with a bracket around it."""
     for index, sample in enumerate(samples):
         if not sample.objective >= best.objective - margin:
             continue
         if sample is best or _is_peak(samples[max(index - 1, 0) : index + 2], sample.objective):
             yield sample
-            yield from _bracket(samples, index, sample.objective - _BRACKET_DEPTH * upper_part)
-        elif sample.is_on_the_grid and sample.objective >= best.objective - upper_part:
+            yield from _bracket(samples, index, sample.objective - _BRACKET_DEPTH * margin)
+        elif sample.is_on_the_grid:
             yield sample
             yield from _bracket(samples, index, -math.inf)
 

@@ -2,11 +2,10 @@
 
 It evaluates the objective on the axis's initial grid and at its kinks. Then, round by round, it samples every
 interval whose upper estimate beats the best value so far. While the best sample is the outermost, it extends the
-range.
+range. With inner parameters, Newton's method climbs the best peak first, so that lower ones need few trials.
 """
 
 import math
-from bisect import bisect
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
@@ -15,20 +14,14 @@ from typing import NamedTuple
 
 from rateplot.numerics.search.axis import Axis, AxisPoint
 from rateplot.numerics.search.batch import Point, Steps, together
-from rateplot.numerics.search.intervals import (
-    Sample,
-    dips,
-    has_a_second_peak,
-    trial_positions,
-    upper_estimates,
-    warm_start_samples,
-)
+from rateplot.numerics.search.intervals import Sample, contenders, dips, trial_positions, upper_estimates
+from rateplot.numerics.search.newton import Maximum, newton_maximum
 
 _INNER_PRECISION = 1 / 4
 """An inner search is finer than the outer one by this factor. Otherwise its error would look like peaks to the outer
 one.
 """
-_FRACTION_OF_GAP = 0.05
+_FRACTION_OF_GAP = 0.2
 """An inner search that is far below the incumbent stops at this fraction of the gap, so that no work is spent on it."""
 _TIE = 0.1
 """Objectives within this fraction of the resolution count as equal, and an end of the axis wins the tie. This keeps
@@ -62,12 +55,8 @@ _UNSEEN_RIPPLE = 2.0
 """A ripple can be too fine to show between the samples. Its relative depth is taken as this times its spacing cubed."""
 _RIPPLE_DEPTHS = 8.0
 """Ripples are resolved wherever the objective is within this many ripple depths of the best value."""
-_DRIFT = 4.0
-"""A warm start keeps all peaks within this many times the variation between neighbouring outer trials, since any of
-them may have become the highest.
-"""
-_SAME_PEAK = 0.2
-"""Optima of two warm starts that are this close belong to one peak, which is then bracketed only once."""
+_MOST_CLIMBS = 4
+"""Newton's method is tried from so many best samples, since the first may be too far from the top."""
 
 _position = attrgetter("position")
 
@@ -96,8 +85,8 @@ class Optimum(NamedTuple):
 class LineSearch:
     """A search along one parameter, with the `outer` ones fixed.
 
-    `warm_starts` are finished searches of nearly the same function. Regions that they found to be more than `margin`
-    below their optimum are skipped. Without a margin, the search starts from all of their peaks.
+    `coarse` is the finished search of the same function on coarser rules, whose objectives may be off by `margin`.
+    Only what it found that close to its optimum is searched again. A known local `maximum` joins the first trials.
 
     >>> import numpy as np
     >>> from rateplot.numerics.search import SmoothAxis, run_together
@@ -109,10 +98,17 @@ class LineSearch:
     """
 
     def __init__(
-        self, problem: Problem, outer: Point = (), warm_starts: Sequence["LineSearch"] = (), margin: float | None = None
+        self,
+        problem: Problem,
+        outer: Point = (),
+        *,
+        coarse: "LineSearch | None" = None,
+        margin: float = 0.0,
+        maximum: Maximum | None = None,
     ) -> None:
-        self.problem, self.outer, self.margin = problem, outer, margin
-        self.warm_starts = [warm_start for warm_start in warm_starts if not math.isnan(warm_start.best.objective)]
+        self.problem, self.outer, self._margin = problem, outer, margin
+        self._maxima = {maximum.positions[0]: maximum} if maximum else {}
+        self._coarse = coarse if coarse and not math.isnan(coarse.best.objective) else None
         self.axis, kinks = problem.axis(outer)
         self.kinks = sorted({self.axis.point_of(value) for value in kinks})
         self.samples: list[Sample] = []
@@ -121,11 +117,26 @@ class LineSearch:
         """The search over the next parameter, for each sample's position."""
         self.residual = 0.0
         self._resolution = problem.resolution * _INNER_PRECISION ** len(outer)
+        self._climbed_from: list[list[float]] = []
 
     def search(self) -> Steps:
-        yield from self._try(self._warm_start() if self.warm_starts else self._cold_start())
+        yield from self._begin()
+        yield from self._finish()
+
+    def _begin(self) -> Steps:
+        """The first trials, of this search and of those inside it."""
+        yield from self._add(self._first_samples())
+        self._coarse = None
+
+    def _finish(self) -> Steps:
+        first = self.samples
+        if self.inner:
+            yield from self._climb()
+        yield from self._settle(first)
         stalls, excess = 0, math.inf
         while not math.isnan(self.best.objective):
+            if self.inner:
+                yield from self._climb()
             precision = self._precision()
             candidates = self._candidate_intervals(self.best.objective + precision)
             previous, excess = excess, candidates[0][0] - self.best.objective if candidates else 0.0
@@ -138,7 +149,6 @@ class LineSearch:
             if not points:
                 break
             yield from self._try([Sample(*point, is_kink=point in self.kinks) for point in points])
-        self.warm_starts = []
 
     def optimum(self) -> Optimum:
         if line := self.inner.get(self.best.position):
@@ -146,67 +156,85 @@ class LineSearch:
             return Optimum(inner.point, inner.objective, inner.residual + self.residual)
         return Optimum((*self.outer, self.best.value), self.best.objective, self.residual)
 
-    def single_peak(self) -> tuple[float, ...] | None:
-        """The optimum's positions, if it lies inside smooth axes and no other peak was seen."""
-        is_inside = self.axis.low.position < self.best.position < self.axis.high.position
-        if not (self.axis.is_smooth and is_inside) or self.kinks or self.residual == math.inf:
-            return None
-        if has_a_second_peak(self.samples, self.best, noise=_NOISE_FLOOR * self._precision()):
-            return None
-        inner = line.single_peak() if (line := self.inner.get(self.best.position)) else ()
-        return None if inner is None else (self.best.position, *inner)
-
-    # Where to start
-
-    def _cold_start(self) -> list[Sample]:
-        return self._with_kinks([Sample(*point, is_on_the_grid=True) for point in self.axis.grid], self.kinks)
-
-    def _warm_start(self) -> list[Sample]:
-        first, *others = self.warm_starts
-        chosen = {sample.position: sample for sample in warm_start_samples(first.samples, first.best, self.margin)}
-        for warm_start in others:
-            same_peak = abs(warm_start.best.position - first.best.position) < _SAME_PEAK
-            listed = warm_start_samples(warm_start.samples, warm_start.best, self.margin)
-            chosen |= {sample.position: sample for sample in listed if sample.is_on_the_grid or not same_peak}
-        start = [Sample(*self.axis.point_at(position), sample.is_on_the_grid) for position, sample in chosen.items()]
-        # A kink moves with the outer parameters, so the next one on either side may have come into play.
-        below, above = (bisect(self.kinks, end(chosen), key=_position) for end in (min, max))
-        return self._with_kinks(start, self.kinks[max(below - 1, 0) : above + 1])
-
-    @staticmethod
-    def _with_kinks(samples: list[Sample], kinks: Sequence[AxisPoint]) -> list[Sample]:
-        by_position = {sample.position: sample for sample in samples}
-        by_position |= {point.position: Sample(*point, is_kink=True) for point in kinks}
-        return list(by_position.values())
-
     # Trials
 
+    def _first_samples(self) -> list[Sample]:
+        if coarse := self._coarse:
+            listed = contenders(coarse.samples, coarse.best, self._margin)
+            samples = [Sample(each.position, each.value, each.is_on_the_grid, each.is_kink) for each in listed]
+        else:
+            samples = [Sample(position, value, True) for position, value in self.axis.grid]
+            samples += [Sample(*point, is_kink=True) for point in self.kinks]
+        samples += [Sample(*self.axis.point_at(position)) for position in self._maxima]
+        return list({sample.position: sample for sample in samples}.values())
+
     def _try(self, fresh: list[Sample]) -> Steps:
+        yield from self._add(fresh)
+        yield from self._settle(fresh)
+
+    def _add(self, fresh: list[Sample]) -> Steps:
         if len(self.outer) + 1 == self.problem.dimensions:
             objectives = yield [(*self.outer, sample.value) for sample in fresh]
         else:
             lines = [self._inner_line(sample) for sample in fresh]
-            yield from together([line.search() for line in lines])
+            yield from together([line._begin() for line in lines])
             objectives = [line.best.objective for line in lines]
         for sample, objective in zip(fresh, objectives, strict=True):
             sample.objective = objective
         self.samples = sorted(self.samples + fresh, key=_position)
         self._choose_the_best()
 
+    def _settle(self, fresh: list[Sample]) -> Steps:
+        """Finishes the inner searches of some samples."""
+        if self.inner:
+            yield from together([self.inner[sample.position]._finish() for sample in fresh])
+            for sample in fresh:
+                sample.objective = self.inner[sample.position].best.objective
+            self._choose_the_best()
+        for sample in fresh if self._maxima else ():
+            if (maximum := self._maxima.get(sample.position)) and maximum.is_free[0]:
+                # The slope is 0 there only if the inner search has found no higher peak.
+                sample.is_stationary = sample.objective <= maximum.objective + self._resolution * abs(maximum.objective)
+
     def _inner_line(self, sample: Sample) -> "LineSearch":
-        """The search over the next parameter. It starts from the nearest trials, or from the warm start's."""
-        owner = self.warm_starts[0] if self.warm_starts and not self.samples else self
-        source = owner.samples
-        index = bisect(source, sample.position, key=_position)
-        nearest = sorted(source[max(index - 1, 0) : index + 1], key=lambda s: abs(s.position - sample.position))
-        margin = self.margin
-        if self.samples:
-            objectives = [other.objective for other in source[max(index - 2, 0) : index + 2]]
-            margin = math.inf if math.isnan(sum(objectives)) else _DRIFT * (max(objectives) - min(objectives))
-            margin += _DRIFT * self._precision()
-        warm_starts = [owner.inner[other.position] for other in nearest]
-        self.inner[sample.position] = LineSearch(self.problem, (*self.outer, sample.value), warm_starts, margin)
+        maximum = self._maxima.get(sample.position)
+        self.inner[sample.position] = LineSearch(
+            self.problem,
+            (*self.outer, sample.value),
+            coarse=self._coarse.inner[sample.position] if self._coarse else None,
+            margin=self._margin,
+            maximum=maximum.inner if maximum else None,
+        )
         return self.inner[sample.position]
+
+    def _climb(self) -> Steps:
+        """Newton's method in this and the inner parameters. One at a step or at an end of its axis is held there."""
+        is_leading = self.best.objective >= self.problem.incumbent - self._precision()
+        if not is_leading or self.best.is_stationary or len(self._climbed_from) == _MOST_CLIMBS:
+            return
+        lines = [self]
+        while line := lines[-1].inner.get(lines[-1].best.position):
+            lines.append(line)
+        start = [line.best.position for line in lines]
+        is_free = [line.axis.is_smooth and line.axis.is_inside(line.best.position) for line in lines]
+        if start in self._climbed_from or not is_free[0] or any(line.best.is_kink for line in lines):
+            return
+        self._climbed_from.append(start)
+        maximum = yield from newton_maximum(start, is_free, self._point_at, self._resolution)
+        if not maximum or not self.axis.is_inside(position := maximum.positions[0]):
+            return
+        self._maxima[position] = maximum
+        if position in self.inner:
+            # The start was the top already.
+            self.best.is_stationary = maximum.positions == start
+        else:
+            yield from self._try([Sample(*self.axis.point_at(position))])
+
+    def _point_at(self, positions: Sequence[float]) -> Point:
+        point = self.outer
+        for position in positions:
+            point += (self.problem.axis(point)[0].point_at(position).value,)
+        return point
 
     def _choose_the_best(self) -> None:
         valid = [sample for sample in self.samples if not math.isnan(sample.objective)]
@@ -228,9 +256,7 @@ class LineSearch:
     def _candidate_intervals(self, threshold: float) -> list[tuple[float, int]]:
         """The upper estimate and the index of each interval that may exceed the threshold, the highest first."""
         found, self.residual = [], 0.0
-        for upper_estimate, index in upper_estimates(self.samples):
-            if upper_estimate <= threshold:
-                continue
+        for upper_estimate, index in upper_estimates(self.samples, threshold):
             left, right = self.samples[index : index + 2]
             if math.isnan(left.objective + right.objective) and right.position - left.position < _NEAR_A_FAILURE:
                 self.residual = math.inf
