@@ -67,6 +67,11 @@ class Channel:
         return (self.block.delay or 0) / self.block.length if self.block else 0.0
 
     @property
+    def is_unfaded(self) -> bool:
+        """A matrix fades by the phases of its entries, even if their gain is constant."""
+        return self.fading.is_constant and not self.antennas.several
+
+    @property
     def transmitter_states(self) -> int | None:
         """How many values S_T has; None if they are too many to list."""
         return self.csit.states(self)
@@ -89,6 +94,11 @@ class Channel:
         if self.csir.sees_gain:
             return "fixed" if self.receiver_knows_fading else "partial"
         return self.fading.phase_law if self.early == 1 else self.csit.phase_left(self)
+
+    @property
+    def phase_matters(self) -> bool:
+        """Whether, for some symbols, neither end knows the phase of H."""
+        return not (self.csir.sees_gain or (self.csit.corrects_phase(self) and not self.early))
 
     @property
     def has_a_fixed_phase_throughout(self) -> bool:

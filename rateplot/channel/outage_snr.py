@@ -21,6 +21,8 @@ from rateplot.numerics.tails import Tails
 
 _AROUND_THE_MEAN = np.array([-27.0, -12.0, -6.0, -3.0, 0.0, 3.0, 6.0, 12.0, 27.0])
 """In standard deviations of a Rice law."""
+_INTEGRALS_AT_A_TIME = 4096
+"""Noisy feedback has one for each pair of a state and a cell, which would take gigabytes all at once."""
 _EQUAL = 1e-13
 """An atom of the SNR that is below the needed SNR by no more than this fraction counts as reaching it."""
 
@@ -92,7 +94,23 @@ class CellwiseSnrLaw(SnrLaw):
 
     def log_mean(self, log_function: Integrand, rows: IntArray, knots: FloatArray) -> FloatArray:
         """An integral for each state and each cell that can lead to it."""
-        index, state, cell = np.nonzero(self.cells.likelihood[rows])
+        sums, step = np.full(len(rows), -np.inf), max(1, _INTEGRALS_AT_A_TIME // self.cells.count)
+        for start in range(0, len(rows) * self.states, step):
+            index, state = np.divmod(np.arange(start, min(start + step, len(rows) * self.states)), self.states)
+            pair, cell = np.nonzero(self.cells.likelihood[rows[index], state])
+            logs = self._log_integrals(log_function, rows, knots, index[pair], state[pair], cell)
+            np.logaddexp.at(sums, index[pair], logs)
+        return sums
+
+    def _log_integrals(
+        self,
+        log_function: Integrand,
+        rows: IntArray,
+        knots: FloatArray,
+        index: IntArray,
+        state: IntArray,
+        cell: IntArray,
+    ) -> FloatArray:
         row = rows[index]
         profile = self.profile[row[:, None], state[:, None]]
         low, high = (self.cells.edges[row, edge, None] for edge in (cell, cell + 1))
@@ -102,7 +120,7 @@ class CellwiseSnrLaw(SnrLaw):
             return log_function(profile[own].amplitude(g) ** 2, index[own])
 
         logs = self.tails.log_means(at_the_gains, np.hstack([low, inner, high]))
-        return _log_sums(logs + np.log(self.cells.likelihood[row, state, cell]), index, len(rows))
+        return logs + np.log(self.cells.likelihood[row, state, cell])
 
     def best_snr(self, information: Callable[[FloatArray, IntArray], FloatArray], rows: int) -> FloatArray:
         is_inverted = self._rises_with_the_gain and self.profile.exponent == 0

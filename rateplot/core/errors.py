@@ -75,6 +75,15 @@ def quoted(text: object, limit: int = 60) -> str:
     return f"'{shown[:limit]}...'" if len(shown) > limit else f"'{shown}'"
 
 
+def in_full(number: float) -> str:
+    """A user's number with all of its digits, so that it shows how it differs from a limit.
+
+    >>> in_full(1e9), in_full(1e9 + 1), in_full(0.1)
+    ('1e+09', '1000000001', '0.1')
+    """
+    return f"{number:g}" if float(f"{number:g}") == number else repr(float(number)).removesuffix(".0")
+
+
 def warn(texts: Iterable[str]) -> None:
     """As Python warnings, which point at the user's own line."""
     depth, frame = 2, sys._getframe(1)

@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import ValidationInfo
 from pydantic_core import core_schema
 
-from rateplot.core.errors import InputError, did_you_mean, quoted
+from rateplot.core.errors import InputError, did_you_mean, in_full, quoted
 from rateplot.core.expression import Expression, parse
 
 OPTIMAL: Final = "optimal"
@@ -92,9 +92,9 @@ class Number(Reader):
             )
             raise InputError(f"expected a number, not {describe(value)}{hint if isinstance(value, list) else ''}")
         if not self.allows(number := float(value)):
-            raise InputError(f"must be {self.limits}, not {number:g}")
+            raise InputError(f"must be {self.limits}, not {in_full(number)}")
         if self.whole and number != round(number):
-            raise InputError(f"must be a whole number, not {number:g}")
+            raise InputError(f"must be a whole number, not {in_full(number)}")
         return round(number) if self.whole else number
 
     def _refuse_decibels(self, text: str, info: ValidationInfo | None) -> None:
@@ -151,7 +151,7 @@ class Numbers(Reader):
         items = read_each(value, lambda item: self.item.read(item, info))
         for index, (before, item) in enumerate(pairwise(items), start=1):
             if self.rising and item <= before:
-                raise FieldError(f"the numbers must rise, but {item:g} follows {before:g}", index)
+                raise FieldError(f"the numbers must rise, but {in_full(item)} follows {in_full(before)}", index)
         return items
 
     def schema(self, handler: Any) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rateplot.core.arrays import FloatArray, to_db
-from rateplot.core.errors import ComputationError, InputError, quoted
+from rateplot.core.errors import ComputationError, InputError, in_full, quoted
 from rateplot.core.expression import Expression
 from rateplot.core.fields import Design
 from rateplot.core.records import Part
@@ -65,7 +65,7 @@ class Setting:
         limits = part.limits(key)
         if limits and not np.all(allowed := limits.allows(column)):
             row = int(np.argmin(allowed))
-            outcome = "undefined" if np.isnan(column[row]) else f"{column[row]:.6g}"
+            outcome = "undefined" if np.isnan(column[row]) else in_full(column[row])
             raise (TrialRangeError if value.uses("P_hat") else RangeError)(
                 f"{part.slot}.{key} = {quoted(value.text)} is {outcome} at SNR {to_db(self.power[row]):.6g} dB, "
                 f"but must be {limits.limits}; narrow snr_db, or bound the expression with min or max"

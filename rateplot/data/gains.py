@@ -8,7 +8,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field, ValidationInfo
 
-from rateplot.core.arrays import FloatArray, IntArray, from_db, to_db
+from rateplot.core.arrays import ComplexArray, FloatArray, IntArray, from_db, to_db
 from rateplot.core.errors import InputError
 from rateplot.core.fields import Choice, NameOrNumber, Number, word
 from rateplot.data import meaning
@@ -20,6 +20,7 @@ from rateplot.data.sheet import Column, Reading, Sheet, counted, span_of
 
 _WORDS = {"power": "power gain", "amplitude": "amplitude, which is squared", "loss": "loss"}
 SCALE_LIMITS = (1e-100, 1e100)
+_SAME_PHASE = 1e-12
 _STRAY_DB = 20.0
 """A first value of 0 dB, this far from all the others, is pandas' name for a column that has none."""
 
@@ -49,6 +50,8 @@ class Gains(NamedTuple):
     values: FloatArray
     """Linear power gains, in any scale."""
     reading: Reading
+    has_phases: bool
+    """Whether they come from values of H that differ in their phase, or in their sign."""
 
 
 def read_gains(keys: GainKeys) -> Gains:
@@ -56,6 +59,7 @@ def read_gains(keys: GainKeys) -> Gains:
     sheet = open_data(Path(keys.file), keys, sought).upright().as_vectors()
     columns = _choose(sheet, keys)
     values, lines, is_complex = _values(sheet, columns, keys)
+    h, values = values, np.abs(values) if is_complex else values
     if is_complex and sheet.dimensions(columns[0]) > 2:
         sheet.warn("all entries are pooled as single gains; to read matrices, set `axes`, as in [sample, rx, tx]")
     in_decibels = not is_complex and _is_in_decibels(sheet, columns[0], values, keys)
@@ -77,7 +81,11 @@ def read_gains(keys: GainKeys) -> Gains:
     rows = counted(len(np.unique(lines)) if len(columns) > 2 else len(lines), "row")
     scaling = f"scaled by {-scale_db - to_db(gains.mean()):+z.2f} dB to a mean gain of 1"
     summary = f"{rows}, {source}: {what}, {'in dB' if in_decibels else 'linear'}, {span_of(values)}; {scaling}"
-    return Gains(gains, sheet.reading(summary))
+    return Gains(gains, sheet.reading(summary), quantity == "amplitude" and not in_decibels and _differ_in_phase(h))
+
+
+def _differ_in_phase(h: ComplexArray) -> bool:
+    return bool(np.abs(np.angle(h[h != 0] / h[np.abs(h).argmax()])).max() > _SAME_PHASE)
 
 
 def _recognises(names: list[str], keys: GainKeys) -> bool:
@@ -118,7 +126,7 @@ def with_its_other_part(sheet: Sheet, column: Column) -> list[Column]:
 
 
 def _values(sheet: Sheet, columns: list[Column], keys: GainKeys) -> tuple[FloatArray, IntArray, bool]:
-    """The numbers, or the magnitudes of complex ones; their lines; and whether they were complex."""
+    """The numbers, their lines, and whether they are complex."""
     is_complex, missing = sheet.is_complex(columns[0]), keys.missing
     parts, lines = sheet.read(columns, complex if is_complex else float, gaps=missing is not None)
     if is_complex:
@@ -129,7 +137,7 @@ def _values(sheet: Sheet, columns: list[Column], keys: GainKeys) -> tuple[FloatA
         values, lines = values[kept], lines[kept]
         if not len(values):
             raise InputError(f"{sheet.path}: every value is missing")
-    return np.abs(values) if is_complex else values, lines, is_complex
+    return values, lines, is_complex
 
 
 def _is_in_decibels(sheet: Sheet, column: Column, values: FloatArray, keys: GainKeys) -> bool:

@@ -12,6 +12,8 @@ _APART_DB = 20.0
 _FAR_BELOW_DB = 70.0
 """A value this far below the others is suspect too. The deepest fades of a measurement are much closer together."""
 _NEARLY_ALL = 0.9
+_EQUAL = 1e-3
+"""Values that differ by less than this fraction are equal but for their rounding, and so each is their mean."""
 _FEWEST = 4
 """Among fewer samples, nothing stands out."""
 
@@ -50,7 +52,7 @@ def _summary_row(values: FloatArray) -> Iterator[Doubt]:
     """A spreadsheet shows a few digits of the mean or the sum under a column."""
     for count in (1, 2, 3):
         others = values[:-count]
-        if len(others) < _FEWEST - 1 or not (std := others.std()):
+        if len(others) < _FEWEST - 1 or (std := others.std()) <= _EQUAL * abs(others[0]):
             return
         for word, summary in (("mean", others.mean()), ("sum", others.sum())):
             if abs(values[-count] - summary) < 1e-3 * std:

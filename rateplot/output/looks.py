@@ -92,7 +92,7 @@ def _limit_look(scenario: Scenario) -> Look | None:
     channel = scenario.channel
     if Offer.CAPACITY | Offer.KNOWN_GAIN not in scenario.offers or channel.early:
         return None
-    if scenario.working_fading.is_constant:
+    if scenario.channel.is_unfaded:
         return _NO_FADING
     if Offer.FULL_CSIT in channel.offers:
         return _LIMIT

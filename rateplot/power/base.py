@@ -64,7 +64,7 @@ class Power(Part):
             return
         if Offer.NO_CSIT in offers or channel.early == 1:
             yield Remark.no_effect("", "the transmitter knows nothing to adapt to; set `csit`, as in `csit: full`")
-        elif channel.fading.is_constant and (self.adapts or not channel.csit.is_noisy()):
+        elif channel.is_unfaded and (self.adapts or not channel.csit.is_noisy()):
             yield Remark.no_effect("", "there is no `fading` to adapt to")
 
     @property

@@ -61,15 +61,19 @@ class Optimal(Power):
 
     def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
         """The capacity without fading is a usual reference, which names this policy to undo one from `defaults`."""
-        if not (Offer.CAPACITY in offers and channel.fading.is_constant):
+        if not (Offer.CAPACITY in offers and channel.is_unfaded):
             yield from super().remarks(channel, offers)
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         if Offer.QUASI_STATIC in offers:
-            yield Need(NOTHING, "the best powers against outage are built for full CSIT; give `levels` instead")
+            reason = (
+                "the best powers against outage are built for full CSIT only. The code has one rate, which cannot "
+                "follow the feedback, so a policy that suits a mean rate may do worse than no feedback"
+            )
+            yield Need(NOTHING, reason)
         elif (Offer.CONSTELLATION | Offer.KNOWN_GAIN) in offers:
             reason = "this rate is not concave in the power, so its best powers are built for two CSIT states only"
-            yield Need(NOTHING, f"{reason}; `power: waterfilling` works")
+            yield Need(NOTHING, reason)
         elif (Offer.AWGN_DECODER | Offer.GAUSSIAN_INPUT) in offers:
             yield Need(NOTHING, "the GMI's optimal policy is not built for a receiver that knows H but not this CSIT")
         elif Offer.CAPACITY not in offers:

@@ -46,7 +46,7 @@ class Probing(Power):
         if (Offer.SEEN_FADING | Offer.OWN_CSIR) not in offers:
             yield Need(NOTHING, "output feedback is built for a receiver that knows H: `csir: full`", "csir")
         yield Need(Offer.GAUSSIAN_INPUT, "a scheme with output feedback has its own input", "input")
-        reason = "this scheme gives a mutual information, not a capacity or GMI: write `rate: mi` and name the `power`"
+        reason = "with output feedback, only the mutual information of a given scheme is built, and no capacity or GMI"
         yield Need(Offer.BEST_DECODER, reason, "rate")
         if not channel.block or channel.block.length < 2 or channel.block.delay not in (None, 1):
             yield Need(NOTHING, "output feedback needs a `block` of length 2 or more, and its delay is 1", "block")

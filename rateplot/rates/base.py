@@ -109,7 +109,7 @@ class Rate(Part):
 
     def why_zero(self, channel: Channel) -> str:
         if channel.phase == "uniform" and Offer.BEST_DECODER not in self.offers:
-            return f"neither end knows the phase, which {self.kind} relies on; `rate: mi` does not"
+            return f"neither end knows the phase, which {self.kind} relies on"
         return "this lower bound is negative there" if self.signed else "the receiver knows nothing that it can use"
 
     def kinks(self, gain: EffectiveGain, setting: Setting) -> FloatArray | None:

@@ -35,7 +35,10 @@ class Capacity(Rate):
         return offer_if(has_no_csi and offers & (Offer.GAUSSIAN_FADING | Offer.ON_OFF_FADING), Offer.NONCOHERENT)
 
     def needs(self, channel: Channel, offers: Offer) -> Iterator[Need]:
-        yield Need(Offer.GAUSSIAN_INPUT, "a capacity chooses its own input, and a given one has only a rate")
+        yield Need(
+            Offer.GAUSSIAN_INPUT,
+            "a capacity chooses its own input, and the rate of a given one is its mutual information",
+        )
         reason = (
             "the capacity is known only where the receiver knows the effective gain H sqrt(P(S_T)), or for Rayleigh, "
             "Rice and on-off fading with no CSIR, CSIT or block"

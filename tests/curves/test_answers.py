@@ -104,3 +104,17 @@ def test_the_range_of_snr_moves_with_gain_db(folder):
     assert rateplot.load_spec("a.yaml").compute()["a"].rate_bits == pytest.approx([capacity(10), capacity(20)])
     with pytest.raises(rateplot.InputError, match="-100 to 170"):
         weak.rates(171)
+
+
+def test_a_gap_to_a_reference_that_never_has_the_rate_says_so():
+    spec = {
+        "snr_db": [70, 75],
+        "reference": "weak",
+        "axes": {"x": {"quantity": "snr_db"}, "y": {"quantity": "gap_db"}},
+        "defaults": {"fading": "rayleigh", "csir": "full", "rate": "capacity"},
+        "curves": [{"id": "weak"}, {"id": "strong", "antennas": {"tx": 2, "rx": 2}}],
+    }
+    with pytest.warns(RateplotWarning) as caught:
+        rateplot.load_spec(spec).compute()
+    (text,) = [str(warning.message) for warning in caught]
+    assert "'strong': gap_db is left empty between 70 and 75 dB: the reference does not reach this rate" in text

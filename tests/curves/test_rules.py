@@ -27,7 +27,7 @@ pytestmark = pytest.mark.usefixtures("folder")
         ("fading: rayleigh, csir: {kind: estimate, error: 0.1}, csit: full, rate: gmi", "knows more.*built$"),
         ("fading: rayleigh, csir: {kind: pilots, symbols: 2}, rate: gmi", "need a `block`"),
         ("fading: rayleigh, csir: {kind: pilots, symbols: 2}, block: {length: 2}, rate: gmi", "at least 3"),
-        ("fading: rayleigh, csir: {kind: pilots, symbols: 1}, block: {length: 9}, rate: mi", "`rate: gmi`"),
+        ("fading: rayleigh, csir: {kind: pilots, symbols: 1}, block: {length: 9}, rate: mi", "has the rate gmi"),
         ("fading: rayleigh, csir: {kind: pilots, symbols: P}, block: {length: 9}, rate: gmi", "cannot depend"),
         (
             "fading: rayleigh, csir: {kind: pilots, symbols: 1}, block: {length: 9}, antennas: {tx: 2}, rate: gmi",
@@ -36,18 +36,37 @@ pytestmark = pytest.mark.usefixtures("folder")
         ("fading: on-off, csir: none, csit: {kind: outdated, correlation: 0.5}, rate: gmi", "Rayleigh"),
         (
             "fading: rayleigh, csir: full, csit: {kind: outdated, correlation: 0.5}, power: optimal, rate: gmi",
-            "best-csir",
+            "not this CSIT$",
         ),
     ],
 )
-def test_a_refusal_gives_the_reason_and_any_hint_keeps_the_channel(text, cause):
+def test_a_refusal_gives_the_reason_and_any_hint_keeps_the_question(text, cause):
     with pytest.raises(rateplot.InputError, match=cause) as caught:
         scenario(text)
     if hint := str(caught.value).partition("it would work with")[2]:
         ((key, value),) = re.findall(r"`(\w+): ([\w-]+)`", hint)
-        assert key in ("rate", "power") and len(scenario(text, **{key: value}).rates(0)) == 1
+        assert (key, value) == ("power", "optimal") and len(scenario(text, **{key: value}).rates(0)) == 1
 
 
-def test_an_unknown_capacity_points_to_the_best_rate_of_the_same_channel():
-    with pytest.raises(rateplot.InputError, match="known only where.*`rate: mi`$"):
-        scenario("fading: rayleigh, csir: {kind: estimate, error: 0.1}, rate: capacity")
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("csir: {kind: estimate, error: 0.1}, rate: capacity", "known only where"),
+        ("csir: none, rate: {kind: outage-capacity, probability: 0.1}", "receiver that knows"),
+        (
+            "csir: full, csit: {kind: quantized, step: 1}, power: optimal, rate: {kind: throughput, bits: optimal}",
+            "one rate, which cannot follow the feedback",
+        ),
+    ],
+)
+def test_a_refusal_offers_no_other_rate_and_no_policy_that_may_lose(text, cause):
+    with pytest.raises(rateplot.InputError, match=cause) as caught:
+        scenario("fading: rayleigh, " + text)
+    assert not re.search("`rate: |`power: |best-csir|levels", str(caught.value))
+
+
+def test_a_number_beyond_a_limit_shows_the_digits_that_differ():
+    with pytest.raises(rateplot.InputError, match="and 1e.09, not 1000000001$"):
+        scenario("fading: rayleigh, csir: full, rate: {kind: throughput, bits: 1, length: 1000000001}")
+    with pytest.raises(rateplot.InputError, match="SNR 80.0000001 dB"):
+        scenario("fading: rayleigh, csir: full, rate: mi").rates(80.0000001)

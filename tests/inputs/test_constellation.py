@@ -158,7 +158,7 @@ def test_simulation_does_not_disagree_for_want_of_rare_errors():
         ("input: 3psk, rate: bicm", r"2\^m"),
         ("input: gaussian, rate: bicm", "constellation"),
         ("input: 8qam", "one of 4, 16"),
-        ("input: qpsk, rate: capacity", "rate: mi"),
+        ("input: qpsk, rate: capacity", "its mutual information"),
         ("input: qpsk, rate: rgmi", "Gaussian input"),
         ("input: qpsk, csir: none, rate: bicm", "knows the gain"),
         ("input: qpsk, csir: none, csit: full, power: {kind: tcp, threshold: 1}", "discrete or Gaussian"),

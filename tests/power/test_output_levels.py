@@ -64,7 +64,7 @@ def test_its_power_against_the_gain_has_the_mean_1(folder):
 
 
 def test_it_is_no_capacity():
-    with pytest.raises(rateplot.InputError, match="not a capacity.*write `rate: mi`"):
+    with pytest.raises(rateplot.InputError, match="only the mutual information.*no capacity"):
         scenario("fading: rayleigh, csir: full, rate: capacity", **feedback(1, 5))
 
 

@@ -1,14 +1,19 @@
 """Receivers, correlation and outage for matrices of antennas."""
 
+import itertools
 import math
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import mpmath as mp
 import numpy as np
 import pytest
 from scipy import integrate, special
+from scipy.optimize import brentq
 from support import bits, drawn, rows, run, scenario, simulated, write
 
 import rateplot
+from rateplot.channel.matrices import sample as matrix_sample
 from rateplot.channel.matrices.correlation import Correlation
 from rateplot.channel.matrices.ensembles import GaussianMatrices
 from rateplot.channel.matrices.receivers import RECEIVERS
@@ -16,6 +21,8 @@ from rateplot.channel.matrices.sample import Plan
 from rateplot.core.errors import RateplotWarning
 from rateplot.integrals.log_det import LogDetLaw
 from rateplot.integrals.sampled_rate_law import ConditionalRateLaw, CountedRateLaw
+from rateplot.numerics.sobol import SobolPoints
+from rateplot.rates import matrices as matrix_rates
 
 RAYLEIGH = "fading: rayleigh, csir: full"
 MI = RAYLEIGH + ", rate: mi"
@@ -274,8 +281,8 @@ def test_a_quantile_that_is_too_rare_is_left_out_or_refused(few_matrices):
         ({}, {"tx": 3, "receiver": "zf"}, "`rx` at least as large"),
         ({}, {"tx": 65, "receiver": "mf"}, "limit is 64 streams"),
         ({}, {"tx": 65, "rx": 65}, "limit of 64 streams"),
-        ({"rate": "capacity"}, {"receiver": "mmse"}, "does not reach the capacity.*`rate: mi`"),
-        ({"rate": "capacity"}, {"correlation": {"tx": 0.5}}, "equal powers.*`rate: mi`"),
+        ({"rate": "capacity"}, {"receiver": "mmse"}, "does not reach the capacity$"),
+        ({"rate": "capacity"}, {"correlation": {"tx": 0.5}}, "equal powers"),
         ({"rate": "capacity", "fading": {"kind": "rice", "k": 1}}, {"rx": 1}, "equal powers"),
         ({"input": "qpsk"}, {"receiver": "zf"}, "Gaussian inputs"),
         ({"csir": {"kind": "estimate", "error": 0.1}, "rate": "gmi"}, {"receiver": "zf"}, "knows H"),
@@ -303,3 +310,39 @@ def test_curves_that_differ_in_their_correlation_get_different_labels():
     curves = [f"{{{MI}, antennas: {{tx: 2, rx: 2, correlation: {{rx: {r}}}}}}}" for r in (0.5, 0.9)]
     first, second = rateplot.load_spec(write("a.yaml", f"curves: [{', '.join(curves)}]")).curves
     assert "rx correlation" in first.label and "0.5" in first.label and "0.9" in second.label
+
+
+def test_entries_of_a_constant_gain_still_fade_by_their_phases():
+    """The eigenvalues are 2 +- 2 cos(u) for a uniform u, and waterfilling over them gives this capacity."""
+    eigenvalues = 2 + 2 * np.cos(np.pi * (np.arange(100_000) + 0.5) / 100_000)
+    level = brentq(lambda level: 2 * np.maximum(level - 1 / eigenvalues, 0).mean() - 1, 0, 9)
+    fading = {"kind": "discrete", "gains": [1], "probabilities": [1], "phase": "uniform"}
+    with warnings.catch_warnings(action="error"):
+        point = scenario("csir: full, csit: full, antennas: {tx: 2, rx: 2}, rate: capacity", fading=fading).rates(0)
+    assert abs(point.rate_bits - 2 * np.log2(np.maximum(level * eigenvalues, 1)).mean()) < point.error_bits < 1e-3
+
+
+@pytest.mark.parametrize("interrupted_at", [0, 2])
+def test_an_interruption_or_a_second_thread_changes_no_sampled_rate(interrupted_at, monkeypatch):
+    text = "fading: rayleigh, csir: full, antennas: {tx: 2, rx: 3, receiver: mmse, correlation: {rx: 0.3}}, rate: mi"
+
+    def forget():
+        for module in (matrix_sample, matrix_rates):
+            for cached in (each for each in vars(module).values() if hasattr(each, "cache_clear")):
+                cached.cache_clear()
+
+    forget()
+    expected, normal, calls = bits(text, 10), SobolPoints.normal, itertools.count()
+
+    def interrupted(self, count):
+        points = normal(self, count)
+        if next(calls) == interrupted_at:
+            raise KeyboardInterrupt
+        return points
+
+    forget()
+    monkeypatch.setattr(SobolPoints, "normal", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        bits(text, 10)
+    with ThreadPoolExecutor(4) as threads:
+        assert list(threads.map(lambda _: bits(text, 10), range(4))) == [expected] * 4

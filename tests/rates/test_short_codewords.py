@@ -1,6 +1,7 @@
 """The normal approximation, against integrals that share nothing with it."""
 
 import math
+import tracemalloc
 from itertools import pairwise
 
 import numpy as np
@@ -90,3 +91,13 @@ def test_a_negative_approximation_counts_as_0_and_the_best_powers_are_refused():
     assert bits(f"fading: none, csir: full, {rate}", -20) == 0
     with pytest.raises(rateplot.InputError, match="not built for a `length`"):
         scenario(f"fading: rayleigh, csir: full, csit: full, power: optimal, {rate}")
+
+
+def test_the_memory_does_not_grow_with_the_pairs_of_states_and_cells():
+    csit = {"kind": "quantized", "bits": 8, "step": 0.02, "error": 0.02}
+    text = "fading: rayleigh, csir: effective, power: waterfilling, rate: {kind: throughput, bits: 2, length: 200}"
+    tracemalloc.start()
+    found = scenario(text, csit=csit).rates([10, 11])
+    megabytes = tracemalloc.get_traced_memory()[1] / 2**20
+    tracemalloc.stop()
+    assert megabytes < 150 and 0 < found.rate_bits[0] < found.rate_bits[1] < 2

@@ -32,9 +32,15 @@ def test_a_released_spec_gives_the_same_columns_and_rates(path):
             points = tables.of(curve, COMPARISONS)(numbers(own, curve.variable.column), True)
             found.append((curve, points))
             allowed = 1e-9 * points.rate_bits + points.error_bits + numbers(own, "error_bits")
-            assert own and np.all(np.abs(points.rate_bits - numbers(own, "rate_bits")) <= allowed), curve.key
+            if curve.gives_a_rate:
+                assert own and np.all(np.abs(points.rate_bits - numbers(own, "rate_bits")) <= allowed), curve.key
+            else:
+                ((name, column),) = points.parameters.items()
+                assert own and column == pytest.approx(numbers(own, name), rel=1e-9), curve.key
     # New columns may follow the released ones. The number of mass points depends on the SNR.
-    new, old = ([name for name in names if not name.startswith("ring_")] for names in (columns_of(found), stored[0]))
+    # The simulated points are not computed here.
+    left_out = ("ring_", "simulated")
+    new, old = ([name for name in names if not name.startswith(left_out)] for names in (columns_of(found), stored[0]))
     assert new[: len(old)] == old
 
 

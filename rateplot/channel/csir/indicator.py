@@ -37,7 +37,7 @@ class Indicator(CoarseCsir):
             yield Need(Offer.THRESHOLD, "the indicator needs a `threshold`, since the power policy has none to share")
 
     def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
-        if channel.fading.is_constant:
+        if channel.is_unfaded:
             yield Remark.no_effect("threshold", "there is no `fading` to indicate")
 
     def _owner(self, channel: Channel) -> Part:

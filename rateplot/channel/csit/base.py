@@ -45,7 +45,7 @@ class Csit(Part):
             return
         elif Offer.NO_CSIT in offers:
             yield Remark.no_effect("", "it tells nothing of the fading; see `csir`")
-        elif channel.fading.is_constant and not (channel.csit.is_noisy() or Offer.THRESHOLD in offers):
+        elif channel.is_unfaded and not (channel.csit.is_noisy() or Offer.THRESHOLD in offers):
             yield Remark.no_effect("", "there is no `fading` to know of")
         elif Offer.ONE_LEVEL in offers:
             yield Remark.no_effect("", "the power is constant; set `power`, as in `power: optimal`")

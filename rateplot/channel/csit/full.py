@@ -28,7 +28,7 @@ class FullCsit(Csit):
 
     def states(self, channel: Channel) -> int | None:
         values = channel.fading.few_values
-        return None if values is None else len(values)
+        return None if values is None or channel.antennas.several else len(values)
 
     def is_continuum(self, channel: Channel) -> bool:
         return True

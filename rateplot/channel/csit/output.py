@@ -42,7 +42,7 @@ class OutputFeedback(Csit):
         return Offer.OUTPUT_FEEDBACK
 
     def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
-        if channel.fading.is_constant:
+        if channel.is_unfaded:
             yield Remark("", "tells nothing, since there is no `fading` to learn of")
         elif self.threshold == 0:
             yield Remark("threshold", "is 0, so the feedback is always the same")

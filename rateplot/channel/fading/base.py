@@ -1,12 +1,13 @@
 """What a fading law is."""
 
-from typing import TYPE_CHECKING, ClassVar, Literal, Protocol, TypeAlias
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol, TypeAlias
 
 import numpy as np
 
 from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.errors import InputError
-from rateplot.core.needs import Offer, offer_if
+from rateplot.core.needs import Need, Offer, offer_if
 from rateplot.data.keys import Sourced
 from rateplot.numerics.quadrature import Singularity
 from rateplot.numerics.search import Axis
@@ -51,6 +52,9 @@ class Fading(Sourced):
     @property
     def offers(self) -> Offer:
         return offer_if(self.gaussian, Offer.GAUSSIAN_FADING)
+
+    def needs(self, channel: Any, offers: Offer) -> Iterator[Need]:
+        yield from ()
 
     @property
     def phase_law(self) -> Phase:

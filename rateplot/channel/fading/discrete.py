@@ -31,7 +31,7 @@ class DiscreteFading(Fading):
     def remarks(self, channel: Any, offers: Offer) -> Iterator[Remark]:
         if Offer.MATRICES in offers and not channel.fading.matrices:
             return
-        if channel.csir.sees_gain or (channel.csit.corrects_phase(channel) and not channel.early):
+        if not channel.phase_matters:
             yield Remark.no_effect("phase", "it matters only if neither end knows H, as with `csir: none`")
 
     @property

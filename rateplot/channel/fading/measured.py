@@ -1,6 +1,6 @@
 """A fading law from measured gains or matrices."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -13,6 +13,7 @@ from rateplot.channel.fading.discrete import DiscreteFading, PhaseField, with_un
 from rateplot.channel.matrices.ensembles import ListedMatrices
 from rateplot.core.errors import InputError
 from rateplot.core.fields import Choice, Reader, describe, read_each, word
+from rateplot.core.needs import NOTHING, Need, Offer
 from rateplot.data.gains import GainKeys, read_gains
 from rateplot.data.matrix_files import SAMPLE_AXES, Matrices, read_matrices
 from rateplot.data.sheet import Reading
@@ -51,6 +52,14 @@ class Measured(DiscreteFading, GainKeys):
             return self
         rx, tx = (getattr(antennas, end) if end in antennas.model_fields_set else None for end in ("rx", "tx"))
         return MeasuredMatrices.model_construct(keys=self, rx=rx, tx=tx, order_matters=antennas.receiver != "joint")
+
+    def needs(self, channel: Any, offers: Offer) -> Iterator[Need]:
+        if channel.phase_matters and "phase" not in self.model_fields_set and _read_once(self, self.version)[2]:
+            reason = (
+                "the samples have phases, and these matter here, since neither end knows H; but only their magnitudes "
+                "are used. Set `phase: uniform` or `phase: fixed` to say which of the two models is meant"
+            )
+            yield Need(NOTHING, reason)
 
     @property
     def files(self) -> tuple[Path, ...]:
@@ -95,7 +104,7 @@ def _read_matrices_once(keys: Measured, rx: int | None, tx: int | None, version:
 
 
 @lru_cache(maxsize=8)
-def _read_once(keys: GainKeys, version: Hashable) -> tuple[Atoms, Reading]:
+def _read_once(keys: GainKeys, version: Hashable) -> tuple[Atoms, Reading, bool]:
     """The curves of a figure share one reading of the file, as long as its `version` is the same."""
-    gains, reading = read_gains(keys)
-    return with_unit_mean(gains, np.ones(len(gains))), reading
+    gains, reading, has_phases = read_gains(keys)
+    return with_unit_mean(gains, np.ones(len(gains))), reading, has_phases

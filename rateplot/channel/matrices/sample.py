@@ -1,14 +1,15 @@
 """Matrices that are decomposed once, and then serve every SNR."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from threading import Lock
 from typing import NamedTuple
 
 import numpy as np
 
-from rateplot.channel.matrices.ensembles import LEAST_MATRICES, Ensemble
+from rateplot.channel.matrices.ensembles import LEAST_MATRICES, Batch, Ensemble
 from rateplot.channel.matrices.receivers import Receiver
 from rateplot.core.arrays import FloatArray
 from rateplot.core.tolerance import COARSEST
@@ -104,22 +105,26 @@ class Sample:
 
 
 class _Decomposer:
-    """It keeps what it has done, and does more on demand."""
+    """It keeps what it has done, and does more on demand. Several threads may ask it at once."""
 
     def __init__(self, ensemble: Ensemble, receiver: Receiver) -> None:
-        self._ensemble, self._receiver, self._batches = ensemble, receiver, ensemble.batches()
-        self._pieces: list[tuple[FloatArray, ...]] = []
-        self._count = 0
+        self._ensemble, self._receiver, self._lock = ensemble, receiver, Lock()
+        self._done: tuple[Iterator[Batch], list[tuple[FloatArray, ...]]] | None = None
 
     def first(self, count: int | None) -> Sample:
         """None stands for all."""
-        while (count is None or self._count < count) and (batch := next(self._batches, None)):
-            self._pieces.append((self._receiver.decompose(batch.h), batch.energy, self._ensemble.controls(batch.h)))
-            self._count += len(batch.h)
-        if len(self._pieces) > 1 or not self._pieces[0][0].flags.c_contiguous:
-            columns = zip(*self._pieces, strict=True)
-            self._pieces = [tuple(np.ascontiguousarray(np.concatenate(arrays, axis=-1)) for arrays in columns)]
-        return Sample(self._ensemble, self._receiver, *self._pieces[0]).first(count)
+        with self._lock:
+            # An interruption may lose a batch, so nothing is kept until this call is complete.
+            (batches, pieces), self._done = self._done or (self._ensemble.batches(), []), None
+            decomposed = sum(piece[0].shape[-1] for piece in pieces)
+            while (count is None or decomposed < count) and (batch := next(batches, None)):
+                pieces.append((self._receiver.decompose(batch.h), batch.energy, self._ensemble.controls(batch.h)))
+                decomposed += len(batch.h)
+            if len(pieces) > 1 or not pieces[0][0].flags.c_contiguous:
+                columns = zip(*pieces, strict=True)
+                pieces = [tuple(np.ascontiguousarray(np.concatenate(arrays, axis=-1)) for arrays in columns)]
+            self._done = batches, pieces
+        return Sample(self._ensemble, self._receiver, *pieces[0]).first(count)
 
 
 _decomposer = lru_cache(maxsize=6)(_Decomposer)

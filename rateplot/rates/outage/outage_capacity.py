@@ -85,7 +85,7 @@ class OutageCapacity(OutageRate):
 
     def remarks(self, channel: Channel, offers: Offer) -> Iterator[Remark]:
         yield from super().remarks(channel, offers)
-        if not self.length and channel.fading.is_constant and Offer.ONE_LEVEL in offers:
+        if not self.length and channel.is_unfaded and Offer.ONE_LEVEL in offers:
             yield Remark.no_effect("probability", "without `fading` there is no outage")
 
     def why_zero(self, channel: Channel) -> str:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
-from rateplot.core.errors import InputError, did_you_mean
+from rateplot.core.errors import InputError, did_you_mean, in_full
 from rateplot.core.fields import Choice, FieldError, Number, Numbers, Reader, describe, word
 from rateplot.core.records import Record
 from rateplot.core.results import declared_columns
@@ -55,7 +55,7 @@ class _Length(Reader):
             value, unit = value[: found.start()], found[0]
         inches = float(Number().read(value, info)) / self._PER_INCH[unit]  # type: ignore[arg-type]
         if not 1.5 <= inches <= 20:
-            raise InputError(f"must be from 1.5 to 20 inches, not {inches:g}; a unit may follow, as in 88 mm")
+            raise InputError(f"must be from 1.5 to 20 inches, not {in_full(inches)}; a unit may follow, as in 88 mm")
         return inches
 
     def schema(self, handler: Any) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 from pydantic import Field, ValidationInfo, model_validator
 
 from rateplot.core.arrays import FloatArray
-from rateplot.core.errors import InputError, quoted
+from rateplot.core.errors import InputError, in_full, quoted
 from rateplot.core.fields import Choice, Design, FieldError, Number, Numbers, Reader
 from rateplot.core.hints import range_meant
 from rateplot.core.records import Record
@@ -46,7 +46,7 @@ class Sweep(Record):
     @model_validator(mode="after")
     def _is_a_range(self) -> Self:
         if self.to <= self.start:
-            raise FieldError(f"must be above `from`, {self.start:g}; for one SNR, write a list", "to")
+            raise FieldError(f"must be above `from`, {in_full(self.start)}; for one SNR, write a list", "to")
         if self.step and self.points:
             raise FieldError("give `step` or `points`, not both", "points")
         if (self.points or (self.to - self.start) / (self.step or np.inf)) > MAX_POINTS:
@@ -86,7 +86,7 @@ class ParamSweep(Record):
             raise InputError("give `from` and `to`, or else `values`")
         low, high = self.span
         if not self.values and high <= low:
-            raise FieldError(f"must be above `from`, {low:g}", "to")
+            raise FieldError(f"must be above `from`, {in_full(low)}", "to")
         if self.step and self.points:
             raise FieldError("give `step` or `points`, not both", "points")
         if self.scale == "log" and low <= 0:

@@ -66,3 +66,19 @@ def test_a_hidden_policy_at_low_snr_is_not_noisier_than_its_error_says():
     text = "fading: rayleigh, csir: full, csit: {kind: outdated, correlation: 0.2852}, power: waterfilling, rate: gmi"
     points = scenario(text).rates(-59.86 + 1e-12 * np.arange(6))
     assert np.ptp(points.rate_bits) < 1e-11 * points.rate_bits[0]
+
+
+@pytest.mark.parametrize(
+    "rate",
+    [
+        "{kind: outage-capacity, probability: 0.3}",
+        "{kind: throughput, bits: 2}",
+        "{kind: throughput, bits: 2, length: 99}",
+    ],
+)
+def test_an_expression_that_reaches_1_is_full_csit_there(rate):
+    text = f"fading: rayleigh, csir: effective, power: waterfilling, rate: {rate}"
+    found = scenario(text, csit={"kind": "outdated", "correlation": "min(1, P)"}).rates([10, -3])
+    expected = [bits(text, 10, csit="full"), bits(text, -3, csit={"kind": "outdated", "correlation": 10**-0.3})]
+    assert found.rate_bits == pytest.approx(np.ravel(expected), rel=1e-9)
+    assert found.parameters["csit_correlation"] == pytest.approx([1, 10**-0.3])

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import bits, scenario, write
+from support import DATA, bits, scenario, write
 
 import rateplot
 
@@ -69,3 +69,30 @@ def test_many_gains_give_the_exact_sums():
     assert bits("csir: full, csit: full, rate: capacity", 10, fading=fading) == pytest.approx(
         np.log2(np.maximum(g * water, 1)).mean(), rel=1e-11
     )
+
+
+@pytest.mark.parametrize("name", ["phases.npy", "turning.npy"])
+def test_complex_samples_are_refused_where_their_phases_matter(name):
+    fading = {"kind": "measured", "file": str(DATA / "inputs" / name)}
+    for text in ("csir: none, rate: gmi", "csir: none, csit: {kind: quantized, step: 1}, power: optimal, rate: mi"):
+        with pytest.raises(rateplot.InputError, match="`phase: uniform` or `phase: fixed`"):
+            scenario(text, fading=fading)
+    assert bits("csir: none, rate: gmi", 20, fading=fading | {"phase": "uniform"}) == 0
+    gains = np.abs(np.load(fading["file"])) ** 2
+    expected = np.log2(1 + 100 * gains / gains.mean()).mean()
+    assert bits("csir: full, rate: gmi", 20, fading=fading) == pytest.approx(expected, rel=1e-9)
+
+
+def test_a_sign_is_a_phase_but_a_common_phase_is_none():
+    amplitudes, fading = np.array([0.5, 1.0, 0.0, 2.0]), {"kind": "measured", "file": "h.npy", "quantity": "amplitude"}
+    np.save("h.npy", amplitudes * np.exp(0.7j))
+    expected = np.log2(1 + amplitudes.mean() ** 2 / (np.mean(amplitudes**2) + amplitudes.var()))
+    assert bits("csir: none, rate: gmi", 0, fading=fading) == pytest.approx(expected, rel=1e-9)
+    np.save("h.npy", amplitudes * [1, -1, 1, 1])
+    with pytest.raises(rateplot.InputError, match="`phase: fixed`"):
+        scenario("csir: none, rate: gmi", fading=fading)
+
+
+def test_samples_of_equal_magnitude_are_no_summary_of_each_other():
+    np.save("h.npy", np.exp(1j * np.linspace(0, 60, 500)))
+    assert scenario("csir: full, rate: mi", fading={"kind": "measured", "file": "h.npy"}).readings[0].warnings == ()
