@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import os
 import shutil
 import subprocess
@@ -9,6 +10,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from click.testing import CliRunner
@@ -80,6 +82,46 @@ def write(name, content):
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_bytes(content if isinstance(content, bytes) else content.encode())
     return path
+
+
+def cell_array(*items):
+    cells = np.empty(len(items), object)
+    for index, item in enumerate(items):
+        cells[index] = item
+    return cells
+
+
+def save_as_version_7_3(path, variables):
+    """As MATLAB lays it out. A dict is a structure, and an array of objects a cell array."""
+    h5py = pytest.importorskip("h5py")
+
+    def put(group, name, value):
+        if isinstance(value, dict):
+            item, kind = group.create_group(name), "struct"
+            for key, field in value.items():
+                put(item, key, field)
+        elif isinstance(value, str):
+            item, kind = group.create_dataset(name, data=np.array([[ord(c)] for c in value], "u2")), "char"
+        elif (value := np.atleast_2d(value)).dtype == object:
+            hidden = file.require_group("#refs#")
+            references = [put(hidden, f"cell{next(numbers)}", cell).ref for cell in value.T.flat]
+            data = np.array(references, h5py.ref_dtype).reshape(value.T.shape)
+            item, kind = group.create_dataset(name, data=data), "cell"
+        elif not value.size:
+            item, kind = group.create_dataset(name, data=np.array(value.shape, "u8")), "double"
+            item.attrs["MATLAB_empty"] = 1
+        else:
+            parts = np.rec.fromarrays([value.T.real, value.T.imag], names="real,imag")
+            item, kind = group.create_dataset(name, data=parts if np.iscomplexobj(value) else value.T), "double"
+        item.attrs["MATLAB_class"] = np.bytes_(kind)
+        return item
+
+    with h5py.File(path, "w", userblock_size=512) as file:
+        numbers = itertools.count()
+        for name, value in variables.items():
+            put(file, name, value)
+    with open(path, "r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
 
 
 def rows(source):

@@ -23,7 +23,7 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import ChoiceOrParam, FieldError, Number
 from rateplot.core.needs import NOTHING, Need, Offer, Remark
 from rateplot.core.records import Record
-from rateplot.data.matrix_files import MOST_ANTENNAS
+from rateplot.data.axes import MOST_ANTENNAS
 
 MOST_STREAMS = 64
 Count = Annotated[int, Number(1, MOST_ANTENNAS, whole=True)]
@@ -44,8 +44,8 @@ class Antennas(Record):
         ChoiceOrParam(*RECEIVERS),
         Field(description="joint decodes all streams together; zf, mmse and mf filter out each one."),
     ] = "joint"
-    correlation: Annotated[Correlation, Field(description="Of the antennas at each end; by default none.")] = (
-        Correlation.model_construct()
+    correlation: Correlation = Field(
+        default_factory=Correlation, description="Of the antennas at each end; by default none."
     )
 
     @model_validator(mode="after")
@@ -99,14 +99,11 @@ class Antennas(Record):
 
     def need_matrices(self, channel: Channel) -> bool:
         """Unless they can be folded."""
-        if self._are_more_than_entries(channel.fading):
+        if self.is_correlated or self.decoder.is_linear or channel.fading.matrices is not None:
             return True
         if channel.quasi_static:
             return self.modes > 1
         return self.tx > 1 and Offer.RAYLEIGH_FADING not in channel.fading.offers
-
-    def _are_more_than_entries(self, fading: Fading) -> bool:
-        return self.is_correlated or self.decoder.is_linear or fading.matrices is not None
 
     def ensemble(self, fading: Fading) -> Ensemble:
         if moments := fading.gaussian:
@@ -115,7 +112,7 @@ class Antennas(Record):
 
     def folded_into(self, channel: Channel, offers: Offer) -> Channel:
         """The same channel with one antenna at each end, and the combined gain as its fading; if there is one."""
-        if not self.several or self.modes > 1 or self._are_more_than_entries(channel.fading):
+        if not self.several or self.modes > 1 or self.is_correlated or self.decoder.is_linear:
             return channel
         if not all(need.any_of & offers for need in self._needs_for_one_gain(channel, offers)):
             return channel
@@ -200,8 +197,8 @@ class Antennas(Record):
 
     def _needs_for_matrices(self, channel: Channel, offers: Offer) -> Iterator[Need]:
         fading, these = channel.fading, "for these antennas the rates come from whole matrices, which are built"
-        if self.combining != "mrc":
-            yield Need(NOTHING, f"{self.combining} is built for independent antennas; a file of matrices has mrc")
+        if self.combining != "mrc" and self.tx > 1:
+            yield Need(NOTHING, f"{self.combining} combines the receive antennas, but the file has several `tx`")
         if self.is_correlated:
             reason = "`correlation` is built for Rayleigh and Rice fading"
             yield Need(
@@ -210,7 +207,7 @@ class Antennas(Record):
         if fading.phase_law != "uniform" and not fading.matrices and (self.modes > 1 or self.decoder.is_linear):
             reason = (
                 "independent entries of a matrix need a uniform phase, as `discrete` has with `phase: uniform`; "
-                "for a line of sight, use `rice`"
+                "for a line of sight, use `rice`; a file of whole matrices may need `axes`"
             )
             yield Need(Offer.GAUSSIAN_FADING, reason, "fading")
         yield Need(Offer.SEEN_FADING, f"{these} for a receiver that knows H: `csir: full`", "csir")

@@ -5,6 +5,6 @@
 3. A column's meaning comes from a key of the spec, or from a name on a short list (`meaning.py`). Any guess
    gets a warning.
 
-`gains.py`, `matrix_files.py`, `rate_points.py`, `signal_set.py` and `signals.py` read each kind of data, and say what
-they have read.
+`channel_samples.py`, `rate_points.py`, `signal_set.py` and `signals.py` read each kind of data, and say what they
+have read.
 """

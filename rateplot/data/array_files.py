@@ -6,11 +6,12 @@ import re
 import struct
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.lib import format as npy
@@ -18,9 +19,13 @@ from numpy.typing import NDArray
 
 from rateplot.core.errors import InputError
 from rateplot.data.named_arrays import Variable
+from rateplot.data.nested import record_fields, structure_fields
 from rateplot.data.text import too_large
 
-_MAT_HEADER, _COMPRESSED = 128, 15
+_MAT_HEADER, _MATRIX, _COMPRESSED = 128, 14, 15
+_CONTAINER_CLASSES, _SPARSE_CLASS, _LAST_CLASS = (1, 2, 3), 5, 15
+_CELL_BYTES = 128
+"""About what an array takes in memory, apart from its numbers."""
 _NUMBER_CLASSES = re.compile(r"double|single|u?int\d+|logical|sparse")
 
 
@@ -35,6 +40,16 @@ class Allowance:
             raise too_large(self.path, self.limit)
         self.left -= int(size)
 
+    @contextmanager
+    def passing_over_failures(self, failures: list[Exception]) -> Iterator[None]:
+        """A variable that cannot be read does no harm to the others. The readers raise all kinds of errors."""
+        left = self.left
+        try:
+            yield
+        except Exception as error:
+            failures.append(error)
+            self.left = left
+
 
 def optional_library(name: str, path: Path, what: str) -> Any:
     try:
@@ -43,31 +58,39 @@ def optional_library(name: str, path: Path, what: str) -> Any:
         raise InputError(f"{path}: {what} needs the extra `formats`: run pip install 'rateplot[formats]'") from None
 
 
-def _fields(name: str, array: Any) -> list[Variable]:
-    """A record array or a structure has a variable in each field."""
-    if not (names := array.dtype.names):
-        return [Variable.of(name, array)]
-    is_structure = array.size == 1 and array.dtype[0].kind == "O"
-    return [Variable.of(key, array[key].item() if is_structure else array[key]) for key in names]
-
-
 def numpy_variables(content: bytes, allowance: Allowance) -> list[Variable]:
-    if content.startswith(b"\x93NUMPY"):
-        return _fields("", np.load(io.BytesIO(content), allow_pickle=False))
-    archive = zipfile.ZipFile(io.BytesIO(content))
-
-    def load(member: zipfile.ZipInfo) -> NDArray[Any]:
-        allowance.spend(member.file_size)
-        return np.load(io.BytesIO(archive.read(member)), allow_pickle=False)
-
-    def variable(member: zipfile.ZipInfo) -> Variable:
-        with archive.open(member) as file:
+    def variables(name: str, opened: Callable[[], IO[bytes]]) -> Iterator[Variable]:
+        with opened() as file:
             is_first_version = npy.read_magic(file) == (1, 0)
             shape, _, dtype = (npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0)(file)
-        name = re.sub(r"^arr_\d+$", "", member.filename.removesuffix(".npy"))
-        return Variable(name, shape if dtype.kind in "biufc" else None, partial(load, member))
 
-    return [variable(member) for member in archive.infolist() if member.filename.endswith(".npy")]
+        def load() -> NDArray[Any]:
+            allowance.spend(math.prod(shape) * _expanded_bytes(dtype))
+            with opened() as file:
+                return npy.read_array(file, allow_pickle=False)
+
+        return record_fields((re.sub(r"^arr_\d+$", "", name),), shape, dtype, load)
+
+    if content.startswith(b"\x93NUMPY"):
+        # These are loaded at once, so that the file's bytes need not be kept.
+        whole = variables("", partial(io.BytesIO, content))
+        return [Variable.of(variable.path, variable.load()) for variable in whole]
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    names = [name for name in archive.namelist() if name.endswith(".npy")]
+    return [each for name in names for each in variables(name.removesuffix(".npy"), partial(archive.open, name))]
+
+
+def _expanded_bytes(dtype: Any) -> int:
+    """Of one item, once each of its numbers is a float."""
+    if dtype.names:
+        return sum(math.prod(dtype[name].shape) * _expanded_bytes(dtype[name].base) for name in dtype.names)
+    return max(8, dtype.itemsize)
+
+
+def _or_the_first_failure(found: list[Variable], failures: list[Exception]) -> list[Variable]:
+    if failures and not any(variable.sizes for variable in found):
+        raise failures[0]
+    return found
 
 
 def matlab_variables(content: bytes, allowance: Allowance) -> list[Variable]:
@@ -80,18 +103,18 @@ def matlab_variables(content: bytes, allowance: Allowance) -> list[Variable]:
         array = loadmat(io.BytesIO(file), variable_names=[name])[name]
         return array.toarray() if issparse(array) else array
 
-    found, failures = [], []
+    found: list[Variable] = []
+    failures: list[Exception] = []
     for file in _single_variables(content):
-        try:
+        with allowance.passing_over_failures(failures):
             for name, shape, kind in whosmat(io.BytesIO(file)):
-                is_numeric = _NUMBER_CLASSES.fullmatch(kind) and not name.startswith("__")
-                variable = Variable(name, shape if is_numeric else None, partial(load, file, name, shape))
-                found += _fields(name, variable.load()) if kind == "struct" else [variable]
-        except Exception as error:  # SciPy raises all kinds of errors on an object.
-            failures.append(error)
-    if failures and not found:
-        raise failures[0]
-    return found
+                if kind in ("struct", "cell"):
+                    value = loadmat(io.BytesIO(_counted(file, allowance)), variable_names=[name])[name]
+                    found += structure_fields((name,), value, allowance.spend)
+                else:
+                    is_numeric = _NUMBER_CLASSES.fullmatch(kind) and not name.startswith("__")
+                    found.append(Variable((name,), shape if is_numeric else None, partial(load, file, name, shape)))
+    return _or_the_first_failure(found, failures)
 
 
 def _single_variables(content: bytes) -> Iterator[bytes]:
@@ -110,7 +133,11 @@ def _single_variables(content: bytes) -> Iterator[bytes]:
 
 def _tag(header: bytes, tag: bytes) -> tuple[int, ...]:
     """A variable's type and its size in bytes."""
-    return struct.unpack("<II" if header[_MAT_HEADER - 2 : _MAT_HEADER] == b"IM" else ">II", tag[:8])
+    return struct.unpack(f"{_byte_order(header)}II", tag[:8])
+
+
+def _byte_order(header: bytes) -> str:
+    return "<" if header[_MAT_HEADER - 2 : _MAT_HEADER] == b"IM" else ">"
 
 
 def _unpacked_size(file: bytes) -> int:
@@ -119,33 +146,71 @@ def _unpacked_size(file: bytes) -> int:
     return _tag(file, zlib.decompressobj().decompress(memoryview(file)[_MAT_HEADER + 8 :], 8))[1]
 
 
+def _counted(file: bytes, allowance: Allowance) -> bytes:
+    """The file of a structure or a cell array, unpacked. All that is nested in it is taken off the allowance."""
+    header, body, size = file[:_MAT_HEADER], file[_MAT_HEADER:], _unpacked_size(file)
+    allowance.spend(size)
+    if _tag(header, body)[0] == _COMPRESSED:
+        body = zlib.decompressobj().decompress(body[8:], size + 8)
+    allowance.left += size
+    start = 0
+    while start + 8 <= len(body):
+        kind, length = _tag(header, body[start : start + 8])
+        if kind == _MATRIX and length:
+            array_class = _tag(header, body[start + 16 : start + 24])[0] & 0xFF
+            if array_class != _SPARSE_CLASS and array_class <= _LAST_CLASS:
+                axes = _tag(header, body[start + 24 : start + 32])[1] // 4
+                shape = struct.unpack_from(f"{_byte_order(header)}{axes}I", body, start + 32)
+                allowance.spend(_CELL_BYTES + 8 * math.prod(shape))
+            # The elements of a container follow its tag, and are counted in their turn.
+            length = 0 if array_class in _CONTAINER_CLASSES else length
+        # A small element has its data within its tag.
+        start += 8 if kind >> 16 else 8 + length + -length % 8
+    return header + body
+
+
 def hdf5_variables(content: bytes, allowance: Allowance) -> list[Variable]:
     """As in a .mat file of version 7.3, which has the axes reversed, and complex numbers as two fields."""
     h5py = optional_library("h5py", allowance.path, "a .mat file of version 7.3, or HDF5,")
+    file, order = h5py.File(io.BytesIO(content), "r"), -1 if content.startswith(b"MATLAB") else 1
     found: list[Variable] = []
+    failures: list[Exception] = []
 
-    def load(dataset: Any) -> NDArray[Any]:
-        allowance.spend(max(8, dataset.dtype.itemsize) * float(dataset.size))
-        array = dataset[()]
-        array = array["real"] + 1j * array["imag"] if array.dtype.names else array
-        return array.T if content.startswith(b"MATLAB") else array
-
-    def visit(path: str, item: Any) -> None:
+    def is_usable(item: Any) -> bool:
         # Data that lies in other files is never followed.
-        if not isinstance(item, h5py.Dataset) or path.startswith("#") or item.external or item.is_virtual:
-            return
-        holds_numbers = item.dtype.kind in "biufc" or item.dtype.names == ("real", "imag")
-        is_numeric = _NUMBER_CLASSES.fullmatch(np.bytes_(item.attrs.get("MATLAB_class", "double")).decode())
-        if (
-            holds_numbers
-            and is_numeric
-            and "MATLAB_empty" not in item.attrs
-            and "MATLAB_sparse" not in item.parent.attrs
-        ):
-            found.append(Variable(path.removesuffix("/value").split("/")[-1], item.shape, partial(load, item)))
+        if not isinstance(item, h5py.Dataset) or item.external or item.is_virtual or item.shape is None:
+            return False
+        kind = np.bytes_(item.attrs.get("MATLAB_class", "double")).decode()
+        is_special = "MATLAB_empty" in item.attrs or "MATLAB_sparse" in item.parent.attrs
+        return bool(kind == "cell" or _NUMBER_CLASSES.fullmatch(kind)) and not is_special
 
-    h5py.File(io.BytesIO(content), "r").visititems(visit)
-    return found
+    def load(item: Any) -> Any:
+        """A cell array holds references, which may lead to one array many times."""
+        allowance.spend(_CELL_BYTES)
+        if isinstance(item, h5py.Group):
+            return {name: load(item[name]) for name in item if isinstance(item.get(name, getlink=True), h5py.HardLink)}
+        if not is_usable(item):
+            return np.zeros(0)
+        allowance.spend(_expanded_bytes(item.dtype) * float(item.size))
+        array = np.asarray(item[()]).transpose(range(item.ndim)[::order])
+        if h5py.check_dtype(ref=item.dtype):
+            return np.frompyfunc(lambda reference: load(file[reference]), 1, 1)(array)
+        return array["real"] + 1j * array["imag"] if array.dtype.names == ("real", "imag") else array
+
+    def visit(name: str, item: Any) -> None:
+        if name.startswith("#") or not is_usable(item):
+            return
+        path, is_complex = tuple(name.removesuffix("/value").split("/")), item.dtype.names == ("real", "imag")
+        if h5py.check_dtype(ref=item.dtype):
+            with allowance.passing_over_failures(failures):
+                found.extend(structure_fields(path, load(item), allowance.spend))
+        else:
+            dtype = np.dtype(complex) if is_complex else item.dtype
+            fields = record_fields(path, item.shape[::order], dtype, partial(load, item))
+            found.extend(field for field in fields if field.shape is not None)
+
+    file.visititems(visit)
+    return _or_the_first_failure(found, failures)
 
 
 def is_octave_text(text: str) -> bool:
@@ -155,7 +220,8 @@ def is_octave_text(text: str) -> bool:
 def octave_variables(text: str, allowance: Allowance) -> list[Variable]:
     pieces = re.split(r"(?m)^[#%] name: (\w+)\n", text)
     return [
-        Variable.of(name, _octave_array(body, allowance)) for name, body in zip(pieces[1::2], pieces[2::2], strict=True)
+        Variable.of((name,), _octave_array(body, allowance))
+        for name, body in zip(pieces[1::2], pieces[2::2], strict=True)
     ]
 
 

@@ -2,9 +2,11 @@
 
 import csv
 import io
+import math
 import re
 import zipfile
 from collections.abc import Iterator
+from decimal import Decimal
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -21,7 +23,8 @@ from rateplot.data.array_files import (
 )
 from rateplot.data.keys import FileKeys
 from rateplot.data.layout import HEAD_LINES, Sought
-from rateplot.data.named_arrays import Arrays, damage_reported
+from rateplot.data.meaning import column_name
+from rateplot.data.named_arrays import Arrays, Variable, damage_reported
 from rateplot.data.sheet import Sheet
 from rateplot.data.table import Table
 from rateplot.data.text import decoded, read_bytes
@@ -35,17 +38,21 @@ def open_data(path: Path, keys: FileKeys, sought: Sought, limit: int = MAX_BYTES
         raise InputError(f"{path}: this binary format of Octave is not read; save the file with `save -v7`")
     is_archive, unused = content.startswith(b"PK\x03\x04"), ["delimiter", "decimal", "sheet", "header"]
     sheet: Sheet
+
+    def arrays(variables: list[Variable]) -> Arrays:
+        return Arrays(path, _in_view(variables, sought), keys)
+
     with damage_reported(path):
         if is_archive and b"xl/workbook.xml" in content:
             sheet, unused = _workbook(path, content, keys, sought, allowance), ["delimiter"]
         elif content.startswith(b"\x93NUMPY") or (is_archive and b".npy" in content) or suffix in (".npy", ".npz"):
-            sheet = Arrays(path, numpy_variables(content, allowance), keys)
+            sheet = arrays(numpy_variables(content, allowance))
         elif b"\x89HDF" in (content[:4], content[512:516]):
-            sheet = Arrays(path, hdf5_variables(content, allowance), keys)
+            sheet = arrays(hdf5_variables(content, allowance))
         elif content.startswith(b"MATLAB 5") or (suffix == ".mat" and b"\0" in content[:200]):
-            sheet = Arrays(path, matlab_variables(content, allowance), keys)
+            sheet = arrays(matlab_variables(content, allowance))
         elif is_octave_text(text := decoded(content, path)):
-            sheet = Arrays(path, octave_variables(text, allowance), keys)
+            sheet = arrays(octave_variables(text, allowance))
         elif suffix == ".mat" and not re.search(r"\d", text):
             raise ValueError("neither binary nor numbers")
         else:
@@ -54,6 +61,19 @@ def open_data(path: Path, keys: FileKeys, sought: Sought, limit: int = MAX_BYTES
     for key in keys.model_fields_set.intersection(unused):
         sheet.warn(f"`{key}` has no effect on this kind of file; leave it out")
     return sheet
+
+
+def _in_view(variables: list[Variable], sought: Sought) -> list[Variable]:
+    """What lies in cells, or deep in structures, is mostly settings. It counts only if the data is nowhere else."""
+
+    def are_recognised(some: list[Variable]) -> bool:
+        return sought.recognises([column_name(name) for each in some for name in (each.path[-1], ".".join(each.path))])
+
+    near = [variable for variable in variables if len(variable.path) <= 2 and not variable.cell_axes]
+    is_elsewhere = not any(variable.sizes for variable in near) or (
+        are_recognised(variables) and not are_recognised(near)
+    )
+    return variables if sought.sees_all or is_elsewhere else near
 
 
 def _workbook(path: Path, content: bytes, keys: FileKeys, sought: Sought, allowance: Allowance) -> Sheet:
@@ -78,13 +98,25 @@ def _workbook(path: Path, content: bytes, keys: FileKeys, sought: Sought, allowa
         max(map(len, islice(_cells(filled[0]), HEAD_LINES)), default=0),
     )
     for row in _cells(filled[0]):
-        cells = [" ".join(str("" if cell is None else cell).split()) for cell in row]
+        cells = [_as_text(cell) for cell in row]
         allowance.spend(writer.writerow(cells + [""] * (width - len(cells) if any(cells) else 0)))
     table = Table(path, text.getvalue(), keys.model_copy(update={"delimiter": ";"}), sought)
     if len(filled) > 1:
         others = ", ".join(quoted(sheet.title) for sheet in filled[1:])
         table.warn(f"the sheet {quoted(filled[0].title)} is read, and not {others}; set `sheet`")
     return table
+
+
+def _as_text(cell: Any) -> str:
+    """A number has no decimal mark, which `decimal` could take for another.
+
+    >>> _as_text(-1.125)
+    '-1125e-3'
+    """
+    if isinstance(cell, float) and math.isfinite(cell):
+        sign, digits, exponent = Decimal(repr(cell)).normalize().as_tuple()
+        return str(int(cell)) if cell.is_integer() else f"{'-' if sign else ''}{''.join(map(str, digits))}e{exponent}"
+    return " ".join(str("" if cell is None else cell).split())
 
 
 def _cells(sheet: Any) -> Iterator[tuple[Any, ...]]:

@@ -32,6 +32,8 @@ class Sought(NamedTuple):
     recognises: Callable[[list[str]], bool]
     """Whether some names are those of its header."""
     least_columns: int = 1
+    sees_all: bool = False
+    """Whether it chooses among all the arrays of a file, however deep in its structures."""
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,7 @@ def _reading(head: str, delimiter: str, keys: FileKeys, sought: Sought) -> Layou
     )
     header = next(named, None)
     if header and (not header.comment or header.line < alike[0].line):
-        start = header.line + 1
+        start = header.next_line
     else:
         header, start = None, _first_line(rows, numbers, alike[0])
     above = [row for row in rows if row.line < start]
@@ -116,7 +118,7 @@ def _reading(head: str, delimiter: str, keys: FileKeys, sought: Sought) -> Layou
     digits = sum(character.isdigit() for row in alike for i in numeric for character in row.cells[i])
     rank = is_recognised, len(alike), digits, bool(header and not header.comment)
     above = [row for row in above if not header or row.line < header.line]
-    first_line = (units or header).line + 1 if header else start
+    first_line = (units or header).next_line if header else start
     return Layout(delimiter, first_line, below, set(numeric), len(labels) or width, labels, above, rank)
 
 
@@ -137,7 +139,7 @@ def _first_line(rows: list[Row], numbers: dict[int, set[int]], first_alike: Row)
     """A faulty row above the first good one belongs to the table too, so that it is reported and not lost."""
     for row in rows:
         filled, count = sum(map(bool, row.cells)), len(numbers[row.line])
-        is_faulty = len(row.cells) == len(first_alike.cells) and count and row.line == first_alike.line - 1
+        is_faulty = len(row.cells) == len(first_alike.cells) and count and row.next_line == first_alike.line
         if (
             row is first_alike
             or 2 * count > filled

@@ -19,28 +19,42 @@ _MOST_COLUMNS = 4096
 
 
 class Variable(NamedTuple):
-    name: str
+    path: tuple[str, ...]
+    """Its name, after those of the structures that it lies in."""
     shape: tuple[int, ...] | None
     """None unless it holds numbers."""
     load: Callable[[], NDArray[Any]]
+    cell_axes: int = 0
+    """So many of its first axes run over the cells of a cell array."""
 
     @classmethod
-    def of(cls, name: str, array: Any) -> "Variable":
+    def of(cls, path: tuple[str, ...], array: Any) -> "Variable":
         array = np.asarray(array)
-        return cls(name, array.shape if array.dtype.kind in "biufc" else None, lambda: array)
+        return cls(path, array.shape if array.dtype.kind in "biufc" else None, lambda: array)
+
+    @property
+    def sizes(self) -> list[int]:
+        """Those of its axes that count."""
+        return [size for size in self.shape or () if size != 1]
 
 
 class Arrays(Sheet):
+    is_text = False
+
     def __init__(self, path: Path, variables: Sequence[Variable], keys: FileKeys) -> None:
-        super().__init__(path, [Column(number, variable.name) for number, variable in enumerate(variables, 1)])
-        self.variables, self.keys = [variable._replace(load=cache(variable.load)) for variable in variables], keys
+        paths = [tuple(filter(None, variable.path)) or ("",) for variable in variables]
+        super().__init__(path, [Column(n, own[-1], parent=own[:-1]) for n, own in enumerate(paths, 1)])
+        self._variables, self.keys = [variable._replace(load=cache(variable.load)) for variable in variables], keys
+
+    def variable(self, column: Column) -> Variable:
+        return self._variables[column.number - 1]
 
     def place(self, line: int) -> str:
         return f"{self.path}: entry {line}"
 
     def array(self, column: Column) -> NDArray[Any]:
         with damage_reported(self.path):
-            return np.asarray(self.variables[column.number - 1].load())
+            return np.asarray(self.variable(column).load())
 
     def is_complex(self, column: Column) -> bool:
         return bool(np.iscomplexobj(self.array(column)))
@@ -51,26 +65,27 @@ class Arrays(Sheet):
         values = self.array(column).ravel()
         return any(np.array_equal(values, start + np.arange(len(values))) for start in (0, 1))
 
-    def dimensions(self, column: Column) -> int:
-        return self.array(column).squeeze().ndim
-
-    def as_arrays(self) -> "Arrays":
-        return self
+    def arrays_of_numbers(self) -> list[Column]:
+        """Single numbers and texts beside the data do not count."""
+        numeric = [column for column in self.columns if self.variable(column).shape is not None]
+        if found := [column for column in numeric if self.variable(column).sizes or len(self.columns) == 1]:
+            return found
+        raise InputError(
+            f"{self.path}: there is no array of numbers for a `column`; cells must have equal shapes, and a pickled "
+            "array is never loaded"
+        )
 
     def as_vectors(self) -> "Arrays":
-        """A matrix has its rows along its longer side. Single numbers and texts beside the data are no columns."""
-        vectors, has_one = [], len(self.columns) == 1
-        for column, (name, shape, _) in zip(self.columns, self.variables, strict=True):
-            sizes = [size for size in shape or () if size != 1]
+        """A matrix has its rows along its longer side."""
+        vectors = []
+        for column in self.arrays_of_numbers():
+            sizes = self.variable(column).sizes
             if len(sizes) == 2 and min(sizes) <= _MOST_COLUMNS:
-                vectors += [
-                    Variable("" if has_one else f"{name} {n + 1}", (max(sizes),), partial(self._vector, column, n))
-                    for n in range(min(sizes))
-                ]
-            elif shape is not None and (sizes or has_one):
-                vectors.append(Variable(name, (math.prod(sizes),), partial(self.array, column)))
-        if not vectors:
-            raise InputError(f"{self.path}: there is no array of numbers; a pickled one is never loaded")
+                for n in range(min(sizes)):
+                    path = () if len(self.columns) == 1 else (*column.parent, f"{column.label} {n + 1}")
+                    vectors.append(Variable(path, (max(sizes),), partial(self._vector, column, n)))
+            else:
+                vectors.append(Variable(self.variable(column).path, (math.prod(sizes),), partial(self.array, column)))
         sheet = Arrays(self.path, vectors, self.keys)
         sheet.warnings, sheet.prose = self.warnings, self.prose
         return sheet
@@ -90,12 +105,15 @@ class Arrays(Sheet):
         numbers = (self.numbers(column, kind, gaps=True).ravel()[lines - 1] for column in columns)
         return Values([self._finite(c, values, lines, gaps) for c, values in zip(columns, numbers, strict=True)], lines)
 
-    def numbers(self, column: Column, kind: type, *, gaps: bool = False) -> NDArray[Any]:
-        """In the array's own shape."""
+    def numbers(self, column: Column, kind: type | None = None, *, gaps: bool = False) -> NDArray[Any]:
+        """In the array's own shape, and by default real or complex as it is."""
         array = self.array(column)
-        if array.dtype.kind not in ("biufc" if kind is complex else "biuf"):
-            raise InputError(f"{self.path}: {column} must be an array of {'' if kind is complex else 'real '}numbers")
-        array = array.astype(kind, copy=False)
+        if array.dtype.kind not in ("biuf" if kind is float else "biufc"):
+            cells = "; cells must have equal shapes" if array.dtype == object else ""
+            raise InputError(
+                f"{self.path}: {column} must be an array of {'real ' if kind is float else ''}numbers{cells}"
+            )
+        array = array.astype(kind or (complex if np.iscomplexobj(array) else float), copy=False)
         return array if gaps else self._finite(column, array, range(1, array.size + 1), gaps=False)
 
     def _finite(self, column: Column, values: NDArray[Any], lines: Any, gaps: bool) -> NDArray[Any]:

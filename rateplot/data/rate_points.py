@@ -131,6 +131,11 @@ def _series(
         raise InputError(
             f"{sheet.path}: without rates, the {_WORDS[quantity]} cannot be converted to {_WORDS[axes[0]]}"
         )
+    if converts and (is_zero := y == 0).any() and not is_zero.all():
+        more = f", as are {counted(is_zero.sum() - 1, 'more such point')}" if is_zero.sum() > 1 else ""
+        cause = f"at the rate 0, the {_WORDS[quantity]} gives no {_WORDS[axes[0]]}"
+        sheet.warn(f"{cause}, so this point is left out{more}", int(lines[is_zero.argmax()]))
+        x, y, lines = x[~is_zero], y[~is_zero], lines[~is_zero]
     for what, values, bad in (
         ("rate", y, is_a_rate & ((y < 0) | (converts & (y == 0)))),
         ("linear SNR", x, is_linear & (x <= 0)),

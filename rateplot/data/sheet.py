@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,9 +12,6 @@ from numpy.typing import NDArray
 from rateplot.core.arrays import IntArray
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.data.meaning import column_name, is_the_same
-
-if TYPE_CHECKING:
-    from rateplot.data.named_arrays import Arrays
 
 _MOST_LISTED = 12
 
@@ -26,6 +23,17 @@ class Column(NamedTuple):
     """As it stands in the file."""
     series: str = ""
     """A heading over this column and its neighbours."""
+    parent: tuple[str, ...] = ()
+    """The structures that it lies in, from the outermost."""
+
+    @property
+    def depth(self) -> int:
+        return len(self.parent)
+
+    @property
+    def stem(self) -> str:
+        """Its name without a number, which the columns h1 and h2 share."""
+        return re.sub(r"_?\d+(?=_|$)", "", self.name, count=1)
 
     @property
     def name(self) -> str:
@@ -37,7 +45,7 @@ class Column(NamedTuple):
         return bool(re.fullmatch(r"\d*|(v|var|col|column|unnamed)_?\d+", self.name))
 
     def __str__(self) -> str:
-        return quoted(self.label) if self.label else str(self.number)
+        return quoted(".".join((*self.parent, self.label))) if self.label else str(self.number)
 
 
 class Values(NamedTuple):
@@ -55,6 +63,8 @@ class Reading(NamedTuple):
 
 @dataclass
 class Sheet:
+    is_text: ClassVar[bool] = True
+
     path: Path
     columns: list[Column]
     warnings: list[str] = field(default_factory=list)
@@ -74,19 +84,9 @@ class Sheet:
         """Whether it only counts or names the rows."""
         raise NotImplementedError
 
-    def dimensions(self, column: Column) -> int:
-        """How many axes of more than one entry its array has."""
-        return 1
-
     def as_vectors(self) -> "Sheet":
         """With each column of a matrix as a column of its own."""
         return self
-
-    def as_arrays(self) -> "Arrays":
-        raise InputError(
-            f"{self.path}: with `axes`, or with `tx` and `rx` above 1, the file must hold matrices; "
-            "a table cannot, so save them as .npy, .npz or .mat"
-        )
 
     def upright(self) -> "Sheet":
         """With a lone row of numbers as a column."""
@@ -101,12 +101,21 @@ class Sheet:
     def place(self, line: int) -> str:
         return f"{self.path}:{line}"
 
+    def named(self, wanted: str) -> list[Column]:
+        """The columns that have this name, or whose path ends in it. A whole path comes first."""
+        paths = {column: (*column.parent, column.label) for column in self.columns if column.label}
+        ends = {column: [".".join(path[start:]) for start in range(len(path))] for column, path in paths.items()}
+        return (
+            [column for column in ends if ends[column][0] == wanted.strip()]
+            or [column for column in ends if wanted.strip() in ends[column]]
+            or [c for c in ends if c.name and any(is_the_same(column_name(end), wanted) for end in ends[c])]
+        )
+
     def find(self, wanted: str, key: str) -> Column:
         """A column by its name, or else by its number. `key` is what the user gave it with."""
-        same = [column for column in self.columns if column.label == wanted.strip()]
-        same = same or [column for column in self.columns if column.name and is_the_same(column.name, wanted)]
+        same = self.named(wanted)
         if len(same) > 1:
-            numbers = " or ".join(str(column.number) for column in same[:2])
+            numbers = " or ".join(str(column if column.parent else column.number) for column in same[:2])
             raise InputError(f"{self.path}: there are two columns named {quoted(wanted)}; give {key} as {numbers}")
         same = same or [column for column in self.columns if str(column.number) == wanted.strip()]
         if not same:

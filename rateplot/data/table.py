@@ -51,7 +51,7 @@ class Table(Sheet):
         if layout.labels or not others or header is False:
             return layout
         if header or first.cells[:2] == ["", "0"]:
-            return replace(layout, labels=first.cells, rows=others, first_line=first.line + 1)
+            return replace(layout, labels=first.cells, rows=others, first_line=first.next_line)
         if first.cells == [str(number) for number in range(len(first.cells))] and others[0].cells[0] != "0":
             self.counting_header = first.line
         return layout
@@ -89,7 +89,7 @@ class Table(Sheet):
             return self
         name = cells.pop(0) if number_in(cells[0]) is None else ""
         values = np.concatenate(self.read(self.columns[-len(cells) :], complex).columns)
-        column = Arrays(self.path, [Variable.of(name, values if values.imag.any() else values.real)], self.keys)
+        column = Arrays(self.path, [Variable.of((name,), values if values.imag.any() else values.real)], self.keys)
         column.prose = self.prose
         return column
 

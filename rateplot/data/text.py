@@ -3,9 +3,8 @@
 import codecs
 import sys
 from collections.abc import Hashable
-from functools import lru_cache
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 from rateplot.core.errors import InputError
 
@@ -18,6 +17,8 @@ _MARKS = (
 
 
 STANDARD_INPUT = Path("-")
+PIPED: dict[Path, bytes] = {}
+"""What has been read from pipes, which can be read only once. A worker process is given a copy."""
 
 
 def read_text(path: Path, limit: int) -> str:
@@ -27,8 +28,8 @@ def read_text(path: Path, limit: int) -> str:
 
 def read_bytes(path: Path, limit: int) -> bytes:
     try:
-        if path == STANDARD_INPUT:
-            return _standard_input(sys.stdin, limit)
+        if _is_a_pipe(path):
+            return _piped(path, limit)
         if path.stat().st_size > limit:
             raise too_large(path, limit)
         with path.open("rb") as file:
@@ -39,12 +40,20 @@ def read_bytes(path: Path, limit: int) -> bytes:
         raise error if isinstance(error, InputError) else InputError(f"{path!r} is no file name") from None
 
 
-@lru_cache(maxsize=1)
-def _standard_input(stream: Any, limit: int) -> bytes:
-    """A pipe can be read only once."""
-    if stream is None:
-        raise InputError("-: there is no standard input to read")
-    return _read_in_steps(stream.buffer, STANDARD_INPUT, limit)
+def _is_a_pipe(path: Path) -> bool:
+    return path == STANDARD_INPUT or path in PIPED or path.is_fifo()
+
+
+def _piped(path: Path, limit: int) -> bytes:
+    if path not in PIPED:
+        if path != STANDARD_INPUT:
+            with path.open("rb") as file:
+                PIPED[path] = _read_in_steps(file, path, limit)
+        elif sys.stdin is None:
+            raise InputError("-: there is no standard input to read")
+        else:
+            PIPED[path] = _read_in_steps(sys.stdin.buffer, path, limit)
+    return PIPED[path]
 
 
 def _read_in_steps(file: IO[bytes], path: Path, limit: int) -> bytes:
@@ -58,10 +67,12 @@ def _read_in_steps(file: IO[bytes], path: Path, limit: int) -> bytes:
 
 
 def file_version(path: Path) -> Hashable:
-    """A value that changes whenever the file is saved or replaced; None if there is no such file."""
+    """A value that changes whenever the file is saved or replaced; None for a pipe, or if there is no such file."""
     try:
         status = path.stat()
     except (OSError, ValueError):
+        return None
+    if _is_a_pipe(path):
         return None
     return status.st_ino, status.st_mtime_ns, status.st_ctime_ns, status.st_size
 

@@ -29,6 +29,12 @@ class Row(NamedTuple):
     cells: list[str]
     comment: str = ""
     """The mark that makes it a comment. The cells are what follows."""
+    height: int = 1
+    """Its number of lines, since a cell in quotes may hold line breaks."""
+
+    @property
+    def next_line(self) -> int:
+        return self.line + self.height
 
 
 def rows_in(text: str, delimiter: str, first_line: int = 1, skip: Container[int] = ()) -> Iterator[Row]:
@@ -48,7 +54,7 @@ def rows_in(text: str, delimiter: str, first_line: int = 1, skip: Container[int]
                 cells = _split(line, delimiter)
         index += taken
         if any(cells := [cell.strip().strip("\u200b") for cell in cells]) and number not in skip:
-            yield Row(number, cells, comment)
+            yield Row(number, cells, comment, taken)
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from rateplot.channel.antennas import Antennas
 from rateplot.channel.link import Channel
 from rateplot.core.arrays import ComplexArray, FloatArray
 from rateplot.core.needs import Offer
@@ -117,7 +116,7 @@ class _Stage:
         self.channel = parts.channel.without_csit() if is_early else parts.channel
         self.policy, self.input, self.rate = parts.working_policy, parts.working_input, parts.rate
         self.has_one_level = is_early or Offer.ONE_LEVEL in parts.offers
-        self.transmit_gain = (parts.antennas or Antennas()).transmit_gain(Offer.FULL_CSIT in self.channel.offers)
+        self.transmit_gain = parts.working_antennas.transmit_gain(Offer.FULL_CSIT in self.channel.offers)
         self.learnt = {} if self.channel.csir.sees_gain else self._learn()
 
     def run(self, draw: _Draw) -> Outcome:

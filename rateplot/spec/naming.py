@@ -1,5 +1,6 @@
 """The legend entry of a curve that has neither a label nor an id."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -56,7 +57,7 @@ def _description(subject: Scenario | Formula) -> dict[str, str]:
         texts[slot] = prefix + getattr(part, "kind", "own")
     for slot, part in subject:
         for path, value in _written(part):
-            if isinstance(value, str | int | float) and len(str(value)) <= _LONGEST_VALUE:
+            if isinstance(value, str | int | float) and len(str(value)) <= _LONGEST_VALUE and value != math.inf:
                 texts[".".join((slot, *path))] = as_label(" ".join(reversed(path)), value)
     return texts
 

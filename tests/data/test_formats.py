@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 from scipy.sparse import eye_array
-from support import DATA, bits, run, scenario, simulated, write
+from support import DATA, bits, cell_array, run, save_as_version_7_3, scenario, simulated, write
 
 import rateplot
 from rateplot.spec.load import read_spec
@@ -34,7 +34,17 @@ def points_in(file, **keys):
         ("line-break.csv", {}, 3.348131, ""),
         ("hash-names.csv", {"column": "gain"}, 3.319939, ""),
         ("link.s2p", {"column": 4, "unit": "db"}, 2.982666, ""),
-        ("matrix.mat", {}, 2.787303, ""),
+        ("matrix.mat", {}, 2.787303, "`axes: [sample, sample]`"),
+        ("matrix.mat", {"axes": ["sample", "time"]}, 2.787303, ""),
+        ("unsigned-rssi.csv", {}, 2.198838, "`unit: db` with `quantity: loss`"),
+        ("unsigned-rssi.csv", {"unit": "db", "quantity": "loss"}, 2.198838, ""),
+        ("unsigned-rssi.csv", {"unit": "linear"}, 3.448033, ""),
+        ("db-matrix.mat", {}, 2.884244, "`axes: [sample, sample]`"),
+        ("records.npz", {}, 3.221081, ""),
+        ("nested.mat", {}, 3.221081, ""),
+        ("nested.mat", {"column": "run.link.gain"}, 3.221081, ""),
+        ("re-im.s2p", {"column": [4, 5]}, 2.861696, ""),
+        ("two-line-header.csv", {}, 3.095914, ""),
     ],
 )
 def test_gains(name, keys, expected, warning):
@@ -91,6 +101,21 @@ def test_points(name, count, warning):
     assert name != "octave-range.txt" or x == [0, 2, 4]
 
 
+@pytest.mark.parametrize("axis, column", [("ebn0_db", "snr_db"), ("snr_db", "ebn0_db")])
+def test_a_point_of_the_rate_0_is_left_out_where_it_has_no_place(axis, column):
+    file = write("p.csv", f"{column},rate\n-5,0\n3,1\n")
+    spec = read_spec({"curves": [AWGN], "axes": {"x": {"quantity": axis}}, "data": str(file)}, {})
+    (warning,) = spec.warnings
+    assert (spec.data[0].x, spec.data[0].y) == (3, 1) and "p.csv:2: at the rate 0" in warning and "left out" in warning
+
+
+@pytest.mark.parametrize("keys", [{}, {"decimal": "comma"}])
+def test_a_workbooks_numbers_are_not_read_as_text(keys):
+    pytest.importorskip("openpyxl")
+    found = rate_and_warnings(fading={"kind": "measured", "file": INPUTS / "mixed.xlsx", **keys})
+    assert found == (pytest.approx(3.139063, abs=1e-6), "")
+
+
 def test_two_readings_are_named_and_keys_settle_them():
     with pytest.raises(rateplot.InputError, match="`column`.*`decimal: comma`"):
         rate_and_warnings(fading={"kind": "measured", "file": INPUTS / "comment-ints.csv", "unit": "db"})
@@ -115,6 +140,72 @@ def test_the_limit_counts_what_is_loaded(compressed):
     savemat("a.mat", {"run": {"ebn0": large, "rate": [1, 2]}}, do_compression=True)
     with pytest.raises(rateplot.InputError, match="limit"):
         points_in("a.mat")
+
+
+def many_references(path):
+    h5py = pytest.importorskip("h5py")
+    with h5py.File(path, "w") as file:
+        array = file.create_group("#refs#").create_dataset("a", data=np.ones(100_000))
+        file.create_dataset("rate", data=np.array([array.ref] * 1000, h5py.ref_dtype))
+
+
+@pytest.mark.parametrize(
+    "name, save",
+    [
+        ("a.mat", lambda path: savemat(path, {"a": {"b": {"rate": np.ones(2_500_000, "u1")}}}, do_compression=True)),
+        ("a.mat", lambda path: savemat(path, {"rate": cell_array(np.ones(100_000), *[np.ones(0)] * 100)})),
+        ("a.mat", many_references),
+        ("a.npz", lambda path: np.savez_compressed(path, log=np.zeros(1_200_000, [("ebn0", "u1"), ("rate", "u1")]))),
+    ],
+    ids=["bytes in a structure", "empty cells", "references", "records"],
+)
+def test_the_limit_counts_what_nested_data_expands_to(name, save):
+    save(name)
+    with pytest.raises(rateplot.InputError, match="limit of 16 MiB"):
+        points_in(name)
+
+
+class Marker:
+    def __reduce__(self):
+        return open, ("unpickled", "w")
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda: np.save("a.npy", cell_array(Marker(), Marker())),
+        lambda: np.save("a.npy", np.array([(1.0, Marker())] * 2, [("gain", float), ("note", object)])),
+        lambda: np.savez("a.npz", gain=cell_array(Marker(), Marker())),
+        lambda: np.savez("a.npz", log=np.array([(1.0, Marker())] * 2, [("gain", float), ("note", object)])),
+    ],
+)
+@pytest.mark.parametrize("keys", [{}, {"column": "gain"}])
+def test_nothing_pickled_is_loaded(save, keys, folder):
+    save()
+    (file,) = folder.iterdir()
+    with pytest.raises(rateplot.InputError, match="pickled"):
+        rate_and_warnings(fading={"kind": "measured", "file": file, **keys})
+    assert list(folder.iterdir()) == [file]
+
+
+@pytest.mark.parametrize("save", [savemat, save_as_version_7_3])
+def test_a_path_chooses_among_structures_and_points_are_found_in_them(save):
+    runs = {"near": {"gain": np.array([1.0, 3])}, "far": {"gain": np.array([1.0, 1, 4])}}
+    save("a.mat", {"run": runs, "t": np.arange(9.0), "results": {"qpsk": {"ebn0": np.ones(2), "rate": np.ones(2)}}})
+    fading = {"kind": "measured", "file": "a.mat"}
+    for column in ("run.near.gain", "Near.Gain"):
+        assert rate_and_warnings(fading=fading | {"column": column}) == (pytest.approx(np.log2(6 * 16) / 2), "")
+    with pytest.raises(rateplot.InputError, match="'run.(near|far).gain' or 'run.(near|far).gain'"):
+        rate_and_warnings(fading=fading | {"column": "gain"})
+    assert points_in("a.mat") == ([[1, 1], [1, 1]], "")
+
+
+def test_cells_of_unequal_vectors_are_joined_and_unequal_matrices_refused():
+    savemat("a.mat", {"gain": cell_array(np.array([1.0, 3]), np.array([3.0, 1, 1, 3]))})
+    assert rate_and_warnings(fading={"kind": "measured", "file": "a.mat"}) == (pytest.approx(np.log2(6 * 16) / 2), "")
+    savemat("a.mat", {"H": cell_array(np.ones((2, 2)), np.ones((2, 3)))})
+    with pytest.raises(rateplot.InputError, match="cells must have equal shapes"):
+        rate_and_warnings(fading={"kind": "measured", "file": "a.mat"})
 
 
 def test_the_sheets_of_a_workbook():

@@ -96,6 +96,7 @@ def test_the_same_gains_in_other_forms(name, save):
             "skip: [6]",
         ),
         ("# measured on the roof, all values in dBm\n" + LEVELS, "g.csv:1: this text speaks of dB", "unit: db"),
+        ("RSRP (dBm)\n" + LEVELS.replace("-", ""), "without the minus", "quantity: loss"),
         ("envelope\n" + lines(10 ** (np.array(LEVELS.split(), float) / 20)), "may hold |H|", "quantity: amplitude"),
     ],
 )
@@ -104,6 +105,11 @@ def test_a_doubt_names_the_line_and_the_key_that_settles_it(text, cause, key):
     assert cause in warning and f"`{key}`" in warning
     found, told = read("g.csv", key)
     assert found == pytest.approx(capacity(10 ** (np.array(LEVELS.split(), float) / 10))) and len(told) == 1
+
+
+def test_an_snr_without_a_unit_may_be_in_decibels():
+    found, (_, warning) = read(write("g.csv", "SNR\n" + lines(GAINS)))
+    assert found == pytest.approx(capacity(GAINS)) and "set `unit`" in warning
 
 
 def test_an_accountants_brackets_are_no_complex_numbers():

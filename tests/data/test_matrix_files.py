@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from scipy.io import savemat
 from scipy.optimize import brentq
-from support import bits, run, scenario, simulated, write
+from support import DATA, bits, run, scenario, simulated, write
 
 import rateplot
 from rateplot.core.errors import RateplotWarning
+from rateplot.spec.load import read_spec
 
 H = 7 * np.random.default_rng(0).normal(size=(5, 10, 3, 2, 2)).view(complex)[..., 0]
 """By (sample, subcarrier, rx, tx)."""
@@ -87,11 +88,14 @@ def test_the_line_says_which_axis_was_taken_for_which():
         (H[..., :1], {}, "no two axes of these sizes"),
         (H, {"axes": ["sample", "rx", "tx"]}, "names 3 axes"),
         (H, {"axes": ["sample", "sample", "tx", "rx"]}, "has 2 rx antennas, but `antennas` has 3"),
-        (H, {"axes": ["sample", "rx", "rx", "tx"]}, "one axis named rx"),
+        (H, {"axes": ["sample", "rx", "rx", "tx"]}, "has 30 rx antennas"),
+        (H, {"axes": ["sample", "sample", "rx", "complex"]}, "complex already"),
+        (H.real, {"axes": ["sample", "complex", "rx", "tx"]}, "an axis of two real numbers"),
+        (H.real, {"axes": ["sample", "path", "rx", "tx"], "unit": "db"}, "adds up values of H"),
         (H, {"axes": ["sample", "user", "rx", "tx"]}, "not allowed"),
-        (np.where(H[0, 0, 1, 0] == H, np.nan, H), {}, "entry 3.*not a finite number"),
+        (np.where(H[0, 0, 1, 0] == H, np.nan, H), {}, "entry 1.*not a finite number; `missing: nan`"),
         (0 * H, {}, "largest entry"),
-        (H[:0], {}, "no matrices"),
+        (H[:0], {}, "no samples"),
     ],
 )
 def test_bad_files(array, keys, cause):
@@ -111,3 +115,57 @@ def test_doubtful_files():
         measured(antennas={"rx": 1})
     with pytest.warns(RateplotWarning, match="`unit` has no effect"):
         measured(unit="db")
+
+
+TWO_BY_TWO = {"rx": 2, "tx": 2}
+
+
+@pytest.mark.parametrize(
+    "name, keys, antennas, expected, warning",
+    [
+        ("two-antennas.npy", {}, {"rx": 2}, 3.118363, ""),
+        ("two-antennas.npy", {"axes": ["sample", "rx"]}, {}, 3.118363, ""),
+        ("two-antennas.npy", {}, {"rx": 2, "combining": "selection"}, 2.534084, ""),
+        ("paths.mat", {}, TWO_BY_TWO, 5.571205, "`axes: [sample, sample, rx, tx]`"),
+        ("paths.mat", {"axes": ["sample", "path", "tx", "rx"]}, {}, 5.337011, ""),
+        ("re-im-axis.mat", {}, {"rx": 3, "tx": 4}, 7.895615, "[sample, rx, tx, complex]"),
+        ("re-im-axis.mat", {"axes": ["sample", "rx", "tx", "complex"]}, {}, 8.240424, ""),
+        ("two-users.npy", {"axes": ["sample", "tx", "tx", "rx"]}, {}, 11.899057, ""),
+        ("cells.mat", {}, TWO_BY_TWO, 5.953144, ""),
+        ("nan-user.npy", {"missing": "nan"}, TWO_BY_TWO, 5.076305, ""),
+    ],
+)
+def test_arrays_as_simulators_save_them(name, keys, antennas, expected, warning):
+    fading = {"kind": "measured", "file": DATA / "inputs" / name, **keys}
+    spec = read_spec({"curves": [{"fading": fading, "antennas": antennas, "csir": "full", "rate": "mi"}]}, {})
+    told = "\n".join(spec.warnings)
+    assert spec.curves[0].scenario.rates(10).rate_bits == pytest.approx(expected, abs=1e-6)
+    assert warning in told and bool(told) == bool(warning)
+
+
+@pytest.mark.parametrize("combining", ["mrc", "egc", "selection"])
+def test_antennas_that_were_measured_together_are_combined_together(combining):
+    h = UNIT[..., 0] / np.sqrt(np.mean(np.abs(UNIT[..., 0]) ** 2))
+    gains = {"mrc": (abs(h) ** 2).sum(1), "egc": abs(h).sum(1) ** 2 / 3, "selection": abs(h).max(1) ** 2}[combining]
+    np.save("h.npy", h)
+    np.savetxt("h.csv", 20 * np.log10(np.abs(h)), delimiter=",", header="gain1_db,gain2_db,gain3_db", comments="")
+    for file in ("h.npy", "h.csv"):
+        antennas = {"rx": 3, "combining": combining}
+        assert measured(file, antennas).rates(10).rate_bits == pytest.approx(np.log2(1 + 10 * gains).mean(), rel=1e-12)
+    assert simulated(measured(antennas=antennas, text="rate: mi, input: qpsk"), 0) == "agrees"
+
+
+def test_transmit_antennas_that_were_measured_together():
+    h = UNIT[..., 0] / np.sqrt(np.mean(np.abs(UNIT[..., 0]) ** 2))
+    np.save("h.npy", h)
+    for chosen in (measured(antennas={"tx": 3}), measured(antennas={"rx": 1}, axes=["sample", "tx"])):
+        expected = np.log2(1 + 10 / 3 * (np.abs(h) ** 2).sum(axis=1)).mean()
+        assert chosen.rates(10).rate_bits == pytest.approx(expected, rel=1e-12) and simulated(chosen, 10) == "agrees"
+    with pytest.raises(rateplot.InputError, match="equal powers"):
+        measured(antennas={"tx": 3}, text="rate: capacity")
+
+
+def test_axes_without_antennas_give_the_law_of_independent_branches():
+    np.save("h.npy", np.array([[1, 1j], [3, -3]]))
+    found = measured(antennas={"rx": 2}, axes=["sample", "time"]).rates(0).rate_bits
+    assert found == pytest.approx(np.log2(1 + np.array([2, 10, 10, 18]) / 5).mean(), rel=1e-12)

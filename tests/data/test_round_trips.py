@@ -1,6 +1,6 @@
 """Tables of a known meaning, written by real writers. Reading gives the same numbers, or a message.
 
-`python tests/data/test_round_trips.py 5000` runs that many, and counts the outcomes.
+`PYTHONPATH=tests python tests/data/test_round_trips.py 5000` runs that many, and counts the outcomes.
 """
 
 import csv
@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from scipy.io import savemat
+from support import save_as_version_7_3
 
 import rateplot
 from rateplot.spec.load import read_spec
@@ -105,20 +106,8 @@ def by_savemat(dice, table):
     return "t.mat", True
 
 
-def save_as_version_7_3(path, variables):
-    with pytest.importorskip("h5py").File(path, "w", userblock_size=512) as file:
-        for name, array in variables.items():
-            parts = np.rec.fromarrays([array.T.real, array.T.imag], names="real,imag")
-            file.create_dataset(name, data=parts if array.imag.any() else array.T).attrs["MATLAB_class"] = np.bytes_(
-                "double"
-            )
-        file.create_dataset("site", data=np.array([[114], [111]], "u2")).attrs["MATLAB_class"] = np.bytes_("char")
-    with open(path, "r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
-
-
 def by_h5py(dice, table):
-    save_as_version_7_3("t.mat", as_variables(dice, table))
+    save_as_version_7_3("t.mat", as_variables(dice, table) | {"site": "ro"})
     return "t.mat", True
 
 

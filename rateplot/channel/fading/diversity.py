@@ -1,4 +1,4 @@
-"""The gain after combining independent branches of one law. Each branch has the mean gain 1, so this has more."""
+"""The gain after combining several antennas. Each branch has the mean gain 1, so this has more."""
 
 from functools import lru_cache, reduce
 from typing import Literal, TypeAlias
@@ -8,6 +8,7 @@ import numpy as np
 from rateplot.channel.fading.base import Fading
 from rateplot.channel.fading.continuous import ContinuousFading, ConvolvedFading
 from rateplot.channel.fading.discrete import DiscreteFading
+from rateplot.channel.matrices.ensembles import ListedMatrices
 from rateplot.core.arrays import FloatArray
 from rateplot.numerics.atoms import Atoms
 from rateplot.numerics.convolution import Addition, LogLaw, repeated
@@ -27,6 +28,8 @@ _SAME_SUM = 1e-14
 
 def combined(branch: Fading, count: int, combining: Combining) -> Fading | None:
     """None if a discrete law has too many sums."""
+    if branch.matrices:
+        return _CombinedVectors(branch=branch, count=count, combining=combining)
     if isinstance(branch, DiscreteFading):
         is_built = combining == "selection" or _sums(branch.atoms, count, _EXPONENTS[combining]) is not None
         return _CombinedAtoms(branch=branch, count=count, combining=combining) if is_built else None
@@ -110,6 +113,28 @@ class _CombinedAtoms(_Combined, DiscreteFading):
         """A sum is rounded to the law's own value, since the transmitter's state is found by it."""
         values = self.atoms.values
         return values[((values[1:] + values[:-1]) / 2).searchsorted(super().sample(random, count))]
+
+
+class _CombinedVectors(_Combined, DiscreteFading):
+    """The branches are measured together, so they need not be independent."""
+
+    @property
+    def atoms(self) -> Atoms:
+        assert self.branch.matrices
+        return _of_vectors(self.branch.matrices, self.combining)
+
+    def sample(self, random: np.random.Generator, count: int) -> FloatArray:
+        return DiscreteFading.sample(self, random, count)
+
+
+@lru_cache(maxsize=4)
+def _of_vectors(vectors: ListedMatrices, combining: Combining) -> Atoms:
+    gains = np.abs(vectors.h.reshape(vectors.count, -1)) ** 2
+    if combining == "egc":
+        values = np.sqrt(gains).sum(axis=1) ** 2 / gains.shape[1]
+    else:
+        values = gains.max(axis=1) if combining == "selection" else gains.sum(axis=1)
+    return Atoms(values, np.full(len(values), 1 / len(values)))
 
 
 @lru_cache(maxsize=16)
