@@ -12,10 +12,13 @@ from rateplot.cli import checking, figures, gmi, numbers, specs
 from rateplot.cli.common import exit_status, report
 from rateplot.cli.progress import notices
 from rateplot.core.errors import RateplotError
+from rateplot.data.text import PIPED
 
 
 class _Group(click.Group):
     def invoke(self, context: click.Context) -> Any:
+        # A program may run several commands, each with its own standard input.
+        PIPED.clear()
         try:
             with notices():
                 return super().invoke(context)

@@ -13,6 +13,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
+from pathlib import Path
 from threading import Lock
 from typing import Any, TypeVar
 
@@ -20,10 +21,11 @@ from rateplot.cli.progress import notices_paused
 from rateplot.core.errors import ComputationError
 from rateplot.curves.evaluate import TASK_WORK, Work
 from rateplot.curves.points import Rates
+from rateplot.data.text import PIPED
 
 T = TypeVar("T")
 
-FORKS = sys.platform == "linux"
+FORKS = sys.platform == "linux" and multiprocessing.get_start_method(allow_none=True) != "spawn"
 """A forked process starts at once, with all that is loaded. Elsewhere it takes about a second."""
 _LEAST_WORK_FOR_A_POOL = TASK_WORK * (1 if FORKS else 12)
 _MOST_ON_WINDOWS = 61
@@ -137,7 +139,8 @@ def workers(count: int, advance: Callable[[int], None], memory: Memory | None = 
 def _started_pool(count: int) -> Executor | None:
     """None on a system that has no semaphores, or allows no more processes."""
     try:
-        pool = ProcessPoolExecutor(count, multiprocessing.get_context("fork" if FORKS else "spawn"), _start_process)
+        context = multiprocessing.get_context("fork" if FORKS else "spawn")
+        pool = ProcessPoolExecutor(count, context, _start_process, (PIPED,))
         # The first task starts the processes, which must be forked before there are any threads.
         with notices_paused():
             pool.submit(int)
@@ -152,7 +155,8 @@ def _end_the_processes() -> None:
         child.terminate()
 
 
-def _start_process() -> None:
+def _start_process(piped: dict[Path, bytes]) -> None:
+    PIPED.update(piped)
     # Collecting what was inherited would copy all of its pages.
     gc.freeze()
     # Ctrl-C reaches the whole process group; the parent alone should answer it.

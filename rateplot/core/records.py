@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, ClassVar, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
 
-from rateplot.core.errors import InputError, quoted
+from rateplot.core.errors import InputError, quoted, warn
 from rateplot.core.expression import Expression
 from rateplot.core.fields import OPTIMAL, FieldError, Number, Numbers, Reader, any_spelling, describe, params_of, word
 from rateplot.core.hints import key_meant, kind_meant, recipe_meant
@@ -17,21 +17,34 @@ from rateplot.core.results import Label, Result, declare, result_named
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 
+if TYPE_CHECKING:
+    _Model = BaseModel
+else:
 
-class Record(BaseModel):
+    class _RaisesInputErrors(type(BaseModel)):
+        """With an `__init__` of our own, pydantic would validate nested records through it, and lose the context."""
+
+        def __call__(cls, /, *arguments, **values):
+            try:
+                record = super().__call__(*arguments, **values)
+            except ValidationError as error:
+                lines = [f"{dotted(path)}: {cause}" if path else str(cause) for path, cause in causes(error)]
+                raise InputError("\n".join(lines)) from None
+            warn(record._warnings_when_made())
+            return record
+
+    class _Model(BaseModel, metaclass=_RaisesInputErrors):
+        model_config = ConfigDict(defer_build=True)
+
+
+class Record(_Model):
     """A mapping whose keys may be typed in any letter case, with `-` or `_`."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
-    def __init__(self, /, **values: Any) -> None:
-        try:
-            super().__init__(**values)
-        except ValidationError as error:
-            lines = [f"{dotted(path)}: {cause}" if path else str(cause) for path, cause in causes(error)]
-            raise InputError("\n".join(lines)) from None
-
-    # Tells pydantic that validation need not go through `__init__`, which would lose the context.
-    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+    def _warnings_when_made(self) -> list[str]:
+        """For one that a program makes. A spec collects its own."""
+        return []
 
     @classmethod
     def spec_keys(cls) -> list[str]:

@@ -1,11 +1,12 @@
 """A combination of parts that is known to work, and the way to its rates."""
 
+import inspect
 from collections.abc import Callable, Mapping
-from functools import wraps
+from functools import partial
 from typing import Any, Self, TypeAlias, TypeVar, cast
 
 from numpy.typing import ArrayLike
-from pydantic import model_validator
+from pydantic import ConfigDict, model_validator
 
 from rateplot.core.errors import warn
 from rateplot.core.fields import FieldError
@@ -22,16 +23,13 @@ PartLike: TypeAlias = str | Mapping[str, Any] | Part | None
 F = TypeVar("F", bound=Callable[..., None])
 
 
-def _passing_on_the_given_keywords(signature: F) -> F:
-    """The signature is for `help` and editors. The record validates the keywords, and knows which were left out."""
+_signatures: list[inspect.Signature] = []
 
-    @wraps(signature)
-    def initialise(self: Parts, /, **values: Any) -> None:
-        Parts.__init__(self, **values)
-        warn(all_warnings_about(self))
 
-    initialise.__pydantic_base_init__ = True  # type: ignore[attr-defined]
-    return cast(F, initialise)
+def _signature_only(declared: F) -> F:
+    """It is for `help` and editors. The record validates the keywords, and knows which were left out."""
+    _signatures.append(inspect.signature(partial(declared, None)))
+    return cast(F, Parts.__init__)
 
 
 class Scenario(Parts):
@@ -75,7 +73,10 @@ class Scenario(Parts):
     array([1.028539, 2.979422])
     """
 
-    @_passing_on_the_given_keywords
+    # Building it later would replace its signature.
+    model_config = ConfigDict(defer_build=False)
+
+    @_signature_only
     def __init__(
         self,
         /,
@@ -91,6 +92,9 @@ class Scenario(Parts):
         gain_db: float | str = 0.0,
         tolerance: float = FINEST,
     ) -> None: ...
+
+    def _warnings_when_made(self) -> list[str]:
+        return all_warnings_about(self)
 
     @model_validator(mode="after")
     def _goes_together(self) -> Self:
@@ -232,3 +236,6 @@ class Scenario(Parts):
     @property
     def several_antennas(self) -> bool:
         return self.working_antennas.several
+
+
+(Scenario.__signature__,) = _signatures

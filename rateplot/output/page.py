@@ -4,7 +4,6 @@ import io
 import logging
 import re
 import warnings
-import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
@@ -28,6 +27,7 @@ from rateplot.output.tex.pgfplots import pgfplots
 from rateplot.spec.drawing import Drawing
 
 PNG_DPI = 300
+_PNG_COMPRESSION = 2
 
 
 def journal_style(font_size: float) -> dict[Any, Any]:
@@ -105,14 +105,14 @@ def _saved(drawing: Drawing, pictures: list[Picture], format: str) -> bytes:
 
 
 def _write_png(figure: Figure, title: str, file: io.BytesIO) -> None:
-    """Without the alpha channel and with run lengths, a line drawing is as small, and is written in half the time."""
+    """Without the alpha channel, and compressed less hard, a line drawing is about as small and is written faster."""
     canvas: Any = figure.canvas
     info = PngInfo()
     canvas.draw()
     info.add_text("Software", "rateplot")
     info.add_text("Title", title)
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    image.save(file, "png", pnginfo=info, dpi=(PNG_DPI, PNG_DPI), compress_type=zlib.Z_RLE)
+    image.save(file, "png", pnginfo=info, dpi=(PNG_DPI, PNG_DPI), compress_level=_PNG_COMPRESSION)
 
 
 def warm_up() -> None:

@@ -70,6 +70,16 @@ def test_one_figure_gives_the_same_file_on_any_number_of_cores():
     assert files("1") == files("3")
 
 
+@pytest.mark.parametrize("file", ["-", "/dev/stdin"])
+def test_spawned_workers_get_what_was_piped(file):
+    curve = f"{{fading: {{kind: measured, file: '{file}'}}, csir: full, csit: full, rate: capacity}}"
+    spawning = "import multiprocessing as m; m.set_start_method('spawn'); import rateplot.cli as c; c.main()"
+    arguments = ["plot", str(write("a.yaml", f"curves: [{curve}]")), "--format", "csv", "--jobs", "2", "--out"]
+    for command, folder in ((COMMAND, "forked"), ([sys.executable, "-c", spawning], "spawned")):
+        subprocess.run([*command, *arguments, folder], input=b"gain\n0.5\n1\n3\n", check=True, timeout=120)
+    assert files("spawned") == files("forked")
+
+
 def test_without_semaphores_one_process_does_it_all(monkeypatch):
     def refuse(*arguments, **options):
         raise OSError(errno.ENOSYS, "Function not implemented")
