@@ -9,6 +9,8 @@ from numpy.polynomial import chebyshev
 
 from rateplot.channel.fading import GainLaw
 from rateplot.core.arrays import FloatArray, IntArray
+from rateplot.core.errors import NotConvergedError
+from rateplot.numerics.condensed import chebyshev_nodes
 from rateplot.numerics.quadrature import Singularity, node_count
 
 _INNER_EFFORTS = ((1, 4, 1 / 5), (4, 16, 1 / 10), (16, 64, 1 / 22), (64, 256, 1 / 30))
@@ -16,6 +18,8 @@ _INNER_EFFORTS = ((1, 4, 1 / 5), (4, 16, 1 / 10), (16, 64, 1 / 22), (64, 256, 1 
 are narrow in log G.
 """
 _CONDENSED_NODES = 28
+_MOST_WEIGHTS = 8_000_000
+"""For one power. The arrays that follow from each take about 120 bytes."""
 
 
 class Nodes(NamedTuple):
@@ -61,7 +65,13 @@ class Cells:
 
     def by_state(self, nodes: Nodes) -> tuple[FloatArray, FloatArray]:
         """The gains, and their joint weights with each observed state: (power, state, node)."""
-        return nodes.gain, self.likelihood.take(nodes.cell, axis=2) * nodes.weight[:, None]
+        return nodes.gain, self.likelihood_at(nodes.cell) * nodes.weight[:, None]
+
+    def likelihood_at(self, cell: IntArray) -> FloatArray:
+        """For nodes in these cells: (power, state, node)."""
+        if self.count * len(cell) > _MOST_WEIGHTS:
+            raise NotConvergedError("so many noisy bits on this law need over 1 GB at this `tolerance`")
+        return self.likelihood.take(cell, axis=2)
 
     def condensed(self, nodes: Nodes, refinement: int) -> tuple[FloatArray, FloatArray]:
         """Like `by_state`, for a uniform quantizer, with the inner cells interpolated from a few gains.
@@ -77,11 +87,11 @@ class Cells:
         # Each cell's Chebyshev moments give the weights of an interpolant through the polynomials' nodes.
         weighted = np.moveaxis(chebyshev.chebvander(x, count - 1), -1, 1) * w[:, None, inner]
         moments = np.add.reduceat(weighted, np.flatnonzero(np.diff(cell[inner], prepend=0)), axis=2)
-        degrees, angles = np.arange(count), np.pi * (np.arange(count) + 0.5) / count
-        by_cell = moments.mT @ (np.where(degrees > 0, 2, 1)[:, None] * np.cos(np.outer(degrees, angles)) / count)
+        chebyshev_x, to_weights = chebyshev_nodes(count)
+        by_cell = moments.mT @ to_weights
 
         outer_gain, outer_weight = self.by_state(Nodes(g[:, ~inner], w[:, ~inner], cell[~inner]))
-        gain = np.hstack([outer_gain, step * np.exp(span * (np.cos(angles) + 1) / 2)])
+        gain = np.hstack([outer_gain, step * np.exp(span * (chebyshev_x + 1) / 2)])
         return gain, np.concatenate([outer_weight, self.likelihood[..., 1:-1] @ by_cell], axis=2)
 
 

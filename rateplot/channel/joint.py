@@ -10,7 +10,10 @@ from rateplot.channel.gain import Branches, EffectiveGain
 from rateplot.channel.outage_snr import SnrLaw
 from rateplot.channel.profile import Profile
 from rateplot.core.arrays import FloatArray, IntArray, divide
+from rateplot.numerics.condensed import on_common_gains
 from rateplot.numerics.rice import rice_rule
+
+_MANY_STATES = 8
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,8 @@ class Joint:
             radius, conditional = rice_rule(
                 np.sqrt(self.gain), np.sqrt(self.diffuse_variance)[:, None, None], 0.0, np.inf, refinement
             )
+            if self.weight.shape[2] >= _MANY_STATES:
+                return self._condensed(radius[:, :, 0] ** 2, conditional[:, :, 0], refinement)
             weight = self.weight[..., None] * conditional
             gain, state = np.broadcast_to(radius**2, weight.shape), self.state.repeat(conditional.shape[-1], axis=1)
             shape = (*weight.shape[:2], -1)
@@ -86,6 +91,13 @@ class Joint:
         ranked = np.argsort(state, kind="stable")
         weight, gain = (self.flat(values)[:, ranked, None] for values in (self.weight, self.gain))
         return Joint(weight, gain, state[ranked, None], self.states)
+
+    def _condensed(self, true_gain: FloatArray, conditional: FloatArray, refinement: int) -> "Joint":
+        """Every noisy state would need the true gains of every estimate, which take gigabytes."""
+        gains, given_the_estimate = on_common_gains(true_gain, conditional, refinement)
+        weight, state = self.weight.mT @ given_the_estimate, np.arange(self.states).repeat(len(gains))
+        gain = np.tile(gains, (len(weight), self.states))
+        return Joint(weight.reshape(len(weight), -1, 1), gain[..., None], state[:, None], self.states)
 
     def with_levels(self, levels: FloatArray) -> EffectiveGain:
         """The effective gain for a power level in each transmitter state."""

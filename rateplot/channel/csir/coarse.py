@@ -33,7 +33,7 @@ class CoarseCsir(Csir):
 
         if cells.error is not None and not shared:
             # Each gain can end up in each of the transmitter's states.
-            w = (cells.likelihood[:, None][..., cell] * w[:, :, None]).reshape(*w.shape[:2], -1)
+            w = (cells.likelihood_at(cell)[:, None] * w[:, :, None]).reshape(*w.shape[:2], -1)
             g, cell = np.tile(g, cells.count), np.arange(cells.count).repeat(len(cell))
         if own.error is not None:
             # And in each of the receiver's.

@@ -1,6 +1,10 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from support import bits, scenario, simulated
+
+import rateplot
 
 SNRS = [-100, -30, 4, 35, 80]
 RICE = {"kind": "rice", "k": 3}
@@ -55,3 +59,25 @@ def test_a_quantizer_of_a_perfect_estimate_is_that_of_the_gain(power):
 )
 def test_the_simulation_agrees(text):
     assert simulated(scenario(text, fading=RICE, csir=estimate(0.3)), 2, 20_000) == "agrees"
+
+
+@pytest.mark.parametrize("fading", ["rayleigh", "{kind: rice, k: 30}"])
+def test_condensed_gains_give_the_best_csir_levels_of_all_gains(fading, monkeypatch):
+    text = f"fading: {fading}, csir: {{kind: estimate, error: 0.1}}, power: best-csir, rate: gmi"
+    csit, snr_db = {"kind": "quantized", "bits": 3, "step": 0.4, "error": 0.02}, [-90, -10, 10, 70]
+    condensed = bits(text, snr_db, csit=csit)
+    monkeypatch.setattr("rateplot.channel.joint._MANY_STATES", 999)
+    assert condensed == pytest.approx(bits(text, snr_db, csit=csit), rel=1e-9, abs=0)
+
+
+def test_the_memory_of_many_noisy_bits_is_bounded(monkeypatch):
+    text = "fading: rayleigh, csir: {kind: estimate, error: 0.1}, power: best-csir, rate: gmi"
+    chosen = scenario(text, csit={"kind": "quantized", "bits": 8, "step": 0.02, "error": 0.02})
+    tracemalloc.start()
+    chosen.rates(0)
+    megabytes = tracemalloc.get_traced_memory()[1] / 2**20
+    tracemalloc.stop()
+    assert megabytes < 150
+    monkeypatch.setattr("rateplot.channel.cells._MOST_WEIGHTS", 1000)
+    with pytest.raises(rateplot.ComputationError, match="over 1 GB"):
+        chosen.rates(0)
