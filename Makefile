@@ -7,13 +7,16 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # pip compiles an ordinary install, but not an editable one. Where Python may write no bytecode, each start would.
 COMPILE := $(BIN)/python -m compileall -q rateplot
 
-.PHONY: figures test lint bench refute docs clean
+.PHONY: figures test test-quick lint bench refute docs clean
 
 figures: $(VENV)/installed
 	$(BIN)/python -m rateplot all $(RATEPLOT_ARGS)
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -q -n auto
+
+test-quick: $(VENV)/installed-dev
+	$(BIN)/python -m pytest -q -n auto rateplot tests/net tests/test_reference.py tests/test_layout.py tests/checks
 
 lint: $(VENV)/installed-dev
 	$(BIN)/python -m ruff check .

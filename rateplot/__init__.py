@@ -9,16 +9,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rateplot.any_channel.reverse_model import VectorRgmi, vector_rgmi
-    from rateplot.any_channel.samples import SampleGmi, sample_gmi
-    from rateplot.any_channel.strategies import ShannonCapacity, shannon_capacity
-    from rateplot.any_channel.vector import VectorGmi, vector_gmi
-    from rateplot.channel.fading import ContinuousFading
     from rateplot.core.errors import ComputationError, InputError, RateplotError
     from rateplot.curves.answers.wideband import Wideband
     from rateplot.curves.points import Rates
     from rateplot.curves.scenario import Scenario
+    from rateplot.extensions.any_channel.reverse_model import VectorRgmi, vector_rgmi
+    from rateplot.extensions.any_channel.samples import SampleGmi, sample_gmi
+    from rateplot.extensions.any_channel.strategies import ShannonCapacity, shannon_capacity
+    from rateplot.extensions.any_channel.vector import VectorGmi, vector_gmi
     from rateplot.output.python import draw
+    from rateplot.paper.fading.continuous import ContinuousFading
     from rateplot.spec.figure import Spec
     from rateplot.spec.load import load_spec
 
@@ -46,15 +46,15 @@ __all__ = [
 
 # Names are imported on first use, so that `rateplot --help` does not wait for NumPy.
 _MODULES = {
-    "channel.fading": ["ContinuousFading"],
+    "paper.fading.continuous": ["ContinuousFading"],
     "core.errors": ["ComputationError", "InputError", "RateplotError"],
     "curves.points": ["Rates"],
     "curves.scenario": ["Scenario"],
     "curves.answers.wideband": ["Wideband"],
-    "any_channel.reverse_model": ["VectorRgmi", "vector_rgmi"],
-    "any_channel.samples": ["SampleGmi", "sample_gmi"],
-    "any_channel.strategies": ["ShannonCapacity", "shannon_capacity"],
-    "any_channel.vector": ["VectorGmi", "vector_gmi"],
+    "extensions.any_channel.reverse_model": ["VectorRgmi", "vector_rgmi"],
+    "extensions.any_channel.samples": ["SampleGmi", "sample_gmi"],
+    "extensions.any_channel.strategies": ["ShannonCapacity", "shannon_capacity"],
+    "extensions.any_channel.vector": ["VectorGmi", "vector_gmi"],
     "output.python": ["draw"],
     "spec.figure": ["Spec"],
     "spec.load": ["load_spec"],

@@ -17,7 +17,7 @@ from click.testing import CliRunner
 
 import rateplot
 from rateplot.cli import cli
-from rateplot.simulation.check import simulate
+from rateplot.extensions.simulation.check import simulate
 from rateplot.spec.drawing import compute_drawing
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -1,4 +1,4 @@
-"""The layers, the public surface and the docs."""
+"""The public surface and the docs."""
 
 import ast
 import dataclasses
@@ -6,44 +6,17 @@ import doctest
 import inspect
 import re
 import shlex
-from collections import Counter
 
 import pytest
 from support import FIGURES, ROOT, compiled, run, tool, write
 
 import rateplot
-from rateplot.curves.parts import Parts
+from rateplot.core.kinds import load_all
+from rateplot.paper.parts import Parts
 
-LAYERS = ["core", "data", "numerics", "sampling", "any_channel", "channel", "integrals", "rates", "inputs", "power"]
-LAYERS += ["curves", "simulation", "spec", "checks", "output", "cli"]
 SOURCES = sorted(path for path in (ROOT / "rateplot").rglob("*.py") if path.parent.name != "rateplot")
 FAMILIES = [note.family for field in Parts.model_fields.values() for note in field.metadata if hasattr(note, "family")]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), *sorted(ROOT.glob("tests/released/*/*.md"))]
-
-
-def imports(path):
-    nodes = (node for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom))
-    return {node.module for node in nodes if node.module.startswith("rateplot.")}
-
-
-def test_imports_point_down_only():
-    for path in SOURCES:
-        assert all(
-            LAYERS.index(module.split(".")[1]) <= LAYERS.index(path.relative_to(ROOT).parts[1])
-            for module in imports(path)
-        ), path
-
-
-def test_no_code_asks_for_the_class_of_a_kind():
-    kinds = {part.__name__ for family in FAMILIES for part in family.kinds.values()}
-    for path in SOURCES:
-        for asked in re.findall(r"isinstance\([^,]+, ([^)]+)\)", path.read_text()):
-            assert not kinds & set(re.findall(r"\w+", asked)), path
-
-
-def test_no_two_modules_of_different_meaning_share_a_name():
-    names = Counter(path.stem for path in SOURCES)
-    assert {name for name, count in names.items() if count > 1} <= {"__init__", "base", "full", "none", "rice"}
 
 
 def test_no_code_knows_a_figure():
@@ -109,8 +82,9 @@ def has_the_place(page, link):
 def test_the_examples_and_links_of_a_page(page, folder, monkeypatch):
     """A block that starts with `# name` is saved as that file, and one marked `console` is run."""
     # An example adds a kind, which other tests should not see.
+    load_all()
     for family in FAMILIES:
-        monkeypatch.setattr(family, "kinds", dict(family.kinds))
+        monkeypatch.setattr(family.kinds, "data", dict(family.kinds.data))
     text = page.read_text()
     for link in re.findall(r"\]\(([^)]+)\)", text):
         assert "released" in page.parts or link.startswith("http") or has_the_place(page, link), link

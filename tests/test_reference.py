@@ -7,6 +7,7 @@ from support import DATA, EXAMPLES, FIGURES, GROUPS, ROOT, SAMPLED, figure, rows
 
 import rateplot
 from rateplot.curves.evaluate import run_here
+from rateplot.curves.method import tolerance_of
 from rateplot.spec.drawing import Tables
 
 REFERENCE = rows(DATA / "figures.csv")
@@ -67,7 +68,7 @@ def test_committed_csv_agrees_with_the_code_and_the_spec(spec, table):
         if len(along) != len(fresh) or np.abs(along - fresh_along).max() > 1e-12:
             fresh = Tables(run_here).of(curve)(along, True)
         # Another machine may find other rings, Sobol points or trials. A rate with a looser tolerance then moves.
-        is_exact = not curve.scenario or curve.scenario.working_tolerance == 1e-9
+        is_exact = not curve.scenario or tolerance_of(curve.plan) == 1e-9
         gap = 0 if is_exact else (fresh.error_bits / np.maximum(fresh.rate_bits, 1e-300)).max()
         np.testing.assert_allclose(rate, fresh.rate_bits, rtol=2e-9 + 2 * gap, err_msg=stale)
         np.testing.assert_allclose(ebn0, fresh.ebn0_db, atol=1e-7 + 10 * gap, err_msg=stale)

@@ -14,8 +14,8 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError
 from rateplot.core.fields import Choice, Number, Numbers
 from rateplot.core.records import Record, causes, dotted
+from rateplot.core.text import read_text
 from rateplot.curves.scenario import Scenario
-from rateplot.data.text import read_text
 from rateplot.spec.catalog import BUILT_IN
 from rateplot.spec.load import load_spec
 from rateplot.spec.syntax.document import MAX_BYTES, parse_document

@@ -12,7 +12,7 @@ from rateplot.cli import checking, figures, gmi, numbers, specs
 from rateplot.cli.common import exit_status, report
 from rateplot.cli.progress import notices
 from rateplot.core.errors import RateplotError
-from rateplot.data.text import PIPED
+from rateplot.core.text import PIPED
 
 
 class _Group(click.Group):

@@ -21,6 +21,7 @@ from rateplot.cli.common import (
     tolerance_option,
 )
 from rateplot.cli.progress import progress
+from rateplot.core.kinds import load
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -138,20 +139,19 @@ def _checked(
     from rateplot.curves.answers.reference import COMPARISONS
     from rateplot.curves.evaluate import run_here
     from rateplot.curves.points import RATE, column_of, with_results
-    from rateplot.simulation.check import simulate as check
     from rateplot.spec.drawing import Tables
-    from rateplot.spec.simulated import QUANTITIES, from_the_rate
 
+    check, markers = load("extensions.simulation.check").simulate, load("extensions.simulation.markers")
     quantity = result_named(axes.page.quantities[1])
     tables = Tables(run_here, axes.curve(axes.page.reference) if axes.page.reference else None)
     comparing = partial(tables.compared, results=[quantity] if quantity in COMPARISONS else [])
     point = with_results(scenario.rates(snr_db), {result_named(name): np.array([x]) for name, x in swept.items()})
-    if quantity not in QUANTITIES or quantity.column not in (point := comparing(point)).to_dict():
+    if quantity not in markers.QUANTITIES or quantity.column not in (point := comparing(point)).to_dict():
         quantity = RATE
     row = asdict(found := check(scenario, point, samples, seed, advance, quantity))
     estimated = np.array([[found.estimate_bits], [found.stderr_bits]])
     estimate, stderr = row.pop("outage") or (
-        x.item() for x in from_the_rate(point, estimated[0], estimated[1], quantity, comparing)
+        x.item() for x in markers.from_the_rate(point, estimated[0], estimated[1], quantity, comparing)
     )
     shown = quantity.column, column_of(point, quantity.column).item(), estimate, stderr
     return {"curve": curve.key, **swept, **row, **dict(zip(_AS_SHOWN, shown, strict=True))}

@@ -14,8 +14,8 @@ from rateplot.core.errors import InputError, quoted
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
+    from rateplot.core.text import Reading
     from rateplot.curves.evaluate import Runner
-    from rateplot.data.sheet import Reading
     from rateplot.spec.figure import Curve, Spec
 
 T = TypeVar("T")

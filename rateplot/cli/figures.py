@@ -68,7 +68,7 @@ def title_of(path: Path) -> str:
     """A spec's title, without validating the rest."""
     import yaml
 
-    from rateplot.data.text import read_text
+    from rateplot.core.text import read_text
 
     try:
         events = iter(yaml.parse(read_text(path, 1 << 20), getattr(yaml, "CSafeLoader", yaml.SafeLoader)))

@@ -5,9 +5,11 @@ from typing import Any
 
 import click
 
+import rateplot
 from rateplot.cli.common import FILE, announce, json_option, print_json
 from rateplot.cli.progress import saying
 from rateplot.core.errors import InputError
+from rateplot.core.kinds import load
 
 _COLUMNS = "column, by name or number; RE,IM for two. Repeat it for a vector."
 
@@ -33,15 +35,16 @@ def gmi(file: Path, cells: int, as_json: bool, **keys: Any) -> None:
     """
     from dataclasses import asdict
 
-    from rateplot.any_channel.samples import sample_gmi
-    from rateplot.data.sheet import counted
-    from rateplot.data.signals import SampleOptions, read_samples
+    from rateplot.core.errors import counted
 
-    samples = read_samples(file, SampleOptions(**{key: value for key, value in keys.items() if value is not None}))
+    signals = load("extensions.data.signals")
+    samples = signals.read_samples(
+        file, signals.SampleOptions(**{key: value for key, value in keys.items() if value is not None})
+    )
     announce([samples.reading], samples.reading.warnings)
     try:
         with saying(lambda: "it has read the samples, and is fitting the cells; fewer --cells or samples are faster"):
-            found = sample_gmi(samples.x, samples.y, samples.state, cells=cells)
+            found = rateplot.sample_gmi(samples.x, samples.y, samples.state, cells=cells)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     if as_json:

@@ -84,7 +84,7 @@ def rate(
       rateplot rate rf5 --curve tci-mi --ebn0-db -2
       rateplot rate --fading rayleigh --csir full --csit full --rate capacity --snr-db 10
     """
-    from rateplot.curves.rules import warnings_about_gaps, warnings_about_points
+    from rateplot.curves.advice import warnings_about_gaps, warnings_about_points
     from rateplot.output.rows import csv_text, rows_of
     from rateplot.output.terminal import rate_table
 
@@ -103,7 +103,7 @@ def rate(
     answers = ask_each(curves, partial(_answer, spec, snr_db, ebn0_db, bits), len(snr_db) or _POINTS_OF_A_SCAN, jobs)
     found = [(curve, answer.points) for curve, answer in zip(curves, answers, strict=True)]
     for curve, (points, unknown) in zip(curves, answers, strict=True):
-        _warn_about(curve, [*warnings_about_points(curve.scenario, points), *warnings_about_gaps(points), *unknown])
+        _warn_about(curve, [*warnings_about_points(curve.plan, points), *warnings_about_gaps(points), *unknown])
     _report_missing(list(zip(curves, answers, strict=True)), bits, ebn0_db)
     if as_json:
         print_json(list(rows_of(found)))
@@ -159,7 +159,7 @@ def _report_missing(found: "list[tuple[Curve, Solutions]]", bits: list[float], e
 
 
 def _curve_from(options: dict[str, str], tolerance: float | None) -> "Curve":
-    from rateplot.curves.rules import all_warnings_about
+    from rateplot.curves.advice import all_warnings_about
     from rateplot.curves.scenario import Scenario
     from rateplot.spec.figure import Curve
     from rateplot.spec.reader import typed_value
@@ -168,7 +168,7 @@ def _curve_from(options: dict[str, str], tolerance: float | None) -> "Curve":
         raise click.UsageError(f"a scenario also needs {' and '.join(missing)}")
     with warnings.catch_warnings(action="ignore", category=RateplotWarning):
         scenario = Scenario(**{name: typed_value(text, f"--{name}").plain() for name, text in options.items()})
-    announce(scenario.readings, all_warnings_about(scenario))
+    announce(scenario.readings, all_warnings_about(scenario.plan))
     return Curve(scenario.rate.kind, "", scenario.with_tolerance(tolerance))
 
 
@@ -194,7 +194,7 @@ def wideband(
 
     curves = scenarios_among(chosen_curves(target, params, ids, tolerance)[1])
     answers = ask_each(
-        curves, lambda curve, runner: limits_of(Evaluator(curve.scenario, runner)), _POINTS_OF_A_SCAN, jobs
+        curves, lambda curve, runner: limits_of(Evaluator(curve.scenario.plan, runner)), _POINTS_OF_A_SCAN, jobs
     )
     found = {curve.key: answer for curve, answer in zip(curves, answers, strict=True)}
     for curve, answer in zip(curves, answers, strict=True):

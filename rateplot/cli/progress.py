@@ -61,11 +61,11 @@ class Progress:
 
 
 def _remedies(curves: "Iterable[Curve]") -> list[str]:
-    from rateplot.curves.rules import ways_to_speed_up
+    from rateplot.curves.advice import ways_to_speed_up
 
     found = []
     for curve in curves:
-        found += ways_to_speed_up(curve.scenario) if curve.is_a_scenario else []
+        found += ways_to_speed_up(curve.plan) if curve.plan else []
         found += ["lower `simulation.samples`"] if curve.simulation else []
         found += ["give the `sweep` fewer `points`"] if curve.recipe else []
     return [*dict.fromkeys(found), "ask for fewer points"]

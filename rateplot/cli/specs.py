@@ -15,7 +15,7 @@ from rateplot.spec.catalog import BUILT_IN, LOCAL, SCHEMA_NAME, specs_in
 @click.pass_context
 def check(context: click.Context, specs: tuple[str, ...], params: dict[str, str]) -> None:
     """Validate specs without computing them."""
-    from rateplot.data.sheet import counted
+    from rateplot.core.errors import counted
     from rateplot.spec.load import read_spec
 
     failed = False

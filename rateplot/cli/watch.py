@@ -11,7 +11,7 @@ from rateplot.cli.common import report
 from rateplot.cli.progress import notices, notices_paused
 from rateplot.cli.workers import Memory
 from rateplot.core.errors import RateplotError
-from rateplot.data.text import file_version
+from rateplot.core.text import file_version
 
 
 @notices_paused()

@@ -19,9 +19,9 @@ from typing import Any, TypeVar
 
 from rateplot.cli.progress import notices_paused
 from rateplot.core.errors import ComputationError
+from rateplot.core.text import PIPED
 from rateplot.curves.evaluate import TASK_WORK, Work
 from rateplot.curves.points import Rates
-from rateplot.data.text import PIPED
 
 T = TypeVar("T")
 

@@ -96,3 +96,7 @@ def warn(texts: Iterable[str]) -> None:
 def readable(name: str) -> str:
     """A file's name as text. Bytes that are not UTF-8, and control characters, become replacement characters."""
     return "".join(c if c.isprintable() or (c.isspace() and c > "\x9f") else "\ufffd" for c in name)
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}" if count == 1 else f"{count:,} {thing}s"

@@ -1,9 +1,10 @@
 """Validated, immutable records. One definition is the Python API, the spec's validation and its schema."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
@@ -12,8 +13,9 @@ from rateplot.core.errors import InputError, quoted, warn
 from rateplot.core.expression import Expression
 from rateplot.core.fields import OPTIMAL, FieldError, Number, Numbers, Reader, any_spelling, describe, params_of, word
 from rateplot.core.hints import key_meant, kind_meant, recipe_meant
-from rateplot.core.needs import Offer, Remark
+from rateplot.core.kinds import KINDS, Kinds, spelt_out
 from rateplot.core.results import Label, Result, declare, result_named
+from rateplot.core.text import Reading, file_version
 
 KeyPath: TypeAlias = tuple[str | int, ...]
 
@@ -49,10 +51,6 @@ class Record(_Model):
     @classmethod
     def spec_keys(cls) -> list[str]:
         return [field.alias or name for name, field in cls.model_fields.items()]
-
-    def remarks(self, channel: Any, offers: Offer) -> Iterator[Remark]:
-        """For a record within a scenario: which of its keys make no difference there."""
-        yield from ()
 
     @model_validator(mode="wrap")
     @classmethod
@@ -111,16 +109,14 @@ class Part(Record):
     slot: ClassVar[str]
     """The scenario's key that takes this family of parts."""
     kind: ClassVar[str]
-    kinds: ClassVar[dict[str, type[Any]]]
-    shorthands: ClassVar[str] = ""
-    """A regular expression for the words that stand for a kind together with its parameters."""
+    kinds: ClassVar[Kinds]
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
         if "slot" in vars(cls):
-            cls.kinds = {}
+            cls.kinds = Kinds(KINDS[cls.slot])
         if "kind" in vars(cls):
-            cls.kinds[word(cls.kind)] = cls
+            cls.kinds.add(word(cls.kind), cls)
 
     @classmethod
     def __pydantic_init_subclass__(cls, **options: Any) -> None:
@@ -132,10 +128,6 @@ class Part(Record):
     def result(cls, key: str) -> Result:
         """The result under which a parameter's values are reported."""
         return _result_of(cls.slot, key)
-
-    @classmethod
-    def shorthand(cls, name: str) -> dict[str, Any] | None:
-        return None
 
     @classmethod
     def suggestion(cls, typed: str) -> str:
@@ -191,11 +183,11 @@ class AnyKind(Reader):
         if value is not None and not isinstance(value, str):
             raise InputError(f"expected a word or {{kind: word, ...}}, not {describe(value)}")
         kind = "none" if value is None or word(value) in ("null", "~") else word(value)
-        if kind not in kinds and (spelt_out := self.family.shorthand(kind)):
-            return self.read(spelt_out | settings, info)
+        if kind not in kinds and (meant_by_it := spelt_out(slot, kind)):
+            return self.read(meant_by_it | settings, info)
         if kind not in kinds:
             meant = kind_meant(slot, kind, kinds)
-            hint = kinds[meant].suggestion(kind) if meant in kinds else f"; the kinds are: {', '.join(kinds)}"
+            hint = kinds[meant].suggestion(kind) if meant and meant in kinds else f"; the kinds are: {', '.join(kinds)}"
             raise FieldError(f"unknown kind of {slot} {quoted(value)}{recipe_meant(slot, kind) or hint}", *where)
         return kinds[kind].model_validate(settings, context={**(info.context or {}), "part": kinds[kind]})
 
@@ -213,3 +205,21 @@ class AnyKind(Reader):
         other_word = {"not": any_spelling(self.family.kinds)}
         by_param = {"type": "object", "properties": {"kind": other_word}, "required": ["kind"]}
         return {"anyOf": [*options, {"type": ["string", "null"]}, by_param]}
+
+
+class Sourced(Part):
+    """The defaults are those of a part that reads no file."""
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return ()
+
+    @property
+    def readings(self) -> tuple[Reading, ...]:
+        """What was read from those files."""
+        return ()
+
+    @property
+    def version(self) -> Hashable:
+        """Changes whenever one of its files is saved."""
+        return tuple(map(file_version, self.files))

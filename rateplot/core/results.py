@@ -8,6 +8,7 @@ from functools import cache
 from typing import TypeAlias
 
 from rateplot.core.arrays import FloatArray
+from rateplot.core.kinds import load_all
 
 
 class Unit(Enum):
@@ -76,19 +77,26 @@ def _numbered(result: Result, number: int) -> Result:
 
 
 def declared(column: str) -> Result | None:
-    """The result that has this name, if there is one."""
+    """The result that has this name, if there is one. An extension's is known only once it is loaded."""
+    if not _loaded(column):
+        load_all()
+    return _loaded(column)
+
+
+def _loaded(column: str) -> Result | None:
     if (found := re.fullmatch(r"(.+)_(\d{1,6})", column)) and found[1] in _DECLARED:
         return _DECLARED[found[1]][int(found[2])] if _DECLARED[found[1]].is_numbered else None
     return None if column not in _DECLARED or _DECLARED[column].is_numbered else _DECLARED[column]
 
 
 def result_named(column: str) -> Result:
-    """Like `declared`, but also for a swept param, whose label is its name."""
-    return declared(column) or Result(column, column.removeprefix("param_"), accuracy=Accuracy.RATE)
+    """For a column that has been computed or `declared`, or for a swept param, whose label is its name."""
+    return _loaded(column) or Result(column, column.removeprefix("param_"), accuracy=Accuracy.RATE)
 
 
 def declared_columns() -> list[str]:
-    return [result[0].column if result.is_numbered else result.column for result in _DECLARED.values()]
+    load_all()
+    return sorted(result[0].column if result.is_numbered else result.column for result in _DECLARED.values())
 
 
 def error_columns() -> set[str]:

@@ -1,27 +1,26 @@
-"""A scenario made ready to compute: its rate as a function of the power and the design parameters."""
+"""A plan made ready to compute: its rate as a function of the power and the design parameters."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import ComputationError, NotConvergedError
-from rateplot.core.needs import Offer
 from rateplot.core.results import Result, Results, with_powers_times
 from rateplot.core.setting import P_HAT, Setting, TrialRangeError, failure
 from rateplot.core.terms import Terms
-from rateplot.curves.design import SearchSpace, best_for_a_code
-from rateplot.curves.parts import Parts
+from rateplot.curves.design import SearchSpace
+from rateplot.curves.method import SLOW_WORK
 from rateplot.numerics.quadrature import BATCH
-from rateplot.power import Allocation
-from rateplot.rates import Capacity
-from rateplot.rates.base import Stage
+from rateplot.paper.plan import Plan
+from rateplot.paper.power.base import Allocation, Stage
+from rateplot.paper.ranges import Parameter
+from rateplot.paper.rates import Capacity
 
 _KINK_ROUNDS = 2
 """The second round has nodes crowded around the first one's kinks, and so finds them exactly."""
-_SLOW = 3000
-"""A rate that takes more array elements than this for one evaluation is searched on coarse rules first."""
 _REFINING_TRIALS = 8
 """About so many trials follow a search's initial grid."""
 _COARSE_FRACTION = 1 / 4
@@ -31,20 +30,18 @@ _OVERHEAD = 200
 
 
 class Model:
-    def __init__(self, parts: Parts) -> None:
-        self.parts, self.policy, self.input = parts, parts.working_policy, parts.input.simplest()
-        # Every tight rate is then the mean of one function of |A|^2.
-        is_informed = (Offer.TIGHT_RATE | Offer.KNOWN_GAIN) in parts.offers
-        self.rate = Capacity() if is_informed else parts.rate
-        means_only = is_informed and self.policy.takes_means_only and Offer.GAUSSIAN_INPUT in parts.offers
-        self.channel = replace(parts.channel, means_only=means_only)
-        self.accuracy = self.input.accuracy(parts.offers) + self.rate.accuracy
-        self.space = SearchSpace(parts)
-        node_work = self.rate.work(self.channel) + self.input.work(parts.offers) + self.policy.work
-        self.solver = parts.solver
-        self.trial_work = self.solver.work / 2 if self.solver else self.channel.size(0) * node_work
+    def __init__(self, plan: Plan, searched: list[Parameter]) -> None:
+        self.plan, self.policy, self.input, self.rate = plan, plan.policy, plan.input, plan.formula
+        means_only = isinstance(self.rate, Capacity) and self.policy.takes_means_only and plan.input_is_gaussian
+        self.channel = replace(plan.channel, means_only=means_only)
+        self.space = SearchSpace(plan, searched)
+        self.accuracy = self.input.accuracy(plan.receiver_knows_gain)
+        """The relative error of what is not refined."""
+        self.may_cancel, self.why_it_cancels = self.rate.signed, "is a small difference of large terms"
+        node_work = self.rate.work(self.channel) + self.input.work(plan.receiver_knows_gain) + self.policy.work
+        self.trial_work = self.channel.size(0) * node_work
         """Roughly how many array elements one evaluation takes."""
-        self.slow = self.trial_work > _SLOW
+        self.slow = self.trial_work > SLOW_WORK
         """Whether a single point can take long enough to notice."""
         self.costly = self.slow or self.policy.work > 0
         """Whether a search should start on coarser rules."""
@@ -86,36 +83,32 @@ class Model:
 
     def _batch(self, power: FloatArray, design: FloatArray, refinement: int) -> tuple[Terms, Results]:
         with np.errstate(all="ignore"):
-            setting = Setting(power, refinement, self.space.named(design))
             try:
-                return self._terms(self._with_the_best_input(setting))
+                return self._terms(self.setting(power, design, refinement))
             except NotConvergedError as error:
                 raise failure(str(error), power[error.row]) from None
 
-    def _with_the_best_input(self, setting: Setting) -> Setting:
-        if not self.space.of_the_code or (nats := self.rate.fixed_nats(setting)) is None:
-            return setting
-        (parameter,) = self.space.of_the_code
-        values = np.array([best_for_a_code(self.input, parameter, each) for each in nats.tolist()])
-        return replace(setting, chosen={**setting.chosen, parameter.result: values})
+    def setting(self, power: FloatArray, design: FloatArray, refinement: int) -> Setting:
+        return Setting(power, refinement, self.space.named(design))
+
+    def _typical_setting(self, power: float, refinement: int) -> Setting:
+        return self.setting(np.array([power]), np.array([self.space.typical(power)[1]]), refinement)
 
     def stages(self, power: float, refinement: int) -> tuple[float, list[Stage], Setting]:
         """For one power and an ordinary design: the scalar channel uses in a symbol, the stages, and their setting."""
-        design = self.space.named(np.array([self.space.typical(power)[1]]))
         with np.errstate(all="ignore"):
-            setting = self._with_the_best_input(Setting(np.array([power]), refinement, design))
+            setting = self._typical_setting(power, refinement)
             budget = self.channel.budget(setting)
             return np.sum(budget.uses).item(), self._allocation(setting, budget.power).stages, setting
 
     def results(self, power: float) -> set[Result]:
         """The results that it reports. They follow from the policy for an ordinary design, and need no rate."""
-        design = self.space.named(np.array([self.space.typical(power)[1]]))
         with np.errstate(all="ignore"):
-            setting = self._with_the_best_input(Setting(np.array([power]), -1, design))
+            setting = self._typical_setting(power, -1)
             budget = self.channel.budget(setting)
             names = {*budget.results, *self.policy.allocate(self.channel, setting, budget.power).results}
-        varying = (self.policy, self.parts.csit, self.parts.csir, self.input)
-        return names | self.rate.results | {part.result(key) for part in varying for key in part.varying_keys}
+        varying = (self.policy, self.plan.parts.csit, self.plan.parts.csir, self.input, self.rate)
+        return names | {part.result(key) for part in varying for key in part.varying_keys}
 
     def _terms(self, setting: Setting) -> tuple[Terms, Results]:
         """From the channel to what is left for data, to the policy's effective gains, to the rate."""
@@ -123,9 +116,18 @@ class Model:
         stages, results = self._allocation(setting, budget.power)
         results = self._as_sent(budget.results | results)
         setting = replace(setting, p_hat=results.get(P_HAT))
-        terms, of_the_rate = self.rate.total(stages, self.input, setting)
-        given = setting.varying(self.policy) | setting.varying(self.parts.csit) | setting.varying(self.parts.csir)
+        terms, of_the_rate = self.total(stages, setting)
+        given = (
+            setting.varying(self.policy) | setting.varying(self.plan.parts.csit) | setting.varying(self.plan.parts.csir)
+        )
         return terms.times(budget.uses), given | results | setting.varying(self.input) | of_the_rate
+
+    def total(self, stages: Sequence[Stage], setting: Setting) -> tuple[Terms, Results]:
+        """The terms of a whole block, and the rate's own columns."""
+        terms = [
+            (each.input or self.input).terms(self.rate, each.gain, setting).times(each.fraction) for each in stages
+        ]
+        return sum(terms[1:], terms[0]), setting.varying(self.rate)
 
     def _as_sent(self, results: Results) -> Results:
         return with_powers_times(results, 1 / self.channel.mean_gain)

@@ -9,11 +9,8 @@ import numpy as np
 from rateplot.core.arrays import BoolArray, FloatArray, IntArray, to_db
 from rateplot.core.errors import InputError
 from rateplot.core.results import Accuracy, Result, Results, Unit, by_column, declare
-from rateplot.rates.noncoherent import RING_AMPLITUDE, RING_PROBABILITY
+from rateplot.paper.parts import MOST_GAIN_DB, SNR_RANGE_DB
 
-SNR_RANGE_DB = (-100.0, 80.0)
-"""An SNR is supported if it lies in this range, with or without `gain_db` added."""
-MOST_GAIN_DB = 100.0
 WIDEST_SNR_RANGE_DB = (SNR_RANGE_DB[0] - MOST_GAIN_DB, SNR_RANGE_DB[1] + MOST_GAIN_DB)
 
 SNR_ERROR = Result("snr_error_db", "Numerical error of the SNR", Unit.DB)
@@ -22,6 +19,13 @@ SNR = declare(Result("snr_db", "SNR $P$", Unit.DB, Accuracy.RATE, error=SNR_ERRO
 EBN0 = declare(Result("ebn0_db", "$E_b/N_0$", Unit.DB, Accuracy.RATE))
 RATE = declare(Result("rate_bits", "Rate", Unit.BITS, Accuracy.RATE))
 RATE_ERROR = declare(Result("error_bits", "Numerical error", Unit.BITS, Accuracy.RATE))
+GAIN = declare(Result("gain", "Gain $G$", accuracy=Accuracy.RATE))
+RELATIVE_POWER = declare(Result("power", "Transmit power over $P$", accuracy=Accuracy.RATE))
+SIMULATED = declare(Result("simulated", "Simulated value"))
+SIMULATED_STDERR = declare(Result("simulated_stderr", "Standard error of the simulated value"))
+RING_AMPLITUDE = declare(Result("ring_amplitude", "Amplitude of ring", is_numbered=True))
+RING_PROBABILITY = declare(Result("ring_probability", "Probability of ring", is_numbered=True))
+"""The mass points that `Rates.rings` returns."""
 WHY_TOO_RARE = "it depends on matrices that are too rare for the samples"
 BASIC_COLUMNS = tuple(result.column for result in (SNR, EBN0, RATE, RATE_ERROR))
 

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rateplot.core.arrays import NATS_PER_BIT, BoolArray, FloatArray, IntArray, from_db
+from rateplot.core.arrays import BoolArray, FloatArray, IntArray
 from rateplot.core.errors import ComputationError
-from rateplot.core.results import Results, by_column
+from rateplot.core.results import Results
 from rateplot.core.setting import failure
 from rateplot.core.tolerance import as_typed, looser_tolerances
 from rateplot.curves.design_search import DesignSearch
+from rateplot.curves.method import Solution
 from rateplot.curves.model import Model
-from rateplot.curves.points import Rates
 
 _FINEST_REFINEMENT = 7
 """Each refinement has 1.5 times the nodes. An integral that has not converged by this one never does."""
@@ -42,15 +42,14 @@ class _ToleranceMissed(Exception):
         self.cause, self.row, self.reached = cause, row, reached
 
 
-def refined_rates(model: Model, snr_db: FloatArray, tolerance: float, *, strict: bool = True) -> Rates:
+def refined(model: Model, power: FloatArray, tolerance: float, *, strict: bool) -> Solution:
     """Unless `strict`, a bound that is too near its zero crossing to be accurate gets the rate NaN."""
     try:
-        return _Refinement(model, snr_db, tolerance, strict).rates()
+        return _Refinement(model, power, tolerance, strict).solution()
     except _ToleranceMissed as missed:
-        snr = snr_db[[missed.row]]
-        reachable = _finest_tolerance(model, snr, max(tolerance, missed.reached))
+        reachable = _finest_tolerance(model, power[[missed.row]], max(tolerance, missed.reached))
         remedy = f"it can reach {as_typed(reachable)}, so set `tolerance: {as_typed(reachable)}`" if reachable else ""
-        raise failure(missed.cause, float(from_db(snr[0])), remedy) from None
+        raise failure(missed.cause, float(power[missed.row]), remedy) from None
 
 
 def _first_refinement(model: Model, tolerance: float) -> int:
@@ -63,11 +62,11 @@ def _first_refinement(model: Model, tolerance: float) -> int:
     return min(enough, default=-1 if len(model.space) else 0)
 
 
-def _finest_tolerance(model: Model, snr_db: FloatArray, missed: float) -> float | None:
+def _finest_tolerance(model: Model, power: FloatArray, missed: float) -> float | None:
     """The finest looser tolerance that works. It is tried, since another tolerance takes other steps."""
     for tolerance in looser_tolerances(min(missed, 1.0)):
         try:
-            _Refinement(model, snr_db, tolerance, strict=True).rates()
+            _Refinement(model, power, tolerance, strict=True).solution()
         except (_ToleranceMissed, ComputationError):
             continue
         return tolerance
@@ -75,7 +74,7 @@ def _finest_tolerance(model: Model, snr_db: FloatArray, missed: float) -> float 
 
 
 @dataclass(frozen=True)
-class _Estimate:
+class _Round:
     """The rates of some rows at one refinement, and the three parts of their error."""
 
     nats: FloatArray
@@ -97,14 +96,13 @@ class _Estimate:
 
 
 class _Refinement:
-    def __init__(self, model: Model, snr_db: FloatArray, tolerance: float, strict: bool) -> None:
-        self.model, self.snr_db, self.tolerance, self.strict = model, snr_db, tolerance, strict
-        self.power = from_db(snr_db)
+    def __init__(self, model: Model, power: FloatArray, tolerance: float, strict: bool) -> None:
+        self.model, self.power, self.tolerance, self.strict = model, power, tolerance, strict
         self.designs = DesignSearch(model, self.power)
-        self.nats, self.error, self.uncertainty = np.zeros((3, len(snr_db)))
+        self.nats, self.error, self.uncertainty = np.zeros((3, len(power)))
         self.parameters: Results = {}
 
-    def rates(self) -> Rates:
+    def solution(self) -> Solution:
         rows, last = np.arange(len(self.power)), None
         first = _first_refinement(self.model, self.tolerance)
         if self.model.slow and len(self.model.space) and first > _COARSEST_REFINEMENT:
@@ -115,8 +113,7 @@ class _Refinement:
             unfinished = self._record(rows, estimate)
             rows, last = rows[unfinished], estimate.nats[unfinished]
             if not len(rows):
-                bits, error = self.nats / NATS_PER_BIT, self.error / NATS_PER_BIT
-                return Rates(self.snr_db, bits, error, by_column(self.parameters))
+                return Solution(self.nats, self.error, self.parameters)
             history = [relative_error[unfinished] for relative_error in (*history, estimate.relative_error)]
             # Once the error has stopped falling it is noise, and finer rules would only take longer to fail.
             if self.model.slow and refinement > 2 and np.any(stuck := history[-1] > history[-4] / 10):
@@ -139,7 +136,7 @@ class _Refinement:
         points, objectives, residual = (np.array(column) for column in zip(*optima, strict=True))
         return points, objectives, residual
 
-    def _estimate(self, rows: IntArray, refinement: int, known: FloatArray | None) -> _Estimate:
+    def _estimate(self, rows: IntArray, refinement: int, known: FloatArray | None) -> _Round:
         """Compares a refinement with the next. Without a search, the rates at this one may be `known` already."""
         power, searched = self.power[rows], len(self.model.space) > 0
         if searched:
@@ -153,9 +150,9 @@ class _Refinement:
         rounding = np.finfo(float).eps * size * (200 + 16 * np.abs(np.log(size + 1e-300)))
         rounding += self.model.accuracy * size + terms.error
         allowance = _ALLOWANCE * self.tolerance * np.abs(nats) if searched or refinement < 0 else np.zeros(len(rows))
-        return _Estimate(nats, np.abs(nats - objectives) + residual, rounding, allowance, report)
+        return _Round(nats, np.abs(nats - objectives) + residual, rounding, allowance, report)
 
-    def _record(self, rows: IntArray, estimate: _Estimate) -> BoolArray:
+    def _record(self, rows: IntArray, estimate: _Round) -> BoolArray:
         """Keeps the estimate, and says which rows need finer rules."""
         negative = estimate.relative_error == 0
         self.nats[rows] = np.where(negative, 0.0, estimate.nats)
@@ -165,11 +162,8 @@ class _Refinement:
             self.parameters.setdefault(name, np.empty(len(self.power)))[rows] = column
         unfinished = self.error[rows] > _SAFE * self.tolerance * self.nats[rows]
         cancels = unfinished & (estimate.change <= estimate.rounding)
-        is_a_code = self.model.rate.has_a_fixed_code
-        if cancels.any() and (self.strict or not (self.model.rate.signed or is_a_code)):
-            cause = "is a small difference of large terms"
-            cause = "depends on the last digits of the input's information" if is_a_code else cause
-            cause = f"the rate {cause}, and is not known to {as_typed(self.tolerance)}"
+        if cancels.any() and (self.strict or not self.model.may_cancel):
+            cause = f"the rate {self.model.why_it_cancels}, and is not known to {as_typed(self.tolerance)}"
             raise _ToleranceMissed(cause, rows[cancels][0], estimate.relative_error[cancels][0])
         self.nats[rows[cancels]] = np.nan
         return unfinished & ~cancels

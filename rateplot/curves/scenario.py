@@ -11,13 +11,17 @@ from pydantic import ConfigDict, model_validator
 from rateplot.core.errors import warn
 from rateplot.core.fields import FieldError
 from rateplot.core.records import Part
+from rateplot.core.text import Reading
 from rateplot.core.tolerance import FINEST, checked_tolerance
+from rateplot.curves.advice import all_warnings_about
 from rateplot.curves.answers.inverse import at_bits, at_ebn0, at_snr
 from rateplot.curves.answers.wideband import Wideband, wideband
 from rateplot.curves.evaluate import Evaluator
-from rateplot.curves.parts import Parts
 from rateplot.curves.points import Rates
-from rateplot.curves.rules import all_warnings_about, hint, unmet_need, warnings_about_sampling
+from rateplot.paper.parts import Parts
+from rateplot.paper.plan import Plan, plan_for
+from rateplot.paper.power.optimal import Optimal
+from rateplot.paper.refusals import first_refusal
 
 PartLike: TypeAlias = str | Mapping[str, Any] | Part | None
 F = TypeVar("F", bound=Callable[..., None])
@@ -73,6 +77,7 @@ class Scenario(Parts):
     array([1.028539, 2.979422])
     """
 
+    __slots__ = ("_resolved",)
     # Building it later would replace its signature.
     model_config = ConfigDict(defer_build=False)
 
@@ -94,13 +99,29 @@ class Scenario(Parts):
     ) -> None: ...
 
     def _warnings_when_made(self) -> list[str]:
-        return all_warnings_about(self)
+        return all_warnings_about(self.plan)
 
     @model_validator(mode="after")
     def _goes_together(self) -> Self:
-        if need := unmet_need(self):
-            raise FieldError(need.reason + hint(self, need.slot), need.slot)
+        if refusal := first_refusal(self.plan):
+            raise FieldError(refusal.reason + self._hint(refusal.key), refusal.key)
         return self
+
+    def _hint(self, key: str) -> str:
+        """Only the best policy keeps the user's question. Another rate is another question, and any other policy may
+        do worse than none.
+        """
+        if key in ("rate", "power") and not first_refusal(plan_for(self.model_copy(update={"power": Optimal()}))):
+            return "; on this channel it would work with `power: optimal`"
+        return ""
+
+    @property
+    def plan(self) -> Plan:
+        # It lies in a slot, which copies and pickles leave behind. A file that is saved anew may change it.
+        version, plan = getattr(self, "_resolved", (None, None))
+        if plan is None or version != self.version:
+            object.__setattr__(self, "_resolved", (self.version, plan := plan_for(self.model_copy())))
+        return plan
 
     def rates(self, snr_db: ArrayLike, *, tolerance: float | None = None) -> Rates:
         """The rates at some SNRs.
@@ -127,8 +148,9 @@ class Scenario(Parts):
         >>> Scenario(fading="none", csir="full", rate="capacity").rates(0).rate_bits
         array([1.])
         """
-        points = at_snr(Evaluator(self.with_tolerance(tolerance)), snr_db)
-        warn(warnings_about_sampling(points))
+        rates = Evaluator(self.with_tolerance(tolerance).plan)
+        points = at_snr(rates, snr_db)
+        warn(rates.method.warnings_about(points))
         return points
 
     def rates_at_ebn0(self, ebn0_db: ArrayLike, *, tolerance: float | None = None) -> Rates:
@@ -152,7 +174,7 @@ class Scenario(Parts):
         >>> Scenario(fading="none", csir="full", rate="capacity").rates_at_ebn0(0).rate_bits.round(6)
         array([1.])
         """
-        points, warnings = at_ebn0(Evaluator(self.with_tolerance(tolerance)), ebn0_db)
+        points, warnings = at_ebn0(Evaluator(self.with_tolerance(tolerance).plan), ebn0_db)
         warn(warnings)
         return points
 
@@ -177,7 +199,7 @@ class Scenario(Parts):
         >>> Scenario(fading="none", csir="full", rate="capacity").rates_at_bits(2).snr_db.round(4)
         array([4.7712])
         """
-        points, warnings = at_bits(Evaluator(self.with_tolerance(tolerance)), bits)
+        points, warnings = at_bits(Evaluator(self.with_tolerance(tolerance).plan), bits)
         warn(warnings)
         return points
 
@@ -199,7 +221,7 @@ class Scenario(Parts):
         >>> round(Scenario(fading="rayleigh", csir="full", rate="capacity").wideband().slope, 6)
         1.0
         """
-        found = wideband(Evaluator(self.with_tolerance(tolerance)))
+        found = wideband(Evaluator(self.with_tolerance(tolerance).plan))
         warn(found.warnings)
         return found
 
@@ -224,9 +246,14 @@ class Scenario(Parts):
         return self if tolerance is None else self.model_copy(update={"tolerance": checked_tolerance(tolerance)})
 
     @property
+    def readings(self) -> tuple[Reading, ...]:
+        """What was read from its files."""
+        return self.plan.readings
+
+    @property
     def early(self) -> float:
         """The fraction of a block that has no CSIT."""
-        return self.channel.early
+        return self.plan.channel.early
 
     @property
     def flash(self) -> bool:
@@ -235,7 +262,7 @@ class Scenario(Parts):
 
     @property
     def several_antennas(self) -> bool:
-        return self.working_antennas.several
+        return any(getattr(getattr(self.plan.channel, "antennas", None), end, 1) > 1 for end in ("rx", "tx"))
 
 
 (Scenario.__signature__,) = _signatures

@@ -6,13 +6,12 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.results import result_named
-from rateplot.curves.points import column_of
+from rateplot.curves.points import SIMULATED, column_of
 from rateplot.curves.trace import View
 from rateplot.output.layout.geometry import along, visible_segments
 from rateplot.output.looks import BLACK, Look, looks, simulation_look
 from rateplot.spec.drawing import Drawing
 from rateplot.spec.labels import as_symbol
-from rateplot.spec.simulated import SIMULATED
 
 USUAL_FONT_SIZE = 8.0
 MARKER_SIZE = 3.6

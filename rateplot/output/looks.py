@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import compress, cycle, product
 
-from rateplot.core.needs import Offer
 from rateplot.curves.scenario import Scenario
 from rateplot.spec.figure import Curve, Spec
 from rateplot.spec.keys.appearance import MARKERS, Style
@@ -89,18 +88,18 @@ def simulation_look(markers: Sequence[str]) -> Look:
 
 def _limit_look(scenario: Scenario) -> Look | None:
     """For the capacities that other rates are measured against: without fading, and with full CSIT or none."""
-    channel = scenario.channel
-    if Offer.CAPACITY | Offer.KNOWN_GAIN not in scenario.offers or channel.early:
+    channel = scenario.plan.channel
+    if scenario.rate.kind != "capacity" or not scenario.plan.receiver_knows_gain or channel.early:
         return None
-    if scenario.channel.is_unfaded:
+    if channel.is_unfaded:
         return _NO_FADING
-    if Offer.FULL_CSIT in channel.offers:
+    if channel.has_full_csit:
         return _LIMIT
     return replace(_LIMIT, line="long-dash") if channel.transmitter_states == 1 else None
 
 
 def _look_of_its_kind(scenario: Scenario) -> Look:
-    if not scenario.offers & (Offer.GAUSSIAN_INPUT | Offer.CONSTELLATION):
+    if scenario.flash:
         return Look(SKY, "long-dash", "star")
     usual = _BY_RATE.get(scenario.rate.kind, _BY_RATE["mi"])
     return _GMI_BY_POLICY.get(scenario.policy.kind, usual) if scenario.rate.kind == "gmi" else usual

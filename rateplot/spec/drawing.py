@@ -10,17 +10,17 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.errors import ComputationError, InputError, RateplotError, did_you_mean, quoted
+from rateplot.core.kinds import load
 from rateplot.core.results import Result, result_named
+from rateplot.curves.advice import warnings_about_gaps, warnings_about_points
 from rateplot.curves.answers.reference import COMPARISONS, GAP_DB, Reference
 from rateplot.curves.evaluate import Runner, Task, run_here
 from rateplot.curves.formula import Formula
+from rateplot.curves.method import method_of, tolerance_of
 from rateplot.curves.points import Rates, column_of, computed, is_too_rare, join, with_results
-from rateplot.curves.policy_shape import policy_shape
-from rateplot.curves.rules import warnings_about_gaps, warnings_about_points, warnings_about_sampling
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import Table, View, first_points, trace
 from rateplot.spec.figure import Curve, Spec, rate_function
-from rateplot.spec.simulated import QUANTITIES, with_simulation
 from rateplot.spec.window import fitted_view, is_classic
 
 
@@ -37,7 +37,7 @@ class Drawing:
 
     @property
     def warnings(self) -> list[str]:
-        found = [(c, text) for c in self.spec.curves for text in warnings_about_points(c.scenario, self.rates[c.key])]
+        found = [(c, text) for c in self.spec.curves for text in warnings_about_points(c.plan, self.rates[c.key])]
         for panel in self.panels or (self,):
             if GAP_DB.column in panel.spec.page.quantities:
                 found += [(c, text) for c in panel.spec.curves for text in warnings_about_gaps(self.rates[c.key])]
@@ -73,18 +73,22 @@ def compute_drawing(spec: Spec, runner: Runner = run_here, each: Callable[..., I
             return first_points(tables.of(curve, shown), curve.variable)
 
     def finish(curve: Curve, points: Rates) -> tuple[Rates, list[str]]:
-        tolerance = curve.scenario.working_tolerance if curve.scenario else 0.0
+        tolerance = tolerance_of(curve.plan) if curve.plan else 0.0
         with curve.named_in_errors():
             points = trace(tables.of(curve, shown), curve.variable, points, views, tolerance)
-            left_out = _about(curve, warnings_about_sampling(points[is_too_rare(points)]))
+            too_rare = points[is_too_rare(points)]
+            left_out = _about(curve, method_of(curve.plan).warnings_about(too_rare)) if curve.plan else []
             return tables.compared(computed(points), COMPARISONS), left_out
 
     def simulate(curve: Curve, points: Rates) -> tuple[Rates, list[str]]:
-        if not curve.simulation or result_named(view.y.quantity) not in QUANTITIES:
+        markers = load("extensions.simulation.markers") if curve.simulation else None
+        if not markers or result_named(view.y.quantity) not in markers.QUANTITIES:
             return points, []
         comparing = partial(tables.compared, results=shown)
         with curve.named_in_errors():
-            points, warnings = with_simulation(curve, points, view, tables.of(curve, COMPARISONS), comparing, runner)
+            points, warnings = markers.with_simulation(
+                curve, points, view, tables.of(curve, COMPARISONS), comparing, runner
+            )
         return points, _about(curve, warnings)
 
     found = list(each(begin, spec.curves))
@@ -133,13 +137,15 @@ class Tables:
 
     def _along_the_gain(self, curve: Curve) -> Table:
         point = rate_function(curve.subject, self.runner)(np.array(curve.snr_db))
-        return lambda gains, strict: policy_shape(curve.scenario, point, gains)
+        return lambda gains, strict: load("extensions.simulation.policy_shape").policy_shape(curve.plan, point, gains)
 
     def _along_a_param(self, curve: Curve, values: FloatArray, strict: bool) -> Rates:
         """Values that make no difference to the curve are computed once."""
         instances = [curve.at(value) for value in values.tolist()]
         tasks = {
-            each: Task(each.subject, (each.snr_db,), strict) for each in instances if isinstance(each.subject, Scenario)
+            each: Task(each.subject.plan, (each.snr_db,), strict)
+            for each in instances
+            if isinstance(each.subject, Scenario)
         }
         try:
             found = dict(zip(tasks, self.runner(list(tasks.values())), strict=True))

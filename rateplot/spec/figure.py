@@ -11,19 +11,19 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.core.errors import ComputationError, InputError, did_you_mean, quoted, readable, warn
+from rateplot.core.errors import ComputationError, InputError, did_you_mean, quoted, warn
+from rateplot.core.text import Reading
 from rateplot.core.tolerance import checked_tolerance
+from rateplot.curves.advice import warnings_about
 from rateplot.curves.evaluate import Evaluator, Runner, run_here
 from rateplot.curves.formula import Formula
-from rateplot.curves.model import Model
+from rateplot.curves.method import method_of
 from rateplot.curves.points import RateFunction, Rates
-from rateplot.curves.rules import warnings_about
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import Variable
-from rateplot.data.rate_points import read_points
-from rateplot.data.sheet import Reading
+from rateplot.paper.plan import Plan
 from rateplot.spec.keys.appearance import Style
-from rateplot.spec.keys.format import DataEntry, Page, Simulation
+from rateplot.spec.keys.format import Page, Simulation
 from rateplot.spec.keys.sweeps import Sweep
 from rateplot.spec.recipe import Instance, Recipe
 
@@ -36,18 +36,6 @@ class Data:
     style: Style
     x: FloatArray
     y: FloatArray
-
-
-def read_data(entry: DataEntry, path: Path, axes: tuple[str, str]) -> tuple[list[Data], Reading]:
-    """One for each series in the file."""
-    found, reading = read_points(path, axes, entry)
-    stem = readable(path.stem)
-    if len(found) == 1:
-        labels = [(found[0].name or stem) if entry.label is None else entry.label]
-    else:
-        names = [series.name or f"{stem} {number}" for number, series in enumerate(found, 1)]
-        labels = names if entry.label is None else [entry.label and f"{entry.label}, {name}" for name in names]
-    return [Data(label, entry.style, x, y) for label, (_, x, y) in zip(labels, found, strict=True)], reading
 
 
 if TYPE_CHECKING:
@@ -80,6 +68,10 @@ class Curve:
         return cast(Scenario, self.subject if self.is_a_scenario else None)
 
     @property
+    def plan(self) -> Plan | None:
+        return self.scenario.plan if self.is_a_scenario else None
+
+    @property
     def is_a_scenario(self) -> bool:
         return isinstance(self.subject, Scenario)
 
@@ -104,7 +96,7 @@ class Curve:
     @property
     def work(self) -> float:
         """Roughly how many array elements one point takes."""
-        return Model(self.scenario).work if self.is_a_scenario else 0.0
+        return method_of(self.scenario.plan).work if self.is_a_scenario else 0.0
 
     def at(self, value: float) -> Instance:
         """What it is for one value of the swept param."""
@@ -133,7 +125,7 @@ class Curve:
 
 
 def rate_function(subject: Scenario | Formula, runner: Runner = run_here) -> RateFunction:
-    return Evaluator(subject, runner) if isinstance(subject, Scenario) else subject
+    return Evaluator(subject.plan, runner) if isinstance(subject, Scenario) else subject
 
 
 @dataclass(frozen=True)
@@ -179,7 +171,7 @@ class Spec:
     @property
     def warnings(self) -> list[str]:
         """What may have been understood otherwise than it was meant."""
-        about_curves = (text for curve in self.curves if curve.scenario for text in warnings_about(curve.scenario))
+        about_curves = (text for curve in self.curves if curve.scenario for text in warnings_about(curve.scenario.plan))
         return list(
             dict.fromkeys(
                 [*(text for reading in self.readings for text in reading.warnings), *about_curves, *self.remarks]
@@ -265,7 +257,7 @@ class Spec:
         scenarios = [curve.scenario for curve in self.curves if curve.is_a_scenario]
         key = (
             tolerance and checked_tolerance(tolerance),
-            *((each.fading.version, each.input.version) for each in scenarios),
+            *(each.version for each in scenarios),
         )
         if key not in self._drawings:
             self._drawings[key] = _higher_layer("spec.drawing").compute_drawing(self.with_tolerance(tolerance))

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from rateplot.core.errors import InputError, did_you_mean, quoted, warn
 from rateplot.core.fields import word
-from rateplot.data.text import read_text
+from rateplot.core.text import read_text
 from rateplot.spec.catalog import locate
 from rateplot.spec.figure import Spec
 from rateplot.spec.keys.format import VERSION

@@ -13,25 +13,17 @@ from rateplot.core.arrays import from_db
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.core.expression import Expression
 from rateplot.core.fields import FieldError, word
+from rateplot.core.kinds import load
 from rateplot.core.records import KeyPath, Record, UnknownKeyError, causes, dotted
 from rateplot.core.results import Result
 from rateplot.core.setting import RangeError, Setting
+from rateplot.core.text import STANDARD_INPUT, Reading
 from rateplot.curves.formula import Formula
+from rateplot.curves.method import method_of
 from rateplot.curves.points import RATE
 from rateplot.curves.scenario import Scenario
-from rateplot.data.sheet import Reading
-from rateplot.data.text import STANDARD_INPUT
-from rateplot.spec.figure import Curve, Data, Spec, read_data
-from rateplot.spec.keys.format import (
-    MAX_ALL_POINTS,
-    MAX_CURVES,
-    CurveEntry,
-    DataEntry,
-    FormulaEntry,
-    Page,
-    Simulation,
-    SnrOnly,
-)
+from rateplot.spec.figure import Curve, Data, Spec
+from rateplot.spec.keys.format import MAX_ALL_POINTS, MAX_CURVES, CurveEntry, FormulaEntry, Page, Simulation, SnrOnly
 from rateplot.spec.labels import math_problem, text_problem
 from rateplot.spec.loops import Loop, Member
 from rateplot.spec.naming import Unnamed, usual_labels
@@ -70,7 +62,7 @@ class _Written(NamedTuple):
     def shown(self) -> Result:
         if isinstance(self.subject, Formula):
             return RATE if self.subject.gives_a_rate else self.subject.quantity
-        return self.subject.rate.shown or RATE
+        return method_of(self.subject.plan).shown
 
 
 def _simulation(entry: CurveEntry | FormulaEntry, page: Page) -> Simulation | None:
@@ -384,12 +376,13 @@ class AxesReader:
             raise self.source.fail(items[-1].place, f"there are more than the limit of {_MAX_DATA_FILES} data files")
         for item in items:
             value = filled(item, self.params, self.source)
-            entry = self.validate(DataEntry, {"file": value} if isinstance(value, str) else value, item, self.params)
+            entries, keys = load("extensions.data.entry"), {"file": value} if isinstance(value, str) else value
+            entry = self.validate(entries.DataEntry, keys, item, self.params)
             if entry is None:
                 continue
             self.files.append(path := STANDARD_INPUT if entry.file == "-" else self.path.parent / entry.file)
             try:
-                found, reading = read_data(entry, path, page.quantities if page else ("ebn0_db", "rate_bits"))
+                found, reading = entries.read_data(entry, path, page.quantities if page else ("ebn0_db", "rate_bits"))
             except InputError as error:
                 self.note(item, ("file",), error)
                 continue

@@ -9,19 +9,18 @@ import numpy as np
 from rateplot.core.arrays import from_db
 from rateplot.core.errors import InputError, RateplotError, quoted
 from rateplot.core.fields import word
-from rateplot.core.needs import Remark
+from rateplot.core.kinds import load
 from rateplot.core.results import error_columns, result_named
+from rateplot.curves.advice import remarks_on_keys
 from rateplot.curves.answers.reference import COMPARISONS
 from rateplot.curves.formula import Formula
-from rateplot.curves.model import Model
-from rateplot.curves.points import BASIC_COLUMNS, RATE
-from rateplot.curves.policy_shape import GAIN, RELATIVE_POWER
-from rateplot.curves.rules import remarks_on_keys
+from rateplot.curves.method import method_of
+from rateplot.curves.points import BASIC_COLUMNS, GAIN, RATE, RELATIVE_POWER, SIMULATED, SIMULATED_STDERR
 from rateplot.curves.scenario import Scenario
+from rateplot.paper.remarks import Remark
 from rateplot.spec.figure import Curve
 from rateplot.spec.keys.appearance import Style
 from rateplot.spec.keys.format import Page
-from rateplot.spec.simulated import QUANTITIES, SIMULATED, SIMULATED_STDERR
 from rateplot.spec.syntax.document import Node
 from rateplot.spec.syntax.source import Place, Source
 
@@ -54,7 +53,7 @@ class Review:
             self._remarks.setdefault(node.key_place or node.place, (key, text))
 
     def curve(self, curve: Curve, node: Node) -> None:
-        remarks = [remarks_on_keys(each) for each in _samples(curve) if isinstance(each, Scenario)] or [{}]
+        remarks = [remarks_on_keys(each.plan) for each in _samples(curve) if isinstance(each, Scenario)] or [{}]
         assert isinstance(node.value, dict)
         for key, child in node.value.items():
             inner = [((key, name), item) for name, item in child.value.items()] if isinstance(child.value, dict) else []
@@ -181,10 +180,10 @@ def _formula_has(subject: Scenario | Formula, column: str) -> bool:
 
 
 def _review_simulation(page: Page, curves: Sequence[tuple[Curve, Node]], root: Node, review: Review) -> None:
-    can_be_drawn = result_named(page.quantities[1]) in QUANTITIES
     reason = "a simulation estimates rates and outage, but the y axis shows another quantity"
     for curve, node in curves:
         if (key := node.get("simulation") or root.get("simulation")) and (curve.simulation or not curve.scenario):
+            can_be_drawn = result_named(page.quantities[1]) in load("extensions.simulation.markers").QUANTITIES
             has_an_effect = can_be_drawn and curve.simulation is not None
             review.key(
                 "simulation", key, "" if has_an_effect else reason if curve.scenario else "a formula has no channel"
@@ -196,12 +195,10 @@ def _may_have(subject: Scenario | Formula, curve: Curve, column: str) -> bool:
         return subject.quantity.column == column
     if column in (SIMULATED.column, SIMULATED_STDERR.column):
         return False
-    if solver := subject.solver:
-        return solver.reports(result_named(column))
     snr = curve.snr_db
     try:
         power = float(from_db(snr[0] if isinstance(snr, tuple) else snr.to))
-        return result_named(column) in Model(subject).results(power)
+        return method_of(subject.plan).reports(result_named(column), power)
     except RateplotError:
         return True
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from rateplot.core.errors import InputError
+from rateplot.core.kinds import load
 from rateplot.curves.formula import Formula
-from rateplot.curves.policy_shape import objection_to_a_shape
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import Variable
 from rateplot.spec.figure import DEFAULT_SWEEP, Curve
@@ -48,9 +48,9 @@ def variable_of(curve: Curve, page: Page) -> Variable:
 def _gain(curve: Curve, page: Page) -> Variable:
     if not curve.is_a_scenario:
         raise InputError("a formula has no power to draw against the gain")
-    if reason := objection_to_a_shape(curve.scenario):
+    if reason := load("extensions.simulation.policy_shape").objection_to_a_shape(curve.plan):
         raise InputError(reason)
-    if (values := curve.scenario.channel.fading.few_values) is not None:
+    if (values := curve.scenario.plan.channel.fading.few_values) is not None:
         return Variable("gain", (0.0, 1.05 * float(values[-1])), tuple(values.tolist()))
     index = page.quantities.index("gain")
     log = page.logs[index]

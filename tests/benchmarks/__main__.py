@@ -23,8 +23,7 @@ import yaml
 
 import rateplot
 from rateplot.curves.evaluate import Evaluator
-from rateplot.curves.model import Model
-from rateplot.integrals.coded_modulation import information_table
+from rateplot.extensions.constellations.coded_modulation import information_table
 from rateplot.spec.catalog import BUILT_IN, specs_in
 from rateplot.spec.drawing import compute_drawing
 
@@ -161,7 +160,7 @@ def waterfilling():
 def against_rf4(file, rounds):
     """Each curve of the file at 50 points. A key `target` gives the ratio that it should keep to."""
     for name, parts in yaml.safe_load((HERE / file).read_text()).items():
-        target = parts.pop("target", None) or (5 if len(Model(rateplot.Scenario(**parts)).space) <= 1 else 10)
+        target = parts.pop("target", None) or (5 if len(rateplot.Scenario(**parts).plan.searched) <= 1 else 10)
         spec = {"snr_db": {"from": -20, "to": 25, "points": 50}, "curves": [parts]}
         Path("curve.yaml").write_text(yaml.safe_dump(spec))
         both = side_by_side(command("plot", "curve.yaml"), command("fig", "rf4"), rounds=rounds)
@@ -269,7 +268,7 @@ def timed_at_random(seed):
     signal.alarm(LONGEST_SECONDS)
     start = time.perf_counter()
     with suppress(KeyboardInterrupt, rateplot.ComputationError):
-        Evaluator(scenario)(snr_db, strict=False)
+        Evaluator(scenario.plan)(snr_db, strict=False)
     signal.alarm(0)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     return time.perf_counter() - start, megabytes, {key: str(value)[:90] for key, value in parts.items()}

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from support import AWGN, run, write
 
-import rateplot.any_channel.samples
+import rateplot.extensions.any_channel.samples
 from rateplot.curves.evaluate import Task
 
 SEARCHED = "fading: rayleigh, csir: full, csit: {kind: quantized, step: optimal}, rate: capacity, id: slow"
@@ -59,7 +59,7 @@ def test_a_slow_simulation_says_so(slowly):
 
 
 def test_slow_reading_and_fitting_say_so(slowly):
-    slowly(rateplot.any_channel.samples, "sample_gmi")
+    slowly(rateplot.extensions.any_channel.samples, "sample_gmi")
     x, z = np.random.default_rng(0).normal(size=(2, 1000, 2)).view(complex)[..., 0]
     np.savez("a.npz", x=x, y=x + z)
     assert "fewer --cells" in notices("gmi", "a.npz")

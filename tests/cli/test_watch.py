@@ -43,7 +43,7 @@ def test_watch_survives_a_broken_edit():
 
 def test_watch_computes_only_what_changed(monkeypatch):
     computed, real = [], Task.run
-    monkeypatch.setattr(Task, "run", lambda task: computed.append(task.parts.fading.kind) or real(task))
+    monkeypatch.setattr(Task, "run", lambda task: computed.append(task.plan.parts.fading.kind) or real(task))
     job, memory = Job(Path("figures"), ["csv"], {}, 1, None), Memory()
 
     def build(label, k, gains):

@@ -23,7 +23,7 @@ STAIRCASE = (
 
 
 def gaps(curve, reference, snr_db):
-    return Reference(Evaluator(reference)).column(GAP_DB, curve.rates(snr_db))
+    return Reference(Evaluator(reference.plan)).column(GAP_DB, curve.rates(snr_db))
 
 
 @pytest.mark.parametrize("tolerance", [1e-4, 1e-9])

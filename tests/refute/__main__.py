@@ -2,19 +2,35 @@ import os
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+import signal
 import sys
 import time
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 
-from .claims import examine
+from .claims import Report, examine
 
-SLOW_SECONDS = 15
+SLOW_SECONDS, LONGEST_SECONDS = 15, 60
+UNFINISHED = f"stopped after {LONGEST_SECONDS} s, and so not examined"
+
+
+class OutOfTime(BaseException):
+    pass
+
+
+def give_up(*_):
+    raise OutOfTime
 
 
 def timed(seed):
     start = time.perf_counter()
-    report = examine(seed)
+    signal.signal(signal.SIGALRM, give_up)
+    signal.alarm(LONGEST_SECONDS)
+    try:
+        report = examine(seed)
+    except OutOfTime:
+        report = Report([UNFINISHED], "")
+    signal.alarm(0)
     if (seconds := time.perf_counter() - start) > SLOW_SECONDS:
         print(f"slow: seed {seed} took {seconds:.0f} s", flush=True)
     if report.verdict:

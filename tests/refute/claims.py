@@ -9,14 +9,14 @@ import numpy as np
 from scipy.special import poch
 
 import rateplot
-from rateplot.core.needs import Offer
 from rateplot.curves.answers.reference import GAP_DB, Reference
 from rateplot.curves.evaluate import Evaluator
-from rateplot.curves.model import Model
+from rateplot.curves.method import method_of
 from rateplot.curves.points import is_too_rare
-from rateplot.simulation.check import simulate
+from rateplot.extensions.constellations.constellation import Constellation
+from rateplot.extensions.simulation.check import simulate
 
-from .draw import Dice, accepted
+from .draw import Dice, accepted, has_matrices, model_of
 from .optimal import challenges
 
 MOST_WORK_OF_A_SCAN = 6e4
@@ -37,7 +37,7 @@ class Case:
     is_on_a_curve: bool
 
     def __post_init__(self):
-        self.model = Model(self.scenario)
+        self.model, self.work = model_of(self.scenario), method_of(self.scenario.plan).work
         self.snr, self.bits, self.error = self.point.snr_db[0], self.point.rate_bits[0], self.point.error_bits[0]
 
     def variant(self, **changes):
@@ -50,7 +50,7 @@ class Case:
         return abs(other.rate_bits[0] - self.bits) > other.error_bits[0] + self.error + CSV_ROUNDING * self.bits
 
     def require_a_cheap_scan(self):
-        require(self.model.work < MOST_WORK_OF_A_SCAN)
+        require(self.work < MOST_WORK_OF_A_SCAN)
 
 
 def require(condition):
@@ -59,8 +59,8 @@ def require(condition):
 
 
 def optimal_beats_fixed_values(case):
-    tried = [*challenges(case.model, 10 ** (case.snr / 10), case.point, case.dice.random)]
-    for parameter in case.model.space.of_the_code:
+    tried = [*challenges(case.model, 10 ** (case.snr / 10), case.point, case.dice.random)] if case.model else []
+    for parameter in getattr(case.model, "of_the_code", []):
         for value in case.dice.random.uniform(0, 3, 4).tolist():
             fixed = case.variant(input=case.parts["input"] | {parameter.key: value}).rates(case.snr)
             tried.append((value, fixed.rate_bits[0] - fixed.error_bits[0]))
@@ -111,7 +111,7 @@ def an_expression_gives_what_its_value_gives(case):
     }
     require(written)
     scenario = case.variant(**written)
-    require(Model(scenario).work < 10 * MOST_WORK_OF_A_SCAN)
+    require(method_of(scenario.plan).work < 10 * MOST_WORK_OF_A_SCAN)
     if case.differs_from(other := scenario.rates(case.snr)):
         yield f"{other.rate_bits[0]!r} with {written}"
 
@@ -126,8 +126,8 @@ def gain_db_shifts_a_curve(case):
     plain = case.variant(gain_db=None)
     if case.differs_from(shifted := plain.rates(np.clip(case.snr + gain_db, -100, 80))):
         yield f"{shifted.rate_bits[0]!r} without gain_db"
-    if case.model.work < MOST_WORK_OF_A_SCAN:
-        (gap,), (error,) = Reference(Evaluator(plain)).column(GAP_DB, case.point)
+    if case.work < MOST_WORK_OF_A_SCAN:
+        (gap,), (error,) = Reference(Evaluator(plain.plan)).column(GAP_DB, case.point)
         # On a plateau, or where a curve falls again, the reference had this rate sooner.
         is_sooner = gap + gain_db > error + 1e-9
         if gap + gain_db < -error - 1e-9 or (is_sooner and not reaches(plain, case.snr - gap, case.bits - case.error)):
@@ -137,7 +137,7 @@ def gain_db_shifts_a_curve(case):
 
 
 def reaches(scenario, snr_db, bits):
-    point = Evaluator(scenario)(np.array([snr_db]), strict=False)
+    point = Evaluator(scenario.plan)(np.array([snr_db]), strict=False)
     return point.rate_bits[0] + point.error_bits[0] >= bits * (1 - 2 * CSV_ROUNDING)
 
 
@@ -147,7 +147,7 @@ def the_snr_for_a_rate_is_the_least(case):
     with warnings.catch_warnings(record=True, action="always") as doubts:
         found = case.scenario.rates_at_bits(case.bits)
     if not len(found):
-        lowest = Evaluator(case.scenario)(np.array(case.scenario.snr_range[:1]), strict=False)
+        lowest = Evaluator(case.scenario.plan)(np.array(case.scenario.snr_range[:1]), strict=False)
         if not doubts and lowest.rate_bits[0] < case.bits:
             yield "the rate is said not to be reached"
         return
@@ -156,7 +156,7 @@ def the_snr_for_a_rate_is_the_least(case):
         yield f"the first SNR is {snr} +- {error}"
     if not reaches(case.scenario, snr, case.bits):
         yield f"{snr} dB gives {found.rate_bits[0]!r}"
-    lower = Evaluator(case.scenario)(np.array([snr - 3 * error - 1e-7]), strict=False)
+    lower = Evaluator(case.scenario.plan)(np.array([snr - 3 * error - 1e-7]), strict=False)
     if lower.rate_bits[0] - lower.error_bits[0] >= case.bits:
         # With its log term, a short codeword's rate starts above 0 and falls at first.
         require(not reaches(case.scenario, case.scenario.snr_range[0], case.bits))
@@ -164,7 +164,7 @@ def the_snr_for_a_rate_is_the_least(case):
 
 
 def csit_that_never_arrives_is_none(case):
-    require(case.parts["csit"]["kind"] != "none" and case.model.work < 10 * MOST_WORK_OF_A_SCAN)
+    require(case.parts["csit"]["kind"] != "none" and case.work < 10 * MOST_WORK_OF_A_SCAN)
     length = case.parts.get("block", {"length": 1})["length"]
     late = case.variant(block={"length": length, "delay": length})
     without = case.variant(block={"length": length}, csit=None, power=None)
@@ -174,10 +174,10 @@ def csit_that_never_arrives_is_none(case):
 
 
 def better_receivers_get_more(case):
-    require(Offer.MATRICES in case.scenario.offers and Offer.NO_CSIT in case.scenario.offers)
+    require(has_matrices(case.scenario) and case.scenario.plan.channel.has_no_csit)
     antennas = case.parts.get("antennas", {})
     require(better := {"zf": "mmse", "mf": "mmse", "mmse": "joint"}.get(antennas.get("receiver")))
-    point = Evaluator(case.variant(antennas=antennas | {"receiver": better}))(np.array([case.snr]))
+    point = Evaluator(case.variant(antennas=antennas | {"receiver": better}).plan)(np.array([case.snr]))
     if point.rate_bits[0] + point.error_bits[0] < case.bits - case.error:
         yield f"{better} gets {point.rate_bits[0]!r}"
 
@@ -205,16 +205,21 @@ def second_moment(fading):
 def wideband_values_keep_to_theory(case):
     case.require_a_cheap_scan()
     scenario, found = case.scenario, case.scenario.wideband()
-    if Offer.CONSTELLATION in scenario.offers:
-        highest = math.inf if scenario.rate.may_exceed_the_entropy else math.log2(len(scenario.input.alphabet().points))
+    if isinstance(scenario.input, Constellation):
+        highest = (
+            math.inf if getattr(scenario.rate, "length", None) else math.log2(len(scenario.input.alphabet().points))
+        )
         if found.high_snr == "grows" or (found.rate_limit_bits or 0) > highest * (1 + CSV_ROUNDING):
             yield f"{found.high_snr} {found.rate_limit_bits}, beyond the entropy"
     if found.least_ebn0_db is not None and case.bits:
         highest = case.snr - 10 * math.log10(case.bits - case.error)
         if found.least_ebn0_db - found.least_ebn0_error_db > highest + 1e-9:
             yield f"the least Eb/N0 is {found.least_ebn0_db}, but this point has {highest}"
-    informed = Offer.KNOWN_GAIN | Offer.TIGHT_RATE | Offer.ONE_LEVEL | Offer.GAUSSIAN_INPUT | Offer.SEEN_FADING
-    if informed in scenario.offers and not scenario.several_antennas and (moment := second_moment(scenario.fading)):
+    plan = scenario.plan
+    informed = (
+        plan.rate.is_tight and plan.power_is_constant and plan.input_is_gaussian and plan.channel.receiver_sees_fading
+    )
+    if informed and not scenario.several_antennas and (moment := second_moment(scenario.fading)):
         expected = 10 * math.log10(math.log(2)) - scenario.gain_db, 2 / moment
         given, errors = (found.ebn0_limit_db, found.slope), (found.ebn0_limit_error_db, found.slope_error)
         if None not in given and not np.allclose(given, expected, rtol=1e-6, atol=np.array(errors)):
@@ -259,7 +264,7 @@ def examine(seed):
     heading = f"seed {seed}, {snrs[0]:g} dB of {len(snrs)}: {shown}".replace("'", "").replace('"', "")
     try:
         with warnings.catch_warnings(action="ignore"):
-            if Offer.MATRICES in scenario.offers and is_too_rare(Evaluator(scenario)(snrs)).any():
+            if has_matrices(scenario) and is_too_rare(Evaluator(scenario.plan)(snrs)).any():
                 return Report(["too rare for the samples, and says so"], "")
             case = Case(dice, parts, scenario, scenario.rates(snrs)[:1], len(snrs) > 1)
             for claim in CLAIMS:

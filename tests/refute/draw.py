@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 
 import rateplot
-from rateplot.channel.matrices.receivers import RECEIVERS
 from rateplot.core.fields import Choice, Number, Truth
 from rateplot.core.records import AnyKind
-from rateplot.curves.model import Model
+from rateplot.curves.method import method_of
+from rateplot.extensions.mimo.receivers import RECEIVERS
 
 FAMILIES = {
     slot: note.family
@@ -177,7 +177,7 @@ class Dice:
                 "input": {"kind": "gaussian"},
                 "rate": {"kind": self.one_of("gmi", "gmi", "gmi", "gmi", "rgmi", "mi")},
             }
-            if (scenario := accepted(parts)[0]) and len(Model(scenario).space):
+            if (scenario := accepted(parts)[0]) and len(scenario.plan.searched):
                 return parts, scenario
 
     def scenario(self):
@@ -185,8 +185,8 @@ class Dice:
         while True:
             turn = self.seed % TURNS
             parts, scenario = self.parts(*EVERY_KIND[turn]) if turn < len(EVERY_KIND) else self.threshold_on_peaks()
-            shared = scenario.solver.shared_work / 30 if scenario.solver else 0
-            if Model(scenario).work + shared < min(USUAL_WORK / self.random.random() ** 0.8, MOST_WORK):
+            method = method_of(scenario.plan)
+            if method.work + method.shared_work / 30 < min(USUAL_WORK / self.random.random() ** 0.8, MOST_WORK):
                 return parts, scenario
 
     def snrs(self, gain_db):
@@ -295,3 +295,12 @@ WRITERS = {
     ("rate", "gmi-cells"): lambda dice: {"edges": [dice.decades(0.5, 20)]},
 }
 """Values that do not follow from a field's limits. None leaves a key out."""
+
+
+def has_matrices(scenario):
+    return getattr(scenario.plan.channel, "needs_matrices", False)
+
+
+def model_of(scenario):
+    """None if it has a method of its own."""
+    return getattr(method_of(scenario.plan), "model", None)

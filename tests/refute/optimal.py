@@ -11,6 +11,9 @@ from scipy.special import expit
 
 from rateplot.core.results import by_result
 from rateplot.core.setting import Setting
+from rateplot.extensions.laws.tails import tails_of
+from rateplot.extensions.mimo.channels import transmit_antennas
+from rateplot.extensions.simulation.fading_draws import draw_fading
 from rateplot.numerics.search import LineSearch, run_together
 
 OPTIMAL = "optimal"
@@ -18,19 +21,19 @@ FIRST_POWERS = ("power_pilot", "power_first")
 
 
 def has_many_levels(model):
-    parts = model.parts
+    parts = model.plan.parts
     return (
         parts.policy.kind == OPTIMAL
         and parts.csit.kind == "quantized"
         and parts.csit.bits > 1
-        and not parts.channel.early
+        and not parts.plan.channel.early
         and parts.input.kind == "gaussian"
     )
 
 
 def values_of(name, parts, power, random, count):
     """Random values of a parameter, over all that it can be."""
-    received = power * parts.channel.mean_gain
+    received = power * parts.plan.channel.mean_gain
 
     def decades(low, high):
         return np.exp(random.uniform(np.log(low), np.log(high), count))
@@ -46,14 +49,16 @@ def values_of(name, parts, power, random, count):
         options = [energy * decades(1e-9, 1), np.minimum(power * decades(0.1, 10), energy)]
     elif name == "csir_symbols":
         options = [
-            np.floor(np.exp(random.uniform(np.log(parts.channel.antennas.tx), np.log(parts.block.length), count)))
+            np.floor(
+                np.exp(random.uniform(np.log(transmit_antennas(parts.plan.channel)), np.log(parts.block.length), count))
+            )
         ]
     elif name in ("power_beta", "csir_boost"):
         options = [decades(1e-12, 1e12), decades(1e-2, 1e2), decades(1e-2, 1e2) / received]
     elif name == "rate_threshold" or parts.csit.kind == "output":
         options = [decades(1e-3, 100), random.uniform(0, 6, count)]
     else:
-        gains = parts.channel.fading.sample_complex(random, count)[0] * (1 + 1e-9)
+        gains = draw_fading(parts.plan.channel.fading, random, count)[0] * (1 + 1e-9)
         options = [gains, gains * decades(0.1, 30), decades(1e-10, 1e4), decades(0.01, 100) / received]
         options.append(gains * decades(0.01, 100) * min(received, 1))
         if name == "csit_step":
@@ -64,14 +69,16 @@ def values_of(name, parts, power, random, count):
 def mutated(names, designs, parts, power, random):
     size = np.exp(random.uniform(np.log(1e-6), 0, (len(designs), 1)))
     noise = size * random.normal(size=designs.shape) * (random.random(designs.shape) < 0.7)
-    ceilings = {"input_duty": 1, "input_shaping": 3} | dict.fromkeys(FIRST_POWERS, parts.channel.block_length * power)
+    ceilings = {"input_duty": 1, "input_shaping": 3} | dict.fromkeys(
+        FIRST_POWERS, parts.plan.channel.block_length * power
+    )
     columns = [
         x + step if name.endswith("ratio") else np.minimum(x * np.exp(step), ceilings.get(name, np.inf))
         for name, x, step in zip(names, designs.T, noise.T, strict=True)
     ]
     if "csir_symbols" in names:
         index = names.index("csir_symbols")
-        columns[index] = np.clip(columns[index].round(), parts.channel.antennas.tx, parts.block.length - 1)
+        columns[index] = np.clip(columns[index].round(), transmit_antennas(parts.plan.channel), parts.block.length - 1)
     return np.stack(columns, axis=1)
 
 
@@ -96,9 +103,9 @@ def with_inner_optima(model, power, outer_values):
 def dense_thresholds(fading, count):
     """Evenly spread in the log odds of the law, more closely in its bulk, and in log G."""
     odds = np.linspace(-25, 25, count // 3)
-    ends = np.maximum(fading.tails.quantile(np.array([1e-9, 1 - 1e-12])), 1e-12)
+    ends = np.maximum(tails_of(fading).quantile(np.array([1e-9, 1 - 1e-12])), 1e-12)
     by_gain = np.geomspace(*ends, count // 3)
-    return np.concatenate([fading.tails.quantile(expit(odds)), fading.tails.quantile(expit(odds / 6)), by_gain])
+    return np.concatenate([tails_of(fading).quantile(expit(odds)), tails_of(fading).quantile(expit(odds / 6)), by_gain])
 
 
 def scan_challenger(model, power, found, random):
@@ -118,7 +125,7 @@ def rates_of(model, power, designs, refinement=None):
 
 
 def design_challenger(model, power, found, random):
-    parts, names = model.parts, [parameter.result.column for parameter in model.space.parameters]
+    parts, names = model.plan.parts, [parameter.result.column for parameter in model.space.parameters]
     trials = np.prod([len(axis.grid) + 8 for axis in model.space.typical(power)[0]])
     count = int(np.clip(2e6 / (100 + model.trial_work), 18, 2000))
     designs = np.stack([values_of(name, parts, power, random, count) for name in names], axis=1)

@@ -10,8 +10,8 @@ from refute.draw import EVERY_KIND, KINDS, Dice, accepted
 from support import AWGN, EXAMPLES, FIGURES, ROOT, bits, drawn, rows, run, write
 
 import rateplot
-from rateplot.curves.model import Model
-from rateplot.curves.rules import all_warnings_about, warnings_about_points
+from rateplot.curves.advice import all_warnings_about, warnings_about_points
+from rateplot.curves.method import method_of
 from rateplot.spec.load import read_spec
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -77,7 +77,7 @@ def idle_keys(seed):
     for _ in range(20):
         parts, scenario = dice.parts(*EVERY_KIND[seed % len(EVERY_KIND)])
         parts = {key: value for key, value in parts.items() if key != "gain_db"} | {"tolerance": 1e-4}
-        if (scenario := accepted(parts)[0]) and Model(scenario).work < 5e4:
+        if (scenario := accepted(parts)[0]) and method_of(scenario.plan).work < 5e4:
             break
     else:
         return
@@ -85,14 +85,14 @@ def idle_keys(seed):
         point = scenario.rates(snr_db)
     except rateplot.RateplotError:
         return
-    if all_warnings_about(scenario) or [*warnings_about_points(scenario, point)]:
+    if all_warnings_about(scenario.plan) or [*warnings_about_points(scenario.plan, point)]:
         return
     for slot, written in parts.items():
         for key in sorted(written.keys() - {"kind"}) if isinstance(written, dict) else ():
             draw = (lambda slot=slot: dice.part(slot, parts[slot]["kind"])) if slot in KINDS else getattr(dice, slot)
             values = [value for _ in range(14) if (value := draw().get(key, written[key])) != written[key]]
             others = (accepted(parts | {slot: written | {key: value}})[0] for value in values)
-            outcomes = (differs(other, point) for other in others if other and Model(other).work < 2e5)
+            outcomes = (differs(other, point) for other in others if other and method_of(other.plan).work < 2e5)
             tried = 0
             for tried, outcome in enumerate(outcomes, 1):  # noqa: B007
                 if outcome:
@@ -114,7 +114,7 @@ def differs(scenario, point):
     same = same and all(
         np.allclose(other.parameters[key], x, rtol=1e-3, atol=0, equal_nan=True) for key, x in point.parameters.items()
     )
-    return not same or bool(all_warnings_about(scenario))
+    return not same or bool(all_warnings_about(scenario.plan))
 
 
 @pytest.mark.parametrize("seed", range(len(EVERY_KIND)))

@@ -9,7 +9,7 @@ import yaml
 from matplotlib.text import Text
 
 import rateplot
-from rateplot.channel.fading import Rayleigh
+from rateplot.extensions.simulation import fading_draws
 from tests.support import drawn, rows, run, write
 
 OUTAGE = """
@@ -61,7 +61,7 @@ def test_a_point_with_too_few_samples_is_left_out_with_a_warning(folder):
 
 
 def test_a_point_that_disagrees_is_drawn_where_it_is(folder, monkeypatch):
-    monkeypatch.setattr(Rayleigh, "sample", lambda self, random, count: random.exponential(2, count))
+    monkeypatch.setattr(fading_draws, "draw_gains", lambda law, random, count: random.exponential(2, count))
     found = drawn(OUTAGE)
     marks = simulated_rows(found.rates["a"])
     assert marks.parameters["simulated"] == pytest.approx(-np.expm1(-(10 ** (-marks.snr_db / 10)) / 2), rel=0.2)

@@ -1,4 +1,4 @@
-"""What theory says of a scenario at very low and very high SNR. Each part contributes its own factor."""
+"""What theory says of a scenario at very low and very high SNR. `paper/limits.py` has each rate's part in it."""
 
 import math
 from collections.abc import Callable
@@ -6,97 +6,91 @@ from functools import cache
 
 import numpy as np
 
-from rateplot.channel.csir.full import FullCsir
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import RateplotError
-from rateplot.core.needs import Offer
-from rateplot.core.setting import Setting
 from rateplot.core.tolerance import FINEST
-from rateplot.curves.design import open_parameters
+from rateplot.curves.method import method_of
 from rateplot.curves.model import Model
-from rateplot.curves.parts import Parts
+from rateplot.curves.quadrature_method import Quadrature
 from rateplot.numerics.extrapolation import Approximation
-from rateplot.power import Constant
+from rateplot.paper import limits
+from rateplot.paper.csir import FullCsir
+from rateplot.paper.plan import Plan, plan_for
+from rateplot.paper.power.base import Constant
+from rateplot.paper.rates import Capacity, ForwardGmi
 
 _REFINEMENTS = range(1, 6)
 """A moment is accepted once two successive refinements of the quadrature agree."""
 
 
-def low_snr_series(parts: Parts) -> tuple[Approximation | None, Approximation | None]:
+def low_snr_series(plan: Plan) -> tuple[Approximation | None, Approximation | None]:
     """R'(0) and -R''(0) in nats, from the moments of the effective gain, if all powers are proportional to P."""
-    if solver := parts.solver:
-        return _exact(solver.low_snr_series().first), _exact(solver.low_snr_series().second)
-    if not _is_proportional(parts):
+    if not isinstance(method := method_of(plan), Quadrature):
+        return _exact(method.low_snr_series().first), _exact(method.low_snr_series().second)
+    if not _is_proportional(plan):
         return None, None
-    model = Model(parts)
+    model = method.model
 
     @cache
     def series(refinement: int) -> FloatArray:
         uses, stages, setting = model.stages(1.0, refinement)
         with np.errstate(over="ignore", invalid="ignore"):
-            return uses * np.array(model.rate.low_snr_series(stages, model.input, setting))
+            return uses * np.array(limits.low_snr_series(model.rate, stages, model.input, setting))
 
     return _refined(lambda refinement: series(refinement)[0]), _refined(lambda refinement: series(refinement)[1])
 
 
-def high_snr_limit(parts: Parts) -> Approximation | None:
+def high_snr_limit(plan: Plan) -> Approximation | None:
     """In nats, and infinite if the rate grows without bound."""
-    if solver := parts.solver:
-        return _exact(solver.high_snr_limit())
-    model = Model(parts)
-    if _is_proportional(parts):
+    if not isinstance(method := method_of(plan), Quadrature):
+        return _exact(method.high_snr_limit())
+    model = method.model
+    if _is_proportional(plan):
         return _limit(model, model)
-    if parts.follows_the_power or Offer.KNOWN_GAIN not in parts.offers or Offer.TRAINING in parts.offers:
+    if plan.parts.follows_the_power or not plan.receiver_knows_gain or plan.channel.csir.is_trained:
         return None
     # With a known gain, all that matters in the end is which states get any power.
     if model.policy.powers_every_state:
-        limit = _limit(model, Model(parts.model_copy(update={"power": Constant(), "csir": FullCsir()})))
+        constant = method_of(plan_for(plan.parts.model_copy(update={"power": Constant(), "csir": FullCsir()})))
+        limit = _limit(model, constant.model) if isinstance(constant, Quadrature) else None
         # A limit of 0 comes from fades that no constant power overcomes, though an adaptive one may.
         return limit if limit and limit.value else None
-    has_given_powers = model.policy.is_proportional and Offer.GIVEN_POLICY in parts.offers
+    has_given_powers = model.policy.is_proportional and plan.has_a_given_policy
     return _limit(model, model) if has_given_powers else None
 
 
-def highest_rate(parts: Parts) -> float:
-    """In nats. No rate exceeds the input's entropy, or the rate of a given code."""
-    is_constant = parts.rate.has_a_fixed_code and not parts.follows_the_power
-    code = parts.rate.fixed_nats(Setting(np.ones(1))) if is_constant else None
-    return min(
-        math.inf if parts.rate.may_exceed_the_entropy else parts.input.entropy,
-        math.inf if code is None else code.item(),
+def is_bounded(plan: Plan) -> bool:
+    """An estimate's fixed error also bounds the rate, since it acts as noise that grows with the power."""
+    csir = plan.channel.csir
+    errs = csir.is_estimate and not (plan.receiver_knows_gain or csir.is_trained)
+    return min(limits.highest_rate(plan.rate, plan), plan.input.entropy) < math.inf or (
+        errs and not plan.parts.follows_the_power
     )
 
 
-def is_bounded(parts: Parts) -> bool:
-    """An estimate's fixed error also bounds the rate, since it acts as noise that grows with the power."""
-    offers = parts.offers
-    errs = Offer.ESTIMATED_FADING in offers and not offers & (Offer.KNOWN_GAIN | Offer.TRAINING)
-    return min(highest_rate(parts), parts.input.entropy) < math.inf or (errs and not parts.follows_the_power)
-
-
-def gains_without_bound(parts: Parts) -> bool:
+def gains_without_bound(plan: Plan) -> bool:
     """Whether R / P surely grows without bound as P falls: waterfilling then waits for ever larger known gains."""
-    channel = parts.channel
-    sees_every_gain = channel.csit.is_continuum(channel) and not channel.csit_is_useless
-    waterfills = (Offer.WATERFILLING | Offer.KNOWN_GAIN | Offer.TIGHT_RATE) in parts.offers
-    return waterfills and sees_every_gain and parts.fading.is_unbounded and not parts.follows_the_power
+    channel = plan.channel
+    sees_every_gain = channel.csit_is_continuous and not channel.csit_is_useless
+    waterfills = plan.waterfills and isinstance(plan.formula, Capacity)
+    return waterfills and sees_every_gain and plan.parts.fading.is_unbounded and not plan.parts.follows_the_power
 
 
-def may_gain_without_bound(parts: Parts) -> bool:
+def may_gain_without_bound(plan: Plan) -> bool:
     """That takes a transmitter that can wait for ever larger gains, and a receiver that can make use of them."""
-    channel = parts.channel
-    if not parts.fading.is_unbounded or channel.csit_is_useless or channel.transmitter_states == 1:
+    channel = plan.channel
+    if not plan.parts.fading.is_unbounded or channel.csit_is_useless or channel.transmitter_states == 1:
         return False
-    if (Offer.AWGN_DECODER | Offer.NO_CSIR) in parts.offers or _is_proportional(parts):
+    if (isinstance(plan.rate, ForwardGmi) and channel.has_no_csir) or _is_proportional(plan):
         return False
-    thresholds_move = Offer.GIVEN_POLICY not in parts.offers or parts.follows_the_power
+    thresholds_move = not plan.has_a_given_policy or plan.parts.follows_the_power
     return channel.transmitter_states is None or thresholds_move
 
 
-def _is_proportional(parts: Parts) -> bool:
+def _is_proportional(plan: Plan) -> bool:
     """Whether A is sqrt(P) times a gain whose law is the same at every P."""
-    is_fixed = not parts.follows_the_power and not open_parameters(parts)
-    return is_fixed and parts.working_policy.is_proportional and Offer.TRAINING not in parts.offers
+    is_fixed = not plan.parts.follows_the_power and not plan.open_parameters
+    return is_fixed and plan.policy.is_proportional and not plan.channel.csir.is_trained
 
 
 def _exact(value: float) -> Approximation | None:
@@ -108,7 +102,7 @@ def _limit(model: Model, sender: Model) -> Approximation | None:
 
     def limit(refinement: int) -> float:
         uses, stages, setting = sender.stages(1.0, refinement)
-        return uses * model.rate.high_snr_limit(stages, model.input, setting)
+        return uses * limits.high_snr_limit(model.rate, stages, model.input, setting)
 
     return _refined(limit)
 

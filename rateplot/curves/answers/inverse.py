@@ -225,3 +225,13 @@ def _numbers(values: ArrayLike, name: str) -> FloatArray:
     if array.ndim > 1 or not np.isfinite(array).all():
         raise InputError(f"{name} must be a finite number, or a flat list of them")
     return array
+
+
+def where_in_words(points: Rates, rows: BoolArray) -> str:
+    """Some points of a curve, by their SNRs or by the swept param."""
+    swept = next((name for name in points.parameters if name.startswith("param_")), None)
+    if not swept:
+        return snrs_in_words(points.snr_db[rows])
+    low, high = np.sort(points.parameters[swept][rows])[[0, -1]]
+    values = f"= {low:.3g}" if low == high else f"from {low:.3g} to {high:.3g}"
+    return f"for {swept.removeprefix('param_')} {values}"

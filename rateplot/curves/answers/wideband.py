@@ -1,7 +1,7 @@
 """A curve's limits at low and high SNR: from theory where the parts give it, and else extrapolated from its rates.
 
 With R(P) in nats, Eb/N0 tends to log 2 / R'(0), and the wideband slope is 2 R'(0)^2 / -R''(0) bits per 3 dB (Verdu
-2002; `eq:wideband` in Kramer 2023).
+2002; Kramer 2023, (37)).
 """
 
 import math
@@ -16,11 +16,12 @@ from rateplot.core.errors import RateplotError
 from rateplot.curves.answers import asymptotes
 from rateplot.curves.answers.inverse import MOST_ERROR_DB, WHY_UNKNOWN
 from rateplot.curves.answers.scan import Scan
-from rateplot.curves.design import open_parameters
 from rateplot.curves.evaluate import Evaluator
-from rateplot.curves.parts import Parts
-from rateplot.curves.points import SNR_RANGE_DB, Rates, join
+from rateplot.curves.points import Rates, join
 from rateplot.numerics.extrapolation import Approximation, derivative_at_zero, exponent_at_zero, keeps_rising, limit_of
+from rateplot.paper.limits import highest_rate
+from rateplot.paper.parts import SNR_RANGE_DB
+from rateplot.paper.plan import Plan
 
 LowSnr = Literal["converges", "falls without bound", "rises without bound", "unknown"]
 HighSnr = Literal["saturates", "grows", "unknown"]
@@ -109,11 +110,11 @@ def wideband(rates: Evaluator) -> Wideband:
     if rates.is_concave:
         # Such a curve cannot turn back, and theory gives both of its ends, so no rate is needed.
         low = _low_end(rates, no_points := rates(np.zeros(0)), 0.0)
-        return _assembled(low, _Least(False, _ebn0_limit(low)), *_high_end(rates.parts, no_points, 0.0))
+        return _assembled(low, _Least(False, _ebn0_limit(low)), *_high_end(rates.plan, no_points, 0.0))
     # The limits show at the ends of the range of received SNR. Whole decibels keep the grid exact.
-    shift = -round(rates.parts.gain_db)
+    shift = -round(rates.plan.parts.gain_db)
     scan = Scan(rates, (SNR_RANGE_DB[0] + shift, SNR_RANGE_DB[1] + shift))
-    low, high = _low_end(rates, scan.points, shift), _high_end(rates.parts, scan.points, shift)
+    low, high = _low_end(rates, scan.points, shift), _high_end(rates.plan, scan.points, shift)
     return _assembled(low, _least_ebn0(scan, low), *high)
 
 
@@ -150,9 +151,9 @@ def _decades(points: Rates, end: int) -> Rates | None:
 
 
 def _low_end(rates: Evaluator, points: Rates, shift: float) -> _LowEnd:
-    parts = rates.parts
-    first, second = asymptotes.low_snr_series(parts)
-    if asymptotes.gains_without_bound(parts):
+    plan = rates.plan
+    first, second = asymptotes.low_snr_series(plan)
+    if asymptotes.gains_without_bound(plan):
         return _LowEnd("falls without bound")
     if first and first.value == 0:
         return _LowEnd("rises without bound")
@@ -167,10 +168,10 @@ def _low_end(rates: Evaluator, points: Rates, shift: float) -> _LowEnd:
     # A very rare state can take over far below the usual range, so the finding must hold down there too.
     # A search's range ends before that.
     with suppress(RateplotError):
-        if not open_parameters(parts) and not _holds_at(rates, _DEEP[:1] + shift, found):
+        if not plan.open_parameters and not _holds_at(rates, _DEEP[:1] + shift, found):
             found = _extrapolated(join([rates(_DEEP + shift), points]), first)
     # A slow approach to a limit looks the same as a slow fall.
-    is_doubtful = found.trend == "falls without bound" and not asymptotes.may_gain_without_bound(parts)
+    is_doubtful = found.trend == "falls without bound" and not asymptotes.may_gain_without_bound(plan)
     return _LowEnd("unknown") if is_doubtful else found
 
 
@@ -278,16 +279,16 @@ def _hidden_depth(points: Rates, best: int) -> float:
 # High SNR
 
 
-def _high_end(parts: Parts, points: Rates, shift: float) -> tuple[HighSnr, Approximation | None]:
-    if limit := asymptotes.high_snr_limit(parts):
+def _high_end(plan: Plan, points: Rates, shift: float) -> tuple[HighSnr, Approximation | None]:
+    if limit := asymptotes.high_snr_limit(plan):
         if limit.value == math.inf:
             return "grows", None
         return "saturates", Approximation(limit.value / NATS_PER_BIT, limit.error / NATS_PER_BIT)
     if not len(points) or points.snr_db[-1] < shift + _HIGH_ENOUGH_DB or (end := _decades(points, -1)) is None:
         return "unknown", None
-    limit, highest = limit_of(end.rate_bits, end.error_bits), asymptotes.highest_rate(parts) / NATS_PER_BIT
+    limit, highest = limit_of(end.rate_bits, end.error_bits), highest_rate(plan.rate, plan) / NATS_PER_BIT
     if limit is None:
-        grows = keeps_rising(end.rate_bits, end.error_bits) and not asymptotes.is_bounded(parts)
+        grows = keeps_rising(end.rate_bits, end.error_bits) and not asymptotes.is_bounded(plan)
         return "grows" if grows else "unknown", None
     has_settled = limit.error <= max(_MOST_LIMIT_ERROR * limit.value, _NO_RATE_BITS)
     # A rate that is still 0 at the end of the range may begin beyond it.

@@ -13,10 +13,8 @@ from rateplot.core.results import Result, declared, declared_columns, result_nam
 from rateplot.core.tolerance import FINEST, Tolerance
 from rateplot.curves.answers.reference import COMPARISONS
 from rateplot.curves.formula import EBN0_VARIABLE, Formula
-from rateplot.curves.parts import Parts
-from rateplot.curves.points import RATE, RATE_ERROR, SNR
-from rateplot.curves.policy_shape import GAIN, RELATIVE_POWER
-from rateplot.data.rate_points import PointKeys
+from rateplot.curves.points import GAIN, RATE, RATE_ERROR, RELATIVE_POWER, SNR
+from rateplot.paper.parts import Parts
 from rateplot.spec.keys.appearance import PLACES, Axes, Axis, Inset, Note, Quantity, Size, Style, Text
 from rateplot.spec.keys.sweeps import ParamSweep, Snrs
 
@@ -30,14 +28,6 @@ _MAX_NOTES = 50
 _WIDEST_JOURNAL_PAGE = 7.5
 _FONT_ON_SLIDES = 7.0
 """In points, for each time that the usual figure fits into the page."""
-
-
-class DataEntry(PointKeys):
-    """Points from a file, drawn over the curves."""
-
-    file: Annotated[str, Field(description="A text, workbook, NumPy or MATLAB file, relative to the spec.")]
-    label: Annotated[Text | None, Field(description="For the legend; by default the file's name.")] = None
-    style: Annotated[Style, Field(default_factory=Style, description="By default markers without a line.")]
 
 
 class Simulation(Record):
@@ -104,7 +94,8 @@ class FormulaEntry(_Entry):
 
     @property
     def subject(self) -> Formula:
-        return Formula(self.formula, result_named(word(self.quantity).replace("-", "_")))
+        column = word(self.quantity).replace("-", "_")
+        return Formula(self.formula, declared(column) or result_named(column))
 
     @model_validator(mode="after")
     def _gives_a_column(self) -> Self:
@@ -207,7 +198,8 @@ class Page(Record):
     def logs(self) -> tuple[bool, bool]:
         def is_log(axis: Axis, quantity: str) -> bool:
             usual = self.sweep.scale if self.sweep and quantity.startswith("param_") else "linear"
-            return (axis.scale or ("log" if result_named(quantity).is_a_probability else usual)) == "log"
+            result = None if quantity.startswith("param_") else declared(quantity)
+            return (axis.scale or ("log" if result and result.is_a_probability else usual)) == "log"
 
         return is_log(self.axes.x, self.quantities[0]), is_log(self.axes.y, self.quantities[1])
 
@@ -220,7 +212,7 @@ class Page(Record):
 
     def _check_quantity(self, name: str, quantity: str) -> None:
         swept, path = [f"param_{self.sweep.param}"] if self.sweep else [], ("axes", name, "quantity")
-        if not declared(quantity) and quantity not in swept:
+        if quantity not in swept and not declared(quantity):
             hint = did_you_mean(quantity, [*swept, *declared_columns()], listing="choose from")
             raise FieldError(f"{quoted(quantity)} is no column of the CSV file{hint}", *path)
         if result_named(quantity) in COMPARISONS and not self.reference:

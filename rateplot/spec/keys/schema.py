@@ -6,8 +6,9 @@ from typing import Any
 from pydantic.json_schema import models_json_schema
 
 from rateplot.core.fields import TEMPLATE, any_spelling, spelling_pattern
+from rateplot.core.kinds import SHORTHANDS, load
 from rateplot.core.records import AnyKind
-from rateplot.spec.keys.format import CurveEntry, DataEntry, FormulaEntry, Page
+from rateplot.spec.keys.format import CurveEntry, FormulaEntry, Page
 
 Schema = dict[str, Any]
 
@@ -17,9 +18,8 @@ _WORDS = {"anyOf": [_WORD, {"type": "array", "contains": _WORD}]}
 
 
 def json_schema() -> Schema:
-    definitions = models_json_schema([(model, "validation") for model in (Page, CurveEntry, FormulaEntry, DataEntry)])[
-        1
-    ]["$defs"]
+    models = Page, CurveEntry, FormulaEntry, load("extensions.data.entry").DataEntry
+    definitions = models_json_schema([(model, "validation") for model in models])[1]["$defs"]
     page, curve, data = definitions.pop("Page"), {"$ref": "#/$defs/CurveEntry"}, {"$ref": "#/$defs/DataEntry"}
     # A curve's required keys may come from `defaults`.
     del definitions["CurveEntry"]["required"]
@@ -90,8 +90,8 @@ def _known_kinds() -> Schema:
     for key, field in CurveEntry.model_fields.items():
         for family in (note.family for note in field.metadata if isinstance(note, AnyKind)):
             known = {"anyOf": [{"enum": [*family.kinds, None]}, any_spelling(family.kinds), TEMPLATE]}
-            if family.shorthands:
-                known["anyOf"].append({"type": "string", "pattern": _in_any_spelling(family.shorthands)})
+            if key in SHORTHANDS:
+                known["anyOf"].append({"type": "string", "pattern": _in_any_spelling(SHORTHANDS[key])})
             slots[key] = {"if": {"type": "object"}, "then": _under(kind=known), "else": known}
     return _under(**slots)
 

@@ -11,8 +11,9 @@ from rateplot.core.errors import InputError, in_full, quoted
 from rateplot.core.fields import Choice, Design, FieldError, Number, Numbers, Reader
 from rateplot.core.hints import range_meant
 from rateplot.core.records import Record
-from rateplot.curves.points import SNR_RANGE_DB, WIDEST_SNR_RANGE_DB
+from rateplot.curves.points import WIDEST_SNR_RANGE_DB
 from rateplot.curves.trace import Variable
+from rateplot.paper.parts import SNR_RANGE_DB
 
 MAX_POINTS = 100_000
 MAX_SWEPT = 2000

@@ -1,0 +1,1 @@
+"""The capacity where the input's law must be sought too."""

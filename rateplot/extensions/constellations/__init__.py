@@ -1,0 +1,1 @@
+"""Inputs of finitely many points: their rates, BICM, and mercury/waterfilling."""

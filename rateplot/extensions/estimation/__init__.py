@@ -1,0 +1,1 @@
+"""Side information that is estimated: CSIR from pilots, and outdated CSIT."""

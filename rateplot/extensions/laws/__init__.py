@@ -1,0 +1,1 @@
+"""More fading laws, their products, and the probabilities of their tails."""

@@ -1,0 +1,82 @@
+"""Rice fading."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+from scipy.special import i0e
+
+from rateplot.core.arrays import FloatArray
+from rateplot.core.errors import InputError
+from rateplot.core.fields import Number
+from rateplot.numerics.quadrature import Singularity
+from rateplot.numerics.rice import rice_coherence, rice_rule
+from rateplot.paper.fading.base import GainLaw, Phase
+from rateplot.paper.fading.continuous import ContinuousFading
+from rateplot.paper.fading.rayleigh import by_row
+
+
+class Rice(ContinuousFading):
+    """A line of sight of known phase, plus a Rayleigh diffuse part. With k = 0 this is Rayleigh fading."""
+
+    kind = "rice"
+    is_plain = True
+    k: Annotated[float, Number(0, 10_000), Field(description="Line-of-sight power over diffuse power.")] = 0.0
+    k_db: Annotated[float | None, Number(-100, 40), Field(description="The same in dB, in place of k.")] = None
+
+    @classmethod
+    def required_keys(cls) -> list[str]:
+        return ["k"]
+
+    @model_validator(mode="after")
+    def _has_one_factor(self) -> Self:
+        if len(self.model_fields_set & {"k", "k_db"}) != 1:
+            raise InputError("give the Rice factor as either `k` or `k_db`")
+        # The record is frozen, but not yet in use.
+        vars(self)["k"] = self.k if self.k_db is None else 10 ** (self.k_db / 10)
+        return self
+
+    @property
+    def phase_law(self) -> Phase:
+        return "partial" if self.k else "uniform"
+
+    @property
+    def gaussian(self) -> tuple[float, float]:
+        return self.k / (self.k + 1), 1 / (self.k + 1)
+
+    def log_density(self, g: FloatArray) -> FloatArray:
+        radius, los_mean = np.sqrt((self.k + 1) * g), math.sqrt(self.k)
+        return np.log((self.k + 1) * i0e(2 * los_mean * radius)) - (radius - los_mean) ** 2
+
+    def coherence(self, g: FloatArray) -> FloatArray | float:
+        los_mean, std = np.sqrt(self.gaussian)
+        return rice_coherence(los_mean, std, np.sqrt(g)) if self.k else 0.0
+
+    def estimated(self, known: FloatArray) -> GainLaw:
+        los_power, diffuse_variance = self.gaussian
+        return GaussianGains(np.full_like(known, los_power), diffuse_variance * known)
+
+
+@dataclass(frozen=True)
+class GaussianGains:
+    """|H|^2 for a complex Gaussian H, with |E H|^2 and Var H for each power."""
+
+    los_power: FloatArray
+    diffuse_variance: FloatArray
+
+    def rule(
+        self,
+        low: FloatArray,
+        high: FloatArray,
+        refinement: int,
+        *,
+        effort: float = 1.0,
+        singularity: Singularity = None,
+    ) -> tuple[FloatArray, FloatArray]:
+        los_mean, std = (np.sqrt(by_row(values, low)) for values in (self.los_power, self.diffuse_variance))
+        radius, w = rice_rule(
+            los_mean, std, np.sqrt(low), np.sqrt(high), refinement, effort=effort, graded=singularity == "root"
+        )
+        return radius**2, w

@@ -1,0 +1,1 @@
+"""Fading from a file of measured gains or matrices."""

@@ -1,1 +1,0 @@
-"""Tools for Monte Carlo. They use no quadrature, so that a simulation is a second opinion."""
