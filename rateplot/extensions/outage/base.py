@@ -1,7 +1,7 @@
 """What the rates of quasi-static fading share. A codeword sees one gain, and fails if I(|A|^2) is below its rate."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Annotated, ClassVar, TypeAlias
 
@@ -13,22 +13,20 @@ from rateplot.core.fields import Number, Truth
 from rateplot.core.results import Accuracy, Result, Results, declare
 from rateplot.core.setting import P_HAT, Setting
 from rateplot.core.terms import Terms
-from rateplot.curves.method import Solution
 from rateplot.curves.points import RATE
 from rateplot.extensions.laws.tails import Tails, tails_of
 from rateplot.extensions.mimo.channels import MimoChannel, QuasiStaticRate
-from rateplot.extensions.outage.information import BlockInformation, Information, information_of
+from rateplot.extensions.outage.codewords import Codewords
+from rateplot.extensions.outage.information import Information, information_of
 from rateplot.extensions.outage.rate_law import RateLaw
-from rateplot.extensions.outage.short_codewords import ShortCodewords
-from rateplot.extensions.outage.slow_channel import SlowChannel, snr_law_of, snr_ratios
-from rateplot.extensions.outage.snr_law import SnrLaw
+from rateplot.extensions.outage.slow_channel import SlowChannel
 from rateplot.paper.cells import Cells
 from rateplot.paper.channel import Channel
 from rateplot.paper.gain import EffectiveGain
 from rateplot.paper.inputs import Flash, Input
 from rateplot.paper.limits import highest_rate
 from rateplot.paper.plan import Plan, extended
-from rateplot.paper.power.base import Power, Stage
+from rateplot.paper.power.base import Power
 from rateplot.paper.power.truncated import Tci
 from rateplot.paper.profile import Profile
 from rateplot.paper.refusals import Refusal, refusals
@@ -86,28 +84,11 @@ class OutageRate(QuasiStaticRate):
 
     @property
     def results(self) -> set[Result]:
-        """Those that `total` returns."""
+        """Those that `over` returns."""
         return set(map(self.result, self.varying_keys))
 
-    def total(self, stages: Sequence[Stage], input: Input, setting: Setting) -> tuple[Terms, Results]:
-        """The terms of a whole block, and the rate's own columns."""
-        information, ratios = information_of(input, setting), snr_ratios(stages)
-        if self.length:
-            return self.over_short(
-                ShortCodewords(snr_law_of(stages), information, self.length, self.added_nats), setting
-            )
-        if ratios[0] != 1:
-            information = BlockInformation(information, [stage.fraction for stage in stages], ratios)
-        return self.over(snr_law_of(stages), information, setting)
-
-    def over(self, snr_law: SnrLaw, information: Information, setting: Setting) -> tuple[Terms, Results]:
-        raise NotImplementedError
-
-    def over_short(self, codewords: ShortCodewords, setting: Setting) -> tuple[Terms, Results]:
-        raise NotImplementedError
-
-    def over_matrices(self, law: RateLaw, setting: Setting) -> Solution:
-        """For a setting of one row."""
+    def over(self, codewords: Codewords, setting: Setting) -> tuple[Terms, Results]:
+        """The rate and its own columns."""
         raise NotImplementedError
 
     def typical_error(self, law: RateLaw) -> float:

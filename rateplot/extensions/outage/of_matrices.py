@@ -11,6 +11,7 @@ from rateplot.core.arrays import FloatArray, from_db
 from rateplot.core.errors import NotConvergedError
 from rateplot.core.results import Result
 from rateplot.core.setting import Setting, failure
+from rateplot.core.terms import Terms
 from rateplot.core.tolerance import FINEST
 from rateplot.curves.answers.inverse import where_in_words
 from rateplot.curves.method import Method, Solution
@@ -19,8 +20,9 @@ from rateplot.extensions.mimo.channels import MimoChannel
 from rateplot.extensions.mimo.mean_rates import ROUNDING, MatrixMethod
 from rateplot.extensions.mimo.sample import Sample
 from rateplot.extensions.outage.base import OUTAGE_ERROR, OutageRate
+from rateplot.extensions.outage.codewords import Success
 from rateplot.extensions.outage.log_det import MOST_MODES, LogDetLaw
-from rateplot.extensions.outage.rate_law import RateLaw
+from rateplot.extensions.outage.rate_law import RateLaw, Split
 from rateplot.extensions.outage.sampled_rate_law import sampled_rate_law
 from rateplot.paper.plan import Plan
 
@@ -29,6 +31,30 @@ _MOST_MATRICES = 1 << 20
 _WORK_OF_AN_INVERSION = 1.5e5
 _WORK_OF_A_SOLUTION = 12
 """Relative to one evaluation of the rates."""
+
+
+@dataclass(frozen=True)
+class _MatrixCodewords:
+    """For one power."""
+
+    law: RateLaw
+
+    def largest_rate(self, allowed: FloatArray) -> Terms:
+        nats, error = self.law.quantile(allowed.item())
+        return Terms.of(np.array([nats]), error=error)
+
+    def best_rate(self) -> FloatArray:
+        return np.array([self.law.best_rate()])
+
+    def throughput(self, nats: FloatArray, *, is_given: bool) -> Success:
+        outage, success, error, is_resolved = self.law.split(nats.item()) if nats.item() else Split(0.0, 1.0, 0.0)
+        is_known = is_resolved or outage > success
+        if not is_resolved and success < outage:
+            # A few successes would be drawn as a staircase.
+            outage, success, error = 1.0, 0.0, success + error
+        left_by_the_search = 0.0 if is_given else self.law.resolution * success
+        terms = Terms.of(nats * success, error=nats * (error + left_by_the_search))
+        return Success(terms, np.array([outage if is_known else math.nan]), np.array([error if is_known else math.inf]))
 
 
 @dataclass(frozen=True)
@@ -96,7 +122,8 @@ class MatrixOutage(MatrixMethod):
     def _point(self, power: float) -> Solution:
         setting = Setting(np.array([power]))
         try:
-            return self.rate.over_matrices(self._law(self.stream_snr(setting.power).item()), setting)
+            terms, results = self.rate.over(_MatrixCodewords(self._law(self.stream_snr(setting.power).item())), setting)
+            return Solution(terms.nats, terms.error, results)
         except NotConvergedError as error:
             raise failure(str(error), power) from None
 

@@ -16,7 +16,10 @@ from rateplot.curves.model import Model
 from rateplot.curves.quadrature_method import Quadrature
 from rateplot.curves.refine import refined
 from rateplot.extensions.outage.base import OutageRate
-from rateplot.extensions.outage.information import information_of
+from rateplot.extensions.outage.codewords import Codewords, LongCodewords
+from rateplot.extensions.outage.information import BlockInformation, information_of
+from rateplot.extensions.outage.short_codewords import ShortCodewords
+from rateplot.extensions.outage.slow_channel import snr_law_of, snr_ratios
 from rateplot.numerics.search import LineSearch, Problem, run_together
 from rateplot.paper.channel import Channel, NoCsit
 from rateplot.paper.csir import FullCsir
@@ -73,7 +76,15 @@ class _OutageModel(Model):
         return replace(setting, chosen={**setting.chosen, parameter.result: values})
 
     def total(self, stages: Sequence[Stage], setting: Setting) -> tuple[Terms, Results]:
-        return self.rate.total(stages, self.input, setting)
+        return self.rate.over(self._codewords(stages, setting), setting)
+
+    def _codewords(self, stages: Sequence[Stage], setting: Setting) -> Codewords:
+        snr_law, information, rows = snr_law_of(stages), information_of(self.input, setting), np.arange(len(setting))
+        if self.rate.length:
+            return ShortCodewords(snr_law, information, rows, self.rate.length, self.rate.added_nats)
+        if (ratios := snr_ratios(stages))[0] != 1:
+            information = BlockInformation(information, [stage.fraction for stage in stages], ratios)
+        return LongCodewords(snr_law, information, rows)
 
     def results(self, power: float) -> set[Result]:
         return (super().results(power) - set(map(self.rate.result, self.rate.varying_keys))) | self.rate.results

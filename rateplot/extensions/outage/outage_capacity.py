@@ -13,14 +13,12 @@ from rateplot.core.fields import Number, Varying
 from rateplot.core.results import Label, Results
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
-from rateplot.curves.method import Solution
 from rateplot.extensions.laws.tails import Tails
 from rateplot.extensions.outage.base import THRESHOLD_MARGIN, Inversion, OutageRate, of_the_length
+from rateplot.extensions.outage.codewords import Codewords
 from rateplot.extensions.outage.information import Information
 from rateplot.extensions.outage.rate_law import RateLaw
-from rateplot.extensions.outage.short_codewords import ShortCodewords
 from rateplot.extensions.outage.slow_channel import snr_law_of, snr_ratios
-from rateplot.extensions.outage.snr_law import SnrLaw
 from rateplot.paper.channel import Channel
 from rateplot.paper.inputs import Input, LowSnrSeries
 from rateplot.paper.limits import high_snr_limit, low_snr_series
@@ -53,16 +51,8 @@ class OutageCapacity(OutageRate):
         Field(description="The outage probability that is allowed."),
     ]
 
-    def over(self, snr_law: SnrLaw, information: Information, setting: Setting) -> tuple[Terms, Results]:
-        snr = snr_law.quantile(setting.number(self, "probability"))
-        return Terms.of(information(snr, np.arange(len(setting)))), setting.varying(self)
-
-    def over_short(self, codewords: ShortCodewords, setting: Setting) -> tuple[Terms, Results]:
+    def over(self, codewords: Codewords, setting: Setting) -> tuple[Terms, Results]:
         return codewords.largest_rate(setting.number(self, "probability")), setting.varying(self)
-
-    def over_matrices(self, law: RateLaw, setting: Setting) -> Solution:
-        nats, error = law.quantile(setting.number(self, "probability").item())
-        return Solution(np.array([nats]), np.array([error]), setting.varying(self))
 
     def typical_error(self, law: RateLaw) -> float:
         nats, error = law.quantile(self.probability if isinstance(self.probability, float) else _USUAL)

@@ -13,6 +13,7 @@ from scipy.special import log_ndtr
 from rateplot.core.arrays import NEGLIGIBLE, FloatArray, IntArray
 from rateplot.core.errors import NotConvergedError
 from rateplot.core.terms import Terms
+from rateplot.extensions.outage.codewords import Success
 from rateplot.extensions.outage.information import Information
 from rateplot.extensions.outage.snr_law import SnrLaw
 from rateplot.numerics.search.boundary import best_product
@@ -31,6 +32,7 @@ _ROOT_TOLERANCE = 1e-14
 class ShortCodewords:
     snr_law: SnrLaw
     information: Information
+    rows: IntArray
     length: int
     log_term: float
     """c, in nats."""
@@ -64,27 +66,24 @@ class ShortCodewords:
         width = np.minimum(self._std(snr, rows) / slope, 1.0)
         return snr[:, None] * np.exp(np.outer(width, _DEVIATIONS))
 
-    def throughput(self, nats: FloatArray) -> tuple[Terms, FloatArray]:
-        """And the outage probability."""
-        rows = np.arange(len(nats))
+    def throughput(self, nats: FloatArray, *, is_given: bool) -> Success:
+        rows = self.rows
         success, outage = (self._probability(nats, rows, side) for side in (1, -1))
         error = np.zeros(len(nats))
         if shift := self.information.relative_error:
             error = np.abs(self._probability(nats * (1 + shift), rows, 1) - success)
-        return Terms.of(nats * success, error=nats * error), outage
+        return Success(Terms.of(nats * success, error=nats * error), outage)
 
     def _probability(self, nats: FloatArray, rows: IntArray, side: int) -> FloatArray:
         probability = np.exp(self.log_probability(nats, rows, side))
         return np.where(probability > NEGLIGIBLE, probability, 0.0)
 
-    def best_rate(self, count: int) -> FloatArray:
-        """The one with the largest throughput, in each of so many rows."""
-
+    def best_rate(self) -> FloatArray:
         def factors(nats: FloatArray, rows: IntArray) -> tuple[FloatArray, FloatArray]:
             flat = np.broadcast_to(rows, nats.shape).ravel()
             return nats, self._probability(nats.ravel(), flat, 1).reshape(nats.shape)
 
-        return best_product(factors, count, is_smooth=True)
+        return best_product(factors, len(self.rows), is_smooth=True)
 
     def largest_rate(self, allowed: FloatArray) -> Terms:
         """The largest rate that fails with at most the allowed probability, in each row; 0 if there is none."""

@@ -12,14 +12,12 @@ from rateplot.core.fields import OPTIMAL, Design, Number, Varying
 from rateplot.core.results import Result, Results, Unit, declare
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
-from rateplot.curves.method import Solution
 from rateplot.extensions.laws.tails import Tails
 from rateplot.extensions.outage.base import OUTAGE_ERROR, OUTAGE_PROBABILITY, THRESHOLD_MARGIN, Inversion, OutageRate
+from rateplot.extensions.outage.codewords import Codewords
 from rateplot.extensions.outage.information import Information, information_of
-from rateplot.extensions.outage.rate_law import RateLaw, Split
-from rateplot.extensions.outage.short_codewords import ShortCodewords
+from rateplot.extensions.outage.rate_law import RateLaw
 from rateplot.extensions.outage.slow_channel import snr_law_of
-from rateplot.extensions.outage.snr_law import SnrLaw
 from rateplot.numerics.search.boundary import best_product, boundary
 from rateplot.paper.channel import Channel
 from rateplot.paper.inputs import Input, LowSnrSeries
@@ -54,46 +52,18 @@ class Throughput(OutageRate):
     def fixed_nats(self, setting: Setting) -> FloatArray | None:
         return setting.number(self, "bits") * NATS_PER_BIT if self.has_a_fixed_code else None
 
-    def over(self, snr_law: SnrLaw, information: Information, setting: Setting) -> tuple[Terms, Results]:
-        rows = np.arange(len(setting))
-        nats = self.fixed_nats(setting)
-        if nats is None:
-            nats = (1 - _CODE_MARGIN) * information(snr_law.best_snr(information, len(rows)), rows)
-        least, snr = information.snr_bounds_for(nats)
-        outage, success = (np.where(tail > NEGLIGIBLE, np.minimum(tail, 1.0), 0.0) for tail in snr_law.split(snr, rows))
-        error = 0.0 if least is snr or not self.has_a_fixed_code else nats * _success_error(snr_law, least, snr)
-        return Terms.of(nats * success, error=error), self._results(nats, outage)
-
-    def over_short(self, codewords: ShortCodewords, setting: Setting) -> tuple[Terms, Results]:
+    def over(self, codewords: Codewords, setting: Setting) -> tuple[Terms, Results]:
         if (nats := self.fixed_nats(setting)) is None:
-            nats = (1 - _CODE_MARGIN) * codewords.best_rate(len(setting))
-        terms, outage = codewords.throughput(nats)
-        return terms, self._results(nats, outage)
-
-    def over_matrices(self, law: RateLaw, setting: Setting) -> Solution:
-        if (nats := self.fixed_nats(setting)) is None:
-            nats = np.array([(1 - _CODE_MARGIN) * law.best_rate()])
-        outage, success, error, is_resolved = law.split(nats.item()) if nats.item() else Split(0.0, 1.0, 0.0)
-        is_known = is_resolved or outage > success
-        if not is_resolved and success < outage:
-            # A few successes would be drawn as a staircase.
-            outage, success, error = 1.0, 0.0, success + error
-        results = self._results(nats, np.array([outage if is_known else math.nan]))
-        left_by_the_search = 0.0 if self.has_a_fixed_code else law.resolution * success
-        return Solution(
-            nats * success,
-            nats * (error + left_by_the_search),
-            results | {OUTAGE_ERROR: np.array([error if is_known else math.inf])},
-        )
+            nats = (1 - _CODE_MARGIN) * codewords.best_rate()
+        terms, outage, outage_error = codewords.throughput(nats, is_given=self.has_a_fixed_code)
+        results = ({CODE_BITS: nats / NATS_PER_BIT} if self.varying_keys else {}) | {OUTAGE_PROBABILITY: outage}
+        return terms, results if outage_error is None else results | {OUTAGE_ERROR: outage_error}
 
     def typical_error(self, law: RateLaw) -> float:
         if not (nats := law.rough_best_rate()):
             return 0.0
         split = law.split(nats)
         return split.error / split.success if split.success else math.inf
-
-    def _results(self, nats: FloatArray, outage: FloatArray) -> Results:
-        return ({CODE_BITS: nats / NATS_PER_BIT} if self.varying_keys else {}) | {OUTAGE_PROBABILITY: outage}
 
     def inversion_threshold(
         self, tails: Tails, inversion: Inversion, information: Information, setting: Setting
@@ -123,16 +93,6 @@ class OutageProbability(Throughput):
     bits: Annotated[
         Varying, Number(high=1000, positive=True, varies=True), Field(description="The code's rate, in bits per use.")
     ]
-
-
-def _success_error(snr_law: SnrLaw, least: FloatArray, most: FloatArray) -> FloatArray:
-    """The error of the probability of no outage, if the SNR that the code needs is known only between two bounds."""
-    rows = np.arange(len(least))
-    (outage, success), (least_outage, most_success) = snr_law.split(most, rows), snr_law.split(least, rows)
-    error = np.where(outage < success, outage - least_outage, most_success - success)
-    # An inversion that is designed for the upper bound hides the lower one, but its threshold depends on the bound.
-    is_designed = snr_law.tails.is_smooth & (snr_law.split(most * (1 + 1e-10), rows)[1] < success / 2)
-    return np.where(is_designed, np.minimum(outage, success) * (1 - least / most), np.abs(error))
 
 
 @low_snr_series.register

@@ -19,7 +19,7 @@ from rateplot.extensions.outage.base import OUTAGE_ERROR, OUTAGE_PROBABILITY, Ou
 from rateplot.extensions.simulation.context import SimulationContext
 from rateplot.extensions.simulation.experiment import experiment, received_snrs
 from rateplot.extensions.simulation.matrix_links import MatrixLink
-from rateplot.extensions.simulation.outage_codewords import Codewords, SampleMean
+from rateplot.extensions.simulation.outage_codewords import DrawnCodewords, SampleMean
 from rateplot.extensions.simulation.outage_estimates import code_nats, estimate_rate
 from rateplot.extensions.simulation.symbols import information_at_one_snr
 from rateplot.paper.plan import Plan
@@ -155,7 +155,7 @@ def _over_codewords(
         snr[start : start + batch], sent = draw(min(batch, count - start))
         power.add(sent / context.power)
         advance(len(sent) * samples // count)
-    codewords = Codewords(snr, information, LIMIT)
+    codewords = DrawnCodewords(snr, information, LIMIT)
     if rate.length:
         codewords = codewords.of_length(rate.length, rate.added_nats, context.random)
     nats, stderr, *_ = estimate_rate(rate, context, codewords, claim * NATS_PER_BIT)

@@ -28,7 +28,7 @@ class SampleMean(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Codewords:
+class DrawnCodewords:
     snr: FloatArray
     information: Callable[[float], SampleMean]
     """The input's information at one SNR."""
@@ -41,7 +41,7 @@ class Codewords:
         values, counts = self._distinct
         return values[counts > max(_LEAST_ATOM * len(self.snr), 1)]
 
-    def of_length(self, length: int, added_nats: float, random: np.random.Generator) -> "Codewords":
+    def of_length(self, length: int, added_nats: float, random: np.random.Generator) -> "DrawnCodewords":
         """Short codewords. What each carries is normal about the information, and takes the place of its SNR."""
         nats, stderr, std, std_error = self._estimates()
         deviation = random.normal(size=len(nats)) / math.sqrt(length)
@@ -54,7 +54,7 @@ class Codewords:
             low, high = np.clip(rising.searchsorted(value) + np.array([-_NEIGHBOURS, _NEIGHBOURS]), 0, len(rising))
             return SampleMean(value, float(errors[high] - errors[low]) / (high - low))
 
-        return Codewords(carried, with_its_error, self.limit)
+        return DrawnCodewords(carried, with_its_error, self.limit)
 
     def _estimates(self) -> FloatArray:
         """The fields of `information` at each drawn SNR."""

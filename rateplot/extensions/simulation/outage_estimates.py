@@ -10,18 +10,18 @@ from rateplot.extensions.outage.base import OutageRate
 from rateplot.extensions.outage.outage_capacity import OutageCapacity
 from rateplot.extensions.outage.throughput import CODE_BITS, Throughput
 from rateplot.extensions.simulation.context import SimulationContext
-from rateplot.extensions.simulation.outage_codewords import Codewords, SampleMean
+from rateplot.extensions.simulation.outage_codewords import DrawnCodewords, SampleMean
 
 
 @singledispatch
-def estimate_rate(rate: OutageRate, context: SimulationContext, codewords: Codewords, claim: float) -> SampleMean:
+def estimate_rate(rate: OutageRate, context: SimulationContext, codewords: DrawnCodewords, claim: float) -> SampleMean:
     """The `claim` serves only to break ties."""
     raise NotImplementedError
 
 
 @estimate_rate.register
 def _outage_capacity(
-    rate: OutageCapacity, context: SimulationContext, codewords: Codewords, claim: float
+    rate: OutageCapacity, context: SimulationContext, codewords: DrawnCodewords, claim: float
 ) -> SampleMean:
     """The information at the drawn SNRs' quantile. A confidence interval for its rank gives the error."""
     allowed, count = context.number(rate, "probability"), len(codewords.snr)
@@ -42,7 +42,7 @@ def _outage_capacity(
 
 
 @estimate_rate.register
-def _throughput(rate: Throughput, context: SimulationContext, codewords: Codewords, claim: float) -> SampleMean:
+def _throughput(rate: Throughput, context: SimulationContext, codewords: DrawnCodewords, claim: float) -> SampleMean:
     outage, stderr = codewords.outage(nats := code_nats(rate, context))
     return SampleMean(nats * (1 - outage), nats * stderr)
 

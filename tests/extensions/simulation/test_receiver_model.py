@@ -9,7 +9,7 @@ from rateplot.extensions.constellations.alphabet import Alphabet
 from rateplot.extensions.simulation.context import SimulationContext, spiral_points
 from rateplot.extensions.simulation.demapper import bitwise_density, symbol_density
 from rateplot.extensions.simulation.draws import Symbols
-from rateplot.extensions.simulation.outage_codewords import Codewords, SampleMean
+from rateplot.extensions.simulation.outage_codewords import DrawnCodewords, SampleMean
 from rateplot.extensions.simulation.receiver_model import (
     ReceiverModel,
     awgn_metric,
@@ -85,7 +85,7 @@ def test_a_context_takes_powers_with_the_mean_gain_and_thresholds_without():
 
 def test_codewords_know_their_atoms_and_the_snr_for_a_rate():
     snr = np.concatenate([np.full(50, 3.0), np.arange(100) / 10 + 0.05])
-    codewords = Codewords(snr, lambda x: SampleMean(np.log1p(x), 0.1), limit=4.5)
+    codewords = DrawnCodewords(snr, lambda x: SampleMean(np.log1p(x), 0.1), limit=4.5)
     assert codewords.atoms.tolist() == [3.0]
     assert [codewords.snr_for(np.log(3), stderrs) for stderrs in (0, -1)] == pytest.approx([2.05, 2.35])
     assert codewords.snr_for(9.0, 0) == np.inf
