@@ -4,18 +4,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rateplot.core.arrays import FloatArray, from_db
+from rateplot.core.arrays import BoolArray, FloatArray, IntArray, from_db
 from rateplot.core.errors import quoted
 from rateplot.core.expression import Expression
 from rateplot.core.results import Result
 from rateplot.core.setting import RangeError
 from rateplot.core.tolerance import FINEST
 from rateplot.curves.points import EBN0, RATE, WIDEST_SNR_RANGE_DB, Rates
+from rateplot.numerics.roots import boundary
 
 EBN0_VARIABLE = "EbN0"
 _ROUNDING = 1e-14
 _EBN0_GRID_DB = np.arange(-220.0, 220.0, 0.25)
-_BISECTIONS = 52
 
 
 @dataclass(frozen=True)
@@ -76,8 +76,9 @@ def _rates_by_ebn0(rate: Expression, power: FloatArray) -> FloatArray:
     )
     exists = steps < len(grid)
     low, high = (grid[::-1][np.minimum(index, len(grid) - 1)] for index in (steps, steps - 1))
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        is_like_high = (power_at(middle) >= power) == starts_above
-        low, high = np.where(is_like_high, low, middle), np.where(is_like_high, middle, high)
-    return np.where(exists, power / high, 0.0)
+
+    def is_below_the_root(ebn0: FloatArray, rows: IntArray) -> BoolArray:
+        is_like_low = (power_at(np.clip(ebn0, low[rows], high[rows])) >= power[rows]) != starts_above[rows]
+        return (ebn0 <= low[rows]) | (is_like_low & (ebn0 < high[rows]))
+
+    return np.where(exists, power / boundary(is_below_the_root, len(power))[1], 0.0)

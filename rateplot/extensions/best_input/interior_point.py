@@ -13,7 +13,7 @@ import numpy as np
 from scipy.special import entr
 
 from rateplot.core.arrays import BoolArray, FloatArray, IntArray
-from rateplot.numerics.search.boundary import boundary
+from rateplot.numerics.roots import boundary
 
 _SHRINK = 10
 """The barrier's weight falls by this factor at a time."""

@@ -14,7 +14,7 @@ from rateplot.core.errors import NotConvergedError
 from rateplot.numerics.atoms import Atoms
 from rateplot.numerics.density import Density
 from rateplot.numerics.quadrature import BATCH, Integrand, gauss_legendre, log_integrals
-from rateplot.numerics.search.boundary import boundary
+from rateplot.numerics.roots import boundary
 from rateplot.numerics.special import softmax
 from rateplot.paper.fading.base import Fading
 from rateplot.paper.fading.continuous import ContinuousFading

@@ -10,7 +10,7 @@ from rateplot.extensions.constellations.alphabet import Alphabet
 from rateplot.extensions.constellations.coded_modulation import information_table
 from rateplot.extensions.constellations.constellation import Constellation
 from rateplot.extensions.outage.dispersion import dispersion_table
-from rateplot.numerics.search.boundary import boundary
+from rateplot.numerics.roots import boundary
 from rateplot.paper.inputs import Input
 
 _TABLE_ERROR = 2e-14

@@ -17,9 +17,9 @@ import numpy as np
 from scipy.special import erfc, gammaincc, gammaincinv
 
 from rateplot.core.arrays import NEGLIGIBLE, ComplexArray, FloatArray
-from rateplot.core.errors import NotConvergedError
 from rateplot.extensions.outage.rate_law import SmoothRateLaw, Split
 from rateplot.numerics.quadrature import gauss_legendre
+from rateplot.numerics.roots import newton_root
 from rateplot.numerics.special import log_gamma_density
 
 MOST_MODES = 16
@@ -36,7 +36,6 @@ _LOG_STEP = 0.025
 """In log x. It resolves the peak for 1,024 antennas."""
 _NEAR, _REUSED = 0.3, 1.5
 """How many standard deviations a new tilt's mean may be from the rate, and an old one's."""
-_MOST_STEPS = 100
 
 
 class _Tilt:
@@ -164,16 +163,16 @@ class LogDetLaw(SmoothRateLaw):
         return bool(gammaincc(self._modes * (self._modes + self._surplus), trace) < NEGLIGIBLE)
 
     def _saddle_point(self, nats: float) -> _Tilt:
-        """Newton's method on 1 / mean, which is about linear in c at low SNR, with bisection as the safeguard."""
+        """Newton's method on 1 / mean, which is about linear in c at low SNR."""
         side = 1.0 if nats < self._plain.mean else -1.0
-        low, high, size = 0.0, math.inf, 1 / self._plain.std
-        for _ in range(_MOST_STEPS):
-            tilt = self._tilt(side * size)
+        tilts: list[_Tilt] = []
+
+        def step_from(size: float) -> float:
+            tilts.append(tilt := self._tilt(side * size))
             is_negligible = tilt.log_transform + tilt.c * nats < math.log(NEGLIGIBLE)
             if abs(tilt.mean - nats) <= _NEAR * tilt.std or is_negligible:
-                return tilt
-            low, high = (size, high) if side * (tilt.mean - nats) > 0 else (low, size)
-            size += side * (tilt.mean - nats) * tilt.mean / nats / tilt.std**2
-            if not low < size < high:
-                size = (low + high) / 2 if high < math.inf else 2 * low
-        raise NotConvergedError("the law of the matrix's rate cannot be inverted", 0)
+                return 0.0
+            return side * (tilt.mean - nats) * tilt.mean / nats / tilt.std**2
+
+        newton_root(step_from, 1 / self._plain.std, "the law of the matrix's rate cannot be inverted", low=0.0)
+        return tilts[-1]

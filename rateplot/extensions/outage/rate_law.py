@@ -8,11 +8,10 @@ from typing import ClassVar, NamedTuple
 from scipy.special import ndtri
 
 from rateplot.core.arrays import NEGLIGIBLE
-from rateplot.core.errors import NotConvergedError
 from rateplot.numerics.extrapolation import Approximation
+from rateplot.numerics.roots import newton_root
 
 UNKNOWN = Approximation(math.nan, math.inf)
-_MOST_STEPS = 100
 _MOST_GROWTH = 4.0
 """Of a step over the one before, while the root is not yet bracketed."""
 
@@ -92,15 +91,18 @@ class SmoothRateLaw(RateLaw):
 
 
 def _secant_root(rising: Callable[[float], float], start: float, unit: float, width: float) -> tuple[float, float]:
-    """A root and the slope there. The first guess at the slope is 1 / unit, and bisection is the safeguard."""
-    low, high, x, y, slope, step = -math.inf, math.inf, start, rising(start), 1 / unit, unit
-    for _ in range(_MOST_STEPS):
-        low, high = (x, high) if y < 0 else (low, x)
-        step = -math.copysign(min(abs(y / slope), _MOST_GROWTH * max(abs(step), unit)), y)
-        if abs(step) <= width:
-            return x + step, slope
-        if not low < x + step < high:
-            step = (low + high) / 2 - x
-        x, before, y = x + step, y, rising(x + step)
-        slope = (y - before) / step if (y - before) / step > 0 else slope / _MOST_GROWTH
-    raise NotConvergedError("the rate for this outage probability is not found", 0)
+    """A root and the slope there. The first guess at the slope is 1 / unit, and later ones are secants."""
+    slope, trials = 1 / unit, list[tuple[float, float]]()
+
+    def step_from(x: float) -> float:
+        nonlocal slope
+        y, stride = rising(x), unit
+        if trials:
+            secant = (y - trials[-1][1]) / (x - trials[-1][0])
+            slope, stride = secant if secant > 0 else slope / _MOST_GROWTH, max(abs(x - trials[-1][0]), unit)
+        trials.append((x, y))
+        size = min(abs(y / slope), _MOST_GROWTH * stride)
+        return -math.copysign(size, y) if size > width else 0.0
+
+    root = newton_root(step_from, start, "the rate for this outage probability is not found")
+    return root - trials[-1][1] / slope, slope

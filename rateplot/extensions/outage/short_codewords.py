@@ -13,10 +13,10 @@ from scipy.special import log_ndtr
 from rateplot.core.arrays import NEGLIGIBLE, FloatArray, IntArray
 from rateplot.core.errors import NotConvergedError
 from rateplot.core.terms import Terms
+from rateplot.extensions.outage.best_product import best_product
 from rateplot.extensions.outage.codewords import Success
 from rateplot.extensions.outage.information import Information
 from rateplot.extensions.outage.snr_law import SnrLaw
-from rateplot.numerics.search.boundary import best_product
 
 _DEVIATIONS = np.array([-38.0, -20.0, -9.0, -3.0, 0.0, 3.0, 9.0, 20.0, 38.0])
 """Panels end about where the argument of Q has these values."""

@@ -13,8 +13,9 @@ from scipy.special import i0e
 
 from rateplot.core.arrays import NEGLIGIBLE, BoolArray, FloatArray, IntArray
 from rateplot.extensions.laws.tails import Tails
+from rateplot.extensions.outage.best_product import best_product
 from rateplot.numerics.quadrature import Integrand, log_integrals
-from rateplot.numerics.search.boundary import best_product, boundary
+from rateplot.numerics.roots import boundary
 from rateplot.numerics.special import marcum_p, marcum_q
 from rateplot.paper.cells import Cells
 from rateplot.paper.profile import Profile

@@ -14,11 +14,12 @@ from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
 from rateplot.extensions.laws.tails import Tails
 from rateplot.extensions.outage.base import OUTAGE_ERROR, OUTAGE_PROBABILITY, THRESHOLD_MARGIN, Inversion, OutageRate
+from rateplot.extensions.outage.best_product import best_product
 from rateplot.extensions.outage.codewords import Codewords
 from rateplot.extensions.outage.information import Information, information_of
 from rateplot.extensions.outage.rate_law import RateLaw
 from rateplot.extensions.outage.slow_channel import snr_law_of
-from rateplot.numerics.search.boundary import best_product, boundary
+from rateplot.numerics.roots import boundary
 from rateplot.paper.channel import Channel
 from rateplot.paper.inputs import Input, LowSnrSeries
 from rateplot.paper.limits import high_snr_limit, low_snr_series

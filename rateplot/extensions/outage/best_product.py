@@ -1,8 +1,4 @@
-"""Searches over all positive floating-point numbers, for functions that are monotone but may jump.
-
-Positive floats are ordered like their bit patterns, which are nearly a logarithmic scale. Dividing a range of those
-integers needs no first bracket, and ends on neighbouring numbers. Functions take values and the row of each.
-"""
+"""Where a rate times the probability of reaching it is largest. Like `boundary`, it divides ranges of bit patterns."""
 
 from collections.abc import Callable
 from typing import TypeAlias
@@ -11,41 +7,18 @@ import numpy as np
 
 from rateplot.core.arrays import BoolArray, FloatArray, IntArray
 
-Condition: TypeAlias = Callable[[FloatArray, IntArray], BoolArray]
 Factors: TypeAlias = Callable[[FloatArray, IntArray], tuple[FloatArray, FloatArray]]
-
 _OCTAVE = 1 << 52
 _FIRST, _ALL = np.float64(2.0**-768).view(np.int64), 1024 * _OCTAVE
 """A product is searched from 1e-231 to 1e77."""
 _PARTS = 8
 """Each round of branch and bound cuts an interval into so many parts."""
-_TRIALS_IN_A_ROUND = 256
-"""Fewer would cost no less, since NumPy's overhead dominates."""
 _RESOLVED = _OCTAVE >> 8
 """On a smooth function, an interval this narrow hides no peak unless one of its ends is a local maximum."""
 _NARROW, _FLAT = _OCTAVE >> 23, 1e-11
 """Such an interval, with ends that agree to this fraction, has nothing left to gain."""
 _ROUNDING = 1e-13
 """An interval must promise more than this fraction, or rounding would keep a plateau's intervals alive."""
-
-
-def boundary(holds: Condition, rows: int, cost: int = 1) -> tuple[FloatArray, FloatArray]:
-    """For each row, the last number at which a condition holds, and the next. It is taken to hold at 0, and not at inf.
-
-    `cost` is the condition's array size for each trial.
-
-    >>> boundary(lambda x, rows: np.sqrt(x) <= 3, 1)[0]
-    array([9.])
-    """
-    index, parts = np.arange(rows), int(np.clip(_TRIALS_IN_A_ROUND // (rows * cost), 2, 64))
-    low, high = np.zeros(rows, dtype=np.int64), np.full(rows, np.inf).view(np.int64)
-    while (high - low).max() > 1:
-        step = -((low - high) // parts)
-        trials = low[:, None] + np.minimum(step[:, None] * np.arange(1, parts), (high - low - 1)[:, None])
-        count = np.logical_and.accumulate(holds(trials.view(float), index[:, None]), axis=1).sum(axis=1)
-        places = np.column_stack([low, trials, high])
-        low, high = places[index, count], places[index, count + 1]
-    return low.view(float), np.maximum(high, low + 1).view(float)
 
 
 def best_product(factors: Factors, rows: int, *, is_smooth: bool) -> FloatArray:
