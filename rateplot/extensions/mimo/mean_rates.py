@@ -22,6 +22,7 @@ from rateplot.extensions.mimo.receivers import Receiver, ZeroForcingLikeTheLast
 from rateplot.extensions.mimo.sample import Sample, choose_sample, most_matrices, work_of_a_matrix
 from rateplot.paper.inputs import LowSnrSeries
 from rateplot.paper.plan import Plan
+from rateplot.paper.power.allocation import WaterLevel
 
 ROUNDING = 2e-11
 """The relative error of a rate that is not sampled."""
@@ -165,13 +166,11 @@ class MatrixWaterfilling(MatrixMethod):
         with np.errstate(divide="ignore"):
             floors = (largest - gains) / (largest * gains)
         rising = np.sort(floors[gains > 0])
-        sums = rising.cumsum()
-        needed = np.arange(1, len(rising) + 1) * rising - sums
+        water_level = WaterLevel(rising[None], np.arange(1, len(rising) + 1)[None] / len(sample))
 
         def filled(power: float) -> tuple[float, float, float]:
-            active = needed.searchsorted(len(sample) * power)
-            level = (len(sample) * power + sums[active - 1]) / active
-            spent, cutoff = np.maximum(level - floors, 0.0), 1 / (level + 1 / largest)
+            (base,), (depth,) = water_level.at(np.array([power]))
+            spent, cutoff = np.maximum(base - floors + depth, 0.0), 1 / (base + depth + 1 / largest)
             nats = np.log1p(gains * spent).sum(axis=0)
             if not sample.resolves(nats):
                 return math.nan, math.nan, math.nan

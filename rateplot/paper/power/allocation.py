@@ -115,16 +115,24 @@ def allocate_power(
     raise NotConvergedError("the power levels did not settle", int(moving.any(axis=1).argmax()))
 
 
+class WaterLevel:
+    """For rising bottoms in each row, and the width of the water's surface above each."""
+
+    def __init__(self, bottoms: FloatArray, surface: FloatArray) -> None:
+        self._bottoms, self._surface, self._filled = bottoms, surface, np.zeros_like(bottoms)
+        self._filled[:, 1:] = ((bottoms[:, 1:] - bottoms[:, :-1]) * surface[:, :-1]).cumsum(axis=1)
+
+    def at(self, power: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The highest bottom that is under water, and the depth there. Their sum would lose the depth at low SNR."""
+        last = np.arange(len(power)), np.maximum((self._filled < power[:, None]).sum(axis=1) - 1, 0)
+        return self._bottoms[last], (power - self._filled[last]) / self._surface[last]
+
+
 def _waterfill(
     probability: FloatArray, bottom: FloatArray, slope: FloatArray, power: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """The levels (water_level - bottom)^+ / slope that have the mean `power`, and that water level."""
     width = np.where(np.isfinite(bottom), probability / slope, 0.0)
-    rows = np.arange(len(bottom))
-    ranked = rows[:, None], bottom.argsort(axis=1)
-    bottoms, surface, filled = bottom[ranked], width[ranked].cumsum(axis=1), np.zeros_like(bottom)
-    filled[:, 1:] = ((bottoms[:, 1:] - bottoms[:, :-1]) * surface[:, :-1]).cumsum(axis=1)
-    last = np.maximum((filled < power[:, None]).sum(axis=1) - 1, 0)
-    # Subtract the largest 1/g among the active states, to avoid cancellation at low SNR.
-    base, depth = bottoms[rows, last], (power - filled[rows, last]) / surface[rows, last]
+    ranked = np.arange(len(bottom))[:, None], bottom.argsort(axis=1)
+    base, depth = WaterLevel(bottom[ranked], width[ranked].cumsum(axis=1)).at(power)
     return np.where(bottom <= base[:, None], ((base[:, None] - bottom) + depth[:, None]) / slope, 0.0), base + depth
