@@ -1,4 +1,4 @@
-"""A smooth function of the SNR that starts at 0 and saturates, from Chebyshev panels that are built on demand."""
+"""A smooth function of the SNR that starts at 0 and saturates, from pieces of a table that are built on demand."""
 
 import math
 from collections.abc import Callable
@@ -9,6 +9,7 @@ from numpy.polynomial import Chebyshev
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import NotConvergedError
+from rateplot.extensions.laws.piecewise import Piecewise
 
 _DEGREE = 19
 _WIDTH = math.log(4)
@@ -69,15 +70,18 @@ class Tabulated:
         position = np.log(snr / self.low_snr)
         values = np.full(len(snr), np.nan)
         for number in np.unique(position[np.isfinite(position)] // _WIDTH).astype(int).tolist():
-            for start, end, panel in self._panels(number * _WIDTH, (number + 1) * _WIDTH):
-                inside = (position >= start - 1e-12) & (position <= end + 1e-12)
-                values[inside] = (panel.deriv() if derivative else panel)(position[inside])
+            inside, table = position // _WIDTH == number, self._panels(number)
+            values[inside] = (table.derivative() if derivative else table)(position[inside])
         return values
 
-    def _fit_panels(self, start: float, end: float) -> list[tuple[float, float, Chebyshev]]:
-        fit = Chebyshev.interpolate(lambda t: self._each(self.low_snr * np.exp(t)), _DEGREE, (start, end))
-        if np.abs(fit.coef[-2:]).max() <= _TAIL * abs(fit.coef[0]):
-            return [(start, end, fit)]
-        if end - start < _NARROWEST:
-            raise NotConvergedError("the constellation's rate is too small beside its rounding", 0)
-        return self._fit_panels(start, (start + end) / 2) + self._fit_panels((start + end) / 2, end)
+    def _fit_panels(self, number: int) -> Piecewise:
+        def allowed(positions: FloatArray, values: FloatArray) -> FloatArray:
+            if np.ptp(positions[0]) < _NARROWEST / 2:
+                raise NotConvergedError("the constellation's rate is too small beside its rounding", 0)
+            return _TAIL * np.abs(values.mean(axis=1))
+
+        def function(positions: FloatArray) -> FloatArray:
+            return self._each(self.low_snr * np.exp(positions))
+
+        edges = _WIDTH * np.array([number, number + 1.0])
+        return Piecewise.fit(function, edges, allowed, nodes=_DEGREE + 1, noise_factor=1.0)

@@ -5,16 +5,14 @@ from dataclasses import dataclass
 from typing import Self, TypeAlias
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import NotConvergedError
 
 _NODES = 16
-_ANGLES = np.pi * (np.arange(_NODES)[::-1] + 0.5) / _NODES
-_TO_COEFFICIENTS = np.cos(np.outer(_ANGLES, np.arange(_NODES))) * np.where(np.arange(_NODES), 2, 1) / _NODES
 _MOST_PANELS = 2000
-_NOISE_FACTOR = 100
-"""An error within this many times the allowed one, which halving did not reduce, is the function's own rounding."""
+_NOISE_FACTOR = 100.0
 
 AllowedError: TypeAlias = Callable[[FloatArray, FloatArray], FloatArray]
 """For each panel, from its nodes and its values. A panel that may have any error becomes a constant."""
@@ -33,18 +31,29 @@ class Piecewise:
     """A column for each panel."""
 
     @classmethod
-    def fit(cls, function: Callable[[FloatArray], FloatArray], edges: FloatArray, allowed: AllowedError) -> Self:
+    def fit(
+        cls,
+        function: Callable[[FloatArray], FloatArray],
+        edges: FloatArray,
+        allowed: AllowedError,
+        *,
+        nodes: int = _NODES,
+        noise_factor: float = _NOISE_FACTOR,
+    ) -> Self:
+        """An error within `noise_factor` times the allowed one, which halving did not reduce, is taken as rounding."""
+        angles = np.pi * (np.arange(nodes)[::-1] + 0.5) / nodes
+        to_coefficients = np.cos(np.outer(angles, np.arange(nodes))) * np.where(np.arange(nodes), 2, 1) / nodes
         start, end, error_before = edges[:-1], edges[1:], np.full(len(edges) - 1, np.inf)
         starts, coefficients = [], []
         while len(start):
-            x = start[:, None] + np.outer(end - start, (1 + np.cos(_ANGLES)) / 2)
+            x = start[:, None] + np.outer(end - start, (1 + np.cos(angles)) / 2)
             values = function(x.ravel()).reshape(x.shape)
             # A large constant would leave its rounding in all coefficients.
-            fitted = (values - values[:, :1]) @ _TO_COEFFICIENTS
+            fitted = (values - values[:, :1]) @ to_coefficients
             fitted[:, 0] += values[:, 0]
             error, limit = np.abs(fitted[:, -2:]).sum(axis=1), allowed(x, values)
             fitted[np.isinf(limit), 1:] = 0.0
-            is_done = (error <= limit) | ((error <= _NOISE_FACTOR * limit) & (error > error_before / 4))
+            is_done = (error <= limit) | ((error <= noise_factor * limit) & (error > error_before / 4))
             starts.append(start[is_done])
             coefficients.append(fitted[is_done])
             start, end, error_before = start[~is_done], end[~is_done], np.tile(error[~is_done], 2)
@@ -68,6 +77,9 @@ class Piecewise:
             following -= later
             later, current = current, following
         return self.coefficients[0].take(panel) + (doubled / 2 * current - later)
+
+    def derivative(self) -> "Piecewise":
+        return Piecewise(self.edges, chebyshev.chebder(self.coefficients) * 2 / np.diff(self.edges))
 
     def plus(self, constant: float) -> "Piecewise":
         return Piecewise(self.edges, np.vstack([self.coefficients[0] + constant, self.coefficients[1:]]))
