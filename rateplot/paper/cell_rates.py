@@ -21,16 +21,13 @@ from rateplot.paper.integrals.energy import InputEstimate, Output, reverse_gmi_d
 from rateplot.paper.ranges import Nesting, Range, RangeContext, spaced
 from rateplot.paper.rates import OutputIntegral, Rate
 
+_ENERGY_HIGHEST = 1500.0
 
-class _Energy(Range):
+
+def _energy_axis(part: Any, where: RangeContext) -> Axis:
     """In units of the noise, which exceeds t with the probability exp(-t). No on state is rarer than exp(-600)."""
-
-    nesting = Nesting.DECODER
-    _HIGHEST = 1500.0
-
-    def axis(self, part: Any, where: RangeContext) -> Axis:
-        ends = (0.0, self._HIGHEST)
-        return SmoothAxis(math.asinh, math.sinh, ends=ends, limits=ends, grid=map(math.sinh, spaced(0, 6, 0.5)))
+    ends = (0.0, _ENERGY_HIGHEST)
+    return SmoothAxis(math.asinh, math.sinh, ends=ends, limits=ends, grid=map(math.sinh, spaced(0, 6, 0.5)))
 
 
 class TwoCellGmi(Rate):
@@ -45,7 +42,10 @@ class TwoCellGmi(Rate):
     kind = "gmi-k2"
     is_tight = False
     threshold: Annotated[
-        Threshold, _Energy(), Label("Decoder's threshold $t_R$"), Field(description="t_R, on |Y|^2. It may use P_hat.")
+        Threshold,
+        Range(_energy_axis, Nesting.DECODER),
+        Label("Decoder's threshold $t_R$"),
+        Field(description="t_R, on |Y|^2. It may use P_hat."),
     ]
 
     @property

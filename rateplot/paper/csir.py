@@ -19,7 +19,7 @@ from rateplot.paper.fading.thresholds import GaussianRanges
 from rateplot.paper.gain import Branches
 from rateplot.paper.joint import Joint
 from rateplot.paper.profile import Profile
-from rateplot.paper.ranges import GainThreshold, Nesting
+from rateplot.paper.ranges import Nesting, gain_threshold
 
 
 class CoarseCsir(Csir):
@@ -82,7 +82,7 @@ class Indicator(CoarseCsir):
     threshold: Annotated[
         Design | None,
         Number(0, design=True),
-        GainThreshold(Nesting.RECEIVER_CELLS),
+        gain_threshold(Nesting.RECEIVER_CELLS),
         Label("Receiver's threshold"),
         Field(description="t; by default the power policy's threshold."),
     ] = None

@@ -1,7 +1,6 @@
 """What the transmitter knows: the kinds of S_T in Kramer (2023), Secs. VI and IX."""
 
 import math
-from collections.abc import Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -70,16 +69,10 @@ class SameAsCsir(Csit):
         return channel.csir.cells(channel, setting)
 
 
-class _Step(Range):
-    nesting = Nesting.TRANSMITTER_CELLS
-
-    def axis(self, part: "Quantized", where: RangeContext) -> Axis:
-        if part.bits == 1:
-            return where.gains.threshold_axis(where.power, to_the_end=True)
-        return where.gains.step_axis(where.power, 1 << part.bits, levels_adapt=where.levels_adapt)
-
-    def cuts(self, part: "Quantized") -> Sequence[int]:
-        return range(1, 1 << part.bits)
+def _step_axis(part: "Quantized", where: RangeContext) -> Axis:
+    if part.bits == 1:
+        return where.gains.threshold_axis(where.power, to_the_end=True)
+    return where.gains.step_axis(where.power, 1 << part.bits, levels_adapt=where.levels_adapt)
 
 
 class Quantized(Csit):
@@ -92,7 +85,7 @@ class Quantized(Csit):
     step: Annotated[
         Design,
         Number(0, design=True),
-        _Step(),
+        Range(_step_axis, Nesting.TRANSMITTER_CELLS, cuts=lambda part: range(1, 1 << part.bits)),
         Label(r"Quantizer step $\Delta$"),
         Field(description="The width of a cell of G."),
     ]
@@ -129,16 +122,14 @@ class Quantized(Csit):
         return int(channel.fading.size(refinement) * rules * (cells if self.error != 0 else 1)) + cells
 
 
-class _Amplitude(Range):
+_AMPLITUDE_HIGHEST = 1e9
+
+
+def _amplitude_axis(part: Any, where: RangeContext) -> Axis:
     """In units of the noise. A block's first symbol may be strong, but a useful threshold is one that it can miss."""
-
-    nesting = Nesting.TRANSMITTER_CELLS
-    _HIGHEST = 1e9
-
-    def axis(self, part: Any, where: RangeContext) -> Axis:
-        grid = [0.0, 0.1, *map(math.sinh, spaced(0.4, 2.5, 0.3))]
-        ends = (0.0, self._HIGHEST)
-        return SmoothAxis(math.asinh, math.sinh, ends=ends, limits=ends, grid=grid)
+    grid = [0.0, 0.1, *map(math.sinh, spaced(0.4, 2.5, 0.3))]
+    ends = (0.0, _AMPLITUDE_HIGHEST)
+    return SmoothAxis(math.asinh, math.sinh, ends=ends, limits=ends, grid=grid)
 
 
 class OutputFeedback(Csit):
@@ -147,7 +138,7 @@ class OutputFeedback(Csit):
     kind = "output"
     threshold: Annotated[
         Threshold,
-        _Amplitude(),
+        Range(_amplitude_axis, Nesting.TRANSMITTER_CELLS),
         Label(r"Output threshold $\Delta$"),
         Field(description="The threshold on the amplitude |Y_1|."),
     ]

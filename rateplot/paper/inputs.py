@@ -64,15 +64,13 @@ class Gaussian(Input):
     kind = "gaussian"
 
 
-class _Duty(Range):
+_DUTY_RAREST = 1e-20
+
+
+def _duty_axis(part: Any, where: RangeContext) -> Axis:
     """At low SNR the best flashes are about as rare as P is small. At high SNR the best pauses may be rare."""
-
-    nesting = Nesting.SIGNAL
-    _RAREST = 1e-20
-
-    def axis(self, part: Any, where: RangeContext) -> Axis:
-        rare = spaced(min(math.log(where.power), 0.0) - 6, -2.0, 2.0)
-        return fraction_axis(1.0, [*rare, -0.7, 0.7, 2.0, 4.0, 8.0, 16.0, 50.0], least=self._RAREST)
+    rare = spaced(min(math.log(where.power), 0.0) - 6, -2.0, 2.0)
+    return fraction_axis(1.0, [*rare, -0.7, 0.7, 2.0, 4.0, 8.0, 16.0, 50.0], least=_DUTY_RAREST)
 
 
 class Flash(Input):
@@ -85,7 +83,7 @@ class Flash(Input):
     duty: Annotated[
         Design,
         Number(high=1, positive=True, design=True),
-        _Duty(),
+        Range(_duty_axis, Nesting.SIGNAL),
         Label("Duty cycle"),
         Field(description="The fraction of symbols that are sent."),
     ]

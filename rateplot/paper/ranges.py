@@ -1,7 +1,7 @@
 """Where to look for a parameter that is `optimal`. Each such field names its `Range` in its annotation."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any
@@ -44,49 +44,45 @@ class Nesting(IntEnum):
     DECODER = 4
 
 
-class Range:
-    nesting = Nesting.LEVELS
-
-    def axis(self, part: Any, where: RangeContext) -> Axis:
-        raise NotImplementedError
-
-    def cuts(self, part: Any) -> Sequence[int]:
-        """The multiples of the parameter at which it cuts the gains into cells. Two cuts that meet make a kink."""
-        return ()
-
-
 @dataclass(frozen=True)
-class GainThreshold(Range):
-    nesting: Nesting
-    silences: bool = False
-    """Whether nothing is sent below it, so that an infinite threshold is of no use."""
-
-    def axis(self, part: Any, where: RangeContext) -> Axis:
-        return where.gains.threshold_axis(where.power, to_the_end=not self.silences)
-
-    def cuts(self, part: Any) -> Sequence[int]:
-        return (1,)
+class Range:
+    axis: Callable[[Any, RangeContext], Axis]
+    """From the part that has the parameter, and from where it is used."""
+    nesting: Nesting = Nesting.LEVELS
+    cuts: Callable[[Any], Sequence[int]] = lambda part: ()
+    """The multiples of the parameter at which it cuts the gains into cells. Two cuts that meet make a kink."""
 
 
-class LogRatio(Range):
+def gain_threshold(nesting: Nesting, *, silences: bool = False) -> Range:
+    """`silences` if nothing is sent below it, so that an infinite threshold is of no use."""
+
+    def axis(part: Any, where: RangeContext) -> Axis:
+        return where.gains.threshold_axis(where.power, to_the_end=not silences)
+
+    return Range(axis, nesting, cuts=lambda part: (1,))
+
+
+_LOG_RATIO_GRID = (0.0, 0.6, 1.5, 3.0, 6.0, 12.0, 30.0, math.inf)
+_LOG_RATIO_AROUND_THE_NOISE = (-2.0, 0.5, 3.0)
+"""Far from 0 dB, the ratio P or 1 / P makes one of the two about as strong as the noise."""
+_LOG_RATIO_LIMITS = 120.0
+"""Even a state of probability e^-90 then gets all of the energy."""
+
+
+def _log_ratio_axis(part: Any, where: RangeContext) -> Axis:
     """The logarithm of a ratio of two powers. The grid points are closest at equal powers, and hold both ends."""
+    far = [log for offset in _LOG_RATIO_AROUND_THE_NOISE if (log := abs(math.log(where.power)) + offset) > 7]
+    return SmoothAxis(
+        math.asinh,
+        math.sinh,
+        ends=(-math.inf, math.inf),
+        limits=(-_LOG_RATIO_LIMITS, _LOG_RATIO_LIMITS),
+        grid=[sign * grid_value for grid_value in (*_LOG_RATIO_GRID, *far) for sign in (1, -1)],
+        spacing=0.08,
+    )
 
-    _GRID = (0.0, 0.6, 1.5, 3.0, 6.0, 12.0, 30.0, math.inf)
-    _AROUND_THE_NOISE = (-2.0, 0.5, 3.0)
-    """Far from 0 dB, the ratio P or 1 / P makes one of the two about as strong as the noise."""
-    _LIMITS = 120.0
-    """Even a state of probability e^-90 then gets all of the energy."""
 
-    def axis(self, part: Any, where: RangeContext) -> Axis:
-        far = [log for offset in self._AROUND_THE_NOISE if (log := abs(math.log(where.power)) + offset) > 7]
-        return SmoothAxis(
-            math.asinh,
-            math.sinh,
-            ends=(-math.inf, math.inf),
-            limits=(-self._LIMITS, self._LIMITS),
-            grid=[sign * grid_value for grid_value in (*self._GRID, *far) for sign in (1, -1)],
-            spacing=0.08,
-        )
+LOG_RATIO = Range(_log_ratio_axis)
 
 
 def fraction_axis(whole: float, log_odds: Iterable[float], *, least: float = 0.0) -> Axis:

@@ -96,32 +96,30 @@ def _psk(order: int, labels: Labels) -> Alphabet:
     return Alphabet.scaled(np.exp(2j * np.pi * np.arange(order) / order), np.ones(order), _labelled(labels, order))
 
 
-class _Shaping(Range):
+_SHAPING_LAST_EXPONENT, _SHAPING_LAST_AROUND_ZERO = 40.0, 6.0
+_SHAPING_SCALE = 0.2
+
+
+def _shaping_axis(part: Any, where: RangeContext) -> Axis:
     """From equal probabilities to the innermost points alone. If one point is at 0, some probability stays outside."""
+    inner, second, *_ = *np.unique(part.alphabet().energies), math.inf
+    most = max((_SHAPING_LAST_EXPONENT if inner else _SHAPING_LAST_AROUND_ZERO) / (second - inner), 1.0)
 
-    nesting = Nesting.INPUT_TABLES
-    _LAST_EXPONENT, _LAST_AROUND_ZERO = 40.0, 6.0
-    _SCALE = 0.2
+    def position(shaping: float) -> float:
+        return math.asinh(shaping / _SHAPING_SCALE)
 
-    def axis(self, part: Any, where: RangeContext) -> Axis:
-        inner, second, *_ = *np.unique(part.alphabet().energies), math.inf
-        most = max((self._LAST_EXPONENT if inner else self._LAST_AROUND_ZERO) / (second - inner), 1.0)
+    def value(at: float) -> float:
+        return _SHAPING_SCALE * math.sinh(at)
 
-        def position(shaping: float) -> float:
-            return math.asinh(shaping / self._SCALE)
-
-        def value(at: float) -> float:
-            return self._SCALE * math.sinh(at)
-
-        grid = [*map(value, spaced(0.0, position(most), 0.7)[:-1]), most]
-        return SmoothAxis(position, value, ends=(0.0, most), limits=(0.0, most), grid=grid)
+    grid = [*map(value, spaced(0.0, position(most), 0.7)[:-1]), most]
+    return SmoothAxis(position, value, ends=(0.0, most), limits=(0.0, most), grid=grid)
 
 
 class Shaped(_Standard):
     shaping: Annotated[
         Design,
         Number(0, 1e5, design=True),
-        _Shaping(),
+        Range(_shaping_axis, Nesting.INPUT_TABLES),
         Label(r"Shaping $\nu$"),
         Field(description="Pr[x] is proportional to exp(-shaping |x|^2), for points of mean energy 1."),
     ] = 0.0

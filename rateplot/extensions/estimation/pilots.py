@@ -28,27 +28,21 @@ from rateplot.paper.refusals import Refusal, of_an_estimate, refusals
 DATA_POWER = declare(Result("power_data", "Power of a data symbol", Unit.POWER))
 
 
-class _Count(Range):
+def _count_axis(part: Any, where: RangeContext) -> Axis:
     """At least one pilot for each antenna, and at least one data symbol."""
-
-    nesting = Nesting.ESTIMATE
-
-    def axis(self, part: Any, where: RangeContext) -> Axis:
-        counts = np.arange(transmit_antennas(where.channel), where.channel.block_length, dtype=float)
-        grid = np.geomspace(1, len(counts), 8).round().astype(int) - 1
-        return SteppedAxis(counts, np.log(counts), grid.tolist())
+    counts = np.arange(transmit_antennas(where.channel), where.channel.block_length, dtype=float)
+    grid = np.geomspace(1, len(counts), 8).round().astype(int) - 1
+    return SteppedAxis(counts, np.log(counts), grid.tolist())
 
 
-class _Boost(Range):
+_BOOST_LIMITS = (1e-20, 1e20)
+
+
+def _boost_axis(part: Any, where: RangeContext) -> Axis:
     """At low SNR the pilots should take half of the energy, which needs a boost of up to L."""
-
-    nesting = Nesting.ESTIMATE
-    _LIMITS = (1e-20, 1e20)
-
-    def axis(self, part: Any, where: RangeContext) -> Axis:
-        log_length = math.log(where.channel.block_length)
-        grid = [0.0, *map(math.exp, spaced(-log_length / 2 - 2, log_length + 1, 1.5))]
-        return SmoothAxis(math.log, math.exp, ends=(0.0, self._LIMITS[1]), limits=self._LIMITS, grid=grid)
+    log_length = math.log(where.channel.block_length)
+    grid = [0.0, *map(math.exp, spaced(-log_length / 2 - 2, log_length + 1, 1.5))]
+    return SmoothAxis(math.log, math.exp, ends=(0.0, _BOOST_LIMITS[1]), limits=_BOOST_LIMITS, grid=grid)
 
 
 class Pilots(EstimatedCsir):
@@ -59,14 +53,14 @@ class Pilots(EstimatedCsir):
     symbols: Annotated[
         int | Literal["optimal"],
         Number(1, 1e6, whole=True, design=True),
-        _Count(),
+        Range(_count_axis, Nesting.ESTIMATE),
         Label("Pilot symbols"),
         Field(description="How many of a block's symbols are pilots."),
     ]
     boost: Annotated[
         Design,
         Number(0, design=True),
-        _Boost(),
+        Range(_boost_axis, Nesting.ESTIMATE),
         Label("Pilot boost"),
         Field(description="A pilot's power over that of a data symbol."),
     ] = 1.0

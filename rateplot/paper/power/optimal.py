@@ -10,7 +10,7 @@ from rateplot.paper.gain import EffectiveGain
 from rateplot.paper.power.base import EARLY_POWER, LEVEL, Allocation, Power, split
 from rateplot.paper.power.coupled import best_levels
 from rateplot.paper.profile import Profile
-from rateplot.paper.ranges import LogRatio, Range
+from rateplot.paper.ranges import LOG_RATIO, Range
 
 SCALE = declare(Result("power_scale", "Power scale in state", Unit.POWER, is_numbered=True))
 
@@ -28,7 +28,7 @@ class _Searched(Power):
     """A policy without a multiplier of its own, so that the search also divides a block's energy."""
 
     def unknowns(self, channel: Channel) -> dict[str, Range]:
-        return {"early_ratio": LogRatio()} if channel.early else {}
+        return {"early_ratio": LOG_RATIO} if channel.early else {}
 
     def allocate(self, channel: Channel, setting: Setting, power: FloatArray) -> Allocation:
         if not channel.early:
@@ -42,7 +42,7 @@ class TwoLevels(_Searched):
     """Two transmitter states: one ratio to search for, whatever the rate."""
 
     def unknowns(self, channel: Channel) -> dict[str, Range]:
-        return super().unknowns(channel) | {"ratio": LogRatio()}
+        return super().unknowns(channel) | {"ratio": LOG_RATIO}
 
     def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         joint = channel.joint(setting)
@@ -73,7 +73,7 @@ class MmsePrecoding(_Theorem2):
     """The GMI's best policy with full CSIT. Only the division of power between two receiver states is searched."""
 
     def unknowns(self, channel: Channel) -> dict[str, Range]:
-        return super().unknowns(channel) | ({"ratio": LogRatio()} if channel.csir.states == 2 else {})
+        return super().unknowns(channel) | ({"ratio": LOG_RATIO} if channel.csir.states == 2 else {})
 
     def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         joint = channel.joint(setting, channel.csir.cells(channel, setting), shared=True)

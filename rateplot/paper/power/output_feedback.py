@@ -24,20 +24,22 @@ BURST_POWER = declare(Result("power_burst", "Burst power", Unit.POWER))
 _LAST_STEP = 1e-7
 
 
-class FirstPower(Range):
+_FIRST_POWER_AROUND_EVEN = (-50.0, -20.0, -8.0, -3.0, -1.0, 0.0, 1.0, 2.5)
+_FIRST_POWER_AROUND_HALF = (-1.0, 1.0, 4.0, 12.0, 50.0)
+_FIRST_POWER_WIDEST_STEP = 1.5
+
+
+def _first_power_axis(part: Any, where: RangeContext) -> Axis:
     """A fraction of the block's energy. The grid points are closest where the first symbol is like any other."""
+    even = -math.log(where.channel.block_length - 1)
+    low = [even + offset for offset in _FIRST_POWER_AROUND_EVEN]
+    high = [log_odds for log_odds in _FIRST_POWER_AROUND_HALF if log_odds > low[-1] + 0.5]
+    # In a long block, a probe that just passes the threshold lies far from both.
+    between = spaced(low[-1], high[0], _FIRST_POWER_WIDEST_STEP)[1:-1]
+    return fraction_axis(where.channel.block_length * where.power / where.channel.mean_gain, low + between + high)
 
-    _AROUND_EVEN = (-50.0, -20.0, -8.0, -3.0, -1.0, 0.0, 1.0, 2.5)
-    _AROUND_HALF = (-1.0, 1.0, 4.0, 12.0, 50.0)
-    _WIDEST_STEP = 1.5
 
-    def axis(self, part: Any, where: RangeContext) -> Axis:
-        even = -math.log(where.channel.block_length - 1)
-        low = [even + offset for offset in self._AROUND_EVEN]
-        high = [log_odds for log_odds in self._AROUND_HALF if log_odds > low[-1] + 0.5]
-        # In a long block, a probe that just passes the threshold lies far from both.
-        between = spaced(low[-1], high[0], self._WIDEST_STEP)[1:-1]
-        return fraction_axis(where.channel.block_length * where.power / where.channel.mean_gain, low + between + high)
+FIRST_POWER = Range(_first_power_axis)
 
 
 class Probing(Power):
@@ -68,7 +70,7 @@ class Pilot(Probing):
     pilot: Annotated[
         Design,
         Number(0, design=True),
-        FirstPower(),
+        FIRST_POWER,
         Label("Pilot power $P_1$"),
         Field(description="P_1, at most the block's energy L P."),
     ]
@@ -122,7 +124,7 @@ class OutputLevels(Probing):
     """
 
     def unknowns(self, channel: Channel) -> dict[str, Range]:
-        return {"first": FirstPower()}
+        return {"first": FIRST_POWER}
 
     def allocate(self, channel: Channel, setting: Setting, power: FloatArray) -> Allocation:
         length, first = channel.block_length, channel.mean_gain * setting.searched(self, "first")

@@ -18,7 +18,7 @@ from rateplot.paper.gain import EffectiveGain
 from rateplot.paper.joint import Joint
 from rateplot.paper.power.base import Power
 from rateplot.paper.profile import Profile
-from rateplot.paper.ranges import GainThreshold, Nesting, Range, RangeContext, spaced
+from rateplot.paper.ranges import Nesting, Range, RangeContext, gain_threshold, spaced
 
 _ON = np.array([0.0, 1.0])
 BETAS = (1e-100, 1e50)
@@ -40,7 +40,7 @@ class Truncated(Power):
     exponent: ClassVar[int]
     threshold: Annotated[
         Threshold,
-        GainThreshold(Nesting.TRANSMITTER_CELLS, silences=True),
+        gain_threshold(Nesting.TRANSMITTER_CELLS, silences=True),
         Label("Threshold $t$", rounds_down=True),
         Field(description="t: nothing is sent while G is below it."),
     ]
@@ -102,13 +102,11 @@ class Tci(Truncated):
         return _Shape(Profile(_ON, 0.0), cost, {})
 
 
-class _Knee(Range):
+def _knee_axis(part: Any, where: RangeContext) -> Axis:
     """Beta matters beside the gains, which are about 1, and beside 1 / P."""
-
-    def axis(self, part: Any, where: RangeContext) -> Axis:
-        low, high = sorted((0.0, -math.log(where.power)))
-        logs = [low - 20, low - 7, *spaced(low - 3, high + 3, 2.0), high + 7, high + 20]
-        return SmoothAxis(math.log, math.exp, ends=BETAS, limits=BETAS, grid=map(math.exp, logs))
+    low, high = sorted((0.0, -math.log(where.power)))
+    logs = [low - 20, low - 7, *spaced(low - 3, high + 3, 2.0), high + 7, high + 20]
+    return SmoothAxis(math.log, math.exp, ends=BETAS, limits=BETAS, grid=map(math.exp, logs))
 
 
 class Tmmse(Truncated):
@@ -118,7 +116,7 @@ class Tmmse(Truncated):
     beta: Annotated[
         Design,
         Number(0, design=True),
-        _Knee(),
+        Range(_knee_axis),
         Label(r"$\beta$"),
         Field(description="0 gives tci, and a large beta tmf."),
     ]
