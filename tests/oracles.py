@@ -62,6 +62,7 @@ def noisy_bit(p, step, error):
 
 
 def truncated(p, exponent, t, indicator):
+    """The GMIs of the truncated policies in Kramer (2023), Sec. VIII-D, such as (293) for TCI."""
     t = mp.mpf(t)
     p_hat = p / mp.gammainc(1 + exponent, t)
     share = mp.exp(-t) if indicator else 1

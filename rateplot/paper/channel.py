@@ -173,7 +173,7 @@ class Channel:
 
     def at_constant_power(self, setting: Setting, power: FloatArray) -> EffectiveGain:
         if moments := self.gaussian_at_constant_power:
-            return EffectiveGain.known(np.sqrt(moments[0] * power), moments[1] * power)
+            return EffectiveGain.of_one_state(np.sqrt(moments[0] * power), moments[1] * power)
         channel = self if self.csit.corrects_phase(self) else self.without_csit()
         joint = channel.joint(setting, Cells.whole(len(power)))
         return joint.with_levels(power[:, None].repeat(joint.states, axis=1))

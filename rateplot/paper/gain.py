@@ -48,7 +48,7 @@ class EffectiveGain:
     """The gain that each receiver state stands for, if the receiver sees one."""
 
     @classmethod
-    def known(cls, amplitude: FloatArray, diffuse_variance: FloatArray | None = None) -> "EffectiveGain":
+    def of_one_state(cls, amplitude: FloatArray, diffuse_variance: FloatArray | None = None) -> "EffectiveGain":
         """A gain with one receiver state, and one amplitude for each power."""
         ones = np.ones((len(amplitude), 1, 1))
         return cls(

@@ -100,7 +100,7 @@ class Plan:
 
     # What is searched
 
-    @cached_property
+    @property
     def parameters(self) -> list[Parameter]:
         """Every number that could be `optimal`."""
         return [

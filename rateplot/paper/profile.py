@@ -19,6 +19,7 @@ class Profile:
 
     scale: FloatArray
     exponent: float = 0.5
+    """Of the amplitude: 1/2 for a fixed power, and 0 for channel inversion."""
     shift: FloatArray | float = 0.0
     knee: FloatArray | float = 0.0
 

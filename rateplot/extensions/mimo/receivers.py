@@ -26,7 +26,9 @@ class GramMoments(NamedTuple):
 
 class Receiver:
     is_linear: ClassVar[bool] = True
-    """Whether it filters out each stream, and treats what is left of the others as noise."""
+    """Whether it filters out each stream, and treats what is left of the others as noise. Only `JointDecoder` does
+    not: wherever this is false, the rate is taken to be log det.
+    """
     needs_full_rank: ClassVar[bool] = False
     """Whether it needs at least as many antennas as there are streams."""
     work: ClassVar[float] = 0.4
@@ -48,7 +50,7 @@ class Receiver:
 
     def log_lost_dimensions(self, count: IntArray, interferers: int, sinr: FloatArray) -> FloatArray:
         """For independent Rayleigh entries: the log probability that the other streams take `count` receive dimensions
-        from one that is to reach this SINR. See `linear_receivers.py`.
+        from one that is to reach this SINR. A linear receiver must define it; see `linear_receivers.py`.
         """
         raise NotImplementedError
 

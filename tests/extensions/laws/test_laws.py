@@ -72,12 +72,12 @@ def test_a_numerical_sum_of_gamma_variables_keeps_both_tails(m, count):
     exact = stats.gamma(m * count, scale=1 / m)
     g = np.concatenate([exact.ppf([1e-100, 1e-12, 0.5]), exact.isf([1e-12, 1e-100])])
 
-    @mp.workdps(40)
+    @mpmath.workdps(40)
     def log_density(g):
-        shape = mp.mpf(m) * count
-        return shape * mp.log(m * g) - mp.log(g) - m * g - mp.loggamma(shape)
+        shape = mpmath.mpf(m) * count
+        return shape * mpmath.log(m * g) - mpmath.log(g) - m * g - mpmath.loggamma(shape)
 
-    assert law.log_density(g) == pytest.approx([float(log_density(mp.mpf(each))) for each in g], abs=1e-10)
+    assert law.log_density(g) == pytest.approx([float(log_density(mpmath.mpf(each))) for each in g], abs=1e-10)
 
 
 def test_the_cost_of_a_sum_grows_with_the_logarithm_of_its_terms():
