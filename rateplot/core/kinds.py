@@ -80,6 +80,7 @@ KINDS = {
 METHODS = {
     "quadrature": "curves.quadrature_method",
     "best input": "extensions.best_input.noncoherent",
+    "pilots": "extensions.estimation.pilots",
     "matrices": "extensions.mimo.mean_rates",
     "outage": "extensions.outage.of_one_gain",
     "outage of matrices": "extensions.outage.of_matrices",

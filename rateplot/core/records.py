@@ -208,7 +208,7 @@ class AnyKind(Reader):
 
 
 class Sourced(Part):
-    """The defaults are those of a part that reads no file."""
+    """A part that may come from a file."""
 
     @property
     def files(self) -> tuple[Path, ...]:

@@ -9,7 +9,7 @@ from rateplot.core.fields import OPTIMAL
 from rateplot.core.results import Results
 from rateplot.core.setting import Setting
 from rateplot.numerics.search import Axis, Problem
-from rateplot.paper.fading.base import GainRanges
+from rateplot.paper.fading.base import GainLaw
 from rateplot.paper.plan import Plan
 from rateplot.paper.ranges import Nesting, Parameter, RangeContext
 
@@ -31,10 +31,10 @@ class SearchSpace:
     def axis(self, power: float, outer: Sequence[float]) -> Axis:
         """That of the parameter after the `outer` ones."""
         channel, parameter = self.channel, self.parameters[len(outer)]
-        gains: GainRanges = channel.fading
+        gains: GainLaw = channel.fading
         if len(parameter.cuts):
             chosen = {known.result: np.array([value]) for known, value in zip(self.parameters, outer, strict=False)}
-            gains = channel.csir.ranges(channel, Setting(np.array([power]), chosen=chosen))
+            gains = channel.csir.seen_gain(channel, Setting(np.array([power]), chosen=chosen)).law
         where = RangeContext(power * channel.mean_gain, channel, gains, self._levels_adapt)
         return parameter.range.axis(parameter.part, where)
 

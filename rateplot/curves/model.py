@@ -14,6 +14,7 @@ from rateplot.core.terms import Terms
 from rateplot.curves.design import SearchSpace
 from rateplot.curves.method import SLOW_WORK
 from rateplot.numerics.quadrature import BATCH
+from rateplot.paper.channel import Budget
 from rateplot.paper.plan import Plan
 from rateplot.paper.power.base import Allocation, Stage
 from rateplot.paper.ranges import Parameter
@@ -30,6 +31,9 @@ _OVERHEAD = 200
 
 
 class Model:
+    has_a_fixed_channel = True
+    """Whether the side information is the same at every power, as long as its parameters are numbers."""
+
     def __init__(self, plan: Plan, searched: list[Parameter]) -> None:
         self.plan, self.policy, self.input, self.rate = plan, plan.policy, plan.input, plan.formula
         means_only = isinstance(self.rate, Capacity) and self.policy.takes_means_only and plan.input_is_gaussian
@@ -91,6 +95,9 @@ class Model:
     def setting(self, power: FloatArray, design: FloatArray, refinement: int) -> Setting:
         return Setting(power, refinement, self.space.named(design))
 
+    def budget(self, setting: Setting) -> Budget:
+        return self.channel.budget(setting)
+
     def _typical_setting(self, power: float, refinement: int) -> Setting:
         return self.setting(np.array([power]), np.array([self.space.typical(power)[1]]), refinement)
 
@@ -98,21 +105,21 @@ class Model:
         """For one power and an ordinary design: the scalar channel uses in a symbol, the stages, and their setting."""
         with np.errstate(all="ignore"):
             setting = self._typical_setting(power, refinement)
-            budget = self.channel.budget(setting)
+            budget = self.budget(setting)
             return np.sum(budget.uses).item(), self._allocation(setting, budget.power).stages, setting
 
     def results(self, power: float) -> set[Result]:
         """The results that it reports. They follow from the policy for an ordinary design, and need no rate."""
         with np.errstate(all="ignore"):
             setting = self._typical_setting(power, -1)
-            budget = self.channel.budget(setting)
+            budget = self.budget(setting)
             names = {*budget.results, *self.policy.allocate(self.channel, setting, budget.power).results}
         varying = (self.policy, self.plan.parts.csit, self.plan.parts.csir, self.input, self.rate)
         return names | {part.result(key) for part in varying for key in part.varying_keys}
 
     def _terms(self, setting: Setting) -> tuple[Terms, Results]:
         """From the channel to what is left for data, to the policy's effective gains, to the rate."""
-        budget = self.channel.budget(setting)
+        budget = self.budget(setting)
         stages, results = self._allocation(setting, budget.power)
         results = self._as_sent(budget.results | results)
         setting = replace(setting, p_hat=results.get(P_HAT))

@@ -14,7 +14,8 @@ from rateplot.core.setting import Setting
 from rateplot.numerics.quadrature import Singularity
 from rateplot.paper.block import Block
 from rateplot.paper.cells import Cells, rules_for
-from rateplot.paper.fading.base import Fading, GainLaw, GainRanges, Phase
+from rateplot.paper.fading.base import Fading, GainLaw, Phase
+from rateplot.paper.fading.estimates import GaussianGains
 from rateplot.paper.gain import EffectiveGain
 from rateplot.paper.joint import Joint
 
@@ -60,6 +61,11 @@ class Channel:
     def early(self) -> float:
         """The fraction of a block that has no CSIT."""
         return (self.block.delay or 0) / self.block.length if self.block else 0.0
+
+    @property
+    def needs_a_block(self) -> bool:
+        """Whether the side information is learnt from a block's first symbols."""
+        return self.csir.needs_a_block or self.csit.needs_a_block
 
     @property
     def is_unfaded(self) -> bool:
@@ -144,15 +150,15 @@ class Channel:
         return self.csit.size(self, refinement)
 
     def budget(self, setting: Setting) -> Budget:
-        return self.csir.budget(self, setting)
+        return Budget(1.0, self.mean_gain * setting.power, {})
 
     def seen_gain(self) -> SeenGain:
         """For a receiver that sees H."""
         return SeenGain(self.fading)
 
-    def estimated_gain(self, known: FloatArray, error_variance: FloatArray) -> SeenGain:
-        """For a receiver that knows this fraction of the diffuse variance."""
-        return SeenGain(self.fading.estimated(known), error_variance)
+    def estimated_gain(self, estimate: GaussianGains, error_variance: FloatArray) -> SeenGain:
+        """For a receiver that sees an estimate of H."""
+        return SeenGain(estimate, error_variance)
 
     def joint(
         self, setting: Setting, cells: Cells | None = None, *, shared: bool = False, singularity: Singularity = None
@@ -192,8 +198,7 @@ class Csir(Part):
     """Whether each gain, true or estimated, is a state of its own."""
     is_estimate: ClassVar[bool] = False
     """Whether that gain is an estimate with a Gaussian error."""
-    is_trained: ClassVar[bool] = False
-    """Whether it is learnt within each block, so that it has a cost, and improves with the power."""
+    needs_a_block: ClassVar[bool] = False
     sees_power: ClassVar[bool] = False
     """Whether it reveals the transmitter's choice of power."""
     states: ClassVar[int | None] = None
@@ -216,13 +221,9 @@ class Csir(Part):
         """The joint law with a transmitter that observes `cells` of the gain."""
         raise NotImplementedError
 
-    def ranges(self, channel: Channel, setting: Setting) -> GainRanges:
-        """Where the gain that thresholds refer to lies, in a setting of one row."""
-        return channel.fading
-
-    def budget(self, channel: Channel, setting: Setting) -> Budget:
-        """What is left for data, once this knowledge is paid for."""
-        return Budget(1.0, channel.mean_gain * setting.power, {})
+    def seen_gain(self, channel: Channel, setting: Setting) -> SeenGain:
+        """The law of the gain that thresholds refer to."""
+        return channel.seen_gain()
 
 
 class Csit(Part):
@@ -232,6 +233,7 @@ class Csit(Part):
 
     is_full: ClassVar[bool] = False
     """Whether it is H itself."""
+    needs_a_block: ClassVar[bool] = False
     shares_cells: ClassVar[bool] = False
     """Whether its state is the very cell that the receiver observes."""
 

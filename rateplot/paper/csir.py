@@ -13,9 +13,9 @@ from rateplot.core.setting import Setting
 from rateplot.numerics.quadrature import Singularity
 from rateplot.paper.cells import Cells, Nodes, nodes_between
 from rateplot.paper.channel import Channel, Csir, SeenGain
-from rateplot.paper.fading.base import GainLaw, GainRanges
+from rateplot.paper.fading.base import GainLaw
 from rateplot.paper.fading.continuous import ContinuousFading
-from rateplot.paper.fading.thresholds import GaussianRanges
+from rateplot.paper.fading.estimates import GaussianGains
 from rateplot.paper.gain import Branches
 from rateplot.paper.joint import Joint
 from rateplot.paper.profile import Profile
@@ -127,9 +127,6 @@ class FineCsir(Csir):
     def knows_fading(self, channel: Channel) -> bool:
         return True
 
-    def seen_gain(self, channel: Channel, setting: Setting) -> SeenGain:
-        return channel.seen_gain()
-
     def joint(
         self, channel: Channel, setting: Setting, cells: Cells, *, shared: bool, singularity: Singularity
     ) -> Joint:
@@ -187,13 +184,9 @@ class EstimatedCsir(FineCsir):
         raise NotImplementedError
 
     def seen_gain(self, channel: Channel, setting: Setting) -> SeenGain:
-        known, unknown = self.variance_fractions(channel, setting)
-        seen = channel.estimated_gain(known, unknown * moments(channel)[1])
+        (los_power, variance), (known, unknown) = moments(channel), self.variance_fractions(channel, setting)
+        seen = channel.estimated_gain(GaussianGains(los_power, known * variance), unknown * variance)
         return SeenGain(seen.law) if self.knows_fading(channel) else seen
-
-    def ranges(self, channel: Channel, setting: Setting) -> GainRanges:
-        (los_power, diffuse_variance), (known, _) = moments(channel), self.variance_fractions(channel, setting)
-        return GaussianRanges(los_power, diffuse_variance * float(known[0]))
 
 
 def moments(channel: Channel) -> tuple[float, float]:

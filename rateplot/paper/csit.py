@@ -136,6 +136,7 @@ class OutputFeedback(Csit):
     """One bit about a block's first output: 1(|Y_1| >= threshold); Kramer (2023), Sec. IX-G and (366)."""
 
     kind = "output"
+    needs_a_block = True
     threshold: Annotated[
         Threshold,
         Range(_amplitude_axis, Nesting.TRANSMITTER_CELLS),

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.fields import Design, Number
-from rateplot.core.records import Sourced
+from rateplot.core.records import Part
 from rateplot.core.results import Label
 from rateplot.core.setting import Setting
 from rateplot.core.terms import Terms
@@ -28,7 +28,7 @@ class LowSnrSeries(NamedTuple):
     second: float = math.nan
 
 
-class Input(Sourced):
+class Input(Part):
     """The defaults are those of Gaussian symbols, for which every rate is written."""
 
     slot = "input"

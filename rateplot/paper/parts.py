@@ -9,7 +9,8 @@ from pydantic import Field, ValidationInfo
 from rateplot.core.expression import Expression
 from rateplot.core.fields import Number, Reader
 from rateplot.core.kinds import load
-from rateplot.core.records import AnyKind, Part, Record
+from rateplot.core.records import AnyKind, Part, Record, Sourced
+from rateplot.core.text import file_version
 from rateplot.core.tolerance import FINEST, Tolerance
 from rateplot.paper.block import Block
 from rateplot.paper.channel import Csir, Csit, NoCsit
@@ -73,7 +74,7 @@ class Parts(Record):
 
     @property
     def files(self) -> tuple[Path, ...]:
-        return self.fading.files + self.input.files
+        return tuple(file for part in (self.fading, self.input) if isinstance(part, Sourced) for file in part.files)
 
     def numbers(self) -> list[tuple[Part, str, Any]]:
         """Every parameter of every part, with the part and the key."""
@@ -87,4 +88,4 @@ class Parts(Record):
     @property
     def version(self) -> Hashable:
         """Changes whenever one of its files is saved."""
-        return self.fading.version, self.input.version
+        return tuple(map(file_version, self.files))

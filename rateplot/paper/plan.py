@@ -8,6 +8,7 @@ import numpy as np
 from rateplot.core.arrays import from_db
 from rateplot.core.fields import OPTIMAL
 from rateplot.core.kinds import load
+from rateplot.core.records import Sourced
 from rateplot.core.text import Reading
 from rateplot.paper.channel import Channel
 from rateplot.paper.csir import Indicator, NoCsir
@@ -46,7 +47,8 @@ class Plan:
 
     @property
     def readings(self) -> tuple[Reading, ...]:
-        return self.channel.fading.readings + self.parts.input.readings
+        parts = self.channel.fading, self.parts.input
+        return tuple(reading for part in parts if isinstance(part, Sourced) for reading in part.readings)
 
     # The effective gain, given the receiver's state
 
@@ -140,7 +142,7 @@ def plan_for(parts: Parts) -> Plan:
     channel = Channel(parts.fading, parts.csir, parts.csit, parts.block, truncation, float(from_db(parts.gain_db)))
     channel = replace(channel, csit=parts.csit.simplest(channel))
     plan = Plan(parts, channel, parts.input.simplest(), parts.policy)
-    plan = extended(parts.fading, plan)
+    plan = extended(parts.csir, extended(parts.fading, plan))
     if parts.antennas:
         plan = load("extensions.mimo.link").with_antennas(parts.antennas, plan)
     plan = extended(plan.input, extended(parts.rate, plan))

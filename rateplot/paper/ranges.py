@@ -14,7 +14,7 @@ from rateplot.core.records import Part
 from rateplot.core.results import Result
 from rateplot.numerics.search import Axis, SmoothAxis
 from rateplot.paper.channel import Channel
-from rateplot.paper.fading.base import GainRanges
+from rateplot.paper.fading.base import GainLaw
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class RangeContext:
     power: float
     """P times the channel's `mean_gain`."""
     channel: Channel
-    gains: GainRanges
+    gains: GainLaw
     """The law of the gain that thresholds refer to."""
     levels_adapt: bool
     """Whether the policy fits its powers to the transmitter's states."""

@@ -105,7 +105,7 @@ def _cells(rate: CellGmi, plan: Plan) -> Iterator[Remark]:
 
 @remarks.register
 def _block(block: Block, plan: Plan) -> Iterator[Remark]:
-    if plan.channel.csir.is_trained or isinstance(plan.channel.csit, OutputFeedback):
+    if plan.channel.needs_a_block:
         return
     if not block.delay:
         yield Remark.no_effect("", "a block matters only with a `delay` of the CSIT, or with pilots")

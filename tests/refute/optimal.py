@@ -154,7 +154,7 @@ def levels_challenger(model, power, found, random):
         )
         with np.errstate(all="ignore"):
             joint = model.channel.joint(setting)
-            budget = model.channel.budget(setting)
+            budget = model.budget(setting)
             levels = ratios * (budget.power / np.vecdot(joint.state_probability, ratios))[:, None]
             return budget.uses * model.rate.terms(joint.with_levels(levels), setting).nats
 

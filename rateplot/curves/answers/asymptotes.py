@@ -47,7 +47,7 @@ def high_snr_limit(plan: Plan) -> Approximation | None:
     model = method.model
     if _is_proportional(plan):
         return _limit(model, model)
-    if plan.parts.follows_the_power or not plan.receiver_knows_gain or plan.channel.csir.is_trained:
+    if plan.parts.follows_the_power or not plan.receiver_knows_gain or not model.has_a_fixed_channel:
         return None
     # With a known gain, all that matters in the end is which states get any power.
     if model.policy.powers_every_state:
@@ -61,8 +61,7 @@ def high_snr_limit(plan: Plan) -> Approximation | None:
 
 def is_bounded(plan: Plan) -> bool:
     """An estimate's fixed error also bounds the rate, since it acts as noise that grows with the power."""
-    csir = plan.channel.csir
-    errs = csir.is_estimate and not (plan.receiver_knows_gain or csir.is_trained)
+    errs = plan.channel.csir.is_estimate and not plan.receiver_knows_gain and _has_a_fixed_channel(plan)
     return min(limits.highest_rate(plan.rate, plan), plan.input.entropy) < math.inf or (
         errs and not plan.parts.follows_the_power
     )
@@ -90,7 +89,11 @@ def may_gain_without_bound(plan: Plan) -> bool:
 def _is_proportional(plan: Plan) -> bool:
     """Whether A is sqrt(P) times a gain whose law is the same at every P."""
     is_fixed = not plan.parts.follows_the_power and not plan.open_parameters
-    return is_fixed and plan.policy.is_proportional and not plan.channel.csir.is_trained
+    return is_fixed and plan.policy.is_proportional and _has_a_fixed_channel(plan)
+
+
+def _has_a_fixed_channel(plan: Plan) -> bool:
+    return not isinstance(method := method_of(plan), Quadrature) or method.model.has_a_fixed_channel
 
 
 def _exact(value: float) -> Approximation | None:

@@ -11,6 +11,7 @@ from pydantic import Field, ValidationInfo, model_validator
 from rateplot.core.arrays import ComplexArray, IntArray
 from rateplot.core.errors import InputError
 from rateplot.core.fields import Choice, FieldError, Number, Numbers
+from rateplot.core.records import Sourced
 from rateplot.core.text import Reading
 from rateplot.extensions.constellations.alphabet import Alphabet
 from rateplot.extensions.constellations.bicm import Bicm
@@ -49,7 +50,7 @@ class _Roles(PointList):
         return Choice(*ROLES).read(value, info)
 
 
-class OwnPoints(Constellation, FileKeys):
+class OwnPoints(Constellation, Sourced, FileKeys):
     """Any points, from a list or a file. They are scaled to the mean energy 1."""
 
     kind = "points"

@@ -7,6 +7,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
+from rateplot.core.records import Sourced
 from rateplot.core.text import Reading
 from rateplot.extensions.laws.convolution import Addition, LogLaw, repeated
 from rateplot.extensions.laws.convolved import ConvolvedFading, log_law_of
@@ -43,14 +44,14 @@ def combined(branch: Fading, count: int, combining: Combining) -> Fading | None:
     return (_ByFormula if has_a_formula else _ByConvolution)(branch=branch, count=count, combining=combining)
 
 
-class Combined(Fading):
+class Combined(Fading, Sourced):
     branch: Fading
     count: int
     combining: Combining
 
     @property
     def readings(self) -> tuple[Reading, ...]:
-        return self.branch.readings
+        return self.branch.readings if isinstance(self.branch, Sourced) else ()
 
     @property
     def divisor(self) -> int:

@@ -7,7 +7,8 @@ estimate leaves the fraction 1 / (1 + E Var H) of the diffuse part unknown.
 
 import math
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal
+from dataclasses import replace
+from typing import Annotated, Any, Literal, cast
 
 import numpy as np
 from pydantic import Field
@@ -16,11 +17,14 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import OPTIMAL, Design, Number
 from rateplot.core.results import Label, Result, Unit, declare
 from rateplot.core.setting import Setting
+from rateplot.curves.method import Method
+from rateplot.curves.model import Model
+from rateplot.curves.quadrature_method import Quadrature
 from rateplot.extensions.mimo.channels import transmit_antennas
 from rateplot.numerics.search import Axis, SmoothAxis, SteppedAxis
 from rateplot.paper.channel import Budget, Channel
 from rateplot.paper.csir import EstimatedCsir, moments
-from rateplot.paper.plan import Plan
+from rateplot.paper.plan import Plan, extended
 from rateplot.paper.ranges import Nesting, Range, RangeContext, spaced
 from rateplot.paper.rates import ForwardGmi
 from rateplot.paper.refusals import Refusal, of_an_estimate, refusals
@@ -49,7 +53,7 @@ class Pilots(EstimatedCsir):
     """An LMMSE estimate from the first symbols of each block, which cost time and power."""
 
     kind = "pilots"
-    is_trained = True
+    needs_a_block = True
     symbols: Annotated[
         int | Literal["optimal"],
         Number(1, 1e6, whole=True, design=True),
@@ -74,7 +78,8 @@ class Pilots(EstimatedCsir):
         snr = energy * moments(channel)[1] / transmit_antennas(channel)
         return snr / (1 + snr), 1 / (1 + snr)
 
-    def budget(self, channel: Channel, setting: Setting) -> Budget:
+    def left_for_data(self, channel: Channel, setting: Setting) -> Budget:
+        """Of one antenna's link."""
         power = self._data_power(channel, setting)
         results = {self.result("error"): self.variance_fractions(channel, setting)[1], DATA_POWER: power}
         return Budget(1 - setting.number(self, "symbols") / channel.block_length, power, results)
@@ -95,3 +100,21 @@ def _of_pilots(csir: Pilots, plan: Plan) -> Iterator[Refusal]:
         yield Refusal("with pilots the CSIT arrives with the first data symbol, so leave `delay` out", "block")
     if not isinstance(plan.rate, ForwardGmi):
         yield Refusal("a receiver that keeps to its pilots' estimate has the rate gmi", "rate")
+
+
+@extended.register
+def _with_pilots(csir: Pilots, plan: Plan) -> Plan:
+    return replace(plan, method="pilots")
+
+
+class _PilotsModel(Model):
+    has_a_fixed_channel = False
+
+    def budget(self, setting: Setting) -> Budget:
+        uses, power, _ = super().budget(setting)
+        fraction, data_power, results = cast(Pilots, self.channel.csir).left_for_data(self.channel, setting)
+        return Budget(uses * fraction, data_power * (power / (self.channel.mean_gain * setting.power)), results)
+
+
+def method_for(plan: Plan) -> Method:
+    return Quadrature(_PilotsModel(plan, plan.searched))

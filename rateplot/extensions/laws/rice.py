@@ -1,7 +1,6 @@
 """Rice fading."""
 
 import math
-from dataclasses import dataclass
 from typing import Annotated, Self
 
 import numpy as np
@@ -11,11 +10,9 @@ from scipy.special import i0e
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError
 from rateplot.core.fields import Number
-from rateplot.numerics.quadrature import Singularity
-from rateplot.numerics.rice import rice_coherence, rice_rule
-from rateplot.paper.fading.base import GainLaw, Phase
+from rateplot.numerics.rice import rice_coherence
+from rateplot.paper.fading.base import Phase
 from rateplot.paper.fading.continuous import ContinuousFading
-from rateplot.paper.fading.rayleigh import by_row
 
 
 class Rice(ContinuousFading):
@@ -53,30 +50,3 @@ class Rice(ContinuousFading):
     def coherence(self, g: FloatArray) -> FloatArray | float:
         los_mean, std = np.sqrt(self.gaussian)
         return rice_coherence(los_mean, std, np.sqrt(g)) if self.k else 0.0
-
-    def estimated(self, known: FloatArray) -> GainLaw:
-        los_power, diffuse_variance = self.gaussian
-        return GaussianGains(np.full_like(known, los_power), diffuse_variance * known)
-
-
-@dataclass(frozen=True)
-class GaussianGains:
-    """|H|^2 for a complex Gaussian H, with |E H|^2 and Var H for each power."""
-
-    los_power: FloatArray
-    diffuse_variance: FloatArray
-
-    def rule(
-        self,
-        low: FloatArray,
-        high: FloatArray,
-        refinement: int,
-        *,
-        effort: float = 1.0,
-        singularity: Singularity = None,
-    ) -> tuple[FloatArray, FloatArray]:
-        los_mean, std = (np.sqrt(by_row(values, low)) for values in (self.los_power, self.diffuse_variance))
-        radius, w = rice_rule(
-            los_mean, std, np.sqrt(low), np.sqrt(high), refinement, effort=effort, graded=singularity == "root"
-        )
-        return radius**2, w

@@ -10,6 +10,7 @@ import numpy as np
 
 from rateplot.core.errors import InputError
 from rateplot.core.fields import FieldError
+from rateplot.core.records import Sourced
 from rateplot.core.text import Reading
 from rateplot.extensions.data.channel_samples import ChannelKeys, Matrices, read_channel
 from rateplot.extensions.laws.own_gains import OwnGains, PhaseField
@@ -17,7 +18,6 @@ from rateplot.extensions.mimo.antennas import Antennas
 from rateplot.extensions.mimo.ensembles import ListedMatrices, MatrixFading
 from rateplot.extensions.mimo.link import with_antennas
 from rateplot.numerics.atoms import Atoms
-from rateplot.paper.fading.base import Fading
 from rateplot.paper.fading.discrete import with_unit_mean
 from rateplot.paper.plan import Plan, extended
 from rateplot.paper.refusals import Refusal, refusals
@@ -33,13 +33,13 @@ class _Law(NamedTuple):
     is_a_vector: bool
 
 
-class Measured(OwnGains, ChannelKeys):
+class Measured(OwnGains, Sourced, ChannelKeys):
     """Equally likely samples from a file, of the gain or of a whole matrix. They are scaled to a mean gain of 1."""
 
     kind = "measured"
     phase: PhaseField = "fixed"
 
-    def between(self, antennas: Antennas) -> Fading:
+    def between(self, antennas: Antennas) -> "Measured | MeasuredMatrices":
         """Only the antennas tell whether the file holds gains or matrices."""
         if not self.axes and antennas.modes == 1 and self._is_a_vector():
             return self
@@ -81,7 +81,7 @@ class Measured(OwnGains, ChannelKeys):
         return law
 
 
-class MeasuredMatrices(MatrixFading):
+class MeasuredMatrices(MatrixFading, Sourced):
     """What `measured` means for a file that has axes for the antennas."""
 
     keys: Measured

@@ -11,7 +11,7 @@ from rateplot.extensions.mimo.eigenmodes import Eigenvalues, ripple_effort
 from rateplot.extensions.mimo.ensembles import Ensemble, GaussianMatrices, IndependentEntries, MatrixFading
 from rateplot.paper.channel import Budget, Channel, SeenGain
 from rateplot.paper.fading.base import GainLaw
-from rateplot.paper.fading.rayleigh import Scaled
+from rateplot.paper.fading.estimates import GaussianGains, Scaled
 from rateplot.paper.rates import Rate
 
 
@@ -83,9 +83,9 @@ class MimoChannel(ArrayChannel):
     def seen_gain(self) -> SeenGain:
         return SeenGain(self._eigenvalues(np.ones(1)))
 
-    def estimated_gain(self, known: FloatArray, error_variance: FloatArray) -> SeenGain:
+    def estimated_gain(self, estimate: GaussianGains, error_variance: FloatArray) -> SeenGain:
         """The errors of all transmit antennas add up."""
-        return SeenGain(self._eigenvalues(known), error_variance * self.antennas.tx)
+        return SeenGain(self._eigenvalues(estimate.variance), error_variance * self.antennas.tx)
 
     def _eigenvalues(self, variance: FloatArray) -> GainLaw:
         mean = self.antennas.mean_eigenvalue

@@ -73,7 +73,7 @@ def _against_eigenmodes(channel: MimoChannel, plan: Plan) -> Iterator[Refusal]:
     if not isinstance(channel.fading, Rayleigh):
         reason = "several antennas are built for `csir: full`, or else for an estimate of Rayleigh fading"
         yield Refusal(reason, "fading")
-    if channel.block and not channel.csir.is_trained:
+    if channel.block and not channel.csir.needs_a_block:
         yield Refusal("several antennas go with a block only for pilots", "block")
     if not plan.input_is_gaussian:
         yield Refusal("several antennas are built for Gaussian inputs", "input")

@@ -1,17 +1,17 @@
 """What a fading law is."""
 
-from typing import ClassVar, Literal, Protocol, TypeAlias
+from typing import ClassVar, Literal, TypeAlias
 
 from rateplot.core.arrays import FloatArray
-from rateplot.core.records import Sourced
+from rateplot.core.records import Part
 from rateplot.numerics.quadrature import Singularity
 from rateplot.numerics.search import Axis
 
 Phase: TypeAlias = Literal["fixed", "uniform", "partial"]
 
 
-class GainLaw(Protocol):
-    """Anything that gains can be averaged over. The first axis of the limits has a row for each power."""
+class GainLaw:
+    """A law of the gain, to average over and to search along. The first axis of the limits has a row for each power."""
 
     def rule(
         self,
@@ -23,18 +23,19 @@ class GainLaw(Protocol):
         singularity: Singularity = None,
     ) -> tuple[FloatArray, FloatArray]:
         """Nodes g and weights w along a new last axis, with sum w f(g) = E[f(G); low <= G < high]."""
+        raise NotImplementedError
 
-
-class GainRanges(Protocol):
     def threshold_axis(self, power: float, *, to_the_end: bool) -> Axis:
         """Where to look for the best threshold on G; `to_the_end` if one that no gain reaches may be the best."""
+        raise NotImplementedError
 
     def step_axis(self, power: float, cells: int, *, levels_adapt: bool) -> Axis:
         """Where to look for the best step of a uniform quantizer."""
+        raise NotImplementedError
 
 
-class Fading(Sourced):
-    """A `GainLaw` with `GainRanges`."""
+class Fading(GainLaw, Part):
+    """The law of H: that of its gain, and what is known of its phase."""
 
     slot = "fading"
     is_continuous: ClassVar[bool] = False
@@ -76,27 +77,6 @@ class Fading(Sourced):
         """About how many nodes a rule has."""
         raise NotImplementedError
 
-    def rule(
-        self,
-        low: FloatArray,
-        high: FloatArray,
-        refinement: int,
-        *,
-        effort: float = 1.0,
-        singularity: Singularity = None,
-    ) -> tuple[FloatArray, FloatArray]:
-        raise NotImplementedError
-
     def inverse_moment(self, threshold: FloatArray, refinement: int) -> FloatArray:
         """E[1/G; G >= threshold], which may be infinite."""
-        raise NotImplementedError
-
-    def estimated(self, known: FloatArray) -> GainLaw:
-        """For a Gaussian H, the law of its estimate's gain when a fraction of the diffuse variance is `known`."""
-        raise NotImplementedError
-
-    def threshold_axis(self, power: float, *, to_the_end: bool) -> Axis:
-        raise NotImplementedError
-
-    def step_axis(self, power: float, cells: int, *, levels_adapt: bool) -> Axis:
         raise NotImplementedError

@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
-from scipy.special import ndtri_exp
 
 from rateplot.core.arrays import NEGLIGIBLE, FloatArray
 from rateplot.numerics.atoms import Atoms
@@ -135,38 +134,3 @@ def step_of_atoms(atoms: Atoms, cells: int) -> Axis:
     """The rate jumps whenever an edge passes a gain, so one step between each two jumps is tried."""
     jumps = np.unique(np.append(atoms.values[:, None] / np.arange(1, cells), 0.0))
     return SteppedAxis(np.concatenate([[0.0], (jumps[1:] + jumps[:-1]) / 2, [2 * jumps[-1]]]))
-
-
-class GaussianRanges:
-    """Rough quantiles of |H|^2 for one complex Gaussian H, which is all that a search needs of a law."""
-
-    _NARROWEST = 1e-16
-
-    def __init__(self, los_power: float, diffuse_variance: float) -> None:
-        self._los_power, self._diffuse_variance = los_power, max(diffuse_variance, self._NARROWEST * los_power, 1e-60)
-        low, middle, high = np.log([self.below(-1.85), self.beyond(-0.7), self.beyond(-1.85)]).tolist()
-        self.whole = Peak(middle, 1.2 * (high - low))
-        self.peaks, self.scale = [self.whole], PeakScale([self.whole])
-
-    def flanks(self, log_fractions: Sequence[float]) -> list[float]:
-        return []
-
-    def _at_deviations(self, deviations: FloatArray) -> FloatArray:
-        typical = math.sqrt(self._los_power + self._diffuse_variance / 2)
-        return np.maximum(typical + deviations * math.sqrt(self._diffuse_variance / 2), 0.0) ** 2
-
-    def beyond(self, log_probability: FloatArray | float) -> FloatArray:
-        return self._at_deviations(-ndtri_exp(log_probability))
-
-    def below(self, log_probability: FloatArray | float) -> FloatArray:
-        """Near 0 the density is flat, and exp(-k) times that of the diffuse part alone."""
-        near_zero = self._diffuse_variance * np.exp(
-            np.minimum(log_probability + self._los_power / self._diffuse_variance, -1.2)
-        )
-        return np.maximum(self._at_deviations(ndtri_exp(log_probability)), near_zero)
-
-    def threshold_axis(self, power: float, *, to_the_end: bool) -> Axis:
-        return threshold_of_density(self, power, to_the_end=to_the_end)
-
-    def step_axis(self, power: float, cells: int, *, levels_adapt: bool) -> Axis:
-        return step_of_density(self, power, cells, levels_adapt=levels_adapt)
