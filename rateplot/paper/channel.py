@@ -295,7 +295,7 @@ class Csit(Part):
 
 
 class NoCsit(Csit):
-    """S_T = 0: the transmitter knows only the statistics; Kramer (2023), Sec. VI-B and (175)."""
+    """S_T = 0: the transmitter knows only the statistics; Kramer (2023), Secs. VI-B and VI-C."""
 
     kind = "none"
 

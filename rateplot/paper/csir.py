@@ -75,7 +75,7 @@ class NoCsir(CoarseCsir):
 
 
 class Indicator(CoarseCsir):
-    """S_R = 1(G >= t); Kramer (2023), Sec. VI-E and (224)."""
+    """S_R = 1(G >= t); Kramer (2023), Sec. VI-E."""
 
     kind = "indicator"
     states = 2
@@ -106,7 +106,7 @@ class Indicator(CoarseCsir):
 
 
 class Flipped(CoarseCsir):
-    """On-off fading's state, sometimes wrong: Pr[S_R is not H] = error; Kramer (2023), Sec. VII-D and (263)."""
+    """On-off fading's state, sometimes wrong: Pr[S_R is not H] = error; Kramer (2023), Sec. VII-D and (262)."""
 
     kind = "flipped"
     states = 2
@@ -159,7 +159,7 @@ def _nodes(law: GainLaw, cells: Cells, kinks: FloatArray | None, refinement: int
 
 
 class FullCsir(FineCsir):
-    """S_R = H; Kramer (2023), Sec. VI-D and (190)."""
+    """S_R = H; Kramer (2023), Secs. VI-C and VI-D."""
 
     kind = "full"
 

@@ -46,7 +46,7 @@ class FullCsit(Csit):
 
 
 class SameAsCsir(Csit):
-    """S_T = S_R: the receiver feeds back what it knows; Kramer (2023), Sec. VI-F and (230)."""
+    """S_T = S_R: the receiver feeds back what it knows; Kramer (2023), Sec. VI-F."""
 
     kind = "csir"
     shares_cells = True
@@ -78,7 +78,7 @@ def _step_axis(part: "Quantized", where: RangeContext) -> Axis:
 class Quantized(Csit):
     """G, or the receiver's estimate of it, through a uniform quantizer. Its bits (natural binary) may flip.
 
-    S_T = min(floor(G / step), 2^bits - 1); Kramer (2023), Sec. II-I and (40).
+    S_T = min(floor(G / step), 2^bits - 1), the index of the cell; Kramer (2023), Sec. II-I and (40).
     """
 
     kind = "quantized"
@@ -133,7 +133,7 @@ def _amplitude_axis(part: Any, where: RangeContext) -> Axis:
 
 
 class OutputFeedback(Csit):
-    """One bit about a block's first output: 1(|Y_1| >= threshold); Kramer (2023), Sec. IX-G and (366)."""
+    """One bit about a block's first output: 1(|Y_1| >= threshold); Kramer (2023), Sec. IX-G."""
 
     kind = "output"
     needs_a_block = True

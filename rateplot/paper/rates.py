@@ -103,7 +103,7 @@ class ReverseGmi(OutputIntegral):
 
 
 class MutualInformation(OutputIntegral):
-    """I(U;Y | S_R), the rate of the best receiver: h(Y | S_R) - h(Y | U, S_R); Kramer (2023), (190).
+    """I(U;Y | S_R), the rate of the best receiver: h(Y | S_R) - h(Y | U, S_R); Kramer (2023), (138) and (160).
 
     That difference cancels at low SNR, so each kind of gain has a form that does not. For a real gain it is
     E log(1 + A^2) + I(A;Y) - I(A;Y|U).

@@ -2,7 +2,7 @@
 
 Each state s gets the power Q that maximises E[log(1 + g Q / (1 + n Q)) | s] - lambda Q, where g is the gain that the
 receiver can use and n the variance of what it does not know (Kramer 2023, Theorem 3). With n = 0 that is the
-capacity's problem, (181). A state's marginal rate is the derivative of its rate by Q.
+capacity's problem, (179) and (180). A state's marginal rate is the derivative of its rate by Q.
 """
 
 from dataclasses import dataclass

@@ -101,7 +101,7 @@ class Constant(Power):
 class Levels(Power):
     """Power levels in fixed ratios, scaled to spend P.
 
-    P(s_T) = P ratio(s_T) / E[ratio(S_T)], which meets the constraint (92) of Kramer (2023).
+    P(s_T) = P ratio(s_T) / E[ratio(S_T)], which meets the constraint (160) of Kramer (2023).
     """
 
     kind = "levels"

@@ -18,7 +18,7 @@ SCALE = declare(Result("power_scale", "Power scale in state", Unit.POWER, is_num
 class Optimal(Power):
     """The powers that maximise this curve's rate.
 
-    They meet E[P(S_T)] <= P, (92) in Kramer (2023). The plan puts the policy that finds them in its place.
+    They meet E[P(S_T)] <= P, (160) in Kramer (2023). The plan puts the policy that finds them in its place.
     """
 
     kind = "optimal"

@@ -110,7 +110,10 @@ def _knee_axis(part: Any, where: RangeContext) -> Axis:
 
 
 class Tmmse(Truncated):
-    """Truncated MMSE precoding: P(g) = P_hat g / (beta + g)^2 for g >= t; Kramer (2023), (214) and Remark 64."""
+    """Truncated MMSE precoding: P(g) = P_hat g / (beta + g)^2 for g >= t.
+
+    See Kramer (2023), (214) and Remark 64. Our beta is the ratio lambda / beta there.
+    """
 
     kind = "tmmse"
     beta: Annotated[
