@@ -65,16 +65,23 @@ def _draw(find: Callable[[], list[Path]], *, watch: bool, **options: Any) -> Non
 
 
 def title_of(path: Path) -> str:
-    """A spec's title, without validating the rest."""
+    """A page's own title, not a panel's, without validating the rest."""
     import yaml
 
     from rateplot.core.text import read_text
 
     try:
         events = iter(yaml.parse(read_text(path, 1 << 20), getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
-        for _, event in zip(range(2000), events, strict=False):
-            if isinstance(event, yaml.ScalarEvent) and event.value.lower() == "title":
+        depth, is_a_key = 0, True
+        for event in events:
+            if depth == 1 and is_a_key and getattr(event, "value", "").lower() == "title":
                 return " ".join("".join(filter(str.isprintable, getattr(next(events), "value", ""))).split())
+            if depth == 1 and isinstance(event, yaml.NodeEvent):
+                is_a_key = not is_a_key
+            if isinstance(event, yaml.CollectionStartEvent):
+                depth += 1
+            elif isinstance(event, yaml.CollectionEndEvent):
+                depth -= 1
     except (InputError, yaml.YAMLError):
         return "(cannot be read; run `rateplot check`)"
     return ""

@@ -1,5 +1,6 @@
 """What is to be drawn in a view, independent of the backend."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,7 +10,7 @@ from rateplot.core.results import result_named
 from rateplot.curves.points import SIMULATED, column_of
 from rateplot.curves.trace import View
 from rateplot.output.layout.geometry import along, visible_segments
-from rateplot.output.looks import BLACK, Look, looks, simulation_look
+from rateplot.output.looks import BLACK, Look, shows_points, simulation_look
 from rateplot.spec.drawing import Drawing
 from rateplot.spec.labels import as_symbol
 
@@ -35,11 +36,10 @@ class Line:
     is_simulated: bool = False
 
 
-def lines_in(drawing: Drawing, view: View, font_size: float, *, inset: bool = False) -> list[Line]:
+def lines_in(drawing: Drawing, styles: Sequence[Look], view: View, *, inset: bool = False) -> list[Line]:
     """The curves and the data. Markers are staggered, so that coinciding curves show."""
     spec, lines = drawing.spec, []
-    styles = looks(spec, font_size / USUAL_FONT_SIZE)
-    has_points = bool(spec.data) or any(curve.simulation for curve in spec.curves)
+    has_points = shows_points(spec)
     for index, (curve, look) in enumerate(zip(spec.curves, styles, strict=False)):
         points, variable = drawing.rates[curve.key], curve.variable
         x, y = marks = view.coordinates(points)

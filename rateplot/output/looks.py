@@ -81,6 +81,42 @@ def looks(spec: Spec, scale: float = 1.0) -> list[Look]:
     ]
 
 
+def looks_of_panels(panels: Sequence[Spec], scale: float = 1.0) -> list[list[Look]]:
+    """A curve keeps the look of its first panel. A new one avoids the looks that already stand for other curves."""
+    seen: list[tuple[Curve, bool, Look]] = []
+    found = []
+    for panel in panels:
+        own, has_points = looks(panel, scale), shows_points(panel)
+        earlier = [(curve, look) for curve, with_points, look in seen if with_points == has_points]
+        kept = [next((look for other, look in earlier if _is_the_same(curve, other)), None) for curve in panel.curves]
+        if any(kept) and len(set(filter(None, kept))) == len([*filter(None, kept)]):
+            taken = [look for _, look in earlier]
+            for index, (curve, look) in enumerate(zip(panel.curves, kept, strict=True)):
+                own[index] = look or _apart_from(taken, own[index]).with_style(curve.style)
+                taken.append(own[index])
+        seen += [(curve, has_points, look) for curve, look in zip(panel.curves, own, strict=False)]
+        found.append(own)
+    return found
+
+
+def shows_points(spec: Spec) -> bool:
+    """Markers then stand for data or simulations, and for nothing else."""
+    return bool(spec.data) or any(curve.simulation for curve in spec.curves)
+
+
+def _is_the_same(curve: Curve, other: Curve) -> bool:
+    is_drawn_alike = (curve.style, bool(curve.simulation)) == (other.style, bool(other.simulation))
+    return is_drawn_alike and (curve.subject == other.subject or (curve.label == other.label != ""))
+
+
+def _apart_from(taken: Sequence[Look], look: Look) -> Look:
+    """With another colour and marker, if one of the others has this very look."""
+    if look not in taken:
+        return look
+    color, marker = min(_MEMBERS, key=lambda member: sum(other.color == member[0] for other in taken))
+    return replace(look, color=color, marker="none" if look.marker == "none" else marker)
+
+
 def simulation_look(markers: Sequence[str]) -> Look:
     """For the one legend entry of all simulated points."""
     return replace(_SIMULATION, marker=markers[0])
@@ -110,8 +146,7 @@ class _Palette:
 
     def __init__(self, spec: Spec) -> None:
         self.curves = spec.curves
-        self.has_points = bool(spec.data) or any(curve.simulation for curve in spec.curves)
-        """Markers then stand for data or simulations, and for nothing else."""
+        self.has_points = shows_points(spec)
         self.fixed = self._limits() | self._formulas()
         ordinary = [curve for curve in self.curves if curve.id not in self.fixed]
         self.kinds = {curve.id: _look_of_its_kind(curve.scenario) for curve in ordinary if curve.scenario}
@@ -123,7 +158,7 @@ class _Palette:
         """They stand apart only beside other curves, and only if they can be told from each other."""
         scenarios = [curve for curve in self.curves if curve.scenario]
         found = {c.id: look for c in scenarios if not c.member and (look := _limit_look(c.scenario))}
-        if len(found) == len(scenarios):
+        if len(found) == len(self.curves):
             return {}
         counts = Counter(found.values())
         found = {name: look for name, look in found.items() if counts[look] == 1}

@@ -3,17 +3,20 @@
 import io
 import logging
 import re
+import sys
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
 from importlib import import_module
+from logging.handlers import BufferingHandler
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.mathtext import MathTextParser
 from matplotlib.text import Text
 from PIL import Image
 from PIL.PngImagePlugin import PngInfo
@@ -22,9 +25,11 @@ from rateplot.core.errors import readable
 from rateplot.output.layout.arrangement import Arrangement
 from rateplot.output.layout.frame import LABEL_PAD, TICK_PADS
 from rateplot.output.lines import USUAL_FONT_SIZE
+from rateplot.output.looks import looks_of_panels
 from rateplot.output.picture import Picture, draw_curves
 from rateplot.output.tex.pgfplots import pgfplots
 from rateplot.spec.drawing import Drawing
+from rateplot.spec.labels import segments
 
 PNG_DPI = 300
 _PNG_COMPRESSION = 2
@@ -55,10 +60,14 @@ def journal_style(font_size: float) -> dict[Any, Any]:
 def on_page(drawing: Drawing, kind: type[Figure] = Figure) -> Iterator[list[Picture]]:
     """A picture for each panel, while the journal style is in force."""
     page, panels = drawing.spec.page, drawing.panels or (drawing,)
-    with matplotlib.rc_context(journal_style(page.font_size_for(len(panels)))):
+    font_size = page.font_size_for(len(panels))
+    looks = looks_of_panels([panel.spec for panel in panels], font_size / USUAL_FONT_SIZE)
+    with matplotlib.rc_context(journal_style(font_size)):
         figure = kind(dpi=PNG_DPI)
         FigureCanvasAgg(figure)
-        pictures = [draw_curves(figure.add_axes((0.15, 0.15, 0.8, 0.8)), panel) for panel in panels]
+        pictures = [
+            draw_curves(figure.add_axes((0.15, 0.15, 0.8, 0.8)), *each) for each in zip(panels, looks, strict=True)
+        ]
         Arrangement(figure, pictures, page.size).arrange()
         yield pictures
 
@@ -79,12 +88,35 @@ def texts_of(pictures: Sequence[Picture]) -> list[Text]:
 
 def render(drawing: Drawing, formats: Sequence[str]) -> tuple[dict[str, bytes], list[str]]:
     """The pictures in each format, from one layout, and any warnings for the user."""
-    logging.getLogger("matplotlib").setLevel(logging.ERROR)
-    with warnings.catch_warnings(record=True, action="always") as caught, on_page(drawing) as pictures:
+    with _logged(), warnings.catch_warnings(record=True, action="always") as caught, on_page(drawing) as pictures:
         files = {name: _saved(drawing, pictures, name) for name in formats}
-    missing = {chr(int(code)) for warning in caught or () for code in re.findall(r"Glyph (\d+)", str(warning.message))}
+        missing = {character for text in texts_of(pictures) for character in _missing_in_math(text.get_text())}
+    missing |= {chr(int(code)) for warning in caught or () for code in re.findall(r"Glyph (\d+)", str(warning.message))}
     texts = [f"the fonts have no {' '.join(sorted(missing))}, so a box is drawn instead"] if missing else []
     return files, texts + list(dict.fromkeys(text for picture in pictures for text in picture.warnings))
+
+
+@contextmanager
+def _logged() -> Iterator[list[logging.LogRecord]]:
+    """Collects what matplotlib logs, which would otherwise reach the terminal."""
+    logger, handler = logging.getLogger("matplotlib"), BufferingHandler(capacity=sys.maxsize)
+    before = logger.handlers, logger.propagate, logger.level
+    logger.handlers, logger.propagate = [handler], False
+    logger.setLevel(logging.WARNING)
+    try:
+        yield handler.buffer
+    finally:
+        logger.handlers, logger.propagate = before[:2]
+        logger.setLevel(before[2])
+
+
+def _missing_in_math(text: str) -> list[str]:
+    """A new parser is asked, since one that has seen a formula before says nothing of it again."""
+    formulas = [formula for formula in segments(text)[1::2] if not formula.isascii()]
+    with _logged() as records:
+        for formula in formulas:
+            MathTextParser("path").parse(f"${formula}$")
+    return [chr(int(code, 16)) for each in records for code in re.findall(r"\[U\+(\w+)\]", each.getMessage())]
 
 
 def _saved(drawing: Drawing, pictures: list[Picture], format: str) -> bytes:

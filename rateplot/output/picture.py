@@ -56,6 +56,7 @@ class Picture:
 
     axes: Axes
     drawing: Drawing
+    looks: list[Look]
     lines: list[Line]
     font_size: float
     legend: Legend | None = None
@@ -126,9 +127,9 @@ class Picture:
                 self.warnings.append(f"{quoted(line.id)} has no point within the axes")
 
 
-def draw_curves(axes: Axes, drawing: Drawing) -> Picture:
+def draw_curves(axes: Axes, drawing: Drawing, looks: list[Look]) -> Picture:
     font_size = float(axes.xaxis.label.get_fontsize())
-    picture = Picture(axes, drawing, lines_in(drawing, drawing.view, font_size), font_size)
+    picture = Picture(axes, drawing, looks, lines_in(drawing, looks, drawing.view), font_size)
     plot(axes, drawing.view, picture.lines, picture.scale)
     x_label, y_label = axis_labels(drawing)
     axes.set_xlabel(as_mathtext(x_label))
@@ -189,3 +190,8 @@ def set_ticks(axes: Axes, name: str, ticks: Ticks, size: float) -> None:
     )
     axis.set_minor_formatter(NullFormatter())
     axis.set_tick_params(labelsize=size)
+
+
+def scale_of(axes: Axes) -> float:
+    """Lines and markers grow with the font of the axes' labels."""
+    return float(axes.xaxis.label.get_fontsize()) / USUAL_FONT_SIZE

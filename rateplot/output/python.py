@@ -18,8 +18,9 @@ from rateplot.output.layout.arrangement import add_inset, legend_inside
 from rateplot.output.layout.geometry import box_at
 from rateplot.output.layout.legend import entries, fitted, shapes
 from rateplot.output.layout.notes import draw_notes
+from rateplot.output.looks import looks
 from rateplot.output.page import journal_style, on_page, texts_of
-from rateplot.output.picture import GAP, Picture, choose_ticks, draw_curves, set_ticks
+from rateplot.output.picture import GAP, Picture, choose_ticks, draw_curves, scale_of, set_ticks
 from rateplot.spec.catalog import FORMATS
 from rateplot.spec.drawing import Drawing
 from rateplot.spec.figure import Spec
@@ -104,7 +105,7 @@ def draw(spec: Spec | Scenario | Target, axes: Axes) -> Axes:
         spec = load_spec({"curves": [{"id": spec.rate.kind, "scenario": spec}]} if isinstance(spec, Scenario) else spec)
     if spec.panels:
         raise InputError("this spec has panels, which need axes of their own; draw each of `spec.panels`")
-    picture = draw_curves(axes, spec._drawing())
+    picture = draw_curves(axes, spec._drawing(), looks(spec, scale_of(axes)))
     lengths = picture.font_size / picture.em
     for name, axis, length in zip("xy", (axes.xaxis, axes.yaxis), lengths, strict=True):
         size = float(axis.get_major_ticks(1)[0].label1.get_fontsize())

@@ -29,7 +29,8 @@ def load_spec(target: Target, params: Mapping[str, object] | None = None, *, tol
     ----------
     target : str, Path or dict
         A figure's name (from ./specs, or else built in), a spec's path, or a dict with a spec's keys. In a dict,
-        a curve may be a `Scenario`, or have one under the key `scenario`.
+        a curve may be a `Scenario`, or have one under the key `scenario`. None means none for a fading, CSIR,
+        CSIT, block, antennas, legend or marker, and leaves any other key out.
     params : dict, optional
         Values that override the spec's `params`.
     tolerance : float, optional

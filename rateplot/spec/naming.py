@@ -4,15 +4,54 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from rateplot.core.fields import word
+from rateplot.core.fields import OPTIMAL, word
+from rateplot.core.kinds import spelt_out
 from rateplot.core.records import Record
 from rateplot.curves.formula import Formula
 from rateplot.curves.scenario import Scenario
-from rateplot.spec.syntax.params import as_label
+from rateplot.spec.syntax.params import as_label, as_math
 
-_SLOTS = {"fading": "", "csir": "CSIR ", "csit": "CSIT ", "power": "", "input": "", "rate": ""}
-"""Each with the text before its kind. Both ends' side information has kinds of the same names."""
+_NAMES = {
+    "fading": {
+        "none": "No fading", "on-off": "On-off", "rayleigh": "Rayleigh", "rice": "Rice", "nakagami": "Nakagami",
+        "lognormal": "Lognormal", "alpha-mu": r"$\alpha$-$\mu$", "kappa-mu": r"$\kappa$-$\mu$",
+        "product": "Cascaded", "density": "Own density", "discrete": "Discrete", "measured": "Measured",
+    },
+    "csir": {
+        "none": "no CSIR", "full": "full CSIR", "effective": "best CSIR", "indicator": "one bit of CSIR",
+        "flipped": "noisy CSIR", "estimate": "estimated CSIR", "pilots": "CSIR from pilots",
+    },
+    "csit": {
+        "none": "no CSIT", "full": "full CSIT", "csir": "CSIT = CSIR", "quantized": "quantized CSIT",
+        "output": "output feedback", "outdated": "outdated CSIT",
+    },
+    "input": {"gaussian": "Gaussian input", "flash": "flash signalling", "points": "own points"},
+    "power": {
+        "constant": "constant power", "optimal": "optimal power", "levels": "fixed levels",
+        "waterfilling": "waterfilling", "best-csir": "best-CSIR levels", "tcp": "TCP", "tmf": "TMF", "tci": "TCI",
+        "tmmse": "TMMSE", "pilot": "pilot scheme",
+    },
+    "rate": {
+        "capacity": "capacity", "mi": "mutual information", "gmi": "GMI", "rgmi": "reverse GMI",
+        "hardening-bound": "hardening bound", "gmi-k2": "GMI, $K=2$", "gmi-kinf": r"GMI, $K=\infty$",
+        "gmi-cells": "GMI with cells", "bicm": "BICM", "outage-capacity": "outage capacity",
+        "outage-probability": "outage probability", "throughput": "throughput",
+    },
+}  # fmt: skip
+"""In the order of a label. A modulation is named by its order."""
+_MAIN_KEYS = ("fading.k", "fading.k_db", "fading.m", "fading.sigma_db")
+"""A law is not named without these."""
+_FORMS = {"fading.k": "$K={}$", "fading.k_db": "$K={}$ dB", "fading.sigma_db": r"$\sigma={}$ dB"}
 _LONGEST_VALUE = 20
+
+
+class _Item(NamedTuple):
+    text: str
+    values: tuple[object, ...] = ()
+    """What the text tells, so that a loop variable with such a value need not be named too."""
+
+
+_ABSENT = _Item("")
 
 
 class Unnamed(NamedTuple):
@@ -28,38 +67,77 @@ def usual_labels(curves: Sequence[Unnamed], has_a_channel: bool) -> list[str]:
     """
     described = [_description(curve.subject) for curve in curves]
     scenarios = [each for each in described if each]
-    shown = [slot for slot in _SLOTS if len({each[slot] for each in scenarios}) > 1]
+    differing = [slot for slot in _NAMES if len({each[slot].text for each in scenarios}) > 1]
+    plain = [_words(curve, _telling(curve.subject, differing), has_a_channel) for curve in curves]
 
-    def words(index: int, keys: Sequence[str]) -> list[str]:
-        (subject, loop), own = curves[index], described[index]
-        kinds = [own[key] for key in keys if key in own and own[key] not in map(word, loop.values())]
-        if isinstance(subject, Formula) and has_a_channel:
-            if subject.quantity.is_a_probability:
-                return ["Asymptote"]
-            kinds = ["formula"]
-        return [*kinds, *(as_label(name, value) for name, value in loop.items())]
-
-    plain, labels = [words(index, shown) for index in range(len(curves))], []
-    for index, own in enumerate(described):
-        twins = [other for other, text in zip(described, plain, strict=True) if text == plain[index]]
-        needed = [key for key, text in own.items() if any(twin.get(key) != text for twin in twins)]
-        labels.append(", ".join(words(index, shown + needed)))
+    labels = []
+    for curve, own, words in zip(curves, described, plain, strict=True):
+        twins = [other for other, theirs in zip(described, plain, strict=True) if theirs == words]
+        needed = [key for key, item in own.items() if any(twin.get(key, _ABSENT).text != item.text for twin in twins)]
+        keys = list(dict.fromkeys([*_telling(curve.subject, differing), *needed]))
+        labels.append(", ".join(_words(curve, keys, has_a_channel)))
     return labels
 
 
-def _description(subject: Scenario | Formula) -> dict[str, str]:
-    """A text for each kind and for each short parameter, by its key."""
+def _telling(subject: Scenario | Formula, differing: Sequence[str]) -> list[str]:
+    """The keys that name a curve: those that differ, without any that go without saying beside the others."""
+    if isinstance(subject, Formula):
+        return []
+    is_gaussian, rate = subject.input.kind == "gaussian", subject.rate.kind
+    goes_without_saying = {
+        "power": subject.policy.kind == ("optimal" if rate == "capacity" else "constant") and len(differing) > 1,
+        "input": is_gaussian and rate != "mi" and "rate" in differing,
+        "rate": rate == "mi" and "input" in differing,
+    }
+    keys = [slot for slot in differing if not goes_without_saying.get(slot)]
+    return [keys[0], *_MAIN_KEYS, *keys[1:]] if keys[:1] == ["fading"] else keys
+
+
+def _words(curve: Unnamed, keys: Sequence[str], has_a_channel: bool) -> list[str]:
+    subject, loop = curve
+    if isinstance(subject, Formula) and has_a_channel and subject.quantity.is_a_probability:
+        return ["Asymptote"]
+    own = _description(subject)
+    items = [own[key] for key in keys if key in own]
+    words = ["formula"] if isinstance(subject, Formula) and has_a_channel else [item.text for item in items]
+    if words and (words[0] == "formula" or keys[0] in _NAMES):
+        words[0] = words[0][0].upper() + words[0][1:]
+    said = [value for item in items for value in item.values]
+    return [*words, *(as_label(name, value) for name, value in loop.items() if _as_value(value) not in said)]
+
+
+def _as_value(value: object) -> object:
+    """A loop variable's value, with a word such as 16-qam reduced to its kind."""
+    if not isinstance(value, str):
+        return value
+    return (spelt_out("input", word(value)) or {"kind": word(value)})["kind"]
+
+
+def _description(subject: Scenario | Formula) -> dict[str, _Item]:
+    """An item for each kind and for each short parameter, by its key."""
     if isinstance(subject, Formula):
         return {}
-    texts = {}
-    for slot, prefix in _SLOTS.items():
-        part = subject.policy if slot == "power" else getattr(subject, slot)
-        texts[slot] = prefix + getattr(part, "kind", "own")
+    items = {slot: _name(slot, subject.policy if slot == "power" else getattr(subject, slot)) for slot in _NAMES}
     for slot, part in subject:
         for path, value in _written(part):
             if isinstance(value, str | int | float) and len(str(value)) <= _LONGEST_VALUE and value != math.inf:
-                texts[".".join((slot, *path))] = as_label(" ".join(reversed(path)), value)
-    return texts
+                key, name = ".".join((slot, *path)), " ".join(reversed(path))
+                items[key] = _Item(_parameter(key, name, value), (value,))
+    return items
+
+
+def _name(slot: str, part: Any) -> _Item:
+    kind = getattr(part, "kind", "own law")
+    if slot == "input" and (order := getattr(part, "order", None)):
+        text = f"{order}-{kind.upper()}"
+        return _Item({"2-PSK": "BPSK", "4-PSK": "QPSK"}.get(text, text), (kind, order))
+    return _Item(_NAMES[slot].get(kind, kind), (kind,))
+
+
+def _parameter(key: str, name: str, value: str | float) -> str:
+    if value == OPTIMAL:
+        return f"best {name}"
+    return _FORMS[key].format(as_math(value)) if key in _FORMS and isinstance(value, float) else as_label(name, value)
 
 
 def _written(part: object) -> Iterator[tuple[tuple[str, ...], Any]]:

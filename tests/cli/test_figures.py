@@ -1,5 +1,6 @@
 import errno
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -159,3 +160,9 @@ def test_completion(typed, offered):
     words = {"COMP_WORDS": f"rateplot {typed}", "COMP_CWORD": str(len(typed.split()))}
     result = run_process(env=os.environ | words | {"_RATEPLOT_COMPLETE": "bash_complete"})
     assert result.stderr == "" and result.stdout.replace("plain,--help", "").strip() == offered
+
+
+def test_list_shows_the_title_of_the_page_and_not_of_a_panel(folder):
+    (folder / "specs").mkdir()
+    write("specs/own.yaml", "legend: title\npanels: [{title: Inner, curves: [{formula: P}]}]\ntitle: Outer\n")
+    assert re.search(r"own +Outer", run("list").output)

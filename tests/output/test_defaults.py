@@ -1,5 +1,6 @@
 """A figure with no `style`, `range` or `label` is one that a reviewer accepts."""
 
+import logging
 import re
 import subprocess
 from pathlib import Path
@@ -8,9 +9,11 @@ import numpy as np
 import pytest
 
 import rateplot
+from rateplot.core.kinds import KINDS
 from rateplot.output.lines import lines_in
-from rateplot.output.looks import looks
+from rateplot.output.looks import looks, looks_of_panels
 from rateplot.output.page import render
+from rateplot.spec import naming
 from rateplot.spec.labels import math_problem, plain_math
 from tests.support import ROOT, drawn, tool, write
 
@@ -23,7 +26,7 @@ def loaded(text):
 
 def lines_of(text):
     found = drawn(text)
-    return lines_in(found, found.view, 8.0)
+    return lines_in(found, looks(found.spec), found.view)
 
 
 @pytest.mark.parametrize("most", [64, 200])
@@ -61,7 +64,53 @@ def test_families_share_colours_and_differ_in_dashes_and_labels(folder):
     assert (colors == colors[0]).all() and (lines[:, 0] == lines.T).all()
     assert len(set(colors.flat)) == len(set(lines.flat)) == 3
     labels = [curve.label for curve in spec.curves[::3]]
-    assert labels == ["waterfilling, $m=2$", "tci, threshold = $0$, $m=2$", "tci, optimal, $m=2$"]
+    assert labels == ["Waterfilling, $m=2$", "TCI, threshold = $0$, $m=2$", "TCI, best threshold, $m=2$"]
+
+
+@pytest.mark.parametrize(
+    ("curves", "labels"),
+    [
+        ("{rate: capacity}, {input: qpsk}", ["Capacity", "QPSK"]),
+        ("{rate: capacity}, {input: 16-qam}, {input: 16-qam, rate: bicm}", ["Capacity", "16-QAM", "16-QAM, BICM"]),
+        ("{}, {input: bpsk}", ["Gaussian input", "BPSK"]),
+        ("{}, {fading: {kind: rice, k: 3}}, {fading: none}", ["Rayleigh", "Rice, $K=3$", "No fading"]),
+        ("{fading: {kind: rice, k_db: 3}}, {fading: {kind: rice, k_db: 6}}", ["$K=3$ dB", "$K=6$ dB"]),
+        ("{rate: capacity}, {rate: capacity, csit: full}", ["No CSIT", "Full CSIT"]),
+        ("{csir: none}, {csir: none, rate: rgmi}", ["Mutual information", "Reverse GMI"]),
+        ("{for: {mod: [qpsk, 64-qam]}, input: mod}", ["QPSK", "64-QAM"]),
+        ("{for: {M: [4, 16]}, input: {kind: qam, order: M}}", ["4-QAM", "16-QAM"]),
+        ("{}, {for: {m: [2, 4]}, fading: {kind: nakagami, m: m}}", ["Rayleigh", "Nakagami, $m=2$", "Nakagami, $m=4$"]),
+        ("{csit: full, power: waterfilling}, {csit: full}", ["Waterfilling", "Constant power"]),
+    ],
+)
+def test_a_legend_without_labels_names_what_sets_the_curves_apart(curves, labels):
+    spec = loaded(f"defaults: {{fading: rayleigh, csir: full, rate: mi}}\ncurves: [{curves}]")
+    assert [curve.label for curve in spec.curves] == labels
+
+
+def test_every_kind_has_a_name_for_the_legend():
+    lacking = {kind for slot, kinds in KINDS.items() for kind in kinds if kind not in naming._NAMES[slot]}
+    assert lacking == {"qam", "psk", "pam"}
+
+
+def test_a_capacity_beside_formulas_is_black():
+    spec = loaded(FADING + "curves: [{rate: capacity}, {for: {a: [1, 2]}, formula: 'log2(1 + P / a)'}]")
+    assert (looks(spec)[0].color, looks(spec)[0].line) == ("#000000", "long-dash")
+
+
+def test_a_curve_has_one_look_in_all_panels():
+    a, b, c = (f"{{fading: {{kind: nakagami, m: {m}}}}}" for m in (1, 2, 3))
+    spec = loaded(f"defaults: {{csir: full, rate: mi}}\npanels: [{{curves: [{a}, {b}]}}, {{curves: [{b}, {c}]}}]")
+    (of_a, of_b), (of_b_again, of_c) = looks_of_panels(spec.panels)
+    assert of_b == of_b_again and len({of_a.color, of_b.color, of_c.color}) == 3
+
+
+def test_a_character_that_math_lacks_is_a_warning_each_time():
+    logger = logging.getLogger("matplotlib")
+    level, found = logger.level, drawn("snr_db: [0, 1, 2]\ncurves: [{formula: P, label: '$中 + é$'}]")
+    for _ in range(2):
+        assert render(found, ["png"])[1] == ["the fonts have no 中, so a box is drawn instead"]
+    assert logger.level == level
 
 
 def test_a_log_axis_has_minor_ticks_and_the_window_leaves_out_flat_ends(folder):

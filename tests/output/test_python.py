@@ -11,6 +11,7 @@ import pytest
 from jupyter_client.manager import start_new_kernel
 from matplotlib.figure import Figure
 from matplotlib.image import imread
+from scipy.special import exp1
 from support import AWGN, EXAMPLES, rows, run, scenario, tool, write
 
 import rateplot
@@ -121,3 +122,18 @@ def test_a_spec_computes_once_until_its_gains_change(folder, monkeypatch):
     assert len(tasks) == 1 and spec.compute()["mine"].rate_bits[0] == pytest.approx(1)
     write("gains.csv", "gain\n0\n2.0\n")
     assert spec.compute()["mine"].rate_bits[0] == pytest.approx(math.log2(3) / 2)
+
+
+def test_none_in_a_dict_leaves_a_key_out_or_undoes_a_default():
+    defaults = {"fading": "rayleigh", "csir": "full", "rate": "mi", "antennas": {"rx": 2}}
+    curve = dict.fromkeys(["id", "label", "style", "csit", "power", "input", "block", "antennas", "gain_db", "for"])
+    spec = rateplot.load_spec({"defaults": defaults, "curves": [curve]} | dict.fromkeys(["title", "axes", "inset"]))
+    assert spec.curves[0].scenario.rates(0).rate_bits == pytest.approx(np.e * exp1(1) / np.log(2))
+    assert (spec.title, spec.curves[0].id) == ("", "curve-1")
+
+
+def test_a_dict_may_hold_complex_points():
+    points = {"kind": "points", "values": 1e-5 * np.exp(0.5j * np.pi * np.arange(4))}
+    link = {"fading": None, "csir": "full", "rate": "mi"}
+    own, qpsk = rateplot.load_spec({"defaults": link, "curves": [{"input": points}, {"input": "qpsk"}]}).curves
+    assert own.scenario.rates(3).rate_bits == pytest.approx(qpsk.scenario.rates(3).rate_bits, rel=1e-9)

@@ -80,7 +80,7 @@ def draw_inset(picture: Picture, region: Box, curves: Space) -> None:
         picture.warnings.append("the inset covers a curve; widen the axes, or set the inset's `place`")
     axes, view, font = picture.axes, picture.drawing.inset, INSET_SCALE * picture.font_size
     picture.inset, picture.inset_box = axes.inset_axes(frame.box, facecolor=REGION_TINT), frame.box
-    plot(picture.inset, view, lines_in(picture.drawing, view, picture.font_size, inset=True), picture.scale)
+    plot(picture.inset, view, lines_in(picture.drawing, picture.looks, view, inset=True), picture.scale)
     for name, axis in (("x", picture.inset.xaxis), ("y", picture.inset.yaxis)):
         axis.set_tick_params(length=2 * picture.scale, pad=_PADS[name] * font, direction="in")
         set_ticks(picture.inset, name, frame.ticks[name], font)

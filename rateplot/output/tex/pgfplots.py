@@ -108,7 +108,7 @@ def _inset_axes(picture: Picture) -> list[str]:
         f"tick label style={{fill=white, inner sep={0.5 * scale:.3g}pt, outer sep={1.5 * scale:.3g}pt}}",
         f"xticklabel style={{yshift={-1.5 * scale:.3g}pt}}",
     ]
-    body = _plots(picture, lines_in(picture.drawing, view, picture.font_size, inset=True), view)
+    body = _plots(picture, lines_in(picture.drawing, picture.looks, view, inset=True), view)
     return _axis(picture, picture.inset, picture.inset_box, view, options, body)
 
 
