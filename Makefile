@@ -32,9 +32,7 @@ refute: $(VENV)/installed-dev
 
 docs: $(VENV)/installed
 	$(BIN)/python -m rateplot plot docs/examples/*.yaml --out docs/examples --format png,csv
-	rm -rf build/recipes && mkdir -p build/recipes
-	awk '/^```/ {file = ""} /^# .*[.]yaml$$/ {file = "build/recipes/" $$2} file {print > file}' docs/recipes.md
-	$(BIN)/python -m rateplot plot build/recipes/*.yaml --out docs/recipes --format png
+	$(BIN)/python -m rateplot plot docs/recipes/*.yaml --out docs/recipes --format png
 
 clean:
 	rm -rf $(VENV) .hypothesis .mypy_cache .pytest_cache .ruff_cache

@@ -114,3 +114,8 @@ def test_the_docs_formulas_can_be_typeset(folder):
     # Markdown would take these for a table's bar, emphasis, an escape or a tag.
     assert not [formula for formula in inline if re.search(r"[|*]|\\\W|\W_|<\w", formula)]
     compiled("\n\n".join(f"${formula}$" for formula in inline + displayed))
+
+
+def test_the_recipes_page_shows_the_recipes_files():
+    shown = re.findall(r"```yaml\n# (\S+)\n(.*?)```", (ROOT / "docs" / "recipes.md").read_text(), re.DOTALL)
+    assert dict(shown) == {path.name: path.read_text() for path in (ROOT / "docs" / "recipes").glob("*.yaml")}
