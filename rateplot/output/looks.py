@@ -40,6 +40,11 @@ class Look:
     def filled(self) -> bool:
         return not self.is_hollow and self.line in ("solid", "dotted", "none")
 
+    @property
+    def marker_scale(self) -> float:
+        """Markers that stand without a line are larger."""
+        return 1.2 if self.line == "none" else 1.0
+
     def with_style(self, style: Style | None) -> "Look":
         return replace(self, **{key: value for key, value in style or () if value is not None})
 

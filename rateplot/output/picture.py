@@ -145,7 +145,7 @@ def line_style(look: Look, scale: float) -> dict[str, Any]:
         "linewidth": look.width,
         "linestyle": (0, pattern) if pattern else look.line,
         "marker": _MARKERS[look.marker],
-        "markersize": scale * MARKER_SIZE * _MARKER_SCALE.get(look.marker, 1) * (1.2 if look.line == "none" else 1),
+        "markersize": scale * MARKER_SIZE * _MARKER_SCALE.get(look.marker, 1) * look.marker_scale,
         "markeredgewidth": 0.7 * scale,
         "markerfacecolor": look.color if look.filled else "white",
     }

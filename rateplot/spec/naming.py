@@ -68,6 +68,9 @@ def usual_labels(curves: Sequence[Unnamed], has_a_channel: bool) -> list[str]:
     described = [_description(curve.subject) for curve in curves]
     scenarios = [each for each in described if each]
     differing = [slot for slot in _NAMES if len({each[slot].text for each in scenarios}) > 1]
+    if len(scenarios) == 1 and not any(curve.loop for curve, own in zip(curves, described, strict=True) if own):
+        # Nothing sets it apart from another channel, so it is named by what it computes.
+        differing = ["input", "rate"] if scenarios[0]["input"].values != ("gaussian",) else ["rate"]
     plain = [_words(curve, _telling(curve.subject, differing), has_a_channel) for curve in curves]
 
     labels = []
@@ -118,6 +121,8 @@ def _description(subject: Scenario | Formula) -> dict[str, _Item]:
     if isinstance(subject, Formula):
         return {}
     items = {slot: _name(slot, subject.policy if slot == "power" else getattr(subject, slot)) for slot in _NAMES}
+    if subject.gain_db:
+        items["gain_db"] = _Item(f"gain ${as_math(subject.gain_db)}$ dB", (subject.gain_db,))
     for slot, part in subject:
         for path, value in _written(part):
             if isinstance(value, str | int | float) and len(str(value)) <= _LONGEST_VALUE and value != math.inf:

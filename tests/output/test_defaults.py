@@ -72,6 +72,9 @@ def test_families_share_colours_and_differ_in_dashes_and_labels(folder):
     [
         ("{rate: capacity}, {input: qpsk}", ["Capacity", "QPSK"]),
         ("{rate: capacity}, {input: 16-qam}, {input: 16-qam, rate: bicm}", ["Capacity", "16-QAM", "16-QAM, BICM"]),
+        ("{rate: capacity}, {formula: P}", ["Capacity", "Formula"]),
+        ("{input: 8-psk}", ["8-PSK"]),
+        ("{gain_db: 3}, {gain_db: 6}", ["gain $3$ dB", "gain $6$ dB"]),
         ("{}, {input: bpsk}", ["Gaussian input", "BPSK"]),
         ("{}, {fading: {kind: rice, k: 3}}, {fading: none}", ["Rayleigh", "Rice, $K=3$", "No fading"]),
         ("{fading: {kind: rice, k_db: 3}}, {fading: {kind: rice, k_db: 6}}", ["$K=3$ dB", "$K=6$ dB"]),

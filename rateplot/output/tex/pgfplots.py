@@ -203,7 +203,9 @@ def _mark(look: Look, scale: float) -> str:
     mark, size = _MARKS[look.marker]
     fill = _color(look.color) if look.filled else "white"
     options = f"solid, line width={0.7 * scale:.3g}pt, fill={fill}, rotate={_TURNS.get(look.marker, 0)}"
-    text = f"mark={mark}, mark size={scale * size * MARKER_SIZE / 2:.3g}pt, mark options={{{options}}}"
+    text = (
+        f"mark={mark}, mark size={scale * size * look.marker_scale * MARKER_SIZE / 2:.3g}pt, mark options={{{options}}}"
+    )
     return f"{text}, only marks" if look.line == "none" else text
 
 
