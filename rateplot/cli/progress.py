@@ -55,7 +55,7 @@ class Progress:
         curves = sorted(curves, key=lambda curve: -curve.work)[:_MOST_NAMED]
         text = f"{done:,}{f' of about {self._length:,}' if done < self._length else ''} {self._unit} are done"
         if curves:
-            text += f", and it is at work on {', '.join(quoted(curve.key) for curve in curves)}"
+            text += f", and it is at work on {', '.join(dict.fromkeys(quoted(curve.key) for curve in curves))}"
         remedies = [self._remedy] if self._remedy else _remedies(curves)
         return f"{text}; to speed it up, {', or '.join(remedies)}"
 
