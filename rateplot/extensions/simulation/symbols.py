@@ -23,6 +23,8 @@ from rateplot.paper.rates import Rate
 
 _ROUNDING = 1e-11
 """The relative rounding error of a drawn SNR."""
+_DENSITY_ROUNDING = 1e-15
+"""In nats. Even without a signal, the probabilities of the points do not sum to exactly 1."""
 _LARGE_LOSS = 0.3
 """A drawn symbol whose information density is so many nats below the entropy counts as a rare event."""
 _SYMBOLS_IN_A_CODEWORD = 20_000
@@ -128,7 +130,9 @@ def _points_information(input: Constellation, context: SimulationContext) -> Cal
         # Near saturation the loss comes from errors so rare that none may have been drawn.
         unseen = np.mean(nats) / count
         std, most = np.sqrt(squares.mean() + np.array([0.0, squares.std() / count**0.5 + unseen])).tolist()
-        return SampleMean(float(np.mean(nats)), float(np.std(nats) / count**0.5 + unseen), std, most - std)
+        return SampleMean(
+            float(np.mean(nats)), float(np.std(nats) / count**0.5 + unseen + _DENSITY_ROUNDING), std, most - std
+        )
 
     return at
 

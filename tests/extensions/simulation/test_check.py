@@ -78,3 +78,8 @@ def test_a_state_that_is_never_drawn_is_no_misspent_power():
     law = "{kind: discrete, gains: [0, 1], probabilities: [1e-8, 0.99999999]}"
     link = scenario(f"fading: {law}, csir: full, csit: full, power: waterfilling, rate: {{kind: throughput, bits: 5}}")
     assert simulated(link, 0) == "agrees"
+
+
+def test_the_rounding_of_a_density_is_no_rate():
+    link = "fading: on-off, csir: full, csit: full, power: optimal, input: {kind: pam, shaping: 0.9187, order: 4}"
+    assert simulated(scenario(f"{link}, rate: {{kind: outage-capacity, probability: 0}}"), 7) == "agrees"
