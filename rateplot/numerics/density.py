@@ -159,7 +159,9 @@ class Density:
         if not len(self.breaks):
             return self._smooth_rule(start, end, count, graded)
         g, w = self._smooth_rule(*self.pieces(start, end), count, graded)
-        return g.reshape(*g.shape[:-2], -1), w.reshape(*w.shape[:-2], -1)
+        # The length is spelt out, since there may be no spans at all.
+        shape = (*g.shape[:-2], g.shape[-2] * g.shape[-1])
+        return g.reshape(shape), w.reshape(shape)
 
     def pieces(self, start: FloatArray, end: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The starts and the ends of the pieces between the breaks, along a new last axis."""

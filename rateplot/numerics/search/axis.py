@@ -53,6 +53,10 @@ class Axis:
     def has_room(self, left: float, right: float) -> bool:
         return self.point_between((left + right) / 2, left, right) is not None
 
+    def around(self, position: float) -> list[AxisPoint]:
+        """The points that must all be tried beside the best one, since no smoothness tells of them."""
+        return []
+
 
 class SmoothAxis(Axis):
     """A continuum of values.
@@ -104,13 +108,27 @@ class SteppedAxis(Axis):
     """Finitely many values, such as the thresholds between the gains of a discrete law."""
 
     def __init__(
-        self, values: FloatArray, positions: FloatArray | None = None, grid: Iterable[int] | None = None
+        self,
+        values: FloatArray,
+        positions: FloatArray | None = None,
+        grid: Iterable[int] | None = None,
+        *,
+        ragged: int = 0,
     ) -> None:
-        """`grid` are indices. By default every value is one, so that all are tried."""
+        """`grid` are indices. By default every value is one, so that all are tried.
+
+        The top of a peak may be `ragged` over so many steps to each side.
+        """
+        self._ragged = ragged
         self._values = values
         self._positions = np.arange(len(values)) if positions is None else positions
         self.low, self.high = self._point(0), self._point(-1)
         self.grid = [self._point(i) for i in (range(len(values)) if grid is None else sorted(set(grid)))]
+
+    def around(self, position: float) -> list[AxisPoint]:
+        index = int(self._positions.searchsorted(position))
+        nearby = range(max(index - self._ragged, 0), min(index + self._ragged + 1, len(self._values)))
+        return [self._point(each) for each in nearby]
 
     def _point(self, index: int) -> AxisPoint:
         return AxisPoint(float(self._positions[index]), float(self._values[index]))

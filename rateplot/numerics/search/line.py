@@ -145,7 +145,7 @@ class LineSearch:
             if stalls > (_FEW_STALLS if excess < _NOISE_FLOOR * precision else _MOST_STALLS):
                 self.residual, candidates = max(self.residual, excess), []
             points = {*self._within(candidates, precision), *self._further_out(), *self._at_plateau_edges()}
-            points = points or {*self._across_ripples(precision)}
+            points = points or {*self._across_ripples(precision), *self._on_a_ragged_top()}
             if not points:
                 break
             yield from self._try([Sample(*point, is_kink=point in self.kinks) for point in points])
@@ -308,6 +308,12 @@ class LineSearch:
                 is_an_edge = other.objective < flat and right - left > _WIDEST_PLATEAU_EDGE
                 if is_an_edge and (point := self.axis.point_between((left + right) / 2, left, right)):
                     yield point
+
+    def _on_a_ragged_top(self) -> list[AxisPoint]:
+        if not self._is_near_the_incumbent() or not (nearby := self.axis.around(self.best.position)):
+            return []
+        tried = {sample.position for sample in self.samples}
+        return [point for point in nearby if point.position not in tried]
 
     def _across_ripples(self, precision: float) -> Iterator[AxisPoint]:
         """Midpoints that resolve the ripples on a broad peak, which the initial grid can miss.

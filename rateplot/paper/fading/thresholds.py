@@ -24,6 +24,8 @@ _LOG_BURSTS = (-3.0, -1.5, 0.0, 1.3, 2.6, 4.0, 5.6, 7.5, 10.0)
 _DEEP_FADES = (0.25, 1.2, 6.0, 30.0)
 """At high SNR the best threshold often cuts off just the fades with about these values of G P."""
 _MOST_TRIED_SINGLY = 256
+_RAGGED_GAINS = 32
+"""The gains of a sample are unevenly spaced, which makes small local peaks within so many of the best threshold."""
 _MANY_CELLS = 64
 _MOST_STEPS = 2000
 
@@ -126,7 +128,7 @@ def threshold_of_atoms(atoms: Atoms) -> Axis:
     by_rank = positions.searchsorted(np.linspace(positions[0], positions[-1], 40))
     by_gain = thresholds.searchsorted(np.geomspace(thresholds[1], thresholds[-2], 24))
     outermost = [*range(8), *range(len(thresholds) - 16, len(thresholds))]
-    return SteppedAxis(thresholds, positions, [*by_rank.tolist(), *by_gain.tolist(), *outermost])
+    return SteppedAxis(thresholds, positions, [*by_rank.tolist(), *by_gain.tolist(), *outermost], ragged=_RAGGED_GAINS)
 
 
 @lru_cache(maxsize=4)

@@ -151,3 +151,14 @@ def test_a_product_keeps_a_narrow_peak():
     expected = mpmath.quad(integrand, [0, 1, 40, 990, 1000, 1010]) / (1 + mpmath.sqrt(mpmath.pi)) / mpmath.log(2)
     product = {"kind": "product", "of": ["rayleigh", density("exp(-x) + exp(-(x - 1000)^2)")]}
     assert bits(CAPACITY, 0, fading=product) == pytest.approx(float(expected), rel=1e-9)
+
+
+def test_a_threshold_beyond_all_of_two_peaks_is_no_fault():
+    """The search tries such thresholds, which leave nothing to integrate."""
+    pdf = "(0.6003 * x^2 / (1 + x)^6 + 0.1684 * (x / 378.4)^2 / (1 + x / 378.4)^6) / x"
+    link = {"fading": {"kind": "density", "pdf": pdf}, "csir": "indicator", "csit": "full", "tolerance": 1e-4}
+    best, gmi = (
+        rateplot.Scenario(**link, power={"kind": "tcp", "threshold": "optimal"}, rate=rate).rates(38.68).rate_bits
+        for rate in ("mi", "gmi")
+    )
+    assert gmi < best < np.log2(1 + 10**3.868)

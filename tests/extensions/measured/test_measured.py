@@ -96,3 +96,20 @@ def test_a_sign_is_a_phase_but_a_common_phase_is_none():
 def test_samples_of_equal_magnitude_are_no_summary_of_each_other():
     np.save("h.npy", np.exp(1j * np.linspace(0, 60, 500)))
     assert scenario("csir: full, rate: mi", fading={"kind": "measured", "file": "h.npy"}).readings[0].warnings == ()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_best_threshold_on_a_sample_beats_every_other(seed):
+    gains = np.sort(np.random.default_rng(seed).exponential(size=2000))
+    np.save("gains.npy", gains := gains / gains.mean())
+    snr_db = np.linspace(5, 25, 41)
+    link = rateplot.Scenario(
+        fading={"kind": "measured", "file": "gains.npy", "unit": "linear"},
+        csir="full",
+        csit="full",
+        power={"kind": "tci", "threshold": "optimal"},
+        rate="mi",
+    )
+    sent, cost = np.arange(len(gains), 0, -1) / len(gains), np.cumsum(1 / gains[::-1])[::-1] / len(gains)
+    best = (sent * np.log2(1 + 10 ** (snr_db[:, None] / 10) / cost)).max(axis=1)
+    assert link.rates(snr_db).rate_bits == pytest.approx(best, rel=1e-9)
