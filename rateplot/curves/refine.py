@@ -15,9 +15,8 @@ from rateplot.core.tolerance import as_typed, looser_tolerances
 from rateplot.curves.design_search import DesignSearch
 from rateplot.curves.method import Solution
 from rateplot.curves.model import Model
+from rateplot.numerics.quadrature import FINEST_REFINEMENT
 
-_FINEST_REFINEMENT = 7
-"""Each refinement has 1.5 times the nodes. An integral that has not converged by this one never does."""
 _USUAL_ERROR = {-2: 1e-5, -1: 1e-7}
 """The typical relative error of the two coarse refinements. From refinement 0 on, it is below 1e-9."""
 _COARSEST_REFINEMENT = min(_USUAL_ERROR)
@@ -108,7 +107,7 @@ class _Refinement:
         if self.model.slow and len(self.model.space) and first > _COARSEST_REFINEMENT:
             self._coarse_search(rows, _COARSEST_REFINEMENT)
         history: list[FloatArray] = []
-        for refinement in range(first, _FINEST_REFINEMENT):
+        for refinement in range(first, FINEST_REFINEMENT):
             estimate = self._estimate(rows, refinement, last)
             unfinished = self._record(rows, estimate)
             rows, last = rows[unfinished], estimate.nats[unfinished]

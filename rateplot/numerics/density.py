@@ -10,7 +10,7 @@ import numpy as np
 
 from rateplot.core.arrays import NEGLIGIBLE, FloatArray
 from rateplot.numerics.peaks import Peak, PeakScale, find_peaks
-from rateplot.numerics.quadrature import gauss_legendre, log_integrals, tail_depth
+from rateplot.numerics.quadrature import FINEST_REFINEMENT, gauss_legendre, log_integrals, tail_depth
 
 SMALLEST, LARGEST = 1e-280, 1e100
 _GRID_POINTS = 6001
@@ -24,7 +24,7 @@ NARROWEST_PEAK = 1e-4
 """In log g. A narrower one may be lost in the rounding of g."""
 _NEGLIGIBLE_END = -32.0
 _POWER_LAW_STEP = 30.0
-_CEILING_STEP, _FINEST_REFINEMENT = 8.0, 7
+_CEILING_STEP = 8.0
 """A heavy tail is followed to `LARGEST` at the finest refinement, and by this much less in log g at each one before.
 So two refinements never agree on an integral that diverges.
 """
@@ -144,7 +144,7 @@ class Density:
         self, low: FloatArray, high: FloatArray, refinement: int, deeper_below: FloatArray | float = 0.0
     ) -> tuple[FloatArray, FloatArray]:
         """The positions between which [low, high) has all but exp(-depth) of its mass, for this refinement's depth."""
-        ceiling = LARGEST * math.exp(_CEILING_STEP * (refinement - _FINEST_REFINEMENT))
+        ceiling = LARGEST * math.exp(_CEILING_STEP * (refinement - FINEST_REFINEMENT))
         start, end, s = self.position(low), self.position(np.minimum(high, ceiling)), self.grid
         depth, margin = tail_depth(refinement), 2 * (s[1] - s[0])
         below = np.interp(end, s, self._log_below) - (depth + deeper_below)

@@ -15,6 +15,8 @@ Integrand = Callable[[FloatArray, IntArray], FloatArray]
 
 Singularity: TypeAlias = Literal["root", "pole"] | None
 """How an integrand behaves at its lower limit: it starts as a square root, or grows as 1 / g towards it."""
+FINEST_REFINEMENT = 7
+"""Each refinement has 1.5 times the nodes. An integral that has not converged by this one never does."""
 BATCH = 100_000
 """Array elements to work on at a time. More falls out of the processor's cache."""
 _MOST_HALVINGS = 40

@@ -118,7 +118,7 @@ def _apart_from(taken: Sequence[Look], look: Look) -> Look:
     """With another colour and marker, if one of the others has this very look."""
     if look not in taken:
         return look
-    color, marker = min(_MEMBERS, key=lambda member: sum(other.color == member[0] for other in taken))
+    color, marker = _least_used(taken)
     return replace(look, color=color, marker="none" if look.marker == "none" else marker)
 
 
@@ -181,7 +181,7 @@ class _Palette:
         chosen = self.fixed | self._families()
         for curve in (curve for curve in self.curves if curve.id not in chosen):
             look, others = self.kinds.get(curve.id), list(chosen.values())
-            color, marker = min(_MEMBERS, key=lambda member: sum(other.color == member[0] for other in others))
+            color, marker = _least_used(others)
             if look is None or look in others:
                 look = Look(color, look.line if look else "solid", marker)
             chosen[curve.id] = _distinct(look, others)
@@ -224,6 +224,11 @@ class _Palette:
                 seen.add(look.line)
             plain.append(look)
         return plain
+
+
+def _least_used(looks: Sequence[Look]) -> tuple[str, str]:
+    """The colour that the fewest of them have, and its marker."""
+    return min(_MEMBERS, key=lambda member: sum(look.color == member[0] for look in looks))
 
 
 def _distinct(look: Look, others: list[Look]) -> Look:

@@ -4,7 +4,6 @@ from collections.abc import Hashable, Iterator
 from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
@@ -12,6 +11,7 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import ComputationError, InputError, did_you_mean, quoted, warn
+from rateplot.core.kinds import load
 from rateplot.core.text import Reading
 from rateplot.core.tolerance import checked_tolerance
 from rateplot.curves.advice import warnings_about
@@ -260,7 +260,7 @@ class Spec:
             *(each.version for each in scenarios),
         )
         if key not in self._drawings:
-            self._drawings[key] = _higher_layer("spec.drawing").compute_drawing(self.with_tolerance(tolerance))
+            self._drawings[key] = load("spec.drawing").compute_drawing(self.with_tolerance(tolerance))
         return self._drawings[key]
 
     def figure(self) -> "Figure":
@@ -278,7 +278,7 @@ class Spec:
         >>> spec.figure().axes[0].get_ylabel()
         'Rate [bits/use]'
         """
-        return _higher_layer("output.python").figure_of(self._drawing())
+        return load("output.python").figure_of(self._drawing())
 
     def save(self, path: str | Path) -> Path:
         """Writes the figure to a file.
@@ -299,13 +299,8 @@ class Spec:
         >>> rateplot.load_spec("rf2").save("rf2.pdf")  # doctest: +SKIP
         PosixPath('rf2.pdf')
         """
-        return _higher_layer("output.python").save(self, self._drawing, path)
+        return load("output.python").save(self, self._drawing, path)
 
     def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> Any:
         """How a notebook shows it."""
         return self.figure()._repr_mimebundle_()  # type: ignore[attr-defined]
-
-
-def _higher_layer(name: str) -> Any:
-    """The methods for users reach up to the code that builds on this class, and load matplotlib only when asked."""
-    return import_module(f"rateplot.{name}")

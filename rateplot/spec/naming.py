@@ -71,14 +71,14 @@ def usual_labels(curves: Sequence[Unnamed], has_a_channel: bool) -> list[str]:
     if len(scenarios) == 1 and not any(curve.loop for curve, own in zip(curves, described, strict=True) if own):
         # Nothing sets it apart from another channel, so it is named by what it computes.
         differing = ["input", "rate"] if scenarios[0]["input"].values != ("gaussian",) else ["rate"]
-    plain = [_words(curve, _telling(curve.subject, differing), has_a_channel) for curve in curves]
+    telling = [_telling(curve.subject, differing) for curve in curves]
+    plain = [_words(*each, has_a_channel) for each in zip(curves, described, telling, strict=True)]
 
     labels = []
-    for curve, own, words in zip(curves, described, plain, strict=True):
+    for curve, own, keys, words in zip(curves, described, telling, plain, strict=True):
         twins = [other for other, theirs in zip(described, plain, strict=True) if theirs == words]
         needed = [key for key, item in own.items() if any(twin.get(key, _ABSENT).text != item.text for twin in twins)]
-        keys = list(dict.fromkeys([*_telling(curve.subject, differing), *needed]))
-        labels.append(", ".join(_words(curve, keys, has_a_channel)))
+        labels.append(", ".join(_words(curve, own, list(dict.fromkeys(keys + needed)), has_a_channel)))
     return labels
 
 
@@ -96,11 +96,10 @@ def _telling(subject: Scenario | Formula, differing: Sequence[str]) -> list[str]
     return [keys[0], *_MAIN_KEYS, *keys[1:]] if keys[:1] == ["fading"] else keys
 
 
-def _words(curve: Unnamed, keys: Sequence[str], has_a_channel: bool) -> list[str]:
+def _words(curve: Unnamed, own: Mapping[str, _Item], keys: Sequence[str], has_a_channel: bool) -> list[str]:
     subject, loop = curve
     if isinstance(subject, Formula) and has_a_channel and subject.quantity.is_a_probability:
         return ["Asymptote"]
-    own = _description(subject)
     items = [own[key] for key in keys if key in own]
     words = ["formula"] if isinstance(subject, Formula) and has_a_channel else [item.text for item in items]
     if words and (words[0] == "formula" or keys[0] in _NAMES):

@@ -26,7 +26,8 @@ _REFINEMENTS = range(1, 6)
 def low_snr_series(plan: Plan) -> tuple[Approximation | None, Approximation | None]:
     """R'(0) and -R''(0) in nats, from the moments of the effective gain, if all powers are proportional to P."""
     if not isinstance(method := method_of(plan), Quadrature):
-        return _exact(method.low_snr_series().first), _exact(method.low_snr_series().second)
+        first, second = method.low_snr_series()
+        return _exact(first), _exact(second)
     if not _is_proportional(plan):
         return None, None
     model = method.model

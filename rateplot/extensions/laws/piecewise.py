@@ -9,6 +9,7 @@ from numpy.polynomial import chebyshev
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import NotConvergedError
+from rateplot.numerics.condensed import chebyshev_nodes
 
 _NODES = 16
 _MOST_PANELS = 2000
@@ -41,12 +42,12 @@ class Piecewise:
         noise_factor: float = _NOISE_FACTOR,
     ) -> Self:
         """An error within `noise_factor` times the allowed one, which halving did not reduce, is taken as rounding."""
-        angles = np.pi * (np.arange(nodes)[::-1] + 0.5) / nodes
-        to_coefficients = np.cos(np.outer(angles, np.arange(nodes))) * np.where(np.arange(nodes), 2, 1) / nodes
+        falling, to_weights = chebyshev_nodes(nodes)
+        places, to_coefficients = falling[::-1], to_weights.T[::-1]
         start, end, error_before = edges[:-1], edges[1:], np.full(len(edges) - 1, np.inf)
         starts, coefficients = [], []
         while len(start):
-            x = start[:, None] + np.outer(end - start, (1 + np.cos(angles)) / 2)
+            x = start[:, None] + np.outer(end - start, (1 + places) / 2)
             values = function(x.ravel()).reshape(x.shape)
             # A large constant would leave its rounding in all coefficients.
             fitted = (values - values[:, :1]) @ to_coefficients

@@ -13,8 +13,6 @@ from rateplot.paper.plan import Plan
 from rateplot.paper.rates import Capacity, ForwardGmi
 from rateplot.paper.refusals import Refusal, refusals
 
-_ONLY_WATERFILLING = Refusal("with several antennas and full CSIT, only waterfilling is built", "power")
-
 
 @refusals.register
 def _of_one_antenna(channel: CombinedChannel, plan: Plan) -> Iterator[Refusal]:
@@ -35,7 +33,7 @@ def _of_a_matrix(channel: MimoChannel, plan: Plan) -> Iterator[Refusal]:
             yield from against_one_gain(channel, plan)
         yield from _against_eigenmodes(channel, plan)
     if not channel.has_no_csit and not plan.waterfills:
-        yield _ONLY_WATERFILLING
+        yield Refusal("with several antennas and full CSIT, only waterfilling is built", "power")
 
 
 def combined_gain(channel: MimoChannel) -> Fading | None:
