@@ -18,6 +18,9 @@ from click.testing import CliRunner
 import rateplot
 from rateplot.cli import cli
 from rateplot.extensions.simulation.check import simulate
+from rateplot.picture.interactive import figure_of
+from rateplot.picture.render import render, scene_of
+from rateplot.picture.sketch import sketch
 from rateplot.spec.drawing import compute_drawing
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -63,6 +66,11 @@ def figure(name):
 @cache
 def drawing(name):
     return compute_drawing(figure(name))
+
+
+@cache
+def example(name):
+    return compute_drawing(rateplot.load_spec(ROOT / "docs" / "examples" / f"{name}.yaml"))
 
 
 def run(*arguments, status=0):
@@ -135,6 +143,16 @@ def tool(name):
 
 def drawn(text):
     return compute_drawing(rateplot.load_spec(write("figure.yaml", text)))
+
+
+def pictured(tables):
+    """The scene, and its matplotlib figure."""
+    scene = scene_of(sketch(tables))
+    return scene, figure_of(scene)
+
+
+def rendered(tables, *formats):
+    return render(sketch(tables), formats)[0]
 
 
 def compiled(body):

@@ -97,7 +97,7 @@ class Job:
     def _computed(self, specs: list[Spec], memory: Memory | None) -> list[Drawing]:
         """The workers compute while this process loads matplotlib."""
         works = {spec.name: sum(c.work * c.likely_points for c in spec.curves) for spec in specs}
-        will_load = FORKS and self.formats != ["csv"] and "rateplot.output.page" not in sys.modules
+        will_load = FORKS and self.formats != ["csv"] and "rateplot.picture.render" not in sys.modules
         count = processes_for(math.inf if will_load else sum(works.values()), self.jobs)
         label = specs[0].name if len(specs) == 1 else "computing"
         points = sum(curve.likely_points for spec in specs for curve in spec.curves)
@@ -113,7 +113,7 @@ class Job:
             longest_first = sorted(specs, key=lambda spec: -works[spec.name])
             drawings = pool.each(lambda spec: compute_drawing(spec, pool.run, each_curve), longest_first)
             if will_load:
-                from rateplot.output.page import warm_up
+                from rateplot.picture.render import warm_up
 
                 warm_up()
             return list(drawings)

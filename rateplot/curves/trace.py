@@ -1,63 +1,15 @@
-"""The window of a set of axes, and where to compute a curve so that straight lines draw it there."""
+"""Where to compute a curve so that straight lines draw it within a view."""
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.results import result_named
+from rateplot.core.view import View
 from rateplot.curves.points import Rates, column_of, is_computed, join
-
-
-class Scale(NamedTuple):
-    quantity: str
-    span: tuple[float, float]
-    log: bool = False
-
-    def fraction(self, values: FloatArray) -> FloatArray:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            values, (low, high) = (np.log(values), np.log(self.span)) if self.log else (values, np.array(self.span))
-        return (values - low) / (high - low)
-
-    def value(self, fraction: FloatArray) -> FloatArray:
-        low, high = self.span
-        return low * (high / low) ** fraction if self.log else low + fraction * (high - low)
-
-
-@dataclass(frozen=True)
-class View:
-    x: Scale
-    y: Scale
-
-    def __getitem__(self, name: str) -> Scale:
-        return self.x if name == "x" else self.y
-
-    def coordinates(self, points: Rates) -> tuple[FloatArray, FloatArray]:
-        """The points as plotted, with NaN for those that cannot be."""
-        x, y = column_of(points, self.x.quantity), column_of(points, self.y.quantity)
-        drawn = np.isfinite(x) & np.isfinite(y) & is_computed(points)
-        for scale, values in ((self.x, x), (self.y, y)):
-            if scale.log:
-                drawn &= values > 0
-        # Against the SNR, a rate of 0 only says that a bound does not hold there.
-        if self.x.quantity in ("snr_db", "ebn0_db") and not result_named(self.y.quantity).is_a_probability:
-            drawn &= points.rate_bits != 0
-        return np.where(drawn, x, np.nan), np.where(drawn, y, np.nan)
-
-    def fractions(self, x: FloatArray, y: FloatArray) -> FloatArray:
-        """Positions with the window as the unit square; one row for each point."""
-        return np.stack([self.x.fraction(x), self.y.fraction(y)], axis=-1)
-
-    def values(self, fractions: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """The inverse of `fractions`."""
-        return self.x.value(fractions[..., 0]), self.y.value(fractions[..., 1])
-
-    def within(self, x: tuple[float, float], y: tuple[float, float]) -> "View":
-        return View(self.x._replace(span=x), self.y._replace(span=y))
-
 
 TOLERANCE = 1e-3
 """How far the drawn line may be from the curve, as a fraction of the axes' size."""
@@ -115,6 +67,19 @@ class Variable:
         return values.round(digits)
 
 
+def coordinates(view: View, points: Rates) -> tuple[FloatArray, FloatArray]:
+    """The points as plotted, with NaN for those that cannot be."""
+    x, y = column_of(points, view.x.quantity), column_of(points, view.y.quantity)
+    drawn = np.isfinite(x) & np.isfinite(y) & is_computed(points)
+    for scale, values in ((view.x, x), (view.y, y)):
+        if scale.log:
+            drawn &= values > 0
+    # Against the SNR, a rate of 0 only says that a bound does not hold there.
+    if view.x.quantity in ("snr_db", "ebn0_db") and not result_named(view.y.quantity).is_a_probability:
+        drawn &= points.rate_bits != 0
+    return np.where(drawn, x, np.nan), np.where(drawn, y, np.nan)
+
+
 def first_points(table: Table, variable: Variable) -> Rates:
     return table(variable.first_values(), variable.grid is not None)
 
@@ -133,7 +98,7 @@ def trace(table: Table, variable: Variable, points: Rates, views: Sequence[View]
     if noise > TOLERANCE:
         variable = replace(variable, least_fraction=max(variable.least_fraction, _STEPS_OF_NOISE * noise))
     while variable.grid is None and 1 < len(points) < _MOST_POINTS:
-        corners = (view.fractions(*view.coordinates(points)) for view in views)
+        corners = (view.fractions(*coordinates(view, points)) for view in views)
         pieces = np.max([_pieces(each, max(TOLERANCE, noise)) for each in corners], axis=0)
         if not len(more := variable.between(column_of(points, variable.column), pieces)):
             break
@@ -146,7 +111,7 @@ def evenly_spread(variable: Variable, points: Rates, view: View, count: int) -> 
 
     The pieces are equal along the x axis if that shows the variable, and else along the line.
     """
-    values, corners = column_of(points, variable.column), view.fractions(*view.coordinates(points))
+    values, corners = column_of(points, variable.column), view.fractions(*coordinates(view, points))
     if variable.grid is not None or len(points) < 2:
         shown = values[(np.abs(corners - 0.5) <= 0.5 + 1e-9).all(axis=1)]
         return shown[np.unique(np.linspace(0, len(shown) - 1, min(count, len(shown))).round().astype(int))]

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from rateplot.core.errors import OutputError
 from rateplot.output.rows import csv_text
+from rateplot.picture.sketch import sketch
 from rateplot.spec.drawing import Drawing
 
 
@@ -22,10 +23,10 @@ def files_of(drawing: Drawing, formats: Sequence[str]) -> tuple[dict[str, bytes]
     )
     warnings = drawing.warnings
     if pictures := [format for format in formats if format != "csv"]:
-        from rateplot.output.page import render
+        from rateplot.picture.render import render
 
-        drawn, about_the_picture = render(drawing, pictures)
-        return files | drawn, warnings + about_the_picture
+        drawn, about_the_picture = render(sketch(drawing), pictures)
+        return files | drawn, warnings + list(about_the_picture)
     return files, warnings
 
 

@@ -12,6 +12,7 @@ from rateplot.core.arrays import FloatArray, IntArray
 from rateplot.core.errors import ComputationError, InputError, RateplotError, did_you_mean, quoted
 from rateplot.core.kinds import load
 from rateplot.core.results import Result, result_named
+from rateplot.core.view import View
 from rateplot.curves.advice import warnings_about_gaps, warnings_about_points
 from rateplot.curves.answers.reference import COMPARISONS, GAP_DB, Reference
 from rateplot.curves.evaluate import Runner, Task, run_here
@@ -19,7 +20,7 @@ from rateplot.curves.formula import Formula
 from rateplot.curves.method import method_of, tolerance_of
 from rateplot.curves.points import Rates, column_of, computed, is_too_rare, join, with_results
 from rateplot.curves.scenario import Scenario
-from rateplot.curves.trace import Table, View, first_points, trace
+from rateplot.curves.trace import Table, coordinates, first_points, trace
 from rateplot.spec.figure import Curve, Spec, rate_function
 from rateplot.spec.window import fitted_view, is_classic
 
@@ -45,7 +46,7 @@ class Drawing:
             curve.id
             for panel in self.panels or (self,)
             for curve in panel.spec.curves
-            if np.isfinite(panel.view.coordinates(self.rates[curve.key])[0]).any()
+            if np.isfinite(coordinates(panel.view, self.rates[curve.key])[0]).any()
             or any(f"curve {quoted(curve.id)} gets no line" in text for text in self.spec.remarks)
         }
         found += [

@@ -278,7 +278,7 @@ class Spec:
         >>> spec.figure().axes[0].get_ylabel()
         'Rate [bits/use]'
         """
-        return load("output.python").figure_of(self._drawing())
+        return load("output.python").picture_of(self._drawing())
 
     def save(self, path: str | Path) -> Path:
         """Writes the figure to a file.

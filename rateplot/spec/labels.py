@@ -4,14 +4,15 @@ import re
 from functools import cache
 
 from rateplot.core.errors import quoted
-from rateplot.spec.keys.appearance import MAX_TEXT
+
+MAX_TEXT = 300
 
 _MATH = re.compile(r"(?<!\\)\$")
 _MAX_BRACES = 8
 _GREEK = re.findall(r"\w+", "alpha beta gamma delta Delta epsilon eta theta kappa lambda mu nu rho sigma tau")
 # Most labels are this simple, and spare `check` and the computation the import of matplotlib.
 _SYMBOL = r"(?:[A-Za-z0-9]|\\(?:epsilon|Delta|beta|sigma|infty|lambda)(?![A-Za-z]))"
-_SURELY_FINE = re.compile(rf"(?:{_SYMBOL}(?:_{_SYMBOL})?|[-+=<>|;,.() /]|\\,)*")
+_SURELY_FINE = re.compile(rf"(?:{_SYMBOL}(?:_{_SYMBOL})?|[-+=<>|;,.() /]|\\,)*|\^\{{-?\d+\}}")
 
 
 def segments(label: str) -> list[str]:

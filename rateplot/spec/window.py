@@ -7,8 +7,9 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.results import result_named
+from rateplot.core.view import Scale, View
 from rateplot.curves.points import Rates
-from rateplot.curves.trace import Scale, View
+from rateplot.curves.trace import coordinates
 from rateplot.spec.figure import DEFAULT_SWEEP, Spec
 from rateplot.spec.keys.format import Page
 
@@ -39,8 +40,8 @@ def fitted_view(spec: Spec, curves: list[Rates], like: View | None = None) -> Vi
     view = View(*(Scale(name, anywhere, log) for name, log in zip(page.quantities, page.logs, strict=True)))
     has_a_channel = any(curve.scenario for curve in spec.curves)
     is_an_aside = [has_a_channel and not curve.scenario for curve in spec.curves]
-    formulas = _drawable(view, [view.coordinates(points) for points in compress(curves, is_an_aside)])
-    main = [view.coordinates(points) for points, aside in zip(curves, is_an_aside, strict=True) if not aside]
+    formulas = _drawable(view, [coordinates(view, points) for points in compress(curves, is_an_aside)])
+    main = [coordinates(view, points) for points, aside in zip(curves, is_an_aside, strict=True) if not aside]
     marks = [(data.x, data.y) for data in spec.data]
     marks += [(np.array([x]), np.array([y])) for note in page.notes for x, y in filter(None, (note.at, note.to))]
     main, marks = _drawable(view, main), _drawable(view, marks)

@@ -9,6 +9,7 @@ from scipy.special import exp1
 from support import AWGN, bits, drawn, rows, run, write
 
 import rateplot
+from rateplot.curves.trace import coordinates
 
 RICE = "{id: rice, fading: {kind: rice, k: k}, csir: none, rate: gmi}"
 RAYLEIGH = "fading: rayleigh, csir: full, rate: capacity"
@@ -38,7 +39,7 @@ def test_a_sweep_is_exact_and_traced_within_a_thousandth(scale):
     drawing = drawn(
         f"params: {{k: 1}}\nsnr_db: 10\nsweep: {{param: k, from: 0.01, to: 100, scale: {scale}}}\ncurves: [{RICE}]"
     )
-    k, rate = drawing.view.coordinates(drawing.rates["rice"])
+    k, rate = coordinates(drawing.view, drawing.rates["rice"])
     assert (k[0], k[-1]) == (0.01, 100)
     np.testing.assert_allclose(rate, rice_gmi(k, 10), rtol=1e-9)
     corners = drawing.view.fractions(k, rate)

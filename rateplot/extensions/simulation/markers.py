@@ -9,6 +9,7 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.results import Result, result_named
+from rateplot.core.view import View
 from rateplot.curves.answers.reference import COMPARISONS
 from rateplot.curves.evaluate import Runner, Task
 from rateplot.curves.points import (
@@ -23,7 +24,7 @@ from rateplot.curves.points import (
     with_results,
 )
 from rateplot.curves.scenario import Scenario
-from rateplot.curves.trace import Table, Variable, View, evenly_spread, in_order
+from rateplot.curves.trace import Table, Variable, evenly_spread, in_order
 from rateplot.extensions.outage.base import OUTAGE_PROBABILITY
 from rateplot.extensions.simulation.check import LIMIT, MOST_CODEWORDS, simulate
 from rateplot.spec.figure import Curve

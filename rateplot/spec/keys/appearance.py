@@ -9,16 +9,15 @@ from rateplot.core.errors import InputError, did_you_mean, in_full
 from rateplot.core.fields import Choice, FieldError, Number, Numbers, Reader, describe, word
 from rateplot.core.records import Record
 from rateplot.core.results import declared_columns
+from rateplot.core.view import PLACES
+from rateplot.spec.labels import MAX_TEXT
 
-MAX_TEXT = 300
 _MAX_TICKS = 50
 _ASPECT = 0.82
 _TWO_COLUMNS, _NARROWEST_PANEL = 7.14, 2.2
 
 DASHES = ("solid", "dashed", "dotted", "dash-dot", "long-dash", "dash-dot-dot", "none")
 MARKERS = ("circle", "square", "triangle", "diamond", "triangle-down", "pentagon", "cross", "plus", "star", "none")
-CORNERS = ("upper left", "lower right", "upper right", "lower left")
-PLACES = (*CORNERS, "upper center", "lower center", "center left", "center right", "center")
 
 
 def _short(text: str) -> str:

@@ -11,11 +11,12 @@ from rateplot.core.fields import Choice, FieldError, Number, Reader, Truth, Vary
 from rateplot.core.records import Record
 from rateplot.core.results import Result, declared, declared_columns, result_named
 from rateplot.core.tolerance import FINEST, Tolerance
+from rateplot.core.view import PLACES
 from rateplot.curves.answers.reference import COMPARISONS
 from rateplot.curves.formula import EBN0_VARIABLE, Formula
 from rateplot.curves.points import GAIN, RATE, RATE_ERROR, RELATIVE_POWER, SNR
 from rateplot.paper.parts import Parts
-from rateplot.spec.keys.appearance import PLACES, Axes, Axis, Inset, Note, Quantity, Size, Style, Text
+from rateplot.spec.keys.appearance import Axes, Axis, Inset, Note, Quantity, Size, Style, Text
 from rateplot.spec.keys.sweeps import ParamSweep, Snrs
 
 VERSION = 1

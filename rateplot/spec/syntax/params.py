@@ -7,8 +7,7 @@ from typing import Any
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.core.expression import BUILT_IN_NAMES, RESERVED, VARIABLES, Expression, parse
 from rateplot.core.fields import word
-from rateplot.spec.keys.appearance import MAX_TEXT
-from rateplot.spec.labels import as_symbol
+from rateplot.spec.labels import MAX_TEXT, as_symbol
 from rateplot.spec.syntax.document import Node
 from rateplot.spec.syntax.source import Source
 

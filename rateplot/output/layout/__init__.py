@@ -1,1 +1,0 @@
-"""Where the axes, ticks, legend, inset and notes go on the page."""
