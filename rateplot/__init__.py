@@ -9,6 +9,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from rateplot.api import Spec, draw, load_spec
     from rateplot.core.errors import ComputationError, InputError, RateplotError
     from rateplot.curves.answers.wideband import Wideband
     from rateplot.curves.points import Rates
@@ -17,10 +18,7 @@ if TYPE_CHECKING:
     from rateplot.extensions.any_channel.samples import SampleGmi, sample_gmi
     from rateplot.extensions.any_channel.strategies import ShannonCapacity, shannon_capacity
     from rateplot.extensions.any_channel.vector import VectorGmi, vector_gmi
-    from rateplot.output.python import draw
     from rateplot.paper.fading.continuous import ContinuousFading
-    from rateplot.spec.figure import Spec
-    from rateplot.spec.load import load_spec
 
 __version__ = "1.2.0"
 __all__ = [
@@ -55,9 +53,7 @@ _MODULES = {
     "extensions.any_channel.samples": ["SampleGmi", "sample_gmi"],
     "extensions.any_channel.strategies": ["ShannonCapacity", "shannon_capacity"],
     "extensions.any_channel.vector": ["VectorGmi", "vector_gmi"],
-    "output.python": ["draw"],
-    "spec.figure": ["Spec"],
-    "spec.load": ["load_spec"],
+    "api": ["Spec", "draw", "load_spec"],
 }
 
 

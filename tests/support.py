@@ -21,7 +21,8 @@ from rateplot.extensions.simulation.check import simulate
 from rateplot.picture.interactive import figure_of
 from rateplot.picture.render import render, scene_of
 from rateplot.picture.sketch import sketch
-from rateplot.spec.drawing import compute_drawing
+from rateplot.spec.load import read_figure
+from rateplot.tables.compute import tables_of
 
 ROOT = Path(__file__).resolve().parent.parent
 DATA = ROOT / "tests" / "data"
@@ -65,12 +66,12 @@ def figure(name):
 
 @cache
 def drawing(name):
-    return compute_drawing(figure(name))
+    return tables_of(read_figure(ROOT / "specs" / f"{name}.yaml", {}))
 
 
 @cache
 def example(name):
-    return compute_drawing(rateplot.load_spec(ROOT / "docs" / "examples" / f"{name}.yaml"))
+    return tables_of(read_figure(ROOT / "docs" / "examples" / f"{name}.yaml", {}))
 
 
 def run(*arguments, status=0):
@@ -142,7 +143,7 @@ def tool(name):
 
 
 def drawn(text):
-    return compute_drawing(rateplot.load_spec(write("figure.yaml", text)))
+    return tables_of(read_figure(write("figure.yaml", text), {}))
 
 
 def pictured(tables):

@@ -14,14 +14,14 @@ from rateplot.core.kinds import KINDS, load
 from rateplot.extensions.simulation import densities, fading_draws, powers, side_information, symbols
 from rateplot.paper.parts import Parts
 
-LAYERS = ["core", "numerics", "paper", "curves", "spec", "checks", "output", "cli"]
+LAYERS = ["core", "numerics", "paper", "curves", "spec", "tables", "picture", "jobs", "checks", "api", "cli"]
 EXTENSIONS = ["data", "laws", "diversity", "mimo", "measured", "estimation", "constellations", "outage", "best_input"]
 EXTENSIONS += ["any_channel", "simulation"]
 ORDER = [*LAYERS, *(f"extensions.{name}" for name in EXTENSIONS)]
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
     for path in (ROOT / "rateplot").rglob("*.py")
-    if path.parent.name != "rateplot"
+    if path.parent.name != "rateplot" or path.stem == "api"
 }
 FAMILIES = {
     slot: note.family for slot in KINDS for note in Parts.model_fields[slot].metadata if hasattr(note, "family")
@@ -37,6 +37,14 @@ def imports(module):
     return found & MODULES.keys()
 
 
+def loaded(module):
+    """Those that it imports by a string."""
+    calls = [node for node in ast.walk(ast.parse(MODULES[module].read_text())) if isinstance(node, ast.Call)]
+    named = [call.args[0] for call in calls if ast.unparse(call.func) in ("load", "import_module") and call.args]
+    names = {argument.value for argument in named if isinstance(argument, ast.Constant)}
+    return {name if name.startswith("rateplot.") else f"rateplot.{name}" for name in names} & MODULES.keys()
+
+
 def rank(module):
     return next(index for index, folder in enumerate(ORDER) if f"{module}.".startswith(f"rateplot.{folder}."))
 
@@ -46,8 +54,15 @@ def test_imports_point_down_only():
     assert not [(module, other) for module in MODULES for other in imports(module) if rank(other) > rank(module)]
 
 
+def test_a_string_reaches_up_only_from_the_core_to_an_extension():
+    upwards = {(module, other) for module in MODULES for other in loaded(module) if rank(other) > rank(module)}
+    assert upwards and all(rank(module) < len(LAYERS) <= rank(other) for module, other in upwards)
+
+
 def test_no_files_import_each_other_in_a_circle():
-    assert len([*graphlib.TopologicalSorter({module: imports(module) for module in MODULES}).static_order()]) > 100
+    """The core's way to an extension by its name is no import of this kind."""
+    graph = {each: {x for x in imports(each) | loaded(each) if rank(x) <= rank(each)} for each in MODULES}
+    assert len([*graphlib.TopologicalSorter(graph).static_order()]) > 100
 
 
 def test_the_figures_and_their_checks_need_no_extension(folder):

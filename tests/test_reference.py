@@ -8,7 +8,7 @@ from support import DATA, EXAMPLES, FIGURES, GROUPS, ROOT, SAMPLED, figure, rows
 import rateplot
 from rateplot.curves.evaluate import run_here
 from rateplot.curves.method import tolerance_of
-from rateplot.spec.drawing import Tables
+from rateplot.tables.evaluator import PanelEvaluator
 
 REFERENCE = rows(DATA / "figures.csv")
 
@@ -66,7 +66,7 @@ def test_committed_csv_agrees_with_the_code_and_the_spec(spec, table):
         np.testing.assert_allclose(along[[0, -1]], fresh_along[[0, -1]], atol=1e-6, err_msg=stale)
         assert abs(len(along) - len(fresh)) <= 0.2 * len(along), stale
         if len(along) != len(fresh) or np.abs(along - fresh_along).max() > 1e-12:
-            fresh = Tables(run_here).of(curve)(along, True)
+            fresh = PanelEvaluator(run_here).table(curve)(along, True)
         # Another machine may find other rings, Sobol points or trials. A rate with a looser tolerance then moves.
         is_exact = not curve.scenario or tolerance_of(curve.plan) == 1e-9
         gap = 0 if is_exact else (fresh.error_bits / np.maximum(fresh.rate_bits, 1e-300)).max()

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,14 +17,14 @@ from rateplot.core.records import Record, causes, dotted
 from rateplot.core.text import read_text
 from rateplot.curves.scenario import Scenario
 from rateplot.spec.catalog import BUILT_IN
-from rateplot.spec.load import load_spec
+from rateplot.spec.load import read_figure
 from rateplot.spec.syntax.document import MAX_BYTES, parse_document
 from rateplot.spec.syntax.source import Source
 
 CLAIMS = Path(__file__).with_name("claims.yaml")
 
 _wideband = cache(Scenario.wideband)
-_spec = cache(load_spec)
+_figure = cache(partial(read_figure, params={}))
 
 
 def _scenario(curve: Any) -> Scenario:
@@ -32,7 +32,7 @@ def _scenario(curve: Any) -> Scenario:
         return Scenario(**curve)
     # The built-in spec, since the paper's claims are not about a user's edited copy.
     figure, _, name = str(curve).partition("/")
-    return _spec(BUILT_IN / f"{figure}.yaml").curve(name).scenario
+    return _figure(BUILT_IN / f"{figure}.yaml").curve(name).scenario
 
 
 def _limit(curve: Any, field: str) -> float:

@@ -10,9 +10,9 @@ import click
 from rateplot import __version__
 from rateplot.cli import checking, figures, gmi, numbers, specs
 from rateplot.cli.common import exit_status, report
-from rateplot.cli.progress import notices
 from rateplot.core.errors import RateplotError
 from rateplot.core.text import PIPED
+from rateplot.jobs.progress import notices
 
 
 class _Group(click.Group):

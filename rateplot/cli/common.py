@@ -4,29 +4,25 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from glob import escape
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from rateplot.cli.progress import progress
-from rateplot.core.errors import InputError, quoted
+from rateplot.core.errors import InputError, Problem, RateplotError, problems_of, quoted
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
 
     from rateplot.core.text import Reading
-    from rateplot.curves.evaluate import Runner
-    from rateplot.spec.figure import Curve, Spec
-
-T = TypeVar("T")
+    from rateplot.spec.figure import Curve, Figure
 
 
-def report(error: object) -> None:
-    text = str(error)
-    click.echo(text if ": error: " in text.split("\n")[0] else f"rateplot: error: {text}", err=True)
+def report(error: RateplotError | str) -> None:
+    has_a_place = not isinstance(error, str) and problems_of(error)[0].place
+    click.echo(str(error) if has_a_place else f"rateplot: error: {error}", err=True)
 
 
-def announce(readings: "Iterable[Reading]", warnings: Iterable[str]) -> None:
+def announce(readings: "Iterable[Reading]", warnings: Iterable[Problem | str]) -> None:
     """A line for each data file that was read, and then what may be amiss."""
     for reading in readings:
         click.echo(f"read {reading.summary}", err=True)
@@ -98,12 +94,12 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON."
 def _tolerance(context: click.Context, option: click.Parameter, value: str | None) -> float | None:
     if value is None:
         return None
-    from rateplot.core.tolerance import checked_tolerance
+    from rateplot.core.tolerance import TOLERANCE
 
     try:
-        return checked_tolerance(value)
+        return float(TOLERANCE.read(value, None))  # type: ignore[arg-type]
     except InputError as error:
-        raise click.BadParameter(str(error).removeprefix("tolerance: ")) from None
+        raise click.BadParameter(str(error)) from None
 
 
 tolerance_option = click.option(
@@ -119,12 +115,12 @@ jobs_option = click.option(
 
 def chosen_curves(
     target: str, params: dict[str, str], ids: Sequence[str], tolerance: float | None
-) -> "tuple[Spec, list[Curve]]":
-    from rateplot.spec.load import read_spec
+) -> "tuple[Figure, list[Curve]]":
+    from rateplot.spec.load import read_figure
 
-    spec = read_spec(target, params).with_tolerance(tolerance)
-    announce(spec.readings, spec.warnings)
-    return spec, [spec.curve(name) for name in dict.fromkeys(ids)] or list(spec.curves)
+    figure = read_figure(target, params).with_tolerance(tolerance)
+    announce(figure.readings, figure.warnings)
+    return figure, [figure.curve(name) for name in dict.fromkeys(ids)] or list(figure.curves)
 
 
 def scenarios_among(curves: "list[Curve]") -> "list[Curve]":
@@ -135,20 +131,6 @@ def scenarios_among(curves: "list[Curve]") -> "list[Curve]":
     if not distinct:
         raise InputError("there is no curve with a channel")
     return list(distinct.values())[::-1]
-
-
-def ask_each(curves: "list[Curve]", question: "Callable[[Curve, Runner], T]", points: int, jobs: int | None) -> list[T]:
-    """Each curve's answer, computed on all cores. `points` is a guess at how many one answer takes."""
-    from rateplot.cli.workers import processes_for, workers
-
-    count = processes_for(points * sum(curve.work for curve in curves), jobs)
-    with progress("curves", points * len(curves)) as step, workers(count, step.advance) as pool:
-
-        def answer(curve: "Curve") -> T:
-            with curve.named_in_errors(), step.working_on(curve):
-                return question(curve, pool.run)
-
-        return list(pool.each(answer, curves))
 
 
 def print_json(value: Any) -> None:

@@ -1,14 +1,20 @@
 """The commands that draw figures: fig, all, plot and list."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
-from rateplot.cli.common import FILE, complete_target, jobs_option, set_option, tolerance_option
-from rateplot.core.errors import InputError, did_you_mean, quoted
-from rateplot.spec.catalog import BUILT_IN, FORMATS, catalog, locate
+from rateplot.cli.common import FILE, announce, complete_target, jobs_option, report, set_option, tolerance_option
+from rateplot.core.errors import RateplotError, did_you_mean, quoted
+from rateplot.spec.catalog import BUILT_IN, FORMATS, catalog, locate, title_of
+
+if TYPE_CHECKING:
+    from rateplot.jobs.build import Job
+    from rateplot.jobs.workers import Memory
+    from rateplot.spec.figure import Figure
 
 
 def _formats(context: click.Context, option: click.Parameter, values: tuple[str, ...]) -> list[str]:
@@ -54,37 +60,29 @@ def _drawing_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _draw(find: Callable[[], list[Path]], *, watch: bool, **options: Any) -> None:
-    from rateplot.cli.build import Job
-    from rateplot.cli.watch import watch_and_build
+    from rateplot.jobs import watch as watching
+    from rateplot.jobs.build import Job
 
     job = Job(**options)
     if watch:
-        watch_and_build(find, job)
+        watching.watch(find, job, partial(_build, job), _waiting)
     else:
-        job.build(job.load(find()))
+        _build(job, job.load(find()))
 
 
-def title_of(path: Path) -> str:
-    """A page's own title, not a panel's, without validating the rest."""
-    import yaml
+def _build(job: "Job", figures: "list[Figure]", memory: "Memory | None" = None) -> None:
+    for figure in figures:
+        announce(figure.readings, figure.warnings)
+    paths, warnings = job.build(figures, memory)
+    for problem in warnings:
+        click.echo(f"{problem.place}: warning: {problem.cause}", err=True)
+    click.echo("\n".join(map(click.format_filename, paths)))
 
-    from rateplot.core.text import read_text
 
-    try:
-        events = iter(yaml.parse(read_text(path, 1 << 20), getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
-        depth, is_a_key = 0, True
-        for event in events:
-            if depth == 1 and is_a_key and getattr(event, "value", "").lower() == "title":
-                return " ".join("".join(filter(str.isprintable, getattr(next(events), "value", ""))).split())
-            if depth == 1 and isinstance(event, yaml.NodeEvent):
-                is_a_key = not is_a_key
-            if isinstance(event, yaml.CollectionStartEvent):
-                depth += 1
-            elif isinstance(event, yaml.CollectionEndEvent):
-                depth -= 1
-    except (InputError, yaml.YAMLError):
-        return "(cannot be read; run `rateplot check`)"
-    return ""
+def _waiting(error: RateplotError | None) -> None:
+    if error:
+        report(error)
+    click.echo("watching for changes; Ctrl-C stops", err=True)
 
 
 class _Figures(click.Group):

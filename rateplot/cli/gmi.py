@@ -7,9 +7,9 @@ import click
 
 import rateplot
 from rateplot.cli.common import FILE, announce, json_option, print_json
-from rateplot.cli.progress import saying
 from rateplot.core.errors import InputError
 from rateplot.core.kinds import load
+from rateplot.jobs.progress import saying
 
 _COLUMNS = "column, by name or number; RE,IM for two. Repeat it for a vector."
 

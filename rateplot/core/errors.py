@@ -3,6 +3,42 @@
 import sys
 import warnings
 from collections.abc import Iterable
+from enum import Enum, auto
+from typing import NamedTuple, TypeVar
+
+E = TypeVar("E", bound="RateplotError")
+
+
+class Code(Enum):
+    """The problems that other code has to recognise."""
+
+    OTHER = auto()
+    NOT_A_WHOLE_NUMBER = auto()
+    NO_LINE = auto()
+
+
+class Problem(NamedTuple):
+    """An error or a warning."""
+
+    text: str
+    place: str = ""
+    """A file, perhaps with a line and a column."""
+    curve: str = ""
+    code: Code = Code.OTHER
+    excerpt: str = ""
+    """The line of the file, with the place marked."""
+
+    @property
+    def cause(self) -> str:
+        # The text of NO_LINE goes on from the curve's name, as its verb.
+        colon = "" if self.code is Code.NO_LINE else ":"
+        return f"curve {quoted(self.curve)}{colon} {self.text}" if self.curve else self.text
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}" if self.place else self.cause
+
+    def as_an_error(self) -> str:
+        return f"{self.place}: error: {self.cause}{self.excerpt}" if self.place else self.cause
 
 
 class RateplotError(Exception):
@@ -13,6 +49,8 @@ class RateplotError(Exception):
     >>> issubclass(InputError, RateplotError), issubclass(ComputationError, RateplotError)
     (True, True)
     """
+
+    _problems: tuple[Problem, ...] = ()
 
 
 class InputError(RateplotError, ValueError):
@@ -55,6 +93,16 @@ class NotConvergedError(ComputationError):
         self.row = row
 
 
+def error_of(kind: type[E], *problems: Problem) -> E:
+    error = kind("\n".join(problem.as_an_error() for problem in problems))
+    error._problems = problems
+    return error
+
+
+def problems_of(error: RateplotError) -> tuple[Problem, ...]:
+    return error._problems or (Problem(str(error)),)
+
+
 def did_you_mean(word: str, choices: Iterable[str], *, listing: str = "") -> str:
     """A suggestion to append to a message, or else the choices under the name `listing`.
 
@@ -84,13 +132,13 @@ def in_full(number: float) -> str:
     return f"{number:g}" if float(f"{number:g}") == number else repr(float(number)).removesuffix(".0")
 
 
-def warn(texts: Iterable[str]) -> None:
+def warn(problems: Iterable[Problem | str]) -> None:
     """As Python warnings, which point at the user's own line."""
     depth, frame = 2, sys._getframe(1)
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("rateplot."):
         depth, frame = depth + 1, frame.f_back
-    for text in texts:
-        warnings.warn(text, RateplotWarning, stacklevel=depth)
+    for problem in problems:
+        warnings.warn(str(problem), RateplotWarning, stacklevel=depth)
 
 
 def readable(name: str) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import ValidationInfo
 from pydantic_core import core_schema
 
-from rateplot.core.errors import InputError, did_you_mean, in_full, quoted
+from rateplot.core.errors import Code, InputError, Problem, did_you_mean, error_of, in_full, quoted
 from rateplot.core.expression import Expression, parse
 
 OPTIMAL: Final = "optimal"
@@ -94,7 +94,8 @@ class Number(Reader):
         if not self.allows(number := float(value)):
             raise InputError(f"must be {self.limits}, not {in_full(number)}")
         if self.whole and number != round(number):
-            raise InputError(f"must be a whole number, not {in_full(number)}")
+            text = f"must be a whole number, not {in_full(number)}"
+            raise error_of(InputError, Problem(text, code=Code.NOT_A_WHOLE_NUMBER))
         return round(number) if self.whole else number
 
     def _refuse_decibels(self, text: str, info: ValidationInfo | None) -> None:

@@ -94,7 +94,7 @@ SHORTHANDS = {"input": r"bpsk|qpsk|[0-9]+-?(psk|pam|qam)|(psk|pam|qam)-?[0-9]+"}
 def load(module: str) -> ModuleType:
     """A module of the package, by its name below `rateplot`.
 
-    This is the core's only way to an extension, and a `Spec`'s way to the layers above it.
+    This is the core's only way to an extension.
     """
     try:
         return import_module(f"rateplot.{module}")

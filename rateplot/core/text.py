@@ -2,12 +2,13 @@
 
 import codecs
 import sys
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, Any, NamedTuple, TypeVar
 
 from rateplot.core.errors import InputError
 
+T = TypeVar("T")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -19,6 +20,9 @@ _MARKS = (
 STANDARD_INPUT = Path("-")
 PIPED: dict[Path, bytes] = {}
 """What has been read from pipes, which can be read only once. A worker process is given a copy."""
+PARSED: dict[Hashable, Any] = {}
+"""The arrays in the latest data files. A worker process is given these too, and so does not read the files again."""
+_MOST_PARSED = 24
 
 
 def read_text(path: Path, limit: int) -> str:
@@ -75,6 +79,15 @@ def file_version(path: Path) -> Hashable:
     if _is_a_pipe(path):
         return None
     return status.st_ino, status.st_mtime_ns, status.st_ctime_ns, status.st_size
+
+
+def parsed_once(key: Hashable, parse: Callable[[], T]) -> T:
+    """The key must change with the file's version."""
+    if (found := PARSED.get(key)) is None:
+        PARSED[key] = found = parse()
+        for old in list(PARSED)[:-_MOST_PARSED]:
+            PARSED.pop(old, None)
+    return found
 
 
 def too_large(path: Path, limit: int) -> InputError:

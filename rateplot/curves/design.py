@@ -8,7 +8,7 @@ from rateplot.core.arrays import FloatArray
 from rateplot.core.fields import OPTIMAL
 from rateplot.core.results import Results
 from rateplot.core.setting import Setting
-from rateplot.numerics.search import Axis, Problem
+from rateplot.numerics.search import Axis, SearchProblem
 from rateplot.paper.fading.base import GainLaw
 from rateplot.paper.plan import Plan
 from rateplot.paper.ranges import Nesting, Parameter, RangeContext
@@ -47,7 +47,7 @@ class SearchSpace:
             values.append(axis.grid[len(axis.grid) // 2].value)
         return axes, values
 
-    def problem(self, power: float, resolution: float) -> Problem:
+    def problem(self, power: float, resolution: float) -> SearchProblem:
         setting, multiples = Setting(np.array([power])), [parameter.cuts.tolist() for parameter in self.parameters]
         given = [cut for p in self._given_cuts for cut in (setting.number(p.part, p.key) * p.cuts).tolist()]
         axes: dict[tuple[int, tuple[float, ...]], Axis] = {}
@@ -60,4 +60,4 @@ class SearchSpace:
             placed = [value * k for value, ks in zip(outer, multiples, strict=False) for k in ks] if own else []
             return axes[key], [cut / k for k in own for cut in given + placed]
 
-        return Problem(len(self), next_axis, resolution)
+        return SearchProblem(len(self), next_axis, resolution)

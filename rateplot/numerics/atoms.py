@@ -31,6 +31,10 @@ class Atoms:
         self._breaks = np.union1d(steps, np.arange(0, len(self.values), _MOST_IN_PIECE))
         self._piece = lru_cache(maxsize=20_000)(self._gauss_rule)
 
+    def __reduce__(self) -> tuple[type["Atoms"], tuple[FloatArray, FloatArray]]:
+        """Its cache cannot be sent to another process."""
+        return Atoms, (self.values, self.probabilities)
+
     def size(self, refinement: int) -> int:
         return len(self.values) if self.exact else len(self._breaks) * node_count(5, refinement)
 

@@ -12,7 +12,7 @@ from rateplot.curves.trace import coordinates
 from rateplot.picture.geometry import along, visible_segments
 from rateplot.picture.looks import shows_points
 from rateplot.picture.scene import Line, Look
-from rateplot.spec.drawing import Drawing
+from rateplot.tables.compute import PanelTables
 
 _MARK_EACH_POINT = 16
 _MARK_SPACING, _INSET_MARK_SPACING, _CLEARANCE = 0.19, 0.42, 0.025
@@ -23,25 +23,25 @@ _JUMP_STEEPNESS = 0.005
 """Run over rise, below which a segment counts as a jump."""
 
 
-def lines_in(tables: Drawing, looks: Sequence[Look], view: View) -> tuple[Line, ...]:
+def lines_in(tables: PanelTables, looks: Sequence[Look], view: View) -> tuple[Line, ...]:
     """For the panel's own view, or for its inset."""
-    curves = tables.spec.curves
+    curves = tables.panel.curves
     lines = [_curve(tables, index, look, view) for index, look in enumerate(looks[: len(curves)])]
-    for data, look in zip(tables.spec.data, looks[len(curves) :], strict=True):
+    for data, look in zip(tables.panel.data, looks[len(curves) :], strict=True):
         y = np.where(np.isfinite(view.fractions(data.x, data.y)).all(axis=1), data.y, np.nan)
         lines.append(Line(data.label, data.label, look, data.x, y, (data.x, y)))
     return tuple(lines)
 
 
-def _curve(tables: Drawing, index: int, look: Look, view: View) -> Line:
+def _curve(tables: PanelTables, index: int, look: Look, view: View) -> Line:
     """Markers are staggered by the curve's index, so that coinciding curves show."""
-    curve = tables.spec.curves[index]
+    curve = tables.panel.curves[index]
     points, variable = tables.rates[curve.key], curve.variable
     x, y = coordinates(view, points)
     # Between whole numbers, or the gains of a discrete law, there is nothing; a level line does not care.
     is_sparse = (variable.whole and np.ptp(y) != 0) or (variable.column == "gain" and variable.grid is not None)
     is_complete = variable.grid is not None or (is_sparse and len(x) > np.ptp(variable.span))
-    needs_markers = len(x) == 1 or (is_sparse and curve.is_a_scenario and not shows_points(tables.spec))
+    needs_markers = len(x) == 1 or (is_sparse and curve.is_a_scenario and not shows_points(tables.panel))
     if needs_markers and look.marker == "none":
         look = replace(look, marker="circle")
     stagger = (0.2 + 0.382 * index) % 1
@@ -59,7 +59,7 @@ def _curve(tables: Drawing, index: int, look: Look, view: View) -> Line:
 
 
 def _along_the_line(
-    tables: Drawing, view: View, x: FloatArray, y: FloatArray, stagger: float
+    tables: PanelTables, view: View, x: FloatArray, y: FloatArray, stagger: float
 ) -> tuple[FloatArray, FloatArray]:
     segments = visible_segments(view.fractions(x, y), margin=_OFF_THE_FRAME)
     segments = segments if view.x.quantity == "ebn0_db" else _without_jumps(segments)

@@ -10,9 +10,9 @@ from dataclasses import replace
 from itertools import compress, cycle, product
 
 from rateplot.curves.scenario import Scenario
-from rateplot.picture.scene import Look
-from rateplot.spec.figure import Curve, Spec
-from rateplot.spec.keys.appearance import MARKERS, Style
+from rateplot.picture.scene import MARKERS, Look
+from rateplot.spec.figure import Curve, Panel
+from rateplot.spec.keys.appearance import Style
 
 BLUE, RED, GREEN, PINK, ORANGE, SKY = "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"
 INDIGO, BROWN, GREY, BLACK = "#332288", "#8c510a", "#707070", "#000000"
@@ -44,16 +44,16 @@ _DASHES = ["solid", "dashed", "dash-dot", "dotted", "long-dash", "dash-dot-dot"]
 _MEMBERS = list(zip((BLUE, RED, GREEN, PINK, ORANGE, SKY, INDIGO, BROWN, GREY), MARKERS, strict=False))
 
 
-def looks(spec: Spec, scale: float = 1.0) -> list[Look]:
+def looks(panel: Panel, scale: float = 1.0) -> list[Look]:
     """One for each curve, and then for each set of data. `scale` widens the lines that have no width of their own."""
-    wanted = _Palette(spec).looks()
-    for _ in spec.data:
+    wanted = _Palette(panel).looks()
+    for _ in panel.data:
         wanted.append(_distinct(Look(BLACK, "none", "star"), wanted))
-    styles = [*(curve.style for curve in spec.curves), *(data.style for data in spec.data)]
+    styles = [*(curve.style for curve in panel.curves), *(data.style for data in panel.data)]
     return [_styled(replace(look, width=look.width * scale), style) for look, style in zip(wanted, styles, strict=True)]
 
 
-def looks_of_panels(panels: Sequence[Spec], scale: float = 1.0) -> list[list[Look]]:
+def looks_of_panels(panels: Sequence[Panel], scale: float = 1.0) -> list[list[Look]]:
     """A curve keeps the look of its first panel. A new one avoids the looks that already stand for other curves."""
     seen: list[tuple[Curve, bool, Look]] = []
     found = []
@@ -75,9 +75,9 @@ def _styled(look: Look, style: Style | None) -> Look:
     return replace(look, **{key: value for key, value in style or () if value is not None})
 
 
-def shows_points(spec: Spec) -> bool:
+def shows_points(panel: Panel) -> bool:
     """Markers then stand for data or simulations, and for nothing else."""
-    return bool(spec.data) or any(curve.simulation for curve in spec.curves)
+    return bool(panel.data) or any(curve.simulation for curve in panel.curves)
 
 
 def _is_the_same(curve: Curve, other: Curve) -> bool:
@@ -120,9 +120,9 @@ def _look_of_its_kind(scenario: Scenario) -> Look:
 class _Palette:
     """A loop's first name sets the colour and the marker, alike across families. Each family has its own dashes."""
 
-    def __init__(self, spec: Spec) -> None:
-        self.curves = spec.curves
-        self.has_points = shows_points(spec)
+    def __init__(self, panel: Panel) -> None:
+        self.curves = panel.curves
+        self.has_points = shows_points(panel)
         self.fixed = self._limits() | self._formulas()
         ordinary = [curve for curve in self.curves if curve.id not in self.fixed]
         self.kinds = {curve.id: _look_of_its_kind(curve.scenario) for curve in ordinary if curve.scenario}

@@ -26,49 +26,49 @@ from rateplot.picture.scene import (
     Scene,
     Ticks,
 )
-from rateplot.spec.drawing import Drawing
-from rateplot.spec.figure import Spec
+from rateplot.spec.figure import Panel
 from rateplot.spec.keys import appearance
 from rateplot.spec.labels import as_symbol
+from rateplot.tables.compute import PanelTables, Tables
 
 _POINTS_PER_INCH = 72
 
 
-def sketch(tables: Drawing) -> Scene:
-    spec, panels = tables.spec, tables.panels or (tables,)
-    (width, height), (columns, _) = spec.page.size.for_panels(len(panels))
-    font_size = spec.page.font_size_for(len(panels))
-    looks = looks_of_panels([panel.spec for panel in panels], font_size / USUAL_FONT_SIZE)
+def sketch(tables: Tables) -> Scene:
+    figure, panels, page = tables.figure, tables.panels, tables.figure.panels[0].page
+    (width, height), (columns, _) = page.size.for_panels(len(panels))
+    font_size = page.font_size_for(len(panels))
+    looks = looks_of_panels(figure.panels, font_size / USUAL_FONT_SIZE)
     plots, warnings = zip(*map(sketch_of_panel, panels, looks), strict=True)
     return Scene(
-        title=spec.title or readable(spec.name),
+        title=figure.title or readable(figure.name),
         plots=plots,
         font_size=font_size,
         width=_POINTS_PER_INCH * width,
         height=_POINTS_PER_INCH * height,
         columns=columns,
-        may_grow=spec.page.size.height is None,
+        may_grow=page.size.height is None,
         warnings=tuple(text for texts in warnings for text in texts),
     )
 
 
-def sketch_of_panel(tables: Drawing, looks: Sequence[Look]) -> tuple[Plot, list[str]]:
+def sketch_of_panel(tables: PanelTables, looks: Sequence[Look]) -> tuple[Plot, list[str]]:
     """With warnings about what cannot be seen."""
-    panel, view = tables.spec, tables.view
+    panel, view = tables.panel, tables.view
     frame = Frame(view, lines_in(tables, looks, view), _axis(tables, "x"), _axis(tables, "y"))
     # A curve that is 0 throughout gets a better explanation elsewhere.
     hidden = [line for line in frame.lines if np.isfinite(line.y).any() and not len(points_of(line, view))]
     warnings = [f"{quoted(line.id)} has no point within the axes" for line in hidden]
     notes = tuple(_notes(panel.page.notes, frame, warnings))
-    caption = Caption(f"({letter}) {panel.caption}".strip()) if (letter := panel.curves[0].panel) else None
+    caption = Caption(f"({panel.letter}) {panel.caption}".strip()) if panel.letter else None
     return Plot(frame, _legend(panel, frame.lines), _inset(tables, looks, frame), notes, caption), warnings
 
 
-def _axis(tables: Drawing, name: str) -> Axis:
-    written, scale = getattr(tables.spec.page.axes, name), tables.view[name]
+def _axis(tables: PanelTables, name: str) -> Axis:
+    written, scale = getattr(tables.panel.page.axes, name), tables.view[name]
     inside = [tick for tick in written.ticks or () if within(scale.fraction(np.array(tick[:1])))]
     ticks = Ticks(tuple(value for value, _ in inside), tuple(label for _, label in inside))
-    variable = tables.spec.curves[0].variable
+    variable = tables.panel.curves[0].variable
     is_whole = variable.whole and variable.column == scale.quantity
     label = _usual_label(scale.quantity) if written.label is None else written.label
     return Axis(label, ticks=ticks, has_own_ticks=written.ticks is not None, is_whole=is_whole)
@@ -80,7 +80,7 @@ def _usual_label(quantity: str) -> str:
     return f"${symbol}$" if symbol else result.axis_label
 
 
-def _legend(panel: Spec, lines: Sequence[Line]) -> Legend | None:
+def _legend(panel: Panel, lines: Sequence[Line]) -> Legend | None:
     """Lines with the same label and dashes share one entry, and so do all simulated points."""
     groups: dict[tuple[str, str, str], list[Look]] = {}
     for line in (line for line in lines if line.label):
@@ -92,8 +92,8 @@ def _legend(panel: Spec, lines: Sequence[Line]) -> Legend | None:
     return Legend(tuple(entries), panel.page.legend) if entries and panel.page.legend != "none" else None
 
 
-def _inset(tables: Drawing, looks: Sequence[Look], main: Frame) -> Inset | None:
-    if not ((view := tables.inset) and (written := tables.spec.page.inset)):
+def _inset(tables: PanelTables, looks: Sequence[Look], main: Frame) -> Inset | None:
+    if not ((view := tables.inset) and (written := tables.panel.page.inset)):
         return None
     frame = Frame(view, lines_in(tables, looks, view), Axis(is_whole=main.x.is_whole), Axis(is_whole=main.y.is_whole))
     corners = main.view.fractions(np.array(view.x.span), np.array(view.y.span))

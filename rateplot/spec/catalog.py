@@ -46,3 +46,26 @@ def _exists(path: Path) -> bool:
         return path.is_file()
     except (OSError, ValueError):
         return False
+
+
+def title_of(path: Path) -> str:
+    """A page's own title, not a panel's, without validating the rest."""
+    import yaml
+
+    from rateplot.core.text import read_text
+
+    try:
+        events = iter(yaml.parse(read_text(path, 1 << 20), getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
+        depth, is_a_key = 0, True
+        for event in events:
+            if depth == 1 and is_a_key and getattr(event, "value", "").lower() == "title":
+                return " ".join("".join(filter(str.isprintable, getattr(next(events), "value", ""))).split())
+            if depth == 1 and isinstance(event, yaml.NodeEvent):
+                is_a_key = not is_a_key
+            if isinstance(event, yaml.CollectionStartEvent):
+                depth += 1
+            elif isinstance(event, yaml.CollectionEndEvent):
+                depth -= 1
+    except (InputError, yaml.YAMLError):
+        return "(cannot be read; run `rateplot check`)"
+    return ""

@@ -1,31 +1,36 @@
 """A validated figure."""
 
-from collections.abc import Hashable, Iterator
-from contextlib import contextmanager
-from copy import deepcopy
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, cast
+from typing import cast
 
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.core.errors import ComputationError, InputError, did_you_mean, quoted, warn
-from rateplot.core.kinds import load
+from rateplot.core.errors import (
+    ComputationError,
+    InputError,
+    Problem,
+    did_you_mean,
+    error_of,
+    problems_of,
+    quoted,
+)
 from rateplot.core.text import Reading
-from rateplot.core.tolerance import checked_tolerance
 from rateplot.curves.advice import warnings_about
 from rateplot.curves.evaluate import Evaluator, Runner, run_here
 from rateplot.curves.formula import Formula
 from rateplot.curves.method import method_of
-from rateplot.curves.points import RateFunction, Rates
+from rateplot.curves.points import RateFunction
 from rateplot.curves.scenario import Scenario
 from rateplot.curves.trace import Variable
 from rateplot.paper.plan import Plan
 from rateplot.spec.keys.appearance import Style
 from rateplot.spec.keys.format import Page, Simulation
 from rateplot.spec.keys.sweeps import Sweep
-from rateplot.spec.recipe import Instance, Recipe
+from rateplot.spec.passes.validation import Instance, Recipe
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,9 +42,6 @@ class Data:
     x: FloatArray
     y: FloatArray
 
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 DEFAULT_SWEEP = Sweep.model_construct(start=-60.0, to=40.0, step=None, points=None)
 _USUAL_POINTS = 45
@@ -101,14 +103,18 @@ class Curve:
     def at(self, value: float) -> Instance:
         """What it is for one value of the swept param."""
         assert self.recipe
-        name = self.variable.column.removeprefix("param_")
-        try:
-            subject, snr_db = self.recipe.at(name, value)
-        except InputError as error:
-            raise InputError(f"at {name} = {value:.10g}, {error}") from None
+        subject, snr_db = self.recipe.at(self.variable.column.removeprefix("param_"), value)
         return Instance(
             subject.with_tolerance(self.subject.tolerance) if isinstance(subject, Scenario) else subject, snr_db
         )
+
+    @property
+    def subjects(self) -> list[Scenario | Formula]:
+        """What it computes; in a sweep, at both ends."""
+        with suppress(InputError):
+            if self.recipe:
+                return [self.at(value).subject for value in self.variable.span]
+        return [self.subject]
 
     def with_tolerance(self, tolerance: float | None) -> "Curve":
         return replace(self, subject=self.scenario.with_tolerance(tolerance)) if self.is_a_scenario else self
@@ -118,10 +124,10 @@ class Curve:
         try:
             yield
         except (InputError, ComputationError) as error:
-            if ": error: curve " in str(error):
+            if problems_of(error)[0].curve:
                 raise
             kind = InputError if isinstance(error, InputError) else ComputationError
-            raise kind(f"{self.place or 'rateplot'}: error: curve {quoted(self.key)}: {error}") from None
+            raise error_of(kind, Problem(str(error), self.place or "rateplot", self.key)) from None
 
 
 def rate_function(subject: Scenario | Formula, runner: Runner = run_here) -> RateFunction:
@@ -129,178 +135,64 @@ def rate_function(subject: Scenario | Formula, runner: Runner = run_here) -> Rat
 
 
 @dataclass(frozen=True)
-class Spec:
-    """A figure, as `load_spec` returns it. It is computed once, however often it is then saved or shown.
+class Panel:
+    """One set of axes. A figure without `panels` has one."""
 
-    Attributes
-    ----------
-    name : str
-        The stem of its file.
-    title : str
-        Its `title` key.
-    curves : tuple
-        Each has an `id`, a `label` and a `scenario`, which is None for a formula.
-    panels : tuple of Spec
-        Its panels, if it has any. `curves` are then all of theirs.
-    files : tuple of Path
-        The spec, and the data files that it names.
-    page, data, readings, remarks, caption
-        For rateplot's own use: the other keys, the points from files, how those were read, and the warnings about
-        keys.
-
-    Examples
-    --------
-    >>> import rateplot
-    >>> rateplot.load_spec("rf2").curves[0].id
-    'no-csit'
-    """
-
-    name: str
-    title: str
+    page: Page
     curves: tuple[Curve, ...]
-    page: Page = field(repr=False)
-    data: tuple[Data, ...] = field(repr=False)
-    files: tuple[Path, ...] = field(repr=False)
-    readings: tuple[Reading, ...] = field(default=(), repr=False)
-    panels: tuple["Spec", ...] = field(default=(), repr=False)
-
-    remarks: tuple[str, ...] = field(default=(), repr=False)
-    caption: str = field(default="", repr=False)
-    _drawings: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
+    data: tuple[Data, ...]
+    files: tuple[Path, ...]
+    """The spec, and then the data files that it names."""
+    readings: tuple[Reading, ...]
+    caption: str
 
     @property
-    def warnings(self) -> list[str]:
+    def letter(self) -> str:
+        return self.curves[0].panel
+
+    @property
+    def reference(self) -> Curve | None:
+        return next((curve for curve in self.curves if curve.id == self.page.reference), None)
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    title: str
+    panels: tuple[Panel, ...]
+    remarks: tuple[Problem, ...]
+    """The warnings about its keys."""
+
+    @property
+    def curves(self) -> tuple[Curve, ...]:
+        return tuple(curve for panel in self.panels for curve in panel.curves)
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return tuple(dict.fromkeys(file for panel in self.panels for file in panel.files))
+
+    @property
+    def readings(self) -> tuple[Reading, ...]:
+        return tuple(dict.fromkeys(reading for panel in self.panels for reading in panel.readings))
+
+    @property
+    def warnings(self) -> list[Problem]:
         """What may have been understood otherwise than it was meant."""
-        about_curves = (text for curve in self.curves if curve.scenario for text in warnings_about(curve.scenario.plan))
-        return list(
-            dict.fromkeys(
-                [*(text for reading in self.readings for text in reading.warnings), *about_curves, *self.remarks]
-            )
-        )
+        texts = [text for reading in self.readings for text in reading.warnings]
+        texts += [text for curve in self.curves if curve.plan for text in warnings_about(curve.plan)]
+        return [*map(Problem, dict.fromkeys(texts)), *self.remarks]
 
-    def curve(self, id: str) -> Curve:
-        """One of its curves.
-
-        Parameters
-        ----------
-        id : str
-            The curve's id. Among panels, `b/name` is the one in the second, and `name` the first of that id.
-
-        Returns
-        -------
-        Curve
-            With `id`, `label` and `scenario`.
-
-        Examples
-        --------
-        >>> import rateplot
-        >>> rateplot.load_spec("rf2").curve("full-csit").scenario.csit.kind
-        'full'
-        """
+    def curve(self, name: str) -> Curve:
+        """By its key, or else the first of that id."""
         curves = {curve.id: curve for curve in reversed(self.curves)} | {curve.key: curve for curve in self.curves}
-        if id not in curves:
-            hint = did_you_mean(id, [curve.id for curve in self.curves], listing="it has")
-            raise InputError(f"{self.files[0]}: there is no curve {quoted(id)}{hint}")
-        return curves[id]
+        if name not in curves:
+            hint = did_you_mean(name, [curve.id for curve in self.curves], listing="it has")
+            raise InputError(f"{self.files[0]}: there is no curve {quoted(name)}{hint}")
+        return curves[name]
 
-    def _axes_of(self, curve: Curve) -> "Spec":
-        return next((panel for panel in self.panels if curve in panel.curves), self)
+    def panel_of(self, curve: Curve) -> Panel:
+        return next(panel for panel in self.panels if panel.letter == curve.panel)
 
-    def with_tolerance(self, tolerance: float | None) -> "Spec":
-        """This figure with one tolerance for all curves.
-
-        Parameters
-        ----------
-        tolerance : float or None
-            From 1e-9 to 1e-3. None keeps their own.
-
-        Returns
-        -------
-        Spec
-            A copy with that tolerance.
-
-        Examples
-        --------
-        >>> import rateplot
-        >>> rateplot.load_spec("rf2").with_tolerance(1e-4).curves[0].scenario.tolerance
-        0.0001
-        """
-        curves = tuple(curve.with_tolerance(tolerance) for curve in self.curves)
-        return replace(self, curves=curves, panels=tuple(panel.with_tolerance(tolerance) for panel in self.panels))
-
-    def compute(self, *, tolerance: float | None = None) -> dict[str, Rates]:
-        """The points of every curve, as in the figure's CSV file.
-
-        Parameters
-        ----------
-        tolerance : float, optional
-            The relative error to reach; by default each curve's own.
-
-        Returns
-        -------
-        dict of Rates
-            By each curve's id. Among panels the keys are like `a/id`.
-
-        Examples
-        --------
-        >>> import rateplot
-        >>> spec = rateplot.load_spec({"snr_db": [0, 3], "curves": [{"id": "awgn", "formula": "log2(1 + P)"}]})
-        >>> spec.compute()["awgn"].rate_bits.round(3)
-        array([1.   , 1.583])
-        """
-        drawing = self._drawing(tolerance)
-        warn(drawing.warnings)
-        return deepcopy(drawing.rates)
-
-    def _drawing(self, tolerance: float | None = None) -> Any:
-        """It is computed again only if a file of gains or points has changed."""
-        scenarios = [curve.scenario for curve in self.curves if curve.is_a_scenario]
-        key = (
-            tolerance and checked_tolerance(tolerance),
-            *(each.version for each in scenarios),
-        )
-        if key not in self._drawings:
-            self._drawings[key] = load("spec.drawing").compute_drawing(self.with_tolerance(tolerance))
-        return self._drawings[key]
-
-    def figure(self) -> "Figure":
-        """The picture, in the journal style.
-
-        Returns
-        -------
-        matplotlib.figure.Figure
-            A new figure on each call. It keeps its style when it is saved.
-
-        Examples
-        --------
-        >>> import rateplot
-        >>> spec = rateplot.load_spec({"snr_db": [0, 3], "curves": [{"id": "awgn", "formula": "log2(1 + P)"}]})
-        >>> spec.figure().axes[0].get_ylabel()
-        'Rate [bits/use]'
-        """
-        return load("output.python").picture_of(self._drawing())
-
-    def save(self, path: str | Path) -> Path:
-        """Writes the figure to a file.
-
-        Parameters
-        ----------
-        path : str or Path
-            Its suffix chooses the format: pdf, png, svg, tex or csv.
-
-        Returns
-        -------
-        Path
-            The file that was written.
-
-        Examples
-        --------
-        >>> import rateplot
-        >>> rateplot.load_spec("rf2").save("rf2.pdf")  # doctest: +SKIP
-        PosixPath('rf2.pdf')
-        """
-        return load("output.python").save(self, self._drawing, path)
-
-    def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> Any:
-        """How a notebook shows it."""
-        return self.figure()._repr_mimebundle_()  # type: ignore[attr-defined]
+    def with_tolerance(self, tolerance: float | None) -> "Figure":
+        panels = (replace(each, curves=tuple(c.with_tolerance(tolerance) for c in each.curves)) for each in self.panels)
+        return replace(self, panels=tuple(panels))

@@ -1,139 +1,128 @@
-"""From a spec file to a validated figure, collecting every problem on the way."""
+"""From a spec to a validated figure, by passes over its nodes that collect every problem on the way."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from rateplot.core.errors import InputError, did_you_mean, quoted, warn
-from rateplot.core.fields import word
-from rateplot.core.text import read_text
+from rateplot.core.errors import InputError, did_you_mean, quoted
+from rateplot.core.kinds import load
+from rateplot.core.text import STANDARD_INPUT, Reading, read_text
+from rateplot.curves.points import EBN0, RATE
 from rateplot.spec.catalog import locate
-from rateplot.spec.figure import Spec
-from rateplot.spec.keys.format import VERSION
-from rateplot.spec.reader import AxesReader
-from rateplot.spec.review import Review
-from rateplot.spec.syntax.document import MAX_BYTES, Node, parse_document, twice
-from rateplot.spec.syntax.mapping import as_yaml
-from rateplot.spec.syntax.panels import panels_of
+from rateplot.spec.figure import Curve, Data, Figure, Panel
+from rateplot.spec.keys.format import MAX_ALL_POINTS, VERSION, Page
+from rateplot.spec.passes.columns import review_columns, with_columns
+from rateplot.spec.passes.curves import curves_of
+from rateplot.spec.passes.defaults import with_defaults
+from rateplot.spec.passes.loops import with_loops
+from rateplot.spec.passes.panels import panels_of
+from rateplot.spec.passes.params import Scope, scope_of
+from rateplot.spec.passes.validation import check_texts, page_of, valid_curves, with_ids
+from rateplot.spec.passes.variables import check_sweep
+from rateplot.spec.review import Review, review_axes
+from rateplot.spec.syntax.document import MAX_BYTES, Node, note_case_twins, parse_document
+from rateplot.spec.syntax.mapping import document_of
 from rateplot.spec.syntax.source import Source
 
 Target: TypeAlias = str | Path | Mapping[str, Any]
+_MAX_DATA_FILES = 20
 
 
-def load_spec(target: Target, params: Mapping[str, object] | None = None, *, tolerance: float | None = None) -> Spec:
-    """Reads and validates a figure, without computing it.
-
-    Parameters
-    ----------
-    target : str, Path or dict
-        A figure's name (from ./specs, or else built in), a spec's path, or a dict with a spec's keys. In a dict,
-        a curve may be a `Scenario`, or have one under the key `scenario`. None means none for a fading, CSIR,
-        CSIT, block, antennas, legend or marker, and leaves any other key out.
-    params : dict, optional
-        Values that override the spec's `params`.
-    tolerance : float, optional
-        The relative error for all curves.
-
-    Returns
-    -------
-    Spec
-        The figure.
-
-    Raises
-    ------
-    InputError
-        With all of the spec's problems, each with its line and column.
-
-    Examples
-    --------
-    >>> [curve.id for curve in load_spec("rf2", {"eps": [0.05]}).curves]
-    ['no-csit', 'full-csit', 'eps-0.05']
-    """
-    spec = read_spec(target, params or {}).with_tolerance(tolerance)
-    warn(spec.warnings)
-    return spec
-
-
-def read_spec(target: Target, params: Mapping[str, object]) -> Spec:
-    """Leaves it to the caller to tell the user of the spec's `readings` and `warnings`."""
-    objects: dict[str, Any] = {}
-    if isinstance(target, Mapping):
-        path, (text, objects) = Path("figure"), as_yaml(target)
-    elif isinstance(target, str | os.PathLike):
-        path = locate(target)
-        text = read_text(path, MAX_BYTES)
-    else:
-        raise InputError(f"expected a figure's name, a spec's path or a dict, not a {type(target).__name__}")
-    source = Source(str(path), text)
-    root = _root_of(source)
-    panels = panels_of(root, source) or {"": root}
-    declared = dict.fromkeys(name for node in panels.values() for name in _param_names(node))
+def read_figure(target: Target, params: Mapping[str, object]) -> Figure:
+    """Leaves it to the caller to tell the user of the figure's `readings` and `warnings`."""
+    path, source, root = _document(target)
+    nodes = panels_of(root, source) or {"": root}
+    declared = dict.fromkeys(name for node in nodes.values() for name in node.under("params").mapping)
     if unknown := params.keys() - declared.keys():
         hint = did_you_mean(min(unknown), declared, listing="its params are") or "; it has no params"
         raise InputError(f"{path}: there is no param {quoted(min(unknown))} to set{hint}")
-
-    specs: list[Spec] = []
-    review = Review(source)
-    for letter, node in panels.items():
-        reader = AxesReader(path, source, objects, letter, specs, review)
-        spec = reader.spec(node, params)
-        if spec and (title := node.get("title")) and title is not root.get("title"):
-            reader.check_label(spec.title, title)
-            spec = replace(spec, caption=spec.title)
-        specs += filter(None, [spec])
+    reader = _PanelReader(path, source, root, params)
+    panels = tuple(panel for letter, node in nodes.items() if (panel := reader.panel(letter, node)))
     if source.problems:
         raise source.error()
-    review.finish(root, panels.values())
-    remarks = tuple(f"{source.where(place)}: {text}" for place, text in sorted(source.warnings))
-    return replace(specs[0] if "" in panels else _with_panels(specs, root), remarks=remarks)
-
-
-def _root_of(source: Source) -> Node:
-    root = parse_document(source)
-    if not isinstance(root.value, dict):
-        raise source.fail(root.place, "a spec is a mapping with at least the key `curves`")
-    if (version := root.get("version")) and str(version.value).isdecimal() and float(str(version.value)) > VERSION:
-        raise source.fail(version.place, f"this rateplot reads spec version {VERSION}; upgrade it to read this file")
-    _note_case_twins(root, source)
-    return root
-
-
-def _note_case_twins(node: Node, source: Source) -> None:
-    """Keys are read in any letter case, so `Rate` beside `rate` is a duplicate. Names are not keys."""
-    seen: dict[str, Node] = {}
-    for key, child in node.value.items() if isinstance(node.value, dict) else ():
-        if (first := seen.setdefault(word(key), child)) is not child:
-            source.note(child.key_place or child.place, twice(key, first.key_place, child.key_place))
-        if word(key) not in ("params", "for"):
-            _note_case_twins(child, source)
-    for child in node.value if isinstance(node.value, list) and node.height > 1 else ():
-        _note_case_twins(child, source)
-
-
-def _with_panels(panels: list[Spec], root: Node) -> Spec:
-    title = root.get("title")
-    return replace(
-        panels[0],
-        title=" ".join(title.value.split()) if title and isinstance(title.value, str) else "",
-        curves=tuple(curve for panel in panels for curve in panel.curves),
-        data=tuple(data for panel in panels for data in panel.data),
-        files=tuple(dict.fromkeys(file for panel in panels for file in panel.files)),
-        readings=tuple(dict.fromkeys(reading for panel in panels for reading in panel.readings)),
-        panels=tuple(panels),
-    )
-
-
-def _param_names(node: Node) -> list[str]:
-    params = node.get("params")
-    return list(params.value) if params and isinstance(params.value, dict) else []
+    reader.review.finish(root, nodes.values())
+    title = panels[0].page.title if "" in nodes else " ".join(str(root.under("title").value or "").split())
+    return Figure("figure" if path == STANDARD_INPUT else path.stem, title, panels, source.warnings)
 
 
 def param_names(path: Path) -> set[str]:
     """The params that a file declares; none if it cannot be read."""
     try:
-        root = parse_document(source := Source("", read_text(path, MAX_BYTES)))
-        return {name for node in (root, *panels_of(root, source).values()) for name in _param_names(node)}
+        _, source, root = _document(path)
+        return {name for node in (root, *panels_of(root, source).values()) for name in node.under("params").mapping}
     except InputError:
         return set()
+
+
+def _document(target: Target) -> tuple[Path, Source, Node]:
+    if isinstance(target, Mapping):
+        path, source = Path("figure"), Source("figure", "")
+        root = document_of(target, source)
+    elif isinstance(target, str | os.PathLike):
+        path = locate(target)
+        root = parse_document(source := Source(str(path), read_text(path, MAX_BYTES)))
+    else:
+        raise InputError(f"expected a figure's name, a spec's path or a dict, not a {type(target).__name__}")
+    if not isinstance(root.value, dict):
+        raise source.fail(root.place, "a spec is a mapping with at least the key `curves`")
+    if (version := root.get("version")) and str(version.value).isdecimal() and float(str(version.value)) > VERSION:
+        raise source.fail(version.place, f"this rateplot reads spec version {VERSION}; upgrade it to read this file")
+    note_case_twins(root, source)
+    return path, source, root
+
+
+class _PanelReader:
+    """The limits on curves and points, and the review, are those of all panels together."""
+
+    def __init__(self, path: Path, source: Source, root: Node, params: Mapping[str, object]) -> None:
+        self.path, self.source, self.root, self.params, self.review = path, source, root, params, Review(source)
+        self.curves = self.points = 0
+
+    def panel(self, letter: str, node: Node) -> Panel | None:
+        """None if its own keys have problems, which the source then holds."""
+        scope = scope_of(node, self.params, self.source, self.path.parent)
+        page = page_of(node, scope)
+        entries = with_ids(with_loops(with_defaults(node, self.source), scope, self.curves))
+        written = list(valid_curves(entries))
+        page = page and with_columns(page, written, node, scope)
+        curves = self._checked(curves_of(written, page, node, letter), page, node) if page else ()
+        data = list(self._data(node.under("data"), scope, page.quantities if page else (EBN0.column, RATE.column)))
+        if page is None:
+            return None
+        check_texts(page, dict(entries), node, scope)
+        caption = page.title if letter and node.get("title") is not self.root.get("title") else ""
+        scope.check_label(caption, node.under("title"))
+        scenarios = [curve.scenario for curve in curves if curve.is_a_scenario]
+        files = [self.path, *(file for each in scenarios for file in each.files), *(file for file, _, _ in data)]
+        readings = [*(reading for each in scenarios for reading in each.readings), *(each for _, _, each in data)]
+        series = tuple(each for _, found, _ in data for each in found)
+        return Panel(page, curves, series, tuple(files), tuple(dict.fromkeys(readings)), caption)
+
+    def _checked(self, curves: list[tuple[Curve, Node]], page: Page, panel: Node) -> tuple[Curve, ...]:
+        self.curves += len(curves)
+        self.review.written(panel.under("defaults").mapping)
+        for curve, node in curves:
+            self._count(len(curve.variable.grid or ()), node)
+        for curve, node in curves:
+            if curve.recipe:
+                check_sweep(curve, node, self.curves, self.source)
+            self.review.curve(curve, node)
+        if not self.source.problems:
+            review_columns(page, curves, panel, self.review)
+            review_axes(page, curves, panel, self.review)
+        return tuple(curve for curve, _ in curves)
+
+    def _data(self, node: Node, scope: Scope, axes: tuple[str, str]) -> Iterator[tuple[Path, list[Data], Reading]]:
+        items = node.items if node.value is None or isinstance(node.value, list) else [node]
+        if len(items) > _MAX_DATA_FILES:
+            raise self.source.fail(items[-1].place, f"there are more than the limit of {_MAX_DATA_FILES} data files")
+        for item in items:
+            if found := load("extensions.data.entry").read_data(item, scope, axes):
+                self._count(sum(len(data.x) for data in found[1]), item)
+                yield found
+
+    def _count(self, points: int, node: Node) -> None:
+        self.points += points
+        if self.points > MAX_ALL_POINTS:
+            raise self.source.fail(node.place, f"the curves and data pass the limit of {MAX_ALL_POINTS} points")

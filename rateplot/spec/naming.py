@@ -9,7 +9,7 @@ from rateplot.core.kinds import spelt_out
 from rateplot.core.records import Record
 from rateplot.curves.formula import Formula
 from rateplot.curves.scenario import Scenario
-from rateplot.spec.syntax.params import as_label, as_math
+from rateplot.spec.syntax.templates import as_label, as_math
 
 _NAMES = {
     "fading": {

@@ -2,20 +2,14 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from contextlib import suppress
 
 import numpy as np
 
-from rateplot.core.arrays import from_db
-from rateplot.core.errors import InputError, RateplotError, quoted
+from rateplot.core.errors import Code, quoted
 from rateplot.core.fields import word
 from rateplot.core.kinds import load
-from rateplot.core.results import error_columns, result_named
+from rateplot.core.results import result_named
 from rateplot.curves.advice import remarks_on_keys
-from rateplot.curves.answers.reference import COMPARISONS
-from rateplot.curves.formula import Formula
-from rateplot.curves.method import method_of
-from rateplot.curves.points import BASIC_COLUMNS, GAIN, RATE, RELATIVE_POWER, SIMULATED, SIMULATED_STDERR
 from rateplot.curves.scenario import Scenario
 from rateplot.paper.remarks import Remark
 from rateplot.spec.figure import Curve
@@ -24,7 +18,6 @@ from rateplot.spec.keys.format import Page
 from rateplot.spec.syntax.document import Node
 from rateplot.spec.syntax.source import Place, Source
 
-_FORMULA_HINT = "; a formula gives the column that its `quantity` names"
 _WIDE_STEP_DB = 5.0
 """Two SNRs this far apart were probably meant as a range."""
 _VISIBLE_GAP = 0.05
@@ -50,15 +43,14 @@ class Review:
     def written(self, defaults: Mapping[str, Node]) -> None:
         for key, node in defaults.items():
             text = "in `defaults` has no effect: every curve has its own, or is a formula"
-            self._remarks.setdefault(node.key_place or node.place, (key, text))
+            self._remarks.setdefault(node.key_or_value, (key, text))
 
     def curve(self, curve: Curve, node: Node) -> None:
-        remarks = [remarks_on_keys(each.plan) for each in _samples(curve) if isinstance(each, Scenario)] or [{}]
-        assert isinstance(node.value, dict)
-        for key, child in node.value.items():
-            inner = [((key, name), item) for name, item in child.value.items()] if isinstance(child.value, dict) else []
+        remarks = [remarks_on_keys(each.plan) for each in curve.subjects if isinstance(each, Scenario)] or [{}]
+        for key, child in node.mapping.items():
+            inner = [((key, name), item) for name, item in child.mapping.items()]
             for path, item in [((key,), child), *inner]:
-                path, place = tuple(word(name).replace("-", "_") for name in path), item.key_place or item.place
+                path, place = tuple(word(name).replace("-", "_") for name in path), item.key_or_value
                 if all(path in found for found in remarks):
                     self._remarks[place] = ".".join(path), remarks[0][path]
                 elif path[0] == "simulation" and curve.simulation:
@@ -67,7 +59,7 @@ class Review:
                     self._used.add(place)
 
     def key(self, name: str, node: Node, why_no_effect: str) -> None:
-        place = node.key_place or node.place
+        place = node.key_or_value
         if why_no_effect:
             self._remarks[place] = name, Remark.no_effect(name, why_no_effect).text
         else:
@@ -86,47 +78,29 @@ class Review:
                 self.source.warn(place, f"`{key}` {text}")
         for (name, place), lacks in self._without_a_line.items():
             if (name, place) not in self._with_a_line:
-                self.source.warn(place, f"curve {quoted(name)} gets no line, since it has no column {lacks}")
+                self.source.warn(place, f"gets no line, since it has no column {lacks}", name, Code.NO_LINE)
         words = set(_words_in(root))
-        for holder in (*panels, *(curve for panel in panels for curve in _items(panel.get("curves")))):
+        for holder in (*panels, *(curve for panel in panels for curve in panel.under("curves").items)):
             for key in ("params", "for"):
-                mappings = [holder.get(key), *_items(holder.get(key))]
-                for name, node in (item for mapping in mappings for item in _mapping(mapping).items()):
+                mappings = [holder.under(key), *holder.under(key).items]
+                for name, node in (item for mapping in mappings for item in mapping.mapping.items()):
                     if name not in words:
-                        self.source.warn(
-                            node.key_place or node.place, f"nothing uses {quoted(name)}, so it has no effect"
-                        )
-
-
-def _samples(curve: Curve) -> list[Scenario | Formula]:
-    """What a curve computes; in a sweep, at both ends."""
-    with suppress(InputError):
-        if curve.recipe:
-            return [curve.at(value).subject for value in curve.variable.span]
-    return [curve.subject]
-
-
-def _mapping(node: Node | None) -> dict[str, Node]:
-    return node.value if node and isinstance(node.value, dict) else {}
-
-
-def _items(node: Node | None) -> list[Node]:
-    return node.value if node and isinstance(node.value, list) else []
+                        self.source.warn(node.key_or_value, f"nothing uses {quoted(name)}, so it has no effect")
 
 
 def _words_in(node: Node) -> Iterator[str]:
     """Those that could name a param."""
     if isinstance(node.value, str):
         yield from re.findall(r"[A-Za-z_]\w*", node.value)
-    for key, child in _mapping(node).items():
+    for key, child in node.mapping.items():
         is_text = word(key) in ("label", "title", "id", "text") and isinstance(child.value, str)
         if is_text:
             yield from re.findall(r"\{\{\s*(\w+)", str(child.value))
         elif word(key) not in ("param", "quantity") or not isinstance(child.value, str):
             yield from _words_in(child)
         if word(key) == "ticks":
-            yield from re.findall(r"[A-Za-z_]\w*", " ".join(_mapping(child)))
-    for child in _items(node):
+            yield from re.findall(r"[A-Za-z_]\w*", " ".join(child.mapping))
+    for child in node.items:
         yield from _words_in(child)
 
 
@@ -140,11 +114,7 @@ def review_axes(page: Page, curves: Sequence[tuple[Curve, Node]], root: Node, re
             source.warn(place, f"this label names {said[0]}, but the axis shows {quantity}; set `quantity: {said[0]}`")
         elif quantity == "rate_bits" and re.search(r"\bnats?\b", label):
             source.warn(place, "this label names nats, but the axis's `quantity` is rate_bits, in bits")
-    _review_columns(page, curves, root, review)
     _review_simulation(page, curves, root, review)
-    for curve, _ in curves:
-        if curve.id == page.reference and not _formula_has(curve.subject, RATE.column):
-            source.note(root.find(("reference",)).place, "reference: this formula gives no rate to compare with")
     for curve, node in curves:
         _review_line(curve, page, node.get("snr_db") or root.get("snr_db") or node, source)
     if curves and page.quantities[0] == "snr_db" and page.axes.x.range and not page.sweep:
@@ -153,30 +123,6 @@ def review_axes(page: Page, curves: Sequence[tuple[Curve, Node]], root: Node, re
         if written and max(spans.min() - left, right - spans.max()) > _VISIBLE_GAP * (right - left):
             ends = f"from {spans.min():g} to {spans.max():g} dB, but the axis from {left:g} to {right:g}"
             source.warn(written.place, f"`snr_db` runs {ends}; widen it, or leave it out")
-
-
-def _review_columns(page: Page, curves: Sequence[tuple[Curve, Node]], root: Node, review: Review) -> None:
-    always = {*BASIC_COLUMNS, *error_columns(), *(result.column for result in (*COMPARISONS, GAIN, RELATIVE_POWER))}
-    lacks: dict[str, str] = {}
-    for name, quantity in zip("xy", page.quantities, strict=True):
-        if quantity in always or quantity.startswith("param_"):
-            if quantity != "snr_db" and not quantity.startswith("param_"):
-                lacks |= {c.id: quantity + _FORMULA_HINT for c, _ in curves if not _formula_has(c.subject, quantity)}
-            continue
-        without = [c.id for c, _ in curves if not any(_may_have(each, c, quantity) for each in _samples(c))]
-        hint = "; `rate: {kind: outage-probability, bits: 1}` has it" if quantity == "outage_probability" else ""
-        lacks |= {c.id: quantity + (hint if c.scenario else _FORMULA_HINT) for c, _ in curves if c.id in without}
-        if len(without) == len(curves):
-            review.source.note(
-                root.find(("axes", name, "quantity")).place, f"no curve has the column {quoted(quantity)}{hint}"
-            )
-    for curve, node in curves:
-        review.line(curve, node, lacks.get(curve.id, ""))
-
-
-def _formula_has(subject: Scenario | Formula, column: str) -> bool:
-    """For a column that follows from the rate. It holds for every scenario."""
-    return isinstance(subject, Scenario) or subject.gives_a_rate or subject.quantity.column == column
 
 
 def _review_simulation(page: Page, curves: Sequence[tuple[Curve, Node]], root: Node, review: Review) -> None:
@@ -190,19 +136,6 @@ def _review_simulation(page: Page, curves: Sequence[tuple[Curve, Node]], root: N
             )
 
 
-def _may_have(subject: Scenario | Formula, curve: Curve, column: str) -> bool:
-    if isinstance(subject, Formula):
-        return subject.quantity.column == column
-    if column in (SIMULATED.column, SIMULATED_STDERR.column):
-        return False
-    snr = curve.snr_db
-    try:
-        power = float(from_db(snr[0] if isinstance(snr, tuple) else snr.to))
-        return method_of(subject.plan).reports(result_named(column), power)
-    except RateplotError:
-        return True
-
-
 def _review_line(curve: Curve, page: Page, snr_node: Node, source: Source) -> None:
     style, snr, name = curve.style or Style(), curve.snr_db, f"curve {quoted(curve.id)}"
     if style.line == "none" and style.marker == "none" and curve.label:
@@ -214,4 +147,6 @@ def _review_line(curve: Curve, page: Page, snr_node: Node, source: Source) -> No
         source.warn(snr_node.place, f"this `snr_db` is two points, which a straight line joins; {advice}")
     window, (low, high) = page.axes.x.range, curve.variable.span
     if page.quantities[0] == "snr_db" and window and (high < window[0] or low > window[1]):
-        source.warn(snr_node.place, f"{name} gets no line, since its `snr_db` lies outside the axis's range")
+        source.warn(
+            snr_node.place, "gets no line, since its `snr_db` lies outside the axis's range", curve.id, Code.NO_LINE
+        )

@@ -16,6 +16,8 @@ from functools import partial
 from pathlib import Path
 from statistics import median
 
+from rateplot.tables.compute import tables_of
+
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"
 
 import numpy as np
@@ -25,7 +27,6 @@ import rateplot
 from rateplot.curves.evaluate import Evaluator
 from rateplot.extensions.constellations.coded_modulation import information_table
 from rateplot.spec.catalog import BUILT_IN, specs_in
-from rateplot.spec.drawing import compute_drawing
 
 from .. import oracles
 from ..refute.draw import EVERY_KIND, Dice
@@ -93,7 +94,7 @@ def computing():
     ours, theirs, miss = {}, {}, 0.0
     os.sched_setaffinity(0, {min(every := os.sched_getaffinity(0))})
     for name, spec in SPECS.items():
-        (ours[name],), theirs[name] = side_by_side(partial(compute_drawing, spec), rounds=3), 0.0
+        (ours[name],), theirs[name] = side_by_side(partial(tables_of, spec._figure), rounds=3), 0.0
         for curve, points in zip(spec.curves, spec.compute().values(), strict=True):
             for index in (np.array([1, 3, 5]) * len(points)) // 6:
                 start = time.perf_counter()

@@ -16,7 +16,7 @@ SEARCHED = "fading: rayleigh, csir: full, csit: {kind: quantized, step: optimal}
 @pytest.fixture
 def slowly(monkeypatch):
     """Makes a function wait until a notice is due."""
-    monkeypatch.setattr("rateplot.cli.progress.FIRST_NOTICE_SECONDS", 0.05)
+    monkeypatch.setattr("rateplot.jobs.progress.FIRST_NOTICE_SECONDS", 0.05)
 
     def delay(owner, name):
         function, start = getattr(owner, name), time.monotonic()
@@ -63,7 +63,7 @@ def test_slow_reading_and_fitting_say_so(slowly):
     x, z = np.random.default_rng(0).normal(size=(2, 1000, 2)).view(complex)[..., 0]
     np.savez("a.npz", x=x, y=x + z)
     assert "fewer --cells" in notices("gmi", "a.npz")
-    slowly(rateplot.spec.load, "read_spec")
+    slowly(rateplot.spec.load, "read_figure")
     assert "still reading" in notices("check", "rf1")
 
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 from support import AWGN, COMMAND, write
 
-from rateplot.cli.build import Job
-from rateplot.cli.workers import Memory
 from rateplot.curves.evaluate import Task
+from rateplot.jobs.build import Job
+from rateplot.jobs.workers import Memory
 
 pytestmark = pytest.mark.usefixtures("folder")
 SPEC = "title: Mine\nparams: {snr: 0}\nsnr_db: [snr]\ncurves: [{id: 'at-{{snr}}', " + AWGN + "}]\n"

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from support import AWGN, COMMAND, run, run_process, write
 
-from rateplot.cli.workers import processes_for
+from rateplot.jobs.workers import processes_for
 
 pytestmark = pytest.mark.usefixtures("folder")
 SPEC = "title: Mine\nparams: {snr: 0}\nsnr_db: [snr]\ncurves: [{id: 'at-{{snr}}', " + AWGN + "}]\n"
@@ -80,6 +80,22 @@ def test_spawned_workers_get_what_was_piped(file):
     assert files("spawned") == files("forked")
 
 
+def test_spawned_workers_do_not_read_a_data_file_again():
+    write("gains.csv", "gain\n0.5\n1\n3\n")
+    write("a.yaml", "curves: [{fading: {kind: measured, file: gains.csv}, csir: full, csit: full, rate: capacity}]")
+    write(
+        "sitecustomize.py",
+        "import sys\nsys.addaudithook(lambda e, a: e == 'open' and 'gains.csv' in str(a[0]) and print('OPENED'))",
+    )
+    spawning = "import multiprocessing as m; m.set_start_method('spawn'); import rateplot.cli as c; c.main()"
+    command = [sys.executable, "-c", spawning, "plot", "a.yaml", "--format", "csv", "--jobs"]
+    alone, with_workers = (
+        subprocess.run([*command, jobs], capture_output=True, check=True, env=os.environ | {"PYTHONPATH": "."}).stdout
+        for jobs in "12"
+    )
+    assert with_workers.count(b"OPENED") == alone.count(b"OPENED") > 0
+
+
 def test_without_semaphores_one_process_does_it_all(monkeypatch):
     def refuse(*arguments, **options):
         raise OSError(errno.ENOSYS, "Function not implemented")
@@ -99,7 +115,7 @@ def test_windows_gets_at_most_61_workers(monkeypatch):
 @pytest.mark.skipif(sys.platform != "linux", reason="the test forks")
 def test_workers_end_when_their_parent_is_killed():
     program = (
-        "import os; from rateplot.cli.workers import workers\n"
+        "import os; from rateplot.jobs.workers import workers\n"
         "with workers(3, print) as pool: pool.call(int); os.kill(os.getpid(), 9)"
     )
     # The workers hold the pipe open for as long as they live.

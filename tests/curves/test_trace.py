@@ -7,8 +7,8 @@ from rateplot.curves.trace import coordinates
 
 @pytest.mark.parametrize("name", FIGURES)
 def test_the_line_stays_within_a_thousandth_of_the_curve(name):
-    drawn = drawing(name)
-    for curve in drawn.spec.curves:
+    (drawn,) = drawing(name).panels
+    for curve in drawn.panel.curves:
         points = drawn.rates[curve.id]
         assert np.all(np.diff(points.snr_db) > 0)
         between = curve.scenario.rates((points.snr_db[:-1] + np.outer([0.2, 0.5, 0.8], np.diff(points.snr_db))).ravel())
@@ -23,7 +23,7 @@ def test_the_line_stays_within_a_thousandth_of_the_curve(name):
 
 @pytest.mark.parametrize("name", FIGURES)
 def test_curves_run_to_the_edge_of_the_window(name):
-    drawn = drawing(name)
+    (drawn,) = drawing(name).panels
     for curve, points in drawn.rates.items():
         for view in filter(None, (drawn.view, drawn.inset)):
             ends = view.fractions(*coordinates(view, points))[[0, -1]]

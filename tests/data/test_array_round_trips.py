@@ -16,7 +16,7 @@ from scipy.io import savemat
 from support import cell_array, save_as_version_7_3
 
 import rateplot
-from rateplot.spec.load import read_spec
+from rateplot import load_spec
 
 NAMES_A_KEY = re.compile(r"`(axes|column|missing|quantity|unit)\b")
 
@@ -144,7 +144,7 @@ def outcome(seed):
     antennas |= {"receiver": "mmse"} if antennas["tx"] > 1 else {}
     curve = {"fading": {"kind": "measured", "file": file, **keys}, "antennas": antennas, "csir": "full", "rate": "mi"}
     try:
-        spec = read_spec({"curves": [curve]}, {})
+        spec = load_spec({"curves": [curve]})
     except rateplot.InputError as error:
         return "refused" if NAMES_A_KEY.search(str(error)) and not is_complete else f"WRONGLY REFUSED: {error}"
     told = [text for text in spec.warnings if "counts as a sample unless" not in text]

@@ -9,7 +9,7 @@ from scipy.sparse import eye_array
 from support import DATA, bits, cell_array, run, save_as_version_7_3, scenario, simulated, write
 
 import rateplot
-from rateplot.spec.load import read_spec
+from rateplot import load_spec
 
 pytestmark = pytest.mark.usefixtures("folder")
 INPUTS = DATA / "inputs"
@@ -17,12 +17,12 @@ AWGN = {"fading": "none", "csir": "full", "rate": "mi"}
 
 
 def rate_and_warnings(**curve):
-    spec = read_spec({"curves": [AWGN | curve]}, {})
+    spec = load_spec({"curves": [AWGN | curve]})
     return spec.curves[0].scenario.rates(10).rate_bits[0], "\n".join(spec.warnings)
 
 
 def points_in(file, **keys):
-    spec = read_spec({"curves": [AWGN], "data": {"file": file, **keys}}, {})
+    spec = load_spec({"curves": [AWGN], "data": {"file": file, **keys}})
     return [spec.data[0].x.tolist(), spec.data[0].y.tolist()], "\n".join(spec.warnings)
 
 
@@ -104,7 +104,7 @@ def test_points(name, count, warning):
 @pytest.mark.parametrize("axis, column", [("ebn0_db", "snr_db"), ("snr_db", "ebn0_db")])
 def test_a_point_of_the_rate_0_is_left_out_where_it_has_no_place(axis, column):
     file = write("p.csv", f"{column},rate\n-5,0\n3,1\n")
-    spec = read_spec({"curves": [AWGN], "axes": {"x": {"quantity": axis}}, "data": str(file)}, {})
+    spec = load_spec({"curves": [AWGN], "axes": {"x": {"quantity": axis}}, "data": str(file)})
     (warning,) = spec.warnings
     assert (spec.data[0].x, spec.data[0].y) == (3, 1) and "p.csv:2: at the rate 0" in warning and "left out" in warning
 

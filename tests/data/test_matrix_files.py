@@ -7,8 +7,8 @@ from scipy.optimize import brentq
 from support import DATA, bits, run, scenario, simulated, write
 
 import rateplot
+from rateplot import load_spec
 from rateplot.core.errors import RateplotWarning
-from rateplot.spec.load import read_spec
 
 H = 7 * np.random.default_rng(0).normal(size=(5, 10, 3, 2, 2)).view(complex)[..., 0]
 """By (sample, subcarrier, rx, tx)."""
@@ -137,7 +137,7 @@ TWO_BY_TWO = {"rx": 2, "tx": 2}
 )
 def test_arrays_as_simulators_save_them(name, keys, antennas, expected, warning):
     fading = {"kind": "measured", "file": DATA / "inputs" / name, **keys}
-    spec = read_spec({"curves": [{"fading": fading, "antennas": antennas, "csir": "full", "rate": "mi"}]}, {})
+    spec = load_spec({"curves": [{"fading": fading, "antennas": antennas, "csir": "full", "rate": "mi"}]})
     told = "\n".join(spec.warnings)
     assert spec.curves[0].scenario.rates(10).rate_bits == pytest.approx(expected, abs=1e-6)
     assert warning in told and bool(told) == bool(warning)

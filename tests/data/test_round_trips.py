@@ -17,7 +17,7 @@ from scipy.io import savemat
 from support import save_as_version_7_3
 
 import rateplot
-from rateplot.spec.load import read_spec
+from rateplot import load_spec
 
 NOTES = ["ok", "", "moved antenna\n5, 6 were bad", 'a "fine" run', "see 1,5; 2", "rain 12 mm", "a|b", "# odd"]
 TITLES = ["corridor run", "Run 7", "Results, 2024", "my points", "gain", "3 antennas, 12 m", "date: 2024-05-01", "a;b"]
@@ -122,7 +122,7 @@ def read_back(use, file, keys):
         curve["input"] = {"kind": "points", "file": file}
     else:
         more["data"] = file
-    spec = read_spec({"curves": [curve], **more}, {})
+    spec = load_spec({"curves": [curve], **more})
     scenario = spec.curves[0].scenario
     if use == "data":
         return np.array([spec.data[0].x, spec.data[0].y]), spec.warnings

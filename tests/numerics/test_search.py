@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from rateplot.numerics.search import LineSearch, Problem, SmoothAxis, SteppedAxis, run_together
+from rateplot.numerics.search import LineSearch, SearchProblem, SmoothAxis, SteppedAxis, run_together
 from rateplot.numerics.search.newton import newton_maximum
 
 LINE = SmoothAxis(float, float, ends=(-1e3, 1e3), limits=(-1e3, 1e3), grid=range(-5, 6))
@@ -15,7 +15,7 @@ STEPS = SteppedAxis(np.arange(1e5), np.arange(1e5) / 1e4, range(0, 100_000, 9999
 
 
 def searched(function, axes, kinks=lambda outer: (), **options):
-    line = LineSearch(Problem(len(axes), lambda outer: (axes[len(outer)], kinks(outer)), 1e-12), **options)
+    line = LineSearch(SearchProblem(len(axes), lambda outer: (axes[len(outer)], kinks(outer)), 1e-12), **options)
     run_together([line.search()], lambda points, _: function(*points.T))
     return line
 

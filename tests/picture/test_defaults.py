@@ -11,12 +11,12 @@ from support import ROOT, drawn, rendered, tool, write
 
 import rateplot
 from rateplot.core.kinds import KINDS
-from rateplot.picture.lines import lines_in
 from rateplot.picture.looks import looks, looks_of_panels
 from rateplot.picture.render import render
 from rateplot.picture.sketch import sketch
 from rateplot.spec import naming
 from rateplot.spec.labels import math_problem, plain_math
+from rateplot.spec.load import read_figure
 
 FADING = "defaults: {fading: rayleigh, csir: full, rate: mi}\n"
 
@@ -25,9 +25,12 @@ def loaded(text):
     return rateplot.load_spec(write("a.yaml", text))
 
 
+def panel(text):
+    return read_figure(write("a.yaml", text), {}).panels[0]
+
+
 def lines_of(text):
-    found = drawn(text)
-    return lines_in(found, looks(found.spec), found.view)
+    return sketch(drawn(text)).plots[0].frame.lines
 
 
 @pytest.mark.parametrize("most", [64, 200])
@@ -48,19 +51,19 @@ def test_numbers_in_math_are_typeset(folder):
 @pytest.mark.parametrize("rate", ["gmi", "{kind: outage-capacity, probability: 0.1}"])
 def test_curves_of_one_kind_are_solid(folder, rate):
     curves = ", ".join(f"{{rate: {rate}, gain_db: {gain}}}" for gain in (0, 1, 2))
-    found = looks(loaded(f"{FADING}curves: [{curves}]"))
+    found = looks(panel(f"{FADING}curves: [{curves}]"))
     assert {look.line for look in found} == {"solid"} and len({look.color for look in found}) == 3
 
 
 def test_shannons_limit_stands_out_among_constellations(folder):
-    spec = loaded(FADING + "curves: [{fading: none, rate: capacity}, {fading: none, input: qpsk}]")
+    spec = panel(FADING + "curves: [{fading: none, rate: capacity}, {fading: none, input: qpsk}]")
     assert (looks(spec)[0].color, looks(spec)[0].line) == ("#000000", "solid")
 
 
 def test_families_share_colours_and_differ_in_dashes_and_labels(folder):
     family = "{for: {m: [2, 3, 4]}, fading: {kind: nakagami, m: m}, csit: full, power: POLICY}"
     policies = ["waterfilling", "{kind: tci, threshold: 0}", "{kind: tci, threshold: optimal}"]
-    spec = loaded(f"{FADING}curves: [{', '.join(family.replace('POLICY', each) for each in policies)}]")
+    spec = panel(f"{FADING}curves: [{', '.join(family.replace('POLICY', each) for each in policies)}]")
     colors, lines = (np.array([getattr(look, key) for look in looks(spec)]).reshape(3, 3) for key in ("color", "line"))
     assert (colors == colors[0]).all() and (lines[:, 0] == lines.T).all()
     assert len(set(colors.flat)) == len(set(lines.flat)) == 3
@@ -98,14 +101,14 @@ def test_every_kind_has_a_name_for_the_legend():
 
 
 def test_a_capacity_beside_formulas_is_black():
-    spec = loaded(FADING + "curves: [{rate: capacity}, {for: {a: [1, 2]}, formula: 'log2(1 + P / a)'}]")
+    spec = panel(FADING + "curves: [{rate: capacity}, {for: {a: [1, 2]}, formula: 'log2(1 + P / a)'}]")
     assert (looks(spec)[0].color, looks(spec)[0].line) == ("#000000", "long-dash")
 
 
 def test_a_curve_has_one_look_in_all_panels():
     a, b, c = (f"{{fading: {{kind: nakagami, m: {m}}}}}" for m in (1, 2, 3))
     spec = loaded(f"defaults: {{csir: full, rate: mi}}\npanels: [{{curves: [{a}, {b}]}}, {{curves: [{b}, {c}]}}]")
-    (of_a, of_b), (of_b_again, of_c) = looks_of_panels(spec.panels)
+    (of_a, of_b), (of_b_again, of_c) = looks_of_panels(spec._figure.panels)
     assert of_b == of_b_again and len({of_a.color, of_b.color, of_c.color}) == 3
 
 
@@ -125,7 +128,7 @@ def test_a_log_axis_has_minor_ticks_and_the_window_leaves_out_flat_ends(folder):
 
 def test_beside_data_only_the_data_has_markers(folder):
     write("own.csv", "ebn0_db,rate_bits\n2,0.5\n4,1\n")
-    *curves, data = looks(loaded(FADING + "data: own.csv\ncurves: [{}, {gain_db: 1}]"))
+    *curves, data = looks(panel(FADING + "data: own.csv\ncurves: [{}, {gain_db: 1}]"))
     assert {look.marker for look in curves} == {"none"} and data.marker != "none"
     assert curves[0].line != curves[1].line
 

@@ -26,7 +26,7 @@ def frames_of(scene):
 @pytest.mark.parametrize("name", FIGURES)
 def test_the_scene_has_each_curves_points_and_label(name):
     tables, (scene, _) = drawing(name), pictured(drawing(name))
-    (plot,), curves = scene.plots, tables.spec.curves
+    (plot,), curves = scene.plots, tables.figure.curves
     assert (plot.inset is not None) == (name in ("oof2", "oof4", "rf7", "rf9"))
     assert list(plot.legend.entries) == [(c.label, line.look) for c, line in zip(curves, plot.frame.lines, strict=True)]
     for frame in frames_of(scene):

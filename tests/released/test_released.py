@@ -12,8 +12,9 @@ from support import rows
 import rateplot
 from rateplot.curves.answers.reference import COMPARISONS
 from rateplot.curves.evaluate import run_here
-from rateplot.output.rows import columns_of
-from rateplot.spec.drawing import Tables
+from rateplot.spec.load import read_figure
+from rateplot.tables.evaluator import PanelEvaluator
+from rateplot.tables.rows import columns_of
 
 SPECS = sorted(Path(__file__).parent.glob("*/specs/*.yaml"))
 
@@ -24,12 +25,12 @@ def numbers(table, column):
 
 @pytest.mark.parametrize("path", SPECS, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
 def test_a_released_spec_gives_the_same_columns_and_rates(path):
-    spec, stored, found = rateplot.load_spec(path), rows(path.parent.parent / "tables" / f"{path.stem}.csv"), []
-    for panel in spec.panels or [spec]:
-        tables = Tables(run_here, panel.page.reference and panel.curve(panel.page.reference))
+    figure, stored, found = read_figure(path, {}), rows(path.parent.parent / "tables" / f"{path.stem}.csv"), []
+    for panel in figure.panels:
+        evaluator = PanelEvaluator(run_here, panel.reference)
         for curve in panel.curves:
             own = [row for row in stored if (row.get("panel", ""), row["curve"]) == (curve.panel, curve.id)]
-            points = tables.of(curve, COMPARISONS)(numbers(own, curve.variable.column), True)
+            points = evaluator.table(curve, COMPARISONS)(numbers(own, curve.variable.column), True)
             found.append((curve, points))
             allowed = 1e-9 * points.rate_bits + points.error_bits + numbers(own, "error_bits")
             if curve.gives_a_rate:

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-import rateplot
 from rateplot.picture.render import render, scene_of
 from rateplot.picture.sketch import sketch
-from rateplot.spec.drawing import compute_drawing
+from rateplot.spec.load import read_figure
+from rateplot.tables.compute import tables_of
 
 HERE = Path(__file__).parent
 ROOT = HERE.parent.parent
@@ -48,7 +48,7 @@ def scene_in_words(scene):
 
 def snapshots_of(path):
     """By their files. The TeX is without its points, which another test holds to the scene's."""
-    drawn = sketch(compute_drawing(rateplot.load_spec(path)))
+    drawn = sketch(tables_of(read_figure(path, {})))
     tex = render(drawn, ["tex"])[0]["tex"].decode()
     return {
         HERE / f"{path.stem}.scene.txt": "\n".join(scene_in_words(scene_of(drawn))) + "\n",

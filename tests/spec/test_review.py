@@ -10,9 +10,9 @@ from refute.draw import EVERY_KIND, KINDS, Dice, accepted
 from support import AWGN, EXAMPLES, FIGURES, ROOT, bits, drawn, rows, run, write
 
 import rateplot
+from rateplot import load_spec
 from rateplot.curves.advice import all_warnings_about, warnings_about_points
 from rateplot.curves.method import method_of
-from rateplot.spec.load import read_spec
 
 pytestmark = pytest.mark.usefixtures("folder")
 RAYLEIGH = "fading: rayleigh, csir: full, rate: mi"
@@ -64,7 +64,7 @@ def test_a_key_that_some_curve_uses_draws_no_warning(text):
 def test_our_own_specs_draw_no_warning():
     recipes = re.findall(r"```yaml\n# (\S+)\n(.*?)```", (ROOT / "docs" / "recipes.md").read_text(), re.DOTALL)
     for target in [*FIGURES, *EXAMPLES, *(write(name, text) for name, text in recipes)]:
-        assert read_spec(target, {}).warnings == []
+        assert load_spec(target).warnings == []
 
 
 def test_without_snr_db_a_curve_fills_the_window():

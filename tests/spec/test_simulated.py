@@ -29,7 +29,8 @@ def simulated_rows(points):
 def test_outage_its_asymptote_and_its_simulation_follow_their_closed_forms(folder):
     found = drawn(OUTAGE)
     line, asymptote = found.rates["a"], found.rates["b"]
-    assert (found.view.x.quantity, found.view.y.quantity, found.view.y.log) == ("snr_db", "outage_probability", True)
+    view = found.panels[0].view
+    assert (view.x.quantity, view.y.quantity, view.y.log) == ("snr_db", "outage_probability", True)
     assert asymptote.parameters["outage_probability"] == pytest.approx(10 ** (-asymptote.snr_db / 10))
     marks = simulated_rows(line)
     exact = -np.expm1(-(10 ** (-marks.snr_db / 10)))
@@ -57,7 +58,7 @@ def test_every_format_repeats_and_has_one_legend_entry_for_the_simulation(folder
 def test_a_point_with_too_few_samples_is_left_out_with_a_warning(folder):
     found = drawn(OUTAGE.replace("40000", "1000"))
     assert 0 < len(simulated_rows(found.rates["a"])) < 4
-    assert "17.5 has too few samples" in found.warnings[0]
+    assert "17.5 has too few samples" in found.warnings[0].text
 
 
 def test_a_point_that_disagrees_is_drawn_where_it_is(folder, monkeypatch):
@@ -65,7 +66,7 @@ def test_a_point_that_disagrees_is_drawn_where_it_is(folder, monkeypatch):
     found = drawn(OUTAGE)
     marks = simulated_rows(found.rates["a"])
     assert marks.parameters["simulated"] == pytest.approx(-np.expm1(-(10 ** (-marks.snr_db / 10)) / 2), rel=0.2)
-    assert "disagrees with the curve" in found.warnings[0]
+    assert "disagrees with the curve" in found.warnings[0].text
 
 
 def test_a_simulation_follows_sweeps_panels_and_ratios():

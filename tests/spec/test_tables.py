@@ -39,12 +39,15 @@ def test_a_sweep_is_exact_and_traced_within_a_thousandth(scale):
     drawing = drawn(
         f"params: {{k: 1}}\nsnr_db: 10\nsweep: {{param: k, from: 0.01, to: 100, scale: {scale}}}\ncurves: [{RICE}]"
     )
-    k, rate = coordinates(drawing.view, drawing.rates["rice"])
+    k, rate = coordinates(drawing.panels[0].view, drawing.rates["rice"])
     assert (k[0], k[-1]) == (0.01, 100)
     np.testing.assert_allclose(rate, rice_gmi(k, 10), rtol=1e-9)
-    corners = drawing.view.fractions(k, rate)
-    middle = drawing.view.values((corners[1:] + corners[:-1]) / 2)[0]
-    chord, offset = np.diff(corners, axis=0), drawing.view.fractions(middle, rice_gmi(middle, 10)) - corners[:-1]
+    corners = drawing.panels[0].view.fractions(k, rate)
+    middle = drawing.panels[0].view.values((corners[1:] + corners[:-1]) / 2)[0]
+    chord, offset = (
+        np.diff(corners, axis=0),
+        drawing.panels[0].view.fractions(middle, rice_gmi(middle, 10)) - corners[:-1],
+    )
     assert np.max(np.abs(chord[:, 0] * offset[:, 1] - chord[:, 1] * offset[:, 0]) / np.hypot(*chord.T)) < 1e-3
 
 
@@ -178,5 +181,5 @@ def test_set_changes_a_sweep(folder):
 def test_data_on_a_swept_axis():
     write("mine.csv", "k,rate\n1,0.5\n2,0.9\n")
     text = f"params: {{k: 1}}\nsnr_db: 5\nsweep: {{param: k, from: 1, to: 3}}\ncurves: [{RICE}]"
-    (data,) = drawn(text + "\ndata: [{file: mine.csv}]").spec.data
+    (data,) = drawn(text + "\ndata: [{file: mine.csv}]").figure.panels[0].data
     assert (data.x.tolist(), data.y.tolist()) == ([1, 2], [0.5, 0.9])

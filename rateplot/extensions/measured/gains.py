@@ -2,7 +2,7 @@
 
 from collections.abc import Hashable, Iterator
 from dataclasses import replace
-from functools import lru_cache
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
@@ -11,7 +11,7 @@ import numpy as np
 from rateplot.core.errors import InputError
 from rateplot.core.fields import FieldError
 from rateplot.core.records import Sourced
-from rateplot.core.text import Reading
+from rateplot.core.text import Reading, parsed_once
 from rateplot.extensions.data.channel_samples import ChannelKeys, Matrices, read_channel
 from rateplot.extensions.laws.own_gains import OwnGains, PhaseField
 from rateplot.extensions.mimo.antennas import Antennas
@@ -106,9 +106,12 @@ class MeasuredMatrices(MatrixFading, Sourced):
         return matrices
 
 
-@lru_cache(maxsize=8)
 def _read_once(keys: ChannelKeys, counts: _Counts, version: Hashable) -> _Law | Matrices:
     """The curves of a figure share one reading of the file, as long as its `version` is the same."""
+    return parsed_once((keys, counts, version), partial(_read, keys, counts))
+
+
+def _read(keys: ChannelKeys, counts: _Counts) -> _Law | Matrices:
     found = read_channel(keys, dict(counts))
     if isinstance(found, Matrices):
         return found

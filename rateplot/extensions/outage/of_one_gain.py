@@ -20,7 +20,7 @@ from rateplot.extensions.outage.codewords import Codewords, LongCodewords
 from rateplot.extensions.outage.information import BlockInformation, information_of
 from rateplot.extensions.outage.short_codewords import ShortCodewords
 from rateplot.extensions.outage.slow_channel import snr_law_of, snr_ratios
-from rateplot.numerics.search import LineSearch, Problem, run_together
+from rateplot.numerics.search import LineSearch, SearchProblem, run_together
 from rateplot.paper.channel import Channel, NoCsit
 from rateplot.paper.csir import FullCsir
 from rateplot.paper.fading.rayleigh import Rayleigh
@@ -51,7 +51,7 @@ def best_for_a_code(input: Input, parameter: Parameter, nats: float) -> float:
         return 1 / information_of(input, setting).snr_for(np.full(len(points), nats))
 
     axis = parameter.range.axis(input, RangeContext(1.0, _ANY_CHANNEL, Rayleigh(), levels_adapt=False))
-    line = LineSearch(Problem(1, lambda outer: (axis, ()), _RESOLUTION))
+    line = LineSearch(SearchProblem(1, lambda outer: (axis, ()), _RESOLUTION))
     run_together([line.search()], function)
     return line.optimum().point[0]
 

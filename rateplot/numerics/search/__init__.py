@@ -7,14 +7,14 @@ nothing. No problem learns anything from another.
 
 from rateplot.numerics.search.axis import Axis, SmoothAxis, SteppedAxis
 from rateplot.numerics.search.batch import Objective, run_together
-from rateplot.numerics.search.line import LineSearch, Optimum, Problem
+from rateplot.numerics.search.line import LineSearch, Optimum, SearchProblem
 
 __all__ = [
     "Axis",
     "LineSearch",
     "Objective",
     "Optimum",
-    "Problem",
+    "SearchProblem",
     "SmoothAxis",
     "SteppedAxis",
     "run_together",

@@ -62,7 +62,7 @@ _position = attrgetter("position")
 
 
 @dataclass
-class Problem:
+class SearchProblem:
     """One function to maximise."""
 
     dimensions: int
@@ -91,7 +91,7 @@ class LineSearch:
     >>> import numpy as np
     >>> from rateplot.numerics.search import SmoothAxis, run_together
     >>> axis = SmoothAxis(float, float, ends=(-9, 9), limits=(-9, 9), grid=range(-3, 4))
-    >>> line = LineSearch(Problem(2, lambda outer: (axis, ()), resolution=1e-12))
+    >>> line = LineSearch(SearchProblem(2, lambda outer: (axis, ()), resolution=1e-12))
     >>> run_together([line.search()], lambda p, _: 9 - (p[:, 0] - 5) ** 2 - (p[:, 1] - p[:, 0] / 4) ** 2)
     >>> np.round(line.optimum().point, 5)
     array([5.  , 1.25])
@@ -99,7 +99,7 @@ class LineSearch:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: SearchProblem,
         outer: Point = (),
         *,
         coarse: "LineSearch | None" = None,

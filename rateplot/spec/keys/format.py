@@ -9,14 +9,13 @@ from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.core.expression import Expression
 from rateplot.core.fields import Choice, FieldError, Number, Reader, Truth, Varying, describe, word
 from rateplot.core.records import Record
-from rateplot.core.results import Result, declared, declared_columns, result_named
+from rateplot.core.results import declared, declared_columns, result_named
 from rateplot.core.tolerance import FINEST, Tolerance
 from rateplot.core.view import PLACES
-from rateplot.curves.answers.reference import COMPARISONS
 from rateplot.curves.formula import EBN0_VARIABLE, Formula
-from rateplot.curves.points import GAIN, RATE, RATE_ERROR, RELATIVE_POWER, SNR
+from rateplot.curves.points import RATE, RATE_ERROR, SNR
 from rateplot.paper.parts import Parts
-from rateplot.spec.keys.appearance import Axes, Axis, Inset, Note, Quantity, Size, Style, Text
+from rateplot.spec.keys.appearance import Axes, Inset, Note, Quantity, Size, Style, Text
 from rateplot.spec.keys.sweeps import ParamSweep, Snrs
 
 VERSION = 1
@@ -156,13 +155,19 @@ class Page(Record):
         return {"width": value[0], "height": value[1]} if is_pair else value
 
     @model_validator(mode="after")
-    def _is_consistent(self) -> Self:
-        return self._checked()
+    def _has_room(self) -> Self:
+        if min(self.size.inches) * 72 < 11 * self.font_size:
+            raise FieldError("this font leaves no room for the axes; make it smaller, or the size larger", "font_size")
+        return self
 
-    def showing(self, result: Result) -> Self:
-        """With this result on the y axis."""
-        y = self.axes.y.model_copy(update={"quantity": result.column})
-        return self.model_copy(update={"axes": self.axes.model_copy(update={"y": y})})._checked()
+    @property
+    def quantities(self) -> tuple[str, str]:
+        """The columns on the two axes, once `passes/columns.py` has chosen them."""
+        return self.axes.x.quantity or "", self.axes.y.quantity or ""
+
+    @property
+    def logs(self) -> tuple[bool, bool]:
+        return self.axes.x.scale == "log", self.axes.y.scale == "log"
 
     def font_size_for(self, panels: int) -> float:
         """A page that is wider than any journal's is for a slide or a poster, and by default gets a larger font."""
@@ -172,53 +177,3 @@ class Page(Record):
         usual_width, usual_height = Size().inches
         scale = min(width / columns / usual_width, height / rows / usual_height)
         return min(max(round(_FONT_ON_SLIDES * scale), self.font_size), 30.0)
-
-    def _checked(self) -> Self:
-        for name, quantity, log in zip("xy", self.quantities, self.logs, strict=True):
-            self._check_quantity(name, quantity)
-            for span, *path in (
-                (getattr(self.axes, name).range, "axes", name, "range"),
-                (getattr(self.inset, name, None), "inset", name),
-            ):
-                if log and span and span[0] < 1e-300:
-                    raise FieldError("a log scale must start above 0", *path)
-            if log and quantity.endswith("_db"):
-                raise FieldError("decibels are a log scale already", "axes", name, "scale")
-        if min(self.size.inches) * 72 < 11 * self.font_size:
-            raise FieldError("this font leaves no room for the axes; make it smaller, or the size larger", "font_size")
-        return self
-
-    @property
-    def quantities(self) -> tuple[str, str]:
-        """The columns on the two axes."""
-        x, y = (self._column(axis.quantity) for axis in (self.axes.x, self.axes.y))
-        usual_x = f"param_{self.sweep.param}" if self.sweep else "ebn0_db" if y in ("", "rate_bits") else "snr_db"
-        return x or ("gain" if y == "power" else usual_x), y or ("power" if x == "gain" else "rate_bits")
-
-    @property
-    def logs(self) -> tuple[bool, bool]:
-        def is_log(axis: Axis, quantity: str) -> bool:
-            usual = self.sweep.scale if self.sweep and quantity.startswith("param_") else "linear"
-            result = None if quantity.startswith("param_") else declared(quantity)
-            return (axis.scale or ("log" if result and result.is_a_probability else usual)) == "log"
-
-        return is_log(self.axes.x, self.quantities[0]), is_log(self.axes.y, self.quantities[1])
-
-    def _column(self, typed: str | None) -> str:
-        if self.sweep and typed == f"param_{self.sweep.param}":
-            return typed
-        name = word(typed or "").replace("-", "_")
-        is_the_param = self.sweep is not None and typed == self.sweep.param and not declared(name)
-        return f"param_{typed}" if is_the_param else name
-
-    def _check_quantity(self, name: str, quantity: str) -> None:
-        swept, path = [f"param_{self.sweep.param}"] if self.sweep else [], ("axes", name, "quantity")
-        if quantity not in swept and not declared(quantity):
-            hint = did_you_mean(quantity, [*swept, *declared_columns()], listing="choose from")
-            raise FieldError(f"{quoted(quantity)} is no column of the CSV file{hint}", *path)
-        if result_named(quantity) in COMPARISONS and not self.reference:
-            raise FieldError(f"{quantity} needs a `reference`: the id of the curve to compare with", *path)
-        if result_named(quantity) in (GAIN, RELATIVE_POWER) and (
-            self.sweep or set(self.quantities) != {"gain", "power"}
-        ):
-            raise FieldError("`power` is drawn against `gain` only, and without a `sweep`", *path)

@@ -14,7 +14,7 @@ import yaml
 
 from rateplot.core.errors import quoted
 from rateplot.core.fields import word
-from rateplot.core.records import KeyPath
+from rateplot.core.records import KeyPath, Record
 from rateplot.spec.syntax.source import Place, Source
 
 MAX_BYTES = 1 << 20
@@ -25,19 +25,37 @@ MAX_VALUES = 120_000
 MAX_KEYS = 200
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_INVISIBLE = str.maketrans(dict.fromkeys("\xa0\u202f\u2009\u3000\x85\u2028\u2029", " ") | {"\u200b": None})
-_CONTROL = re.compile("[^\t\n -~\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+INVISIBLE = str.maketrans(dict.fromkeys("\xa0\u202f\u2009\u3000\x85\u2028\u2029", " ") | {"\u200b": None})
+CONTROL = re.compile("[^\t\n -~\xa0-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _TOO_DEEP = f"this is nested deeper than the limit of {MAX_DEPTH} levels"
 _QUOTES = "a backslash in double quotes starts an escape; put LaTeX in single quotes, as in '$\\alpha$'"
 
 
 @dataclass(slots=True)
 class Node:
-    value: "str | list[Node] | dict[str, Node] | None"
+    value: "str | list[Node] | dict[str, Node] | Record | None"
     place: Place
     key_place: Place | None = None
     size: int = 1
     height: int = 0
+
+    @property
+    def mapping(self) -> "dict[str, Node]":
+        """Empty if it is no mapping."""
+        return self.value if isinstance(self.value, dict) else {}
+
+    @property
+    def items(self) -> "list[Node]":
+        """Empty if it is no list."""
+        return self.value if isinstance(self.value, list) else []
+
+    @property
+    def key_or_value(self) -> Place:
+        return self.key_place or self.place
+
+    def under(self, key: str) -> "Node":
+        """An empty node if there is no such key."""
+        return self.get(key) or Node(None, self.place)
 
     def plain(self) -> Any:
         if isinstance(self.value, dict):
@@ -62,14 +80,44 @@ class Node:
 
 def parse_document(source: Source) -> Node:
     # Text pasted from a web page or a word processor has spaces that are not the space.
-    source.text = "\n".join(line.rstrip(" \t") for line in source.text.translate(_INVISIBLE).split("\n"))
-    if found := _CONTROL.search(source.text):
+    source.text = "\n".join(line.rstrip(" \t") for line in source.text.translate(INVISIBLE).split("\n"))
+    if found := CONTROL.search(source.text):
         before = source.text[: found.start()].split("\n")
         raise source.fail(Place(len(before) - 1, len(before[-1])), f"the control character {found[0]!r} is not text")
     try:
         return _Builder(source).document()
     except yaml.YAMLError as error:
         raise source.fail(*_syntax_problem(error, source.text.split("\n"))) from None
+
+
+def typed_value(text: str, name: str) -> Node:
+    """A YAML value from the command line."""
+    node = parse_document(source := Source(name, text))
+    if source.problems:
+        raise source.error()
+    return node
+
+
+def mapping_of(node: Node, name: str, source: Source) -> dict[str, Node]:
+    if node.value is not None and not isinstance(node.value, dict):
+        source.note(node.place, f"{name} must be a mapping of `key: value`, with a space after each colon")
+    return node.mapping
+
+
+def note_case_twins(node: Node, source: Source) -> None:
+    """Keys are read in any letter case, so `Rate` beside `rate` is a duplicate. Names are not keys."""
+    seen: dict[str, Node] = {}
+    for key, child in node.mapping.items():
+        if (first := seen.setdefault(word(key), child)) is not child:
+            source.note(child.key_or_value, _twice(key, first.key_place, child.key_place))
+        if word(key) not in ("params", "for"):
+            note_case_twins(child, source)
+    for child in node.items if node.height > 1 else ():
+        note_case_twins(child, source)
+
+
+def size_of(text: str) -> int:
+    return 1 + len(text) // 16 + 10 * text.count("{{")
 
 
 def _syntax_problem(error: yaml.YAMLError, lines: list[str]) -> tuple[Place, str]:
@@ -123,7 +171,7 @@ class _Builder:
             self.count(node.size, depth + node.height, place)
             return node
         text = getattr(event, "value", "")
-        self.count(size := 1 + len(text) // 16 + 10 * text.count("{{"), depth, place)
+        self.count(size := size_of(text), depth, place)
         if event.tag not in (None, "!") and not re.search(r":(str|int|float|map|seq)$", event.tag):
             self.source.note(place, f"the YAML tag {quoted(event.tag)} has no meaning in a spec")
         if event.anchor:
@@ -173,7 +221,7 @@ class _Builder:
             ):
                 self.source.note(place, _QUOTES)
                 return "?"
-            if _CONTROL.search(value):
+            if CONTROL.search(value):
                 self.source.note(place, "this text holds a control character")
                 return "?"
         if not event.style and len(value) > 1 and value[0] + value[-1] in ("‘’", "“”", "’’", "””", "„“"):
@@ -221,14 +269,14 @@ class _Builder:
                     if len(merged := other.value | merged) > MAX_KEYS:
                         raise self.source.fail(key.place, f"this merges more than the limit of {MAX_KEYS} keys")
             elif key.value in own:
-                self.source.note(key.place, twice(key.value, own[key.value].key_place, key.place))
+                self.source.note(key.place, _twice(key.value, own[key.value].key_place, key.place))
             else:
                 own[key.value] = Node(node.value, node.place, key.place, node.size, node.height)
         taken = {word(key) for key in own if len(key) > 1}
         return {key: node for key, node in merged.items() if word(key) not in taken} | own
 
 
-def twice(key: str, first: Place | None, second: Place | None) -> str:
+def _twice(key: str, first: Place | None, second: Place | None) -> str:
     lines = " and ".join(f"line {place.line + 1}" for place in (first, second) if place)
     return f"the key {quoted(key)} is given twice (duplicate on {lines}); keep one"
 

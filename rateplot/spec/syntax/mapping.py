@@ -1,4 +1,4 @@
-"""A spec from Python. It is written out as YAML, so that it is read, limited and explained like any other."""
+"""A spec from Python as nodes. Their places refer to a listing of the dict, which error messages quote."""
 
 import numbers
 import os
@@ -6,64 +6,99 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-import yaml
 
 from rateplot.core.errors import InputError
 from rateplot.core.fields import word
 from rateplot.core.records import Record
 from rateplot.curves.scenario import Scenario
-from rateplot.spec.syntax.document import MAX_DEPTH, MAX_VALUES
+from rateplot.spec.syntax.document import CONTROL, INVISIBLE, MAX_DEPTH, MAX_KEYS, MAX_VALUES, Node, size_of
+from rateplot.spec.syntax.source import Place, Source
 
 _NONE_IS_A_WORD = ("fading", "csir", "csit", "legend", "marker")
 _NONE_IS_NOTHING = ("block", "antennas")
 """It undoes one from `defaults`. For any other key, None is the same as leaving it out."""
 
 
-class _Dumper(yaml.SafeDumper):
-    """It writes None as an empty value, since a spec reads `null` as text."""
+def document_of(spec: Mapping[Any, Any], source: Source) -> Node:
+    listing = _Listing(source)
+    root = listing.node(spec, "", "", 0, 0)
+    source.text = "\n".join(listing.lines)
+    return root
 
 
-_Dumper.add_representer(type(None), lambda dumper, _: dumper.represent_scalar("tag:yaml.org,2002:null", ""))
+class _Listing:
+    """It is laid out as YAML would be, with a line for each value."""
 
+    def __init__(self, source: Source) -> None:
+        self.source, self.values, self.lines = source, 0, list[str]()
 
-def as_yaml(spec: Mapping[Any, Any]) -> tuple[str, dict[str, Any]]:
-    """The text, and the objects that stand in it by name."""
-    objects: dict[str, Any] = {}
-    count = 0
-
-    def plain(value: Any, depth: int, key: object = None) -> Any:
-        nonlocal count
-        if (count := count + 1) > MAX_VALUES or depth > MAX_DEPTH:
+    def node(self, value: Any, key: str, line: str, indent: int, depth: int) -> Node:
+        """`line` is what stands before the value, and `indent` is that of any further lines."""
+        value = _plain(value, key)
+        self.values += size_of(value) if isinstance(value, str) else 1
+        if self.values > MAX_VALUES or depth > MAX_DEPTH:
             raise InputError(f"the spec passes the limit of {MAX_VALUES} values, or of {MAX_DEPTH} levels")
-        if isinstance(value, Record):
-            objects[name := f"<{type(value).__name__} {len(objects) + 1}>"] = value
-            return {"scenario": name} if isinstance(value, Scenario) and key != "scenario" else name
-        if isinstance(value, Mapping):
-            # A param or a loop variable may stand for a kind.
-            words = [name for name in value if word(name) in _NONE_IS_A_WORD or word(key) in ("params", "for")]
-            kept = {name: "none" if item is None and name in words else item for name, item in value.items()}
-            kept = {name: item for name, item in kept.items() if item is not None or word(name) in _NONE_IS_NOTHING}
-            return {str(name): plain(item, depth + 1, name) for name, item in kept.items()}
-        if isinstance(value, np.ndarray | np.generic):
-            return plain(value.tolist(), depth, key)
-        if isinstance(value, list | tuple | range):
-            return [
-                "none" if item is None else plain(item, depth + 1, key if word(key) == "for" else None)
-                for item in value
-            ]
-        if isinstance(value, str | os.PathLike):
-            return str(value)
-        if value is None or isinstance(value, int | float):
-            return value
-        if isinstance(value, numbers.Real):
-            return float(value)
-        if isinstance(value, complex):
-            return f"{value.real!r}{value.imag:+}j"
-        raise InputError(f"a spec holds text, numbers, lists, dicts and scenarios, but no {type(value).__name__}")
+        if not (isinstance(value, dict | list) and value):
+            return self._leaf(value, line)
+        if line.endswith(": "):
+            self.lines.append(line.rstrip())
+            indent -= 2 if isinstance(value, list) else 0
+            line = " " * indent
+        place, children = Place(len(self.lines), len(line)), []
+        for item in value:
+            if isinstance(value, dict):
+                key_place = Place(len(self.lines), len(line), len(item))
+                children.append(child := self.node(value[item], item, f"{line}{item}: ", indent + 2, depth + 1))
+                child.key_place = key_place
+            else:
+                children.append(self.node(item, key if word(key) == "for" else "", f"{line}- ", indent + 2, depth + 1))
+            line = " " * indent
+        height = 1 + max(child.height for child in children)
+        return Node(
+            dict(zip(value, children, strict=True)) if isinstance(value, dict) else children, place, None, 1, height
+        )
 
-    return yaml.dump(plain(spec, 0), Dumper=_Dumper, sort_keys=False, allow_unicode=True, width=10_000), objects
+    def _leaf(self, value: Any, line: str) -> Node:
+        shown = f"<{type(value).__name__}>" if isinstance(value, Record) else "" if value is None else str(value)
+        place = Place(len(self.lines), len(line), len(shown))
+        self.lines.append((line + shown).replace("\n", " "))
+        if CONTROL.search(shown):
+            self.source.note(place, "this text holds a control character")
+            return Node("?", place)
+        return Node(value, place, None, size_of(shown))
 
 
-def with_objects(value: Any, objects: Mapping[str, Any]) -> Any:
-    """A curve's keys, with each object in place of its name."""
-    return {key: objects.get(item, item) if isinstance(item, str) else item for key, item in value.items()}
+def _plain(value: Any, key: str) -> Any:
+    """One level of it: a dict, a list, text, a record or None."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Scenario) and key != "scenario":
+        return {"scenario": value}
+    if value is None or isinstance(value, Record):
+        return value
+    if isinstance(value, Mapping):
+        return _without_none(value, key)
+    if isinstance(value, list | tuple | range):
+        return ["none" if item is None else item for item in value[: MAX_VALUES + 1]]
+    if isinstance(value, str | os.PathLike):
+        return str(value).translate(INVISIBLE)
+    if isinstance(value, int):
+        return str(value).lower()
+    if isinstance(value, numbers.Real):
+        return repr(float(value))
+    if isinstance(value, complex):
+        return f"{value.real!r}{value.imag:+}j"
+    raise InputError(f"a spec holds text, numbers, lists, dicts and scenarios, but no {type(value).__name__}")
+
+
+def _without_none(mapping: Mapping[Any, Any], key: str) -> dict[str, Any]:
+    if len(mapping) > MAX_KEYS:
+        raise InputError(f"a dict in the spec has more than the limit of {MAX_KEYS} keys")
+    kept = {}
+    for name, item in mapping.items():
+        # A param or a loop variable may stand for a kind.
+        if item is None and (word(name) in _NONE_IS_A_WORD or word(key) in ("params", "for")):
+            kept[str(name)] = "none"
+        elif item is not None or word(name) in _NONE_IS_NOTHING:
+            kept[str(name)] = item
+    return kept

@@ -212,8 +212,8 @@ def test_the_simulation_cannot_judge_an_outage_that_it_never_draws():
 def test_the_outage_probability_gets_a_log_axis(folder):
     curve = "{fading: rayleigh, csir: full, antennas: {rx: 8}, rate: {kind: throughput, bits: 1}}"
     found = drawn(f"axes: {{y: {{quantity: outage_probability}}}}\ncurves: [{curve}]")
-    assert found.view.y == ("outage_probability", (1e-6, 1), True)
-    assert found.view.x.span == (-15, 5)
+    assert found.panels[0].view.y == ("outage_probability", (1e-6, 1), True)
+    assert found.panels[0].view.x.span == (-15, 5)
 
 
 @pytest.mark.parametrize(

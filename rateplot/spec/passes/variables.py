@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from rateplot.core.errors import InputError
+from rateplot.core.errors import Code, InputError, problems_of
 from rateplot.core.kinds import load
 from rateplot.curves.formula import Formula
 from rateplot.curves.scenario import Scenario
@@ -13,6 +13,8 @@ from rateplot.curves.trace import Variable
 from rateplot.spec.figure import DEFAULT_SWEEP, Curve
 from rateplot.spec.keys.format import Page
 from rateplot.spec.keys.sweeps import Sweep
+from rateplot.spec.syntax.document import Node
+from rateplot.spec.syntax.source import Source
 
 _USUAL_GAINS = {False: (0.0, 4.0), True: (0.01, 10.0)}
 """On a linear and on a logarithmic axis."""
@@ -33,24 +35,23 @@ def default_snrs(page: Page, subject: Scenario | Formula) -> Sweep:
     return DEFAULT_SWEEP.model_copy(update={"start": min(low, DEFAULT_SWEEP.start), "to": max(high, DEFAULT_SWEEP.to)})
 
 
-def variable_of(curve: Curve, page: Page) -> Variable:
+def variable_of(subject: Scenario | Formula, snr_db: Sweep | tuple[float, ...], page: Page) -> Variable:
     if page.sweep is None and "gain" not in page.quantities:
-        snr = curve.snr_db
-        return snr.variable() if isinstance(snr, Sweep) else Variable("snr_db", (snr[0], snr[-1]), snr)
-    if isinstance(curve.snr_db, Sweep) or len(curve.snr_db) > 1:
+        return snr_db.variable() if isinstance(snr_db, Sweep) else Variable("snr_db", (snr_db[0], snr_db[-1]), snr_db)
+    if isinstance(snr_db, Sweep) or len(snr_db) > 1:
         what = "a sweep" if page.sweep else "the power against the gain"
         raise InputError(
             f"{what} needs one SNR, as in `snr_db: 5`; for several, write `for: {{s: [0, 5]}}` and `snr_db: s`"
         )
-    return page.sweep.variable() if page.sweep else _gain(curve, page)
+    return page.sweep.variable() if page.sweep else _gain(subject, page)
 
 
-def _gain(curve: Curve, page: Page) -> Variable:
-    if not curve.is_a_scenario:
+def _gain(subject: Scenario | Formula, page: Page) -> Variable:
+    if isinstance(subject, Formula):
         raise InputError("a formula has no power to draw against the gain")
-    if reason := load("extensions.simulation.policy_shape").objection_to_a_shape(curve.plan):
+    if reason := load("extensions.simulation.policy_shape").objection_to_a_shape(subject.plan):
         raise InputError(reason)
-    if (values := curve.scenario.plan.channel.fading.few_values) is not None:
+    if (values := subject.plan.channel.fading.few_values) is not None:
         return Variable("gain", (0.0, 1.05 * float(values[-1])), tuple(values.tolist()))
     index = page.quantities.index("gain")
     log = page.logs[index]
@@ -74,12 +75,15 @@ def _needs_whole_numbers(curve: Curve) -> bool:
     try:
         curve.at(curve.variable.span[0] + np.pi / 10)
     except InputError as error:
-        return "whole number" in str(error)
+        return problems_of(error)[0].code is Code.NOT_A_WHOLE_NUMBER
     return False
 
 
-def check_values(curve: Curve, curves: int) -> None:
+def check_sweep(curve: Curve, node: Node, curves: int, source: Source) -> None:
     values = curve.variable.first_values()
-    # The ends come first, since they are what the user wrote.
-    for value in [values[0], values[-1], *values[1 : -1 : 1 + curves * len(values) // _MOST_CHECKED]]:
-        curve.at(float(value))
+    try:
+        # The ends come first, since they are what the user wrote.
+        for value in [values[0], values[-1], *values[1 : -1 : 1 + curves * len(values) // _MOST_CHECKED]]:
+            curve.at(float(value))
+    except InputError as error:
+        source.note(node.place, str(error), curve.id)

@@ -10,7 +10,7 @@ from rateplot.core.results import result_named
 from rateplot.core.view import Scale, View
 from rateplot.curves.points import Rates
 from rateplot.curves.trace import coordinates
-from rateplot.spec.figure import DEFAULT_SWEEP, Spec
+from rateplot.spec.figure import DEFAULT_SWEEP, Panel
 from rateplot.spec.keys.format import Page
 
 Span = tuple[float, float]
@@ -34,24 +34,24 @@ def is_classic(page: Page) -> bool:
     return page.quantities in (("ebn0_db", "rate_bits"), ("snr_db", "rate_bits")) and not page.sweep
 
 
-def fitted_view(spec: Spec, curves: list[Rates], like: View | None = None) -> View:
+def fitted_view(panel: Panel, curves: list[Rates], like: View | None = None) -> View:
     """The curves have been traced for the view that it is `like`, so it keeps that one's range of SNR."""
-    page, anywhere = spec.page, (1.0, 2.0)
+    page, anywhere = panel.page, (1.0, 2.0)
     view = View(*(Scale(name, anywhere, log) for name, log in zip(page.quantities, page.logs, strict=True)))
-    has_a_channel = any(curve.scenario for curve in spec.curves)
-    is_an_aside = [has_a_channel and not curve.scenario for curve in spec.curves]
+    has_a_channel = any(curve.scenario for curve in panel.curves)
+    is_an_aside = [has_a_channel and not curve.scenario for curve in panel.curves]
     formulas = _drawable(view, [coordinates(view, points) for points in compress(curves, is_an_aside)])
     main = [coordinates(view, points) for points, aside in zip(curves, is_an_aside, strict=True) if not aside]
-    marks = [(data.x, data.y) for data in spec.data]
+    marks = [(data.x, data.y) for data in panel.data]
     marks += [(np.array([x]), np.array([y])) for note in page.notes for x, y in filter(None, (note.at, note.to))]
     main, marks = _drawable(view, main), _drawable(view, marks)
     lines = main + marks or formulas or [(np.full(1, 1.0 if view.x.log else 0.0), np.ones(1))]
 
     def upwards(x_span: Span) -> Span:
-        return page.axes.y.range or _upwards(spec, view.y, _heights(view.y, lines, formulas, x_span))
+        return page.axes.y.range or _upwards(panel, view.y, _heights(view.y, lines, formulas, x_span))
 
-    x_span = page.axes.x.range or _across(spec, view, lines + formulas)
-    if view.x.quantity == "snr_db" and not page.axes.x.range and main and _has_the_default_snrs(spec):
+    x_span = page.axes.x.range or _across(panel, view, lines + formulas)
+    if view.x.quantity == "snr_db" and not page.axes.x.range and main and _has_the_default_snrs(panel):
         x_span = like.x.span if like else _where_it_changes(view.within(x_span, upwards(x_span)), main, marks)
     return view.within(x_span, upwards(x_span))
 
@@ -60,8 +60,8 @@ def _drawable(view: View, lines: Lines) -> Lines:
     return [(x[seen], y[seen]) for x, y in lines if (seen := np.isfinite(view.fractions(x, y)).all(axis=1)).any()]
 
 
-def _has_the_default_snrs(spec: Spec) -> bool:
-    return all(curve.snr_db is DEFAULT_SWEEP for curve in spec.curves)
+def _has_the_default_snrs(panel: Panel) -> bool:
+    return all(curve.snr_db is DEFAULT_SWEEP for curve in panel.curves)
 
 
 def _where_it_changes(view: View, curves: Lines, marks: Lines) -> Span:
@@ -99,13 +99,13 @@ def _heights(scale: Scale, lines: Lines, formulas: Lines, x_span: Span) -> Float
     return values
 
 
-def _across(spec: Spec, view: View, lines: Lines) -> Span:
+def _across(panel: Panel, view: View, lines: Lines) -> Span:
     x, y = (np.concatenate(column) for column in zip(*lines, strict=True))
-    left, right, variable = x.min(), x.max(), spec.curves[0].variable
+    left, right, variable = x.min(), x.max(), panel.curves[0].variable
     if view.x.quantity == "ebn0_db" and view.y.quantity == "rate_bits":
         # Eb/N0 can run off to either side while the rate is too small to see, and to the right as it saturates.
         seen = y >= y.max() * (0 if view.y.log else 1e-3)
-        ends = [line[0].min() + 6 for line in lines] + [data.x.max() for data in spec.data]
+        ends = [line[0].min() + 6 for line in lines] + [data.x.max() for data in panel.data]
         left = x[seen].min() - 0.2
         right = min(x[seen].max(), max(left + 20, *ends))
     if view.x.quantity == variable.column != "snr_db" and (variable.span[0] > 0 or not view.x.log):
@@ -132,10 +132,10 @@ def _values_within(lines: Lines, span: Span) -> FloatArray:
     return values if values.any() else np.append(values, 1.0)
 
 
-def _upwards(spec: Spec, scale: Scale, values: FloatArray) -> Span:
+def _upwards(panel: Panel, scale: Scale, values: FloatArray) -> Span:
     low, high = values.min(), values.max()
     if scale.log and result_named(scale.quantity).is_a_probability:
-        is_simulated = any(curve.simulation for curve in spec.curves)
+        is_simulated = any(curve.simulation for curve in panel.curves)
         bottom, top = _decades(min(low, 0.5), min(high, 1.0))
         return max(bottom, top / 10 ** (_DECADES_OF_SIMULATED_OUTAGE if is_simulated else _DECADES_OF_OUTAGE)), top
     if scale.log:

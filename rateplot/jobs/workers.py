@@ -17,11 +17,12 @@ from pathlib import Path
 from threading import Lock
 from typing import Any, TypeVar
 
-from rateplot.cli.progress import notices_paused
 from rateplot.core.errors import ComputationError
-from rateplot.core.text import PIPED
-from rateplot.curves.evaluate import TASK_WORK, Work
+from rateplot.core.text import PARSED, PIPED
+from rateplot.curves.evaluate import TASK_WORK, Runner, Work
 from rateplot.curves.points import Rates
+from rateplot.jobs.progress import notices_paused, progress
+from rateplot.spec.figure import Curve
 
 T = TypeVar("T")
 
@@ -140,7 +141,7 @@ def _started_pool(count: int) -> Executor | None:
     """None on a system that has no semaphores, or allows no more processes."""
     try:
         context = multiprocessing.get_context("fork" if FORKS else "spawn")
-        pool = ProcessPoolExecutor(count, context, _start_process, (PIPED,))
+        pool = ProcessPoolExecutor(count, context, _start_process, (PIPED, PARSED))
         # The first task starts the processes, which must be forked before there are any threads.
         with notices_paused():
             pool.submit(int)
@@ -155,8 +156,9 @@ def _end_the_processes() -> None:
         child.terminate()
 
 
-def _start_process(piped: dict[Path, bytes]) -> None:
+def _start_process(piped: dict[Path, bytes], parsed: dict[Hashable, Any]) -> None:
     PIPED.update(piped)
+    PARSED.update(parsed)
     # Collecting what was inherited would copy all of its pages.
     gc.freeze()
     # Ctrl-C reaches the whole process group; the parent alone should answer it.
@@ -170,3 +172,15 @@ def _end_with_the_parent() -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
+
+
+def ask_each(curves: list[Curve], question: Callable[[Curve, Runner], T], points: int, jobs: int | None) -> list[T]:
+    """Each curve's answer, computed on all cores. `points` is a guess at how many one answer takes."""
+    count = processes_for(points * sum(curve.work for curve in curves), jobs)
+    with progress("curves", points * len(curves)) as step, workers(count, step.advance) as pool:
+
+        def answer(curve: Curve) -> T:
+            with curve.named_in_errors(), step.working_on(curve):
+                return question(curve, pool.run)
+
+        return list(pool.each(answer, curves))

@@ -1,65 +1,21 @@
-"""Params and loop variables: their values, and their text in ids and labels."""
+"""The text of params and loop variables in ids and labels."""
 
 import re
 from collections.abc import Mapping
 from typing import Any
 
-from rateplot.core.errors import InputError, did_you_mean, quoted
-from rateplot.core.expression import BUILT_IN_NAMES, RESERVED, VARIABLES, Expression, parse
+from rateplot.core.errors import did_you_mean, quoted
+from rateplot.core.expression import Expression
 from rateplot.core.fields import word
 from rateplot.spec.labels import MAX_TEXT, as_symbol
 from rateplot.spec.syntax.document import Node
 from rateplot.spec.syntax.source import Source
 
 _TEMPLATE = re.compile(r"\{\{\s*([A-Za-z_]\w*)\s*\}\}")
-_NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
 _DRAWN = ("label", "text", "title")
 _PLAIN_NUMBERS = (1e-3, 1e6)
 """A number outside this range is typeset with a power of ten."""
 _MAX_FILLED = 2 * MAX_TEXT
-
-
-def read_value(node: Node, params: Mapping[str, Any], source: Source) -> Any:
-    """A number or an expression if the text is one, else the text; or a list of these."""
-    if isinstance(node.value, list) and not any(isinstance(item.value, list) for item in node.value):
-        values = [read_value(item, params, source) for item in node.value]
-        if not any(isinstance(value, list) for value in values):
-            return values
-    if not isinstance(node.value, str):
-        source.note(node.place, "expected a number, a word or a list of these")
-        return 0.0
-    if node.value in params:
-        return params[node.value]
-    # Words and labels are values too, but what starts like a number was meant as one.
-    names = _NAME.findall(node.value)
-    numeric = re.match(r"[-+−(]*[\d.]", node.value) and not re.search(r"[A-Za-z]{3}", node.value)
-    is_word = node.value in BUILT_IN_NAMES and node.value not in VARIABLES
-    if is_word or not (numeric or all(name in params or name in BUILT_IN_NAMES for name in names)):
-        return node.value
-    try:
-        return parse(node.value, params)
-    except InputError as error:
-        if not numeric:
-            return node.value
-        source.note(node.place, str(error))
-        return 0.0
-
-
-def check_name(name: str, node: Node, source: Source) -> None:
-    if name in RESERVED or not re.fullmatch(r"[A-Za-z_]\w*", name):
-        cause = "has a meaning of its own" if name in RESERVED else "must be letters, digits and _, with a letter first"
-        source.note(node.key_place or node.place, f"the name {quoted(name)} {cause}")
-
-
-def weight(node: Node, params: Mapping[str, Any]) -> int:
-    """How many values a node stands for, counting the lists and the expressions that it names."""
-    if isinstance(node.value, dict | list):
-        return sum(
-            weight(item, params) for item in (node.value.values() if isinstance(node.value, dict) else node.value)
-        )
-    named = [params[name] for name in _NAME.findall(node.value or "") if name in params]
-    items = [item for value in named for item in (value if isinstance(value, list) else [value])]
-    return node.size + sum(item.terms if isinstance(item, Expression) else 1 for item in items)
 
 
 def as_text(value: object) -> str:
@@ -106,7 +62,7 @@ def filled(node: Node, params: Mapping[str, Any], source: Source, key: str = "")
         return {name: filled(item, params, source, word(name)) for name, item in node.value.items()}
     if isinstance(node.value, list):
         return [filled(item, params, source) for item in node.value]
-    if node.value is None or "{{" not in node.value:
+    if not isinstance(node.value, str) or "{{" not in node.value:
         return node.value
 
     def replacement(found: re.Match[str]) -> str:

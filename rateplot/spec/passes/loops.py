@@ -2,28 +2,52 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple, cast
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from rateplot.core.errors import quoted
-from rateplot.spec.syntax.document import Node
-from rateplot.spec.syntax.params import as_text, check_name, read_value
+from rateplot.spec.keys.format import MAX_CURVES
+from rateplot.spec.passes.params import Binding, Member, Scope, check_name, read_value, weight
+from rateplot.spec.syntax.document import MAX_VALUES, Node
 from rateplot.spec.syntax.source import Source
+from rateplot.spec.syntax.templates import as_text
 
 
-class Binding(NamedTuple):
-    """One loop variable's value, and where that is written."""
+class Entry(NamedTuple):
+    """One curve as it is written, with its defaults."""
 
-    value: Any
     node: Node
-    position: int | None
-    """Its index in the node's list; None if the node is the value itself."""
+    scope: Scope
+    usual_id: str
+    member: tuple[str, ...]
+    """A text for its value of each loop variable. Those of one mapping count as one."""
 
 
-Member = dict[str, Binding]
+def with_loops(curves: Sequence[Node], scope: Scope, earlier: int) -> list[Entry]:
+    """`earlier` curves, of other panels, count towards the limit. The limits are checked before any family is made."""
+    loops, count, size = [], earlier, 0
+    for node in curves:
+        loops.append(loop := _Loop(node.get("for"), scope.values, scope.source))
+        count, size = count + max(loop.size, 1), size + loop.size * weight(node, {**scope.values, **loop.example})
+        if count > MAX_CURVES:
+            raise scope.source.fail(node.place, f"the spec has more than the limit of {MAX_CURVES} curves")
+        if size > 2 * MAX_VALUES:
+            cause = f"the curves pass the limit of {2 * MAX_VALUES} values; put a shared snr_db at the top"
+            raise scope.source.fail(node.place, cause)
+    return [
+        Entry(
+            node,
+            scope.within(member),
+            "-".join(["curve", str(number), *(as_text(x.value) for x in member.values())]),
+            texts,
+        )
+        for number, (node, loop) in enumerate(zip(curves, loops, strict=True), 1)
+        if node.value is not None
+        for member, texts in loop.members()
+    ]
 
 
-class Loop:
+class _Loop:
     """`{a: [1, 2], b: [3, 4]}` has a member for each combination, and `[{a: 1, b: 3}, ...]` one for each mapping."""
 
     def __init__(self, node: Node | None, params: Mapping[str, Any], source: Source) -> None:
@@ -50,7 +74,7 @@ class Loop:
     def _mappings(self, node: Node, items: list[Node]) -> list[Member]:
         if not items:
             self._source.note(node.place, "this list is empty, so it gives no curve")
-        mappings = [cast(dict[str, Node], item.value) for item in items]
+        mappings = [item.mapping for item in items]
         names = {name for mapping in mappings for name in mapping}
         for item, mapping in zip(items, mappings, strict=True):
             for name, value in mapping.items():

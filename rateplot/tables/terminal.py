@@ -8,7 +8,7 @@ from rateplot.core.arrays import to_db
 from rateplot.core.results import error_columns, result_named
 from rateplot.curves.answers.wideband import Wideband
 from rateplot.curves.points import BASIC_COLUMNS, RATE, SNR_ERROR
-from rateplot.output.rows import COLUMNS, Listed, Row, aligned, known_digits, rows_of
+from rateplot.tables.rows import COLUMNS, Listed, Row, aligned, known_digits, rows_of
 
 _MOST_PARAMETERS_SHOWN = 10
 

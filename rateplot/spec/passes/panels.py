@@ -21,30 +21,24 @@ def panels_of(root: Node, source: Source) -> dict[str, Node]:
         or not all(isinstance(item.value, dict) for item in listed.value)
         or not listed.value
     ):
-        raise source.fail(
-            listed.key_place or listed.place, "`panels` must be a list, with a `- ` before each panel's keys"
-        )
+        raise source.fail(listed.key_or_value, "`panels` must be a list, with a `- ` before each panel's keys")
     if len(listed.value) > MAX_PANELS:
         raise source.fail(listed.value[-1].place, f"there are more than the limit of {MAX_PANELS} panels")
-    around = {key: node for key, node in _keys(root).items() if word(key) != "panels"}
+    around = {key: node for key, node in root.mapping.items() if word(key) != "panels"}
     return {
         letter: _inheriting(panel, around, source) for letter, panel in zip(ascii_lowercase, listed.value, strict=False)
     }
 
 
-def _keys(node: Node | None) -> dict[str, Node]:
-    return node.value if node and isinstance(node.value, dict) else {}
-
-
 def _inheriting(panel: Node, around: dict[str, Node], source: Source) -> Node:
     merged = {word(key): (key, node) for key, node in around.items()}
-    for key, node in _keys(panel).items():
+    for key, node in panel.mapping.items():
         if word(key) in _OF_THE_PAGE:
-            source.note(node.key_place or node.place, f"`{key}` belongs to the whole page, not to a panel")
+            source.note(node.key_or_value, f"`{key}` belongs to the whole page, not to a panel")
             continue
-        if word(key) in _MERGED and word(key) in merged and _keys(node):
+        if word(key) in _MERGED and word(key) in merged and node.mapping:
             spelling = str if word(key) == "params" else word
-            both = (*_keys(merged[word(key)][1]).items(), *_keys(node).items())
+            both = (*merged[word(key)][1].mapping.items(), *node.mapping.items())
             node = Node(
                 dict({spelling(name): (name, item) for name, item in both}.values()), node.place, node.key_place
             )

@@ -1,0 +1,1 @@
+"""What the commands do: the pool of processes, progress, and building and writing figures."""
