@@ -60,14 +60,18 @@ def _drawing_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _draw(find: Callable[[], list[Path]], *, watch: bool, **options: Any) -> None:
-    from rateplot.jobs import watch as watching
-    from rateplot.jobs.build import Job
+    from rateplot.jobs.drawing import drawing_processes
 
-    job = Job(**options)
-    if watch:
-        watching.watch(find, job, partial(_build, job), _waiting)
-    else:
-        _build(job, job.load(find()))
+    pictures = len(find()) if options["formats"] != ["csv"] else 0
+    with drawing_processes(pictures, options["jobs"]) as draw:
+        from rateplot.jobs import watch as watching
+        from rateplot.jobs.build import Job
+
+        job = Job(**options, draw=draw)
+        if watch:
+            watching.watch(find, job, partial(_build, job), _waiting)
+        else:
+            _build(job, job.load(find()))
 
 
 def _build(job: "Job", figures: "list[Figure]", memory: "Memory | None" = None) -> None:

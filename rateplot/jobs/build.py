@@ -2,21 +2,28 @@
 
 import math
 import os
-import sys
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 from rateplot.core.errors import InputError, Problem, error_of, problems_of, quoted
+from rateplot.curves.evaluate import TASK_WORK
+from rateplot.jobs.drawing import Draw, draw_here
 from rateplot.jobs.files import files_of, write_together
-from rateplot.jobs.progress import progress
-from rateplot.jobs.workers import FORKS, Memory, processes_for, workers
+from rateplot.jobs.processes import process_count
+from rateplot.jobs.progress import progress, saying
+from rateplot.jobs.workers import Memory, processes_for, workers
 from rateplot.spec.figure import Curve, Figure
 from rateplot.spec.load import param_names, read_figure
-from rateplot.tables.compute import Tables, tables_of
+from rateplot.tables.compute import tables_of
 
 T = TypeVar("T")
+_WORK_OF_A_PICTURE = 2 * TASK_WORK
+"""Drawing one takes about as long as computing this much."""
+_TO_DRAW_FASTER = "draw fewer points, or choose fewer formats with --format"
 Files = tuple[dict[str, bytes], list[Problem]]
 """A figure's files by format, and its warnings."""
 
@@ -28,6 +35,7 @@ class Job:
     params: dict[str, str]
     jobs: int | None
     tolerance: float | None
+    draw: Draw = draw_here
 
     def load(self, paths: list[Path]) -> list[Figure]:
         """Among several specs, `--set` applies to those that have the param."""
@@ -63,34 +71,18 @@ class Job:
     def build(self, figures: list[Figure], memory: Memory | None = None) -> tuple[list[Path], list[Problem]]:
         """The files that were written, and the warnings."""
         files, warnings = dict[Path, bytes](), list[Problem]()
-        for figure, (made, problems) in zip(figures, self._drawn(self._computed(figures, memory)), strict=True):
+        for figure, (made, problems) in zip(figures, self._made(figures, memory), strict=True):
             files |= {self.path(figure, format): made[format] for format in self.formats}
             warnings += [problem._replace(place=str(figure.files[0])) for problem in problems]
         write_together(files)
         return list(files), warnings
 
-    def _drawn(self, computed: list[Tables]) -> list[Files]:
-        draws_several = len(computed) > 1 and self.formats != ["csv"]
-        count = min(processes_for(math.inf, self.jobs), len(computed)) if draws_several else 1
-        # These processes start after matplotlib is loaded, and so inherit it.
-        remedy = "draw fewer points, or choose fewer formats with --format"
-        with progress("drawing", len(computed), "figures", remedy) as step, workers(count, step.advance) as pool:
-
-            def drawn(tables: Tables) -> tuple[str, Files]:
-                result = files_of(tables, self.formats, pool.call)
-                step.advance(1)
-                return tables.figure.name, result
-
-            made = dict(pool.each(drawn, sorted(computed, key=lambda tables: not tables.panels[0].inset)))
-        return [made[tables.figure.name] for tables in computed]
-
-    def _computed(self, figures: list[Figure], memory: Memory | None) -> list[Tables]:
-        """The workers compute while this process loads matplotlib."""
-        works = {figure.name: sum(c.work * c.likely_points for c in figure.curves) for figure in figures}
-        will_load = FORKS and self.formats != ["csv"] and "rateplot.picture.render" not in sys.modules
-        count = processes_for(math.inf if will_load else sum(works.values()), self.jobs)
-        label = figures[0].name if len(figures) == 1 else "computing"
+    def _made(self, figures: list[Figure], memory: Memory | None) -> list[Files]:
+        """Each figure is drawn as soon as it is computed."""
+        works = {each.name: sum(curve.work * curve.likely_points for curve in each.curves) for each in figures}
+        count = self._workers_for(sum(works.values()), len(figures))
         points = sum(curve.likely_points for figure in figures for curve in figure.curves)
+        label = figures[0].name if len(figures) == 1 else "computing"
         with progress(label, points) as step, workers(count, step.advance, memory) as pool:
 
             def each_curve(function: Callable[..., T], *lists: Iterable[Any]) -> Iterator[T]:
@@ -100,11 +92,23 @@ class Job:
 
                 return pool.each(noted, *lists)
 
-            longest_first = sorted(figures, key=lambda figure: -works[figure.name])
-            computed = pool.each(lambda figure: tables_of(figure, pool.run, each_curve), longest_first)
-            if will_load:
-                from rateplot.picture.render import warm_up
+            # Workers start on the longest. One process starts on the shortest, to keep those that draw busy.
+            ordered = sorted(figures, key=lambda figure: works[figure.name], reverse=count > 1)
+            threads = ThreadPoolExecutor(process_count(self.jobs))
+            try:
+                made = {
+                    tables.figure.name: threads.submit(files_of, tables, self.formats, self.draw)
+                    for tables in pool.each(partial(tables_of, runner=pool.run, each=each_curve), ordered)
+                }
+                with saying(lambda: f"it is drawing; to speed it up, {_TO_DRAW_FASTER}"):
+                    threads.shutdown()
+                return [made[figure.name].result() for figure in figures]
+            finally:
+                threads.shutdown(wait=False, cancel_futures=True)
 
-                warm_up()
-            by_name = {tables.figure.name: tables for tables in computed}
-        return [by_name[figure.name] for figure in figures]
+    def _workers_for(self, work: float, figures: int) -> int:
+        """Several figures are drawn while others are computed, so the two share the cores."""
+        count = processes_for(work, self.jobs)
+        if self.jobs or figures == 1 or self.formats == ["csv"]:
+            return count
+        return math.ceil(count * work / (work + figures * _WORK_OF_A_PICTURE))

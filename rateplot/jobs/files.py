@@ -1,43 +1,30 @@
 """A computed figure's files, written so that a failure or an interruption leaves the old ones whole."""
 
 import errno
-import operator
 import os
 import shutil
 import signal
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
 
 from rateplot.core.errors import OutputError, Problem
-from rateplot.picture.scene import Scene
+from rateplot.jobs.drawing import Draw, draw_here
 from rateplot.picture.sketch import sketch
 from rateplot.tables.compute import Tables
 from rateplot.tables.rows import csv_text
 
-Call = Callable[..., Any]
-"""Calls a function with its arguments, perhaps in another process."""
 
-
-def files_of(
-    tables: Tables, formats: Sequence[str], call: Call = operator.call
-) -> tuple[dict[str, bytes], list[Problem]]:
+def files_of(tables: Tables, formats: Sequence[str], draw: Draw = draw_here) -> tuple[dict[str, bytes], list[Problem]]:
     """The files by format, and any warnings for the user."""
-    files, rates, warnings = {}, tables.rates, tables.warnings
+    files, rates, warnings = dict[str, bytes](), tables.rates, tables.warnings
     if pictures := [format for format in formats if format != "csv"]:
-        files, about_the_picture = call(_rendered, sketch(tables), pictures)
+        files, about_the_picture = draw(sketch(tables), pictures)
         warnings += map(Problem, about_the_picture)
     if "csv" in formats:
         files["csv"] = csv_text([(curve, rates[curve.key]) for curve in tables.figure.curves]).encode()
     return files, warnings
-
-
-def _rendered(scene: Scene, formats: Sequence[str]) -> tuple[dict[str, bytes], tuple[str, ...]]:
-    from rateplot.picture.render import render
-
-    return render(scene, formats)
 
 
 def write_together(files: Mapping[Path, bytes]) -> None:

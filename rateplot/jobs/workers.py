@@ -3,16 +3,12 @@
 Each curve is followed by a thread, which decides what to compute next and waits. The computing is done by processes.
 """
 
-import gc
 import multiprocessing
-import os
-import signal
-import sys
-import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 from contextlib import contextmanager
+from multiprocessing.process import BaseProcess
 from pathlib import Path
 from threading import Lock
 from typing import Any, TypeVar
@@ -21,16 +17,13 @@ from rateplot.core.errors import ComputationError
 from rateplot.core.text import PARSED, PIPED
 from rateplot.curves.evaluate import TASK_WORK, Runner, Work
 from rateplot.curves.points import Rates
+from rateplot.jobs.processes import FORKS, KILLED, become_a_child, context, killed_as_by_ctrl_c, process_count
 from rateplot.jobs.progress import notices_paused, progress
 from rateplot.spec.figure import Curve
 
 T = TypeVar("T")
 
-FORKS = sys.platform == "linux" and multiprocessing.get_start_method(allow_none=True) != "spawn"
-"""A forked process starts at once, with all that is loaded. Elsewhere it takes about a second."""
 _LEAST_WORK_FOR_A_POOL = TASK_WORK * (1 if FORKS else 12)
-_MOST_ON_WINDOWS = 61
-"""Python can wait for no more processes there."""
 _THREADS_PER_PROCESS = 4
 """Enough curves in flight that no process waits for a thread's next decision."""
 _MOST_REMEMBERED_POINTS = 2_000_000
@@ -73,12 +66,8 @@ class Workers:
         waits = [self._start(task) for task in tasks]
         return [wait() for wait in waits]
 
-    def call(self, function: Callable[..., T], *arguments: Any) -> T:
-        """Any other work that needs a core."""
-        return self._pool.submit(function, *arguments).result() if self._pool else function(*arguments)
-
     def each(self, function: Callable[..., T], *lists: Iterable[Any]) -> Iterator[T]:
-        """Like `map`, for a function that mostly waits for `run` or `call`. It starts at once, if there is a pool."""
+        """Like `map`, for a function that mostly waits for `run`. It starts at once, if there is a pool."""
         if not self._pool:
             return map(function, *lists)
         threads = ThreadPoolExecutor(_THREADS_PER_PROCESS * self._count)
@@ -110,68 +99,51 @@ class Workers:
 
 def processes_for(work: float, jobs: int | None) -> int:
     """As many as were asked for; or else all cores, if the work is worth their start."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    count = jobs or (cores if work >= _LEAST_WORK_FOR_A_POOL else 1)
-    return min(count, _MOST_ON_WINDOWS) if sys.platform == "win32" else count
+    return process_count(jobs) if jobs or work >= _LEAST_WORK_FOR_A_POOL else 1
 
 
 @contextmanager
 def workers(count: int, advance: Callable[[int], None], memory: Memory | None = None) -> Iterator[Workers]:
     """`advance` is told how many more points are done."""
-    pool = _started_pool(count) if count > 1 else None
-    if pool is None:
+    others = set(multiprocessing.active_children())
+    if count == 1 or not (pool := _started_pool(count, others)):
         yield Workers(None, 1, advance, memory or Memory())
         return
-    # Being killed should end the processes as Ctrl-C does, or they would wait for work for ever.
-    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        yield (crew := Workers(pool, count, advance, memory or Memory()))
-        crew.finish()
+        with killed_as_by_ctrl_c():
+            yield (crew := Workers(pool, count, advance, memory or Memory()))
+            crew.finish()
     except BaseException as error:
-        _end_the_processes()
+        _end_all_but(others)
         if isinstance(error, BrokenExecutor):
-            raise ComputationError("a worker process was killed, perhaps for lack of memory; try --jobs 1") from None
+            raise ComputationError(KILLED) from None
         raise
     finally:
-        signal.signal(signal.SIGTERM, previous)
         pool.shutdown()
 
 
-def _started_pool(count: int) -> Executor | None:
+def _started_pool(count: int, others: set[BaseProcess]) -> Executor | None:
     """None on a system that has no semaphores, or allows no more processes."""
     try:
-        context = multiprocessing.get_context("fork" if FORKS else "spawn")
-        pool = ProcessPoolExecutor(count, context, _start_process, (PIPED, PARSED))
+        pool = ProcessPoolExecutor(count, context(), _start_process, (PIPED, PARSED))
         # The first task starts the processes, which must be forked before there are any threads.
         with notices_paused():
             pool.submit(int)
     except (OSError, NotImplementedError, ImportError):
-        _end_the_processes()
+        _end_all_but(others)
         return None
     return pool
 
 
-def _end_the_processes() -> None:
-    for child in multiprocessing.active_children():
+def _end_all_but(others: set[BaseProcess]) -> None:
+    for child in set(multiprocessing.active_children()) - others:
         child.terminate()
 
 
 def _start_process(piped: dict[Path, bytes], parsed: dict[Hashable, Any]) -> None:
     PIPED.update(piped)
     PARSED.update(parsed)
-    # Collecting what was inherited would copy all of its pages.
-    gc.freeze()
-    # Ctrl-C reaches the whole process group; the parent alone should answer it.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    threading.Thread(target=_end_with_the_parent, daemon=True).start()
-
-
-def _end_with_the_parent() -> None:
-    """A parent that is killed outright cannot end its workers."""
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+    become_a_child()
 
 
 def ask_each(curves: list[Curve], question: Callable[[Curve, Runner], T], points: int, jobs: int | None) -> list[T]:

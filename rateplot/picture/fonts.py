@@ -1,6 +1,7 @@
 """The journal style, and what matplotlib knows of a label: its size, and whether the fonts have its characters."""
 
 import logging
+import os
 import re
 import sys
 import warnings
@@ -78,6 +79,11 @@ def journal_size(label: str, font_size: float) -> FloatArray:
 def _blank_figure() -> Figure:
     FigureCanvasAgg(figure := Figure((1, 1), dpi=DPI))
     return figure
+
+
+if sys.platform != "win32":
+    # Parsed math holds open fonts, and a forked process would share their positions in the files.
+    os.register_at_fork(after_in_child=_blank_figure.cache_clear)
 
 
 def share_the_parsed_math(canvas: Any) -> None:

@@ -115,8 +115,26 @@ def test_windows_gets_at_most_61_workers(monkeypatch):
 @pytest.mark.skipif(sys.platform != "linux", reason="the test forks")
 def test_workers_end_when_their_parent_is_killed():
     program = (
-        "import os; from rateplot.jobs.workers import workers\n"
-        "with workers(3, print) as pool: pool.call(int); os.kill(os.getpid(), 9)"
+        "import os; from rateplot.jobs.workers import workers\nwith workers(3, print) as pool: os.kill(os.getpid(), 9)"
     )
     # The workers hold the pipe open for as long as they live.
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=60).returncode == -9
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the test forks")
+@pytest.mark.parametrize("victim", ["ForkProcess-1", "ForkProcess-1:1", "ForkProcess-1:2"])
+def test_a_drawing_process_that_is_killed_is_an_error(victim):
+    program = (
+        "import os, multiprocessing as m, rateplot.cli as c, rateplot.picture.render as r; real = r.render\n"
+        f"r.render = lambda *a: os.kill(os.getpid(), 9) if m.current_process().name == {victim!r} else real(*a)\n"
+        "c.main()"
+    )
+    command = [sys.executable, "-c", program, "plot", "rf1", "rf2", "rf8", "--jobs", "3"]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    assert (done.returncode, "was killed" in done.stderr, os.listdir()) == (1, True, [])
+
+
+def test_pictures_are_the_same_on_any_number_of_cores():
+    for jobs in (1, 3):
+        assert run_process("plot", "oof2", "rf2", "rf5", "rf8", "--jobs", jobs, "--out", jobs).returncode == 0
+    assert files("1") == files("3")

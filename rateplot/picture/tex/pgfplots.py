@@ -182,7 +182,7 @@ def _legend_options(legend: Legend, scale: float) -> str:
         f"legend columns={legend.columns}, legend cell align=left,\n"
         f"  legend style={{at={{({x:.4f},{y:.4f})}}, anchor={corner}, {edge}, "
         f"inner sep={0.2 * size:.3g}pt, nodes={{inner xsep={0.28 * size:.3g}pt, inner ysep={0.08 * size:.3g}pt}}, "
-        f"{_font(size)}}},\n"
+        f"/tikz/every even column/.append style={{column sep={0.3 * size:.3g}pt}}, {_font(size)}}},\n"
         rf"  legend image code/.code={{\draw[mark repeat=2, mark phase=2, #1] plot coordinates {{{image}}};}}"
     )
 
