@@ -14,7 +14,21 @@ from rateplot.core.kinds import KINDS, load
 from rateplot.extensions.simulation import densities, fading_draws, powers, side_information, symbols
 from rateplot.paper.parts import Parts
 
-LAYERS = ["core", "numerics", "paper", "curves", "spec", "tables", "picture", "jobs", "checks", "api", "cli"]
+LAYERS = [
+    "core.arrays",
+    "core.errors",
+    "numerics",
+    "core",
+    "paper",
+    "curves",
+    "spec",
+    "tables",
+    "picture",
+    "jobs",
+    "checks",
+    "api",
+    "cli",
+]
 EXTENSIONS = ["data", "laws", "diversity", "mimo", "measured", "estimation", "constellations", "outage", "best_input"]
 EXTENSIONS += ["any_channel", "simulation"]
 ORDER = [*LAYERS, *(f"extensions.{name}" for name in EXTENSIONS)]

@@ -13,6 +13,7 @@ from scipy import special
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import InputError, did_you_mean, quoted
 from rateplot.core.hints import range_meant
+from rateplot.numerics.special import marcum_q, scaled_upper_gamma
 
 MAX_LENGTH = 500
 MAX_DEPTH = 30
@@ -30,6 +31,8 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "min": lambda *values: reduce(np.minimum, values),
     "max": lambda *values: reduce(np.maximum, values),
     "gamma": special.gamma,
+    "E1": special.exp1,
+    "marcum_q": lambda a, b: marcum_q(*np.atleast_1d(np.abs(a), np.abs(b))).reshape(np.broadcast(a, b).shape),
     "besseli": special.iv,
     "besselk": special.kv,
     "erf": special.erf,
@@ -38,8 +41,18 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "Qinv": lambda probability: -special.ndtri(probability),
 }
 _BY_LOWER_CASE = {name.lower(): name for name in _FUNCTIONS}
+_OF_TWO_VALUES = {
+    "besseli": "the order, and then the argument",
+    "besselk": "the order, and then the argument",
+    "marcum_q": "two values, a and b",
+}
+MEAN, GAIN_VARIABLE = "mean", "G"
+"""The operation that averages over the gain. It needs a law, so `curves/means.py` evaluates it."""
+UPPER_GAMMA = "upper gamma"
+_LARGEST_EXPONENT = 600.0
 OPERATIONS: dict[str, Callable[..., Any]] = {
     **_FUNCTIONS,
+    UPPER_GAMMA: lambda s, x: scaled_upper_gamma(s, x) * np.exp(-x),
     "+": np.add,
     "-": np.subtract,
     "*": np.multiply,
@@ -50,7 +63,7 @@ _LOG_BASES = {"log": math.e, "log2": 2, "log10": 10}
 _CONSTANTS = {"pi": math.pi}
 RESERVED = (*VARIABLES, "sqrt", "log", "exp", "min", "max", "optimal")
 """No param may have these names. Specs that use the other built-in names for their own params keep their meaning."""
-BUILT_IN_NAMES = (*RESERVED, *_FUNCTIONS, *_CONSTANTS)
+BUILT_IN_NAMES = (*RESERVED, *_FUNCTIONS, "middle", *_CONSTANTS)
 
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _PLAIN = re.compile(rf"[+-]?{_NUMBER}")
@@ -68,6 +81,10 @@ class Expression:
     def __call__(self, variables: Mapping[str, FloatArray]) -> FloatArray:
         with np.errstate(all="ignore"):
             return _evaluate(self.tree, variables)
+
+    def __str__(self) -> str:
+        """With the values of its params in place of their names."""
+        return _written(self.tree)
 
     @cached_property
     def terms(self) -> int:
@@ -108,9 +125,57 @@ def _evaluate(tree: Tree, variables: Mapping[str, FloatArray]) -> Any:
     if isinstance(tree, tuple) and tree[0] in _LOG_BASES and (small := _added_to_one(tree[1])) is not None:
         # log(1 + P) would lose six digits at -100 dB.
         return np.log1p(_evaluate(small, variables)) / math.log(_LOG_BASES[tree[0]])
+    if isinstance(tree, tuple) and tree[0] in "*/" and _has_a_tiny_factor(tree):
+        factor, exponent = _factored(tree, variables)
+        return factor * np.exp(exponent)
     if isinstance(tree, tuple):
         return OPERATIONS[tree[0]](*(_evaluate(operand, variables) for operand in tree[1:]))
     return variables[tree] if isinstance(tree, str) else tree
+
+
+def _has_a_tiny_factor(tree: Tree) -> bool:
+    """Whether it is a product with E1 or the incomplete gamma function, which fall as exp(-x)."""
+    if not isinstance(tree, tuple):
+        return False
+    return tree[0] in ("E1", UPPER_GAMMA) or (tree[0] in "*/^" and any(map(_has_a_tiny_factor, tree[1:])))
+
+
+def _factored(tree: Tree, variables: Mapping[str, FloatArray]) -> tuple[Any, Any]:
+    """A value as factor * exp(exponent). In exp(x) * E1(x) the exponents then cancel exactly, however large x is."""
+    match tree:
+        case ("exp", x):
+            return 1.0, _evaluate(x, variables)
+        case ("E1", x):
+            return _factored((UPPER_GAMMA, 0.0, x), variables)
+        case (name, s, x) if name == UPPER_GAMMA:
+            return scaled_upper_gamma(_evaluate(s, variables), x := _evaluate(x, variables)), -x
+        case ("^", base, float(power)):
+            factor, exponent = _factored(base, variables)
+            return np.power(factor, power), exponent * power
+        case ("*" | "/" as name, left, right):
+            (factor, exponent), (other, its) = _factored(left, variables), _factored(right, variables)
+            return OPERATIONS[name](factor, other), exponent + its if name == "*" else exponent - its
+    return _evaluate(tree, variables), 0.0
+
+
+def _written(tree: Tree, rank: int = 0) -> str:
+    """`rank` is how tightly its surroundings bind: 1 for a sum's right side, up to 4 for a power's base."""
+    match tree:
+        case float():
+            text, own = f"{tree:.12g}", 0 if tree < 0 else 4
+        case ("-", 0.0, operand):
+            text, own = f"-{_written(operand, 2)}", 0
+        case ("+" | "-" as sign, left, right):
+            text, own = f"{_written(left)} {sign} {_written(right, 1)}", 0
+        case ("*" | "/" as sign, left, right):
+            text, own = f"{_written(left, 1)} {sign} {_written(right, 2)}", 1
+        case ("^", base, exponent):
+            text, own = f"{_written(base, 4)}^{_written(exponent, 0 if isinstance(exponent, float) else 4)}", 3
+        case (name, *operands):
+            text, own = f"{name.replace(UPPER_GAMMA, 'gamma')}({', '.join(map(_written, operands))})", 4
+        case _:
+            text, own = str(tree), 4
+    return f"({text})" if own < rank else text
 
 
 def _added_to_one(tree: Tree) -> Tree | None:
@@ -141,6 +206,8 @@ class _Parser:
         tree = self.sum()
         if self.tokens[-1]:
             raise self.unexpected(self.tokens[-1])
+        if isinstance(tree, tuple) and all(isinstance(leaf, float) for leaf in _leaves(tree)):
+            return _finite(float(Expression(self.text, tree)({})), self.text)
         # Params may hold expressions, so that a short text can stand for a huge tree.
         if len(_leaves(tree)) > MAX_LENGTH // 4:
             raise InputError(f"this expression has more terms than the limit of {MAX_LENGTH // 4}")
@@ -150,7 +217,9 @@ class _Parser:
         return self.tokens.pop() if self.tokens[-1] in tokens else ""
 
     def apply(self, operation: str, *operands: Tree) -> Tree:
-        if all(isinstance(operand, float) for operand in operands):
+        is_constant = all(isinstance(operand, float) for operand in operands)
+        # A huge exp(x) is kept for the tiny E1(x) that it may be multiplied by.
+        if is_constant and not (operation in ("exp", "E1", UPPER_GAMMA) and operands[-1] > _LARGEST_EXPONENT):  # type: ignore[operator]
             with np.errstate(all="ignore"):
                 return _finite(float(OPERATIONS[operation](*operands)), self.text)
         tree = (operation, *operands)
@@ -200,6 +269,10 @@ class _Parser:
         return tree
 
     def call(self, function: str) -> Tree:
+        if function == "middle":
+            return self.closed(self.middle())
+        if function == MEAN:
+            return self.closed(self.mean())
         if function not in _FUNCTIONS:
             # A logarithm to another base is no typing error for one of ours.
             hint = "; did you mean 'log'?" if function == "ln" else f"; there are: {', '.join(_FUNCTIONS)}"
@@ -207,12 +280,29 @@ class _Parser:
         operands = [self.sum()]
         while self.take(","):
             operands.append(self.sum())
-        if function.startswith("bessel"):
+        if function == "gamma" and len(operands) == 2:
+            function = UPPER_GAMMA
+        elif function in _OF_TWO_VALUES:
             if len(operands) != 2:
-                raise InputError(f"{function} takes the order, and then the argument")
+                raise InputError(f"{function} takes {_OF_TWO_VALUES[function]}")
         elif (len(operands) > 1) != (function in ("min", "max")):
             raise InputError(f"{function} takes {'one value' if len(operands) > 1 else 'two or more values'}")
         return self.closed(self.apply(function, *operands))
+
+    def middle(self) -> Tree:
+        """Of a list with an even number of values, the later of the two."""
+        name = self.tokens.pop() if self.tokens[-1] in self.params else ""
+        listed = value if isinstance(value := self.params.get(name), list) else [value]
+        if not (listed and isinstance(middle := listed[len(listed) // 2], float)):
+            raise InputError("middle takes the name of a param that is a list of numbers")
+        return middle
+
+    def mean(self) -> Tree:
+        if GAIN_VARIABLE not in self.hints:
+            raise InputError("mean(...) stands only in a `formula`")
+        if GAIN_VARIABLE in self.params:
+            raise InputError("within mean(...), G is the gain; give the param G another name")
+        return operand if isinstance(operand := self.sum(), float) else (MEAN, operand)
 
     def name(self, name: str) -> Tree:
         if name in VARIABLES or (name in self.hints and name != "optimal" and name not in self.params):

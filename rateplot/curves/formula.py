@@ -1,17 +1,23 @@
 """A curve that is given by an expression."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from rateplot.core.arrays import BoolArray, FloatArray, IntArray, from_db
 from rateplot.core.errors import quoted
 from rateplot.core.expression import Expression
+from rateplot.core.records import Sourced
 from rateplot.core.results import Result
 from rateplot.core.setting import RangeError
+from rateplot.core.text import Reading, file_version
 from rateplot.core.tolerance import FINEST
+from rateplot.curves.means import with_means
 from rateplot.curves.points import EBN0, RATE, WIDEST_SNR_RANGE_DB, Rates
 from rateplot.numerics.roots import boundary
+from rateplot.paper.fading.base import Fading
 
 EBN0_VARIABLE = "EbN0"
 _ROUNDING = 1e-14
@@ -24,36 +30,59 @@ class Formula:
 
     value: float | Expression
     quantity: Result = RATE
+    fading: Fading | None = None
+    """The law that its means are taken over."""
     tolerance = FINEST
     snr_range = WIDEST_SNR_RANGE_DB
     is_slow = is_concave = can_jump = False
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return self.fading.files if isinstance(self.fading, Sourced) else ()
+
+    @property
+    def readings(self) -> tuple[Reading, ...]:
+        return self.fading.readings if isinstance(self.fading, Sourced) else ()
+
+    @property
+    def version(self) -> Hashable:
+        return tuple(map(file_version, self.files))
 
     @property
     def gives_a_rate(self) -> bool:
         return self.quantity in (RATE, EBN0)
 
     def __call__(self, snr_db: FloatArray, *, strict: bool = True) -> Rates:
-        power = from_db(snr_db)
+        power, error = from_db(snr_db), np.zeros(len(snr_db))
         if not isinstance(self.value, Expression):
             values = np.full(len(snr_db), self.value)
         elif self.value.uses(EBN0_VARIABLE):
             values = _rates_by_ebn0(self.value, power)
         else:
-            values = self._finite(self.value, snr_db)
+            values, error = self._finite(self.value, snr_db)
         if not self.gives_a_rate:
             nothing = np.full(len(snr_db), np.nan)
             return Rates(snr_db, nothing, nothing, {self.quantity.column: values})
-        bits = power / from_db(values) if self.quantity == EBN0 else np.maximum(values, 0.0)
-        return Rates(snr_db, bits, _ROUNDING * bits)
+        if self.quantity == EBN0:
+            bits = power / from_db(values)
+            return Rates(snr_db, bits, bits * (_ROUNDING + (from_db(error) - 1)))
+        bits = np.maximum(values, 0.0)
+        return Rates(snr_db, bits, _ROUNDING * bits + np.where(values + error > 0, error, 0.0))
 
-    def _finite(self, expression: Expression, snr_db: FloatArray) -> FloatArray:
-        values = expression({"P": from_db(snr_db)})
+    def _finite(self, expression: Expression, snr_db: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The values, and the error that their means leave."""
+        power = from_db(snr_db)
+        values, error = (
+            with_means(expression, self.fading, power)
+            if self.fading
+            else (expression({"P": power}), np.zeros(len(power)))
+        )
         if not (is_finite := np.isfinite(np.maximum(values, 0.0) if self.quantity == RATE else values)).all():
             raise RangeError(
                 f"formula = {quoted(expression.text)} has no finite value at SNR {snr_db[is_finite.argmin()]:.6g} dB; "
                 "narrow snr_db, or bound the expression with min or max"
             )
-        return values
+        return values, error
 
 
 def _rates_by_ebn0(rate: Expression, power: FloatArray) -> FloatArray:

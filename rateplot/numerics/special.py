@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import chndtr, factorial, gammaln, i0e, xlogy
+from scipy.special import chndtr, exp1, factorial, gamma, gammaincc, gammaln, i0e, xlogy
 
 from rateplot.core.arrays import FloatArray
 from rateplot.numerics.rice import rice_rule
@@ -16,6 +16,8 @@ _CERTAIN, _IMPOSSIBLE = 9.0, 35.0
 _SERIES_TERMS, _SERIES_REACH, _LARGEST_PRODUCT = 24, 2.0, 16.0
 """So many terms of the series for Marcum's Q give all digits while a^2 / 2, and that times b^2 / 2, are below these."""
 _STIRLING = 30.0
+_UNDERFLOWING, _FRACTION_TERMS, _LOWEST_ORDER = 200.0, 150, 200
+"""From this x on, the incomplete gamma function is a continued fraction of so many terms. Below -200, s gives NaN."""
 
 
 def exp_excess(x: FloatArray) -> FloatArray:
@@ -144,3 +146,22 @@ def log_poisson(k: FloatArray | float, mean: FloatArray | float) -> FloatArray:
     """
     with np.errstate(all="ignore"):
         return np.where(k > 0, _log_poisson_peak(k) - k * exp_excess(np.log(np.divide(mean, k))), np.negative(mean))
+
+
+def scaled_upper_gamma(s: FloatArray | float, x: FloatArray | float) -> FloatArray:
+    """exp(x) times the upper incomplete gamma function, for any real s and x >= 0. With s = 0 it is exp(x) E1(x)."""
+    s, x = np.broadcast_arrays(np.asarray(s, dtype=float), np.asarray(x, dtype=float))
+    is_far = (x > _UNDERFLOWING + 2 * np.abs(s)) | ((s < 0) & (x >= 1))
+    # Below 0, the order is raised by whole steps, and the recurrence leads back down.
+    steps = np.where(is_far, 0, np.ceil(np.maximum(-s, 0))).clip(max=_LOWEST_ORDER)
+    order = s + steps
+    near = np.exp(x) * np.where(order == 0, exp1(x), gammaincc(order, x) * gamma(order))
+    for step in range(int(np.nanmax(steps, initial=0))):
+        near = np.where(step < steps, (near - x ** (order - 1 - step)) / (order - 1 - step), near)
+    if not is_far.any():
+        return near
+    # Legendre's continued fraction, from its end.
+    tail = np.zeros(x.shape)
+    for k in range(_FRACTION_TERMS, 0, -1):
+        tail = k * (k - s) / (x + 2 * k + 1 - s - tail)
+    return np.where(is_far, np.where(np.isinf(x) & (s < 1), 0.0, x**s / (x + 1 - s - tail)), near)

@@ -63,6 +63,7 @@ class Curve:
     panel: str = field(default="", repr=False)
     recipe: Recipe | None = field(default=None, repr=False)
     """If its variable is a param."""
+    source: str = field(default="", repr=False)
 
     @property
     def scenario(self) -> Scenario:

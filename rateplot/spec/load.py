@@ -93,9 +93,10 @@ class _PanelReader:
         check_texts(page, dict(entries), node, scope)
         caption = page.title if letter and node.get("title") is not self.root.get("title") else ""
         scope.check_label(caption, node.under("title"))
-        scenarios = [curve.scenario for curve in curves if curve.is_a_scenario]
-        files = [self.path, *(file for each in scenarios for file in each.files), *(file for file, _, _ in data)]
-        readings = [*(reading for each in scenarios for reading in each.readings), *(each for _, _, each in data)]
+        # A formula's file that cannot be read is among the problems already.
+        subjects = [] if self.source.problems else [curve.subject for curve in curves]
+        files = [self.path, *(file for each in subjects for file in each.files), *(file for file, _, _ in data)]
+        readings = [*(reading for each in subjects for reading in each.readings), *(each for _, _, each in data)]
         series = tuple(each for _, found, _ in data for each in found)
         return Panel(page, curves, series, tuple(files), tuple(dict.fromkeys(readings)), caption)
 

@@ -93,7 +93,7 @@ def _words_in(node: Node) -> Iterator[str]:
     if isinstance(node.value, str):
         yield from re.findall(r"[A-Za-z_]\w*", node.value)
     for key, child in node.mapping.items():
-        is_text = word(key) in ("label", "title", "id", "text") and isinstance(child.value, str)
+        is_text = word(key) in ("label", "title", "id", "text", "source") and isinstance(child.value, str)
         if is_text:
             yield from re.findall(r"\{\{\s*(\w+)", str(child.value))
         elif word(key) not in ("param", "quantity") or not isinstance(child.value, str):

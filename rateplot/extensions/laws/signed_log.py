@@ -9,6 +9,7 @@ from scipy.special import gammaln, gammasgn, ive, kve, log_ndtr
 
 from rateplot.core.arrays import BoolArray, FloatArray
 from rateplot.core.expression import OPERATIONS, Expression, Tree
+from rateplot.numerics.special import scaled_upper_gamma
 
 _LARGE = 1e8
 """From here on, two terms of Hankel's expansion give a Bessel function, which SciPy soon gives up on."""
@@ -122,6 +123,9 @@ def _evaluate(tree: Tree, log_variables: Mapping[str, FloatArray]) -> SignedLog:
             return SignedLog.of(np.where(first.sign > 0, first.log, np.nan) * OPERATIONS[name](math.e))
         case "gamma":
             return SignedLog(gammasgn(values[0]), gammaln(values[0]))
+        case "E1" | "upper gamma":
+            order = values[0] if len(values) == 2 else 0.0
+            return SignedLog(1.0, np.log(scaled_upper_gamma(order, values[-1])) - values[-1])
         case "Q":
             return SignedLog(1.0, log_ndtr(-values[0]))
         case "erfc":

@@ -6,14 +6,16 @@ from typing import Annotated, Any, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from rateplot.core.errors import InputError, did_you_mean, quoted
-from rateplot.core.expression import Expression
+from rateplot.core.expression import GAIN_VARIABLE, MEAN, Expression
 from rateplot.core.fields import Choice, FieldError, Number, Reader, Truth, Varying, describe, word
-from rateplot.core.records import Record
+from rateplot.core.records import AnyKind, Record
 from rateplot.core.results import declared, declared_columns, result_named
 from rateplot.core.tolerance import FINEST, Tolerance
 from rateplot.core.view import PLACES
 from rateplot.curves.formula import EBN0_VARIABLE, Formula
+from rateplot.curves.means import subtrees, uses_a_bare_gain
 from rateplot.curves.points import RATE, RATE_ERROR, SNR
+from rateplot.paper.fading.base import Fading
 from rateplot.paper.parts import Parts
 from rateplot.spec.keys.appearance import Axes, Inset, Note, Quantity, Size, Style, Text
 from rateplot.spec.keys.sweeps import ParamSweep, Snrs
@@ -74,6 +76,7 @@ class _Entry(SnrOnly):
         Field(alias="for", description="{name: [values]}, or a list of {name: value, ...}: one curve for each."),
     ] = None
     style: Annotated[Style, Field(default_factory=Style, description="Colour, line and marker.")]
+    source: Annotated[Text, Field(description="Where it is derived; `rateplot explain` prints this.")] = ""
 
 
 class CurveEntry(_Entry, Parts):
@@ -87,15 +90,16 @@ class FormulaEntry(_Entry):
 
     formula: Annotated[
         Varying,
-        Number(varies=True, variables=("P", EBN0_VARIABLE)),
+        Number(varies=True, variables=("P", EBN0_VARIABLE, GAIN_VARIABLE)),
         Field(description="Its value, from the params and P; or the rate in bits from EbN0."),
     ]
     quantity: Annotated[str, Quantity(), Field(description="The column that it gives.")] = RATE.column
+    fading: Annotated[Fading | None, AnyKind(Fading), Field(description="The law of G within mean(...).")] = None
 
     @property
     def subject(self) -> Formula:
         column = word(self.quantity).replace("-", "_")
-        return Formula(self.formula, declared(column) or result_named(column))
+        return Formula(self.formula, declared(column) or result_named(column), self.fading)
 
     @model_validator(mode="after")
     def _gives_a_column(self) -> Self:
@@ -104,12 +108,21 @@ class FormulaEntry(_Entry):
             choices = [name for name in declared_columns() if name not in (SNR.column, RATE_ERROR.column)]
             hint = did_you_mean(result.column, choices, listing="choose from")
             raise FieldError(f"a formula cannot give {quoted(self.quantity)}{hint}", "quantity")
+        tree = self.formula.tree if isinstance(self.formula, Expression) else self.formula
+        if uses_a_bare_gain(tree):
+            raise FieldError("the gain G stands only within mean(...), as in mean(log2(1 + G * P))", "formula")
+        if any(subtrees(tree, MEAN)) and not self.fading:
+            raise FieldError(
+                "mean(...) needs a law: give this curve its own `fading`, as in `fading: rayleigh`", "formula"
+            )
+        if self.fading and not any(subtrees(tree, MEAN)):
+            raise FieldError("a formula takes a `fading` only for mean(...), and this one has no mean", "fading")
         if not isinstance(self.formula, Expression):
             return self
         if self.formula.uses("P_hat"):
             raise FieldError("a formula has no policy, and so no P_hat", "formula")
-        if self.formula.uses(EBN0_VARIABLE) and (self.formula.uses("P") or result != RATE):
-            raise FieldError("a formula of EbN0 gives the rate, and cannot use P as well", "formula")
+        if self.formula.uses(EBN0_VARIABLE) and (self.formula.uses("P") or self.fading or result != RATE):
+            raise FieldError("a formula of EbN0 gives the rate, and cannot use P or a mean as well", "formula")
         return self
 
 

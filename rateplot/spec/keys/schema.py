@@ -23,7 +23,9 @@ def json_schema() -> Schema:
     page, curve, data = definitions.pop("Page"), {"$ref": "#/$defs/CurveEntry"}, {"$ref": "#/$defs/DataEntry"}
     # A curve's required keys may come from `defaults`.
     del definitions["CurveEntry"]["required"]
-    definitions["CurveEntry"]["properties"] |= definitions.pop("FormulaEntry")["properties"]
+    definitions["CurveEntry"]["properties"] = (
+        definitions.pop("FormulaEntry")["properties"] | definitions["CurveEntry"]["properties"]
+    )
     one_data, nothing = [{"type": "string"}, data], {"type": "null"}
     shapes: Schema = {
         "title": {"type": [*_SCALAR, "null"]},
@@ -57,7 +59,7 @@ def _as_people_type_it(schema: Any) -> Any:
         return schema
     schema = {key: _as_people_type_it(value) for key, value in schema.items()}
     if schema.get("additionalProperties") is False:
-        for key in schema["properties"].keys() & {"id", "label", "file", "text", "curve", "reference"}:
+        for key in schema["properties"].keys() & {"id", "label", "file", "text", "curve", "reference", "source"}:
             schema["properties"][key] = {
                 "type": [*_SCALAR, "null"],
                 "description": schema["properties"][key]["description"],

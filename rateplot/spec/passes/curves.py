@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 
 from rateplot.core.arrays import FloatArray, from_db
-from rateplot.core.errors import InputError
+from rateplot.core.errors import ComputationError, InputError
 from rateplot.core.expression import Expression
 from rateplot.core.records import KeyPath
-from rateplot.core.setting import RangeError, Setting
+from rateplot.core.setting import Setting
 from rateplot.curves.formula import Formula
 from rateplot.curves.scenario import Scenario
 from rateplot.spec.figure import Curve
@@ -61,7 +61,9 @@ def _curve(written: Written, label: str, page: Page, panel: Node, letter: str) -
     _try_the_expressions(written, snr_db)
     recipe = Recipe(node, snr_node, scope) if page.sweep and snr_node else None
     place, simulation = scope.source.where(node.place), _simulation(keys, page)
-    return Curve(name, label, subject, snr_db, variable, keys.style, member, simulation, place, letter, recipe)
+    return Curve(
+        name, label, subject, snr_db, variable, keys.style, member, simulation, place, letter, recipe, keys.source
+    )
 
 
 def _simulation(keys: CurveEntry | FormulaEntry, page: Page) -> Simulation | None:
@@ -84,13 +86,15 @@ def _try_the_expressions(written: Written, snr_db: Sweep | tuple[float, ...]) ->
     for path, evaluate in _expressions(written.subject, grid):
         try:
             evaluate()
-        except RangeError as error:
+        except (InputError, ComputationError) as error:
             written.scope.source.note(written.node.find(path).place, str(error), written.id)
 
 
 def _expressions(subject: Scenario | Formula, snr_db: FloatArray) -> Iterator[tuple[KeyPath, Callable[[], object]]]:
     if isinstance(subject, Formula):
-        yield ("formula",), partial(subject, snr_db)
+        # A mean takes longer, so it is tried at fewer SNRs.
+        tried = np.append(snr_db[:: 1 + len(snr_db) // 10], snr_db[-1]) if subject.fading else snr_db
+        yield ("formula",), partial(subject, tried)
         return
     setting = Setting(from_db(snr_db))
     for part, key, value in subject.numbers():

@@ -245,7 +245,7 @@ class _Builder:
         )
 
     def is_the_rest_of_a_text(self, key_before: Node, key: Node, node: Node) -> bool:
-        if node.value is not None or word(key_before.value) not in ("label", "title", "text", "id"):
+        if node.value is not None or word(key_before.value) not in ("label", "title", "text", "id", "source"):
             return False
         line = self.source.text.split("\n", key.place.line + 1)[key.place.line]
         return not line[key.place.column + key.place.length :].lstrip().startswith(":")
