@@ -14,11 +14,39 @@ axes:
   x: {range: [-2, 14]}
   y: {range: [0, 3]}
 curves:
-  - {id: no-fading, label: No fading, fading: none, csir: full, rate: capacity}  # [ours]
-  - {id: full-csir, label: Full CSIR, csir: full, rate: capacity}
-  - {id: mi, label: '$I(X;Y)$, Gauss', rate: mi}
-  - {id: flash, label: '$I(X;Y)$, flash', rate: mi, input: {kind: flash, duty: duty}}
-  - {id: rgmi, label: rGMI, rate: rgmi}
-  - {id: gmi-k1, label: 'GMI, $K=1$', rate: gmi}
-  - {id: gmi-k2, label: 'GMI, $K=2$', rate: {kind: gmi-k2, threshold: P^exponent + offset}}
-  - {id: gmi-kinf, label: 'GMI, $K=\infty$', rate: gmi-kinf}
+  - id: no-fading  # [ours]
+    label: No fading
+    fading: none
+    csir: full
+    rate: capacity
+    source: Kramer (2023), Sec. II-H, (36)
+  - id: full-csir
+    label: Full CSIR
+    csir: full
+    rate: capacity
+    source: Kramer (2023), Sec. III-C, (73)
+  - id: mi
+    label: '$I(X;Y)$, Gauss'
+    rate: mi
+    source: Kramer (2023), Sec. III-C, (75)-(77)
+  - id: flash
+    label: '$I(X;Y)$, flash'
+    rate: mi
+    input: {kind: flash, duty: duty}
+    source: Kramer (2023), Sec. III-C, (39)
+  - id: rgmi
+    label: rGMI
+    rate: rgmi
+    source: Kramer (2023), Sec. III-C, (69)
+  - id: gmi-k1
+    label: 'GMI, $K=1$'
+    rate: gmi
+    source: Kramer (2023), Sec. III-C, (78)
+  - id: gmi-k2
+    label: 'GMI, $K=2$'
+    rate: {kind: gmi-k2, threshold: P^exponent + offset}
+    source: Kramer (2023), Sec. III-C, (80)
+  - id: gmi-kinf
+    label: 'GMI, $K=\infty$'
+    rate: gmi-kinf
+    source: Kramer (2023), Sec. III-C, (70)

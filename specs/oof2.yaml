@@ -19,10 +19,35 @@ axes:
   y: {range: [0, 3.5]}
 inset: {x: [-4.3, -3.1], y: [0, 0.2]}
 curves:
-  - {id: no-fading, label: No fading, fading: none, csit: none}
-  - {id: no-csit, label: No CSIT, csit: none}
-  - {id: full-csit, label: Full CSIT, csit: full}
-  - {id: best-csir, label: 'Best CSIR, $\epsilon={{eps}}$', csir: effective}
-  - {id: mi, label: '$I(A;Y\,|\,H)$', rate: mi, power: {kind: levels, ratios: [low, high]}}
-  - {id: rgmi, label: rGMI, rate: rgmi, power: {kind: levels, ratios: [low, high]}}
-  - {id: gmi-k1, label: 'GMI, $K=1$', rate: gmi, power: optimal}
+  - id: no-fading
+    label: No fading
+    fading: none
+    csit: none
+    source: Kramer (2023), Sec. II-H, (36)
+  - id: no-csit
+    label: No CSIT
+    csit: none
+    source: Kramer (2023), Sec. VII-A, (73)
+  - id: full-csit
+    label: Full CSIT
+    csit: full
+    source: Kramer (2023), Sec. VII-A, (247)
+  - id: best-csir
+    label: 'Best CSIR, $\epsilon={{eps}}$'
+    csir: effective
+    source: Kramer (2023), Sec. VII-B, (249), (250)
+  - id: mi
+    label: '$I(A;Y\,|\,H)$'
+    rate: mi
+    power: {kind: levels, ratios: [low, high]}
+    source: Kramer (2023), Sec. VII-B, (190)
+  - id: rgmi
+    label: rGMI
+    rate: rgmi
+    power: {kind: levels, ratios: [low, high]}
+    source: Kramer (2023), Sec. VII-B, (139)
+  - id: gmi-k1
+    label: 'GMI, $K=1$'
+    rate: gmi
+    power: optimal
+    source: Kramer (2023), Sec. VII-B, (195), (254)

@@ -17,10 +17,37 @@ axes:
   x: {range: [-6, 14]}
   y: {range: [0, 3.5]}
 curves:
-  - {id: no-fading, label: No fading, fading: none, csir: full, csit: none, power: optimal, rate: capacity}
-  - {id: full-csir, label: Full CSIR, csir: full, power: optimal, rate: capacity}  # [ours]
-  - {id: mi, label: '$I(A;Y)$', rate: mi}
-  - {id: rgmi, label: rGMI, rate: rgmi}
-  - {id: gmi-k1, label: 'GMI, $K=1$', rate: gmi}
-  - {id: gmi-k2, label: 'GMI, $K=2$', rate: {kind: gmi-k2, threshold: P^exponent + offset}}
-  - {id: gmi-kinf, label: 'GMI, $K=\infty$', rate: gmi-kinf}
+  - id: no-fading
+    label: No fading
+    fading: none
+    csir: full
+    csit: none
+    power: optimal
+    rate: capacity
+    source: Kramer (2023), Sec. II-H, (36)
+  - id: full-csir  # [ours]
+    label: Full CSIR
+    csir: full
+    power: optimal
+    rate: capacity
+    source: Kramer (2023), Sec. VII-A, (247)
+  - id: mi
+    label: '$I(A;Y)$'
+    rate: mi
+    source: Kramer (2023), Sec. VII-C, (138)
+  - id: rgmi
+    label: rGMI
+    rate: rgmi
+    source: Kramer (2023), Sec. VII-C, (139)
+  - id: gmi-k1
+    label: 'GMI, $K=1$'
+    rate: gmi
+    source: Kramer (2023), Sec. VII-C, (258)
+  - id: gmi-k2
+    label: 'GMI, $K=2$'
+    rate: {kind: gmi-k2, threshold: P^exponent + offset}
+    source: Kramer (2023), Sec. VII-C, (259)
+  - id: gmi-kinf
+    label: 'GMI, $K=\infty$'
+    rate: gmi-kinf
+    source: Kramer (2023), Sec. VII-C, (70)

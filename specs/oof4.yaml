@@ -23,7 +23,24 @@ curves:
     csir: effective
     csit: {kind: quantized, step: 1, error: eps}
     rate: capacity
-  - {id: mi, label: '$I(X;Y\,|\,S_R)$', rate: mi, power: best-csir}
-  - {id: gmi-k2, label: 'GMI, $K=2$', rate: {kind: gmi-k2, threshold: P^exponent}, power: best-csir}
-  - {id: gmi-k1, label: 'GMI, $K=1$', rate: gmi, power: optimal}
-  - {id: c-waterfill, label: 'GMI, c-waterfill', rate: gmi, power: waterfilling}
+    source: Kramer (2023), Sec. VII-B, (249)
+  - id: mi
+    label: '$I(X;Y\,|\,S_R)$'
+    rate: mi
+    power: best-csir
+    source: Kramer (2023), Sec. VII-D, (230), (250)
+  - id: gmi-k2
+    label: 'GMI, $K=2$'
+    rate: {kind: gmi-k2, threshold: P^exponent}
+    power: best-csir
+    source: Kramer (2023), Sec. VII-D, (265)
+  - id: gmi-k1
+    label: 'GMI, $K=1$'
+    rate: gmi
+    power: optimal
+    source: Kramer (2023), Sec. VII-D, (263), (245)
+  - id: c-waterfill
+    label: 'GMI, c-waterfill'
+    rate: gmi
+    power: waterfilling
+    source: Kramer (2023), Sec. VII-D, (263), (181)

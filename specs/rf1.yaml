@@ -12,10 +12,19 @@ axes:
   x: {range: [-8, 6]}
   y: {range: [0, 3]}
 curves:
-  - {id: no-fading, label: No fading, fading: none}  # [ours]
-  - {id: no-csit, label: No CSIT}
-  - {id: full-csit, label: Full CSIT, csit: full}
+  - id: no-fading  # [ours]
+    label: No fading
+    fading: none
+    source: Kramer (2023), Sec. II-H, (36)
+  - id: no-csit
+    label: No CSIT
+    source: Kramer (2023), Sec. VIII-B, (269)
+  - id: full-csit
+    label: Full CSIT
+    csit: full
+    source: Kramer (2023), Sec. VIII-B, (270)
   - id: delta-{{delta}}
     for: {delta: delta}
     label: '$\Delta={{delta}}$'
     csit: {kind: quantized, step: delta}
+    source: Kramer (2023), Sec. VIII-B, (178), (183), (184)

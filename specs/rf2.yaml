@@ -13,9 +13,15 @@ axes:
   x: {range: [-8, 4]}
   y: {range: [0, 2]}
 curves:
-  - {id: no-csit, label: No CSIT}
-  - {id: full-csit, label: Full CSIT, csit: full}
+  - id: no-csit
+    label: No CSIT
+    source: Kramer (2023), Sec. VIII-B, (269)
+  - id: full-csit
+    label: Full CSIT
+    csit: full
+    source: Kramer (2023), Sec. VIII-B, (270)
   - id: eps-{{eps}}
     for: {eps: eps}
     label: '$\epsilon={{eps}}$'
     csit: {kind: quantized, step: delta, error: eps}
+    source: Kramer (2023), Sec. VIII-C, (277)

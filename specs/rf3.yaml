@@ -17,7 +17,18 @@ axes:
   x: {range: [-6, 4]}
   y: {range: [0, 2]}
 curves:
-  - {id: no-csit, label: No CSIT, csit: none}
-  - {id: 'best-{{e}}', for: {e: [0]}, label: 'Best CSIR, $\epsilon={{e}}$'}  # [ours]
-  - {id: 'best-{{e}}', for: {e: eps}, label: 'Best CSIR, $\epsilon={{e}}$'}
-  - {id: 'gmi-{{e}}', for: {e: eps}, label: 'GMI, $\epsilon={{e}}$', csir: full, rate: gmi, power: optimal}
+  - id: no-csit
+    label: No CSIT
+    csit: none
+    source: Kramer (2023), Sec. VIII-B, (269)
+  - id: best-{{e}}
+    for: {e: [0, eps]}  # the 0 is [ours]
+    label: 'Best CSIR, $\epsilon={{e}}$'
+    source: Kramer (2023), Sec. VIII-C, (277)
+  - id: gmi-{{e}}
+    for: {e: eps}
+    label: 'GMI, $\epsilon={{e}}$'
+    csir: full
+    rate: gmi
+    power: optimal
+    source: Kramer (2023), Sec. VIII-C, (285)

@@ -13,18 +13,36 @@ axes:
   x: {range: [-4, 16]}
   y: {range: [0, 6]}
 curves:
-  - {id: full-csir, label: Full CSIR, csir: full, rate: capacity}
-  - {id: tcp, label: 'TCP, GMI, $K=1$', power: {kind: tcp, threshold: optimal}}
-  - {id: tmf, label: 'TMF, GMI, $K=1$', power: {kind: tmf, threshold: optimal}}
-  - {id: tci, label: 'TCI, GMI, $K=1$', power: {kind: tci, threshold: optimal}}
-  - {id: tmmse, label: 'TMMSE, GMI, $K=1$', power: {kind: tmmse, threshold: 0, beta: optimal}}
+  - id: full-csir
+    label: Full CSIR
+    csir: full
+    rate: capacity
+    source: Kramer (2023), Sec. VIII-B, (270)
+  - id: tcp
+    label: 'TCP, GMI, $K=1$'
+    power: {kind: tcp, threshold: optimal}
+    source: Kramer (2023), Sec. VIII-D, (289), (291)
+  - id: tmf
+    label: 'TMF, GMI, $K=1$'
+    power: {kind: tmf, threshold: optimal}
+    source: Kramer (2023), Sec. VIII-D, (289), (292)
+  - id: tci
+    label: 'TCI, GMI, $K=1$'
+    power: {kind: tci, threshold: optimal}
+    source: Kramer (2023), Sec. VIII-D, (293)
+  - id: tmmse
+    label: 'TMMSE, GMI, $K=1$'
+    power: {kind: tmmse, threshold: 0, beta: optimal}
+    source: Kramer (2023), Sec. VIII-D, (312)-(314)
   - id: tci-mi
     label: 'TCI, $I(A;Y)$'
     snr_db: {from: 0, to: 32}  # [ours] a design for high SNR, so it starts at 0 dB
     power: {kind: tci, threshold: P^-decay}
     rate: mi
+    source: Kramer (2023), Sec. VIII-D, (138)
   - id: tci-k2
     label: 'TCI, GMI, $K=2$'
     snr_db: {from: 0, to: 32}  # [ours]
     power: {kind: tci, threshold: P^-decay}
     rate: {kind: gmi-k2, threshold: P^growth}
+    source: Kramer (2023), Sec. VIII-D, (295), (296)

@@ -17,14 +17,40 @@ axes:
   x: {range: [-4, 2]}
   y: {range: [1.0e-7, 1], scale: log}
 curves:
-  - {id: full-csir, label: Full CSIR, csir: full, power: optimal, rate: capacity}
-  - {id: tcp, label: 'TCP, GMI, $K=1$', power: {kind: tcp, threshold: optimal}}
-  - {id: tmf, label: 'TMF, GMI, $K=1$', power: {kind: tmf, threshold: optimal}}
-  - {id: tci, label: 'TCI, GMI, $K=1$', power: {kind: tci, threshold: optimal}}
-  - {id: tmmse, label: 'TMMSE, GMI, $K=1$', power: {kind: tmmse, threshold: 0, beta: optimal}}
+  - id: full-csir
+    label: Full CSIR
+    csir: full
+    power: optimal
+    rate: capacity
+    source: Kramer (2023), Sec. VIII-B, (270)
+  - id: tcp
+    label: 'TCP, GMI, $K=1$'
+    power: {kind: tcp, threshold: optimal}
+    source: Kramer (2023), Sec. VIII-D, (289)
+  - id: tmf
+    label: 'TMF, GMI, $K=1$'
+    power: {kind: tmf, threshold: optimal}
+    source: Kramer (2023), Sec. VIII-D, (289), (292)
+  - id: tci
+    label: 'TCI, GMI, $K=1$'
+    power: {kind: tci, threshold: optimal}
+    source: Kramer (2023), Sec. VIII-D, (293)
+  - id: tmmse
+    label: 'TMMSE, GMI, $K=1$'
+    power: {kind: tmmse, threshold: 0, beta: optimal}
+    source: Kramer (2023), Sec. VIII-D, (312)-(314)
   - id: tci-mi
     label: 'TCI, $I(A;Y)$'
     snr_db: &below_c {from: -80, to: 10 * log(0.99 * c) / log(10)}
     rate: mi
-  - {id: tci-rgmi, label: 'TCI, rGMI', snr_db: *below_c, rate: rgmi}
-  - {id: tci-k2, label: 'TCI, GMI, $K=2$', snr_db: *below_c, rate: {kind: gmi-k2, threshold: P_hat}}
+    source: Kramer (2023), Sec. VIII-D, (138), (299)
+  - id: tci-rgmi
+    label: 'TCI, rGMI'
+    snr_db: *below_c
+    rate: rgmi
+    source: Kramer (2023), Sec. VIII-D, (139), (299)
+  - id: tci-k2
+    label: 'TCI, GMI, $K=2$'
+    snr_db: *below_c
+    rate: {kind: gmi-k2, threshold: P_hat}
+    source: Kramer (2023), Sec. VIII-D, (295), (299)

@@ -13,8 +13,24 @@ axes:
   x: {range: [-8, 14]}
   y: {range: [0, 5]}
 curves:
-  - {id: full-csir, label: Full CSIR, csir: full, rate: capacity}
-  - {id: tcp, label: 'TCP, GMI', power: {kind: tcp, threshold: t}}
-  - {id: tmf, label: 'TMF, GMI', power: {kind: tmf, threshold: t}}
-  - {id: tci, label: 'TCI, GMI', power: {kind: tci, threshold: t}}
-  - {id: tmmse, label: 'TMMSE, GMI', power: {kind: tmmse, threshold: t, beta: beta}}
+  - id: full-csir
+    label: Full CSIR
+    csir: full
+    rate: capacity
+    source: Kramer (2023), Sec. VIII-B, (270)
+  - id: tcp
+    label: 'TCP, GMI'
+    power: {kind: tcp, threshold: t}
+    source: Kramer (2023), Sec. VIII-D, (304)
+  - id: tmf
+    label: 'TMF, GMI'
+    power: {kind: tmf, threshold: t}
+    source: Kramer (2023), Sec. VIII-D, (305)
+  - id: tci
+    label: 'TCI, GMI'
+    power: {kind: tci, threshold: t}
+    source: Kramer (2023), Sec. VIII-D, (306)
+  - id: tmmse
+    label: 'TMMSE, GMI'
+    power: {kind: tmmse, threshold: t, beta: beta}
+    source: Kramer (2023), Sec. VIII-D, (315)-(317)

@@ -17,6 +17,19 @@ axes:
   y: {range: [0, 4]}
 inset: {x: [4.7, 5.3], y: [1.26, 1.34]}
 curves:
-  - {id: full-csir, label: Full CSIR, csir: full, csit: full, rate: capacity}
-  - {id: 'q-{{eps}}', for: {eps: eps}, label: 'q-waterfill, $\epsilon={{eps}}$', power: optimal}
-  - {id: 'c-{{eps}}', for: {eps: eps}, label: 'c-waterfill, $\epsilon={{eps}}$', power: waterfilling}
+  - id: full-csir
+    label: Full CSIR
+    csir: full
+    csit: full
+    rate: capacity
+    source: Kramer (2023), Sec. VIII-B, (270)
+  - id: q-{{eps}}
+    for: {eps: eps}
+    label: 'q-waterfill, $\epsilon={{eps}}$'
+    power: optimal
+    source: Kramer (2023), Sec. VIII-E, (319), (245)
+  - id: c-{{eps}}
+    for: {eps: eps}
+    label: 'c-waterfill, $\epsilon={{eps}}$'
+    power: waterfilling
+    source: Kramer (2023), Sec. VIII-E, (319), (181)

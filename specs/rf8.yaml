@@ -13,10 +13,16 @@ axes:
   x: {range: [-6, 2]}
   y: {range: [0, 1.5]}
 curves:
-  - {id: no-csit, label: No CSIT}
-  - {id: full-csit, label: Full CSIT, csit: full}
+  - id: no-csit
+    label: No CSIT
+    source: Kramer (2023), Sec. VIII-B, (269)
+  - id: full-csit
+    label: Full CSIT
+    csit: full
+    source: Kramer (2023), Sec. VIII-B, (270)
   - id: l-{{L}}
     for: {L: L}
     label: '$L={{L}}$'
     csit: {kind: quantized, step: delta}
     block: {length: L, delay: L - 1}
+    source: Kramer (2023), Sec. IX-G, (365)

@@ -15,8 +15,13 @@ axes:
   y: {range: [0, 1.2]}
 inset: {x: [-1.85, -1.5], y: [0, 0.1]}
 curves:
-  - {id: no-csit, label: No CSIT}
-  - {id: full-csit, label: Full CSIT, csit: full}
+  - id: no-csit
+    label: No CSIT
+    source: Kramer (2023), Sec. VIII-B, (269)
+  - id: full-csit
+    label: Full CSIT
+    csit: full
+    source: Kramer (2023), Sec. VIII-B, (270)
   - id: l-{{L}}
     for: {L: L}
     label: '$L={{L}}$'
@@ -24,3 +29,4 @@ curves:
     power: {kind: pilot, pilot: pilot}
     block: {length: L}
     rate: mi
+    source: Kramer (2023), Sec. IX-G, (366)

@@ -17,6 +17,7 @@ from click.testing import CliRunner
 
 import rateplot
 from rateplot.cli import cli
+from rateplot.curves.explain.words import explanation_of
 from rateplot.extensions.simulation.check import simulate
 from rateplot.picture.interactive import figure_of
 from rateplot.picture.render import render, scene_of
@@ -72,6 +73,18 @@ def drawing(name):
 @cache
 def example(name):
     return tables_of(read_figure(ROOT / "docs" / "examples" / f"{name}.yaml", {}))
+
+
+def typed_in(scenario, point):
+    """The rate that `explain` gives a formula for, as a `formula` curve at one point; None if it gives none."""
+    told = explanation_of(scenario.plan)
+    if not told.formula:
+        return None
+    params = {symbol: float(point.parameters[column][0]) for symbol, column in told.columns.items()} | told.params
+    has_a_mean = any("mean(" in text for text in (told.formula, *told.params.values()))
+    curve = {"id": "a", "formula": told.formula, "fading": scenario.fading if has_a_mean else None}
+    spec = {"params": params, "snr_db": point.snr_db, "curves": [{key: x for key, x in curve.items() if x}]}
+    return rateplot.load_spec(spec).compute()["a"].rate_bits[0]
 
 
 def run(*arguments, status=0):

@@ -1,4 +1,4 @@
-"""The commands that answer without a picture: rate and wideband."""
+"""The commands that answer without a picture: explain, rate and wideband."""
 
 from functools import partial
 
@@ -114,4 +114,32 @@ def wideband(
         click.echo(wideband_table(found))
 
 
-COMMANDS: list[click.Command] = [rate, wideband]
+@click.command()
+@click.argument("target", required=False, shell_complete=complete_target)
+@curve_option
+@set_option
+@tolerance_option
+@part_options
+@json_option
+def explain(
+    target: str | None,
+    ids: tuple[str, ...],
+    params: dict[str, str],
+    tolerance: float | None,
+    as_json: bool,
+    **parts: str | None,
+) -> None:
+    """Say what each curve is, and which equation gives it.
+
+    TARGET is a figure's name or a spec file; or else describe a scenario by options. No rate is computed.
+    """
+    from rateplot.tables.explain import explained_fields, explained_text
+
+    figure, curves = curves_asked_for(target, params, ids, tolerance, parts)
+    if as_json:
+        print_json(explained_fields(figure, curves))
+    else:
+        click.echo(explained_text(figure, curves))
+
+
+COMMANDS: list[click.Command] = [explain, rate, wideband]

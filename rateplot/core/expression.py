@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from typing import Any, TypeAlias
@@ -90,8 +90,21 @@ class Expression:
     def terms(self) -> int:
         return len(_leaves(self.tree))
 
+    @cached_property
+    def has_a_mean(self) -> bool:
+        return any(subtrees(self.tree, MEAN))
+
     def uses(self, variable: str) -> bool:
         return variable in _leaves(self.tree)
+
+
+def subtrees(tree: Tree, *operations: str) -> Iterator[tuple[Tree, ...]]:
+    """The operands of each use of these operations."""
+    if isinstance(tree, tuple):
+        if tree[0] in operations:
+            yield tree[1:]
+        for operand in tree[1:]:
+            yield from subtrees(operand, *operations)
 
 
 def parse(text: str, params: Mapping[str, object] | None = None, hints: Sequence[str] = ("P",)) -> float | Expression:

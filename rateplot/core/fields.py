@@ -14,7 +14,7 @@ from pydantic import ValidationInfo
 from pydantic_core import core_schema
 
 from rateplot.core.errors import Code, InputError, Problem, did_you_mean, error_of, in_full, quoted
-from rateplot.core.expression import Expression, parse
+from rateplot.core.expression import GAIN_VARIABLE, Expression, parse
 
 OPTIMAL: Final = "optimal"
 
@@ -84,6 +84,8 @@ class Number(Reader):
         if isinstance(value, Expression):
             if self.whole or not (self.varies or self.design):
                 raise InputError("this number cannot depend on the power P")
+            if GAIN_VARIABLE not in self.variables and (value.has_a_mean or value.uses(GAIN_VARIABLE)):
+                raise InputError("mean(...) stands only in a `formula`")
             return value
         if not isinstance(value, numbers.Real):
             name = info.field_name if info else "x"

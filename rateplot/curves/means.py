@@ -1,12 +1,12 @@
 """mean(...) in a formula: the average over a fading law's gain G, with its error."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.core.expression import GAIN_VARIABLE, MEAN, Expression, Tree
+from rateplot.core.expression import GAIN_VARIABLE, MEAN, Expression, Tree, subtrees
 from rateplot.core.setting import failure
 from rateplot.numerics.quadrature import FINEST_REFINEMENT
 from rateplot.paper.fading.base import Fading
@@ -18,15 +18,6 @@ _BISECTIONS = 50
 _ROWS_AT_ONCE = 200
 
 Variables = Mapping[str, FloatArray]
-
-
-def subtrees(tree: Tree, *operations: str) -> Iterator[tuple[Tree, ...]]:
-    """The operands of each use of these operations."""
-    if isinstance(tree, tuple):
-        if tree[0] in operations:
-            yield tree[1:]
-        for operand in tree[1:]:
-            yield from subtrees(operand, *operations)
 
 
 def uses_a_bare_gain(tree: Tree) -> bool:

@@ -9,6 +9,8 @@ from rateplot.paper.plan import Plan
 
 
 class Quadrature(Method):
+    """Means and integrals by quadrature rules, which are refined until two agree."""
+
     def __init__(self, model: Model) -> None:
         self.model = model
 

@@ -17,6 +17,7 @@ from rateplot.curves.advice import all_warnings_about
 from rateplot.curves.answers.inverse import at_bits, at_ebn0, at_snr
 from rateplot.curves.answers.wideband import Wideband, wideband
 from rateplot.curves.evaluate import Evaluator
+from rateplot.curves.explain.words import as_paragraphs, explanation_of
 from rateplot.curves.points import Rates
 from rateplot.paper.parts import Parts
 from rateplot.paper.plan import Plan, plan_for
@@ -224,6 +225,21 @@ class Scenario(Parts):
         found = wideband(Evaluator(self.with_tolerance(tolerance).plan))
         warn(found.warnings)
         return found
+
+    def explain(self) -> str:
+        """What this scenario computes, as `rateplot explain` says it. No rate is computed.
+
+        Returns
+        -------
+        str
+            The channel, who knows what, the policy, the rate's formula, the method, and where the paper derives it.
+
+        Examples
+        --------
+        >>> "exp(1 / P) * E1(1 / P) / log(2)" in Scenario(fading="rayleigh", csir="full", rate="capacity").explain()
+        True
+        """
+        return as_paragraphs([("", explanation_of(self.plan).rows())])
 
     def with_tolerance(self, tolerance: float | None) -> Self:
         """This scenario, to be computed to another relative error.

@@ -9,9 +9,9 @@ from rateplot.core.records import Record
 
 
 class Block(Record):
-    """The fading stays the same for `length` symbols, and the CSIT arrives after `delay` of them.
+    """H stays the same for a block of `length` symbols. Any CSIT arrives after `delay` of them.
 
-    See Kramer (2023), Secs. IX-D and IX-F, and (350).
+    Kramer (2023), Sec. IX-D and (350).
     """
 
     length: Annotated[int, Number(1, 1e6, whole=True), Field(description="L, in symbols.")]

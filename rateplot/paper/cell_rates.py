@@ -31,12 +31,15 @@ def _energy_axis(part: Any, where: RangeContext) -> Axis:
 
 
 class TwoCellGmi(Rate):
-    """The GMI of a receiver that ignores |Y|^2 below a threshold, and above it takes the channel to be on.
+    """The GMI with K = 2: the rate of a receiver that ignores an output if |Y|^2 is below the `threshold`, and else
+    takes the channel to be on, with F = h. It is the mean of log(1 + h^2) + |Y|^2 / (1 + h^2) - |Y - h U|^2, over
+    log(2), where an ignored output counts as 0.
 
-    Kramer (2023), Lemma 1, (80) and Appendix B. With on-gain h, v = 1 + h^2 and threshold t, the on state gives
-    exp(-t/v) B, where B = log v + t h^2 / v^2, and the off state exp(-t) (C - B), where
-    C = -2 (sinh log v - log v) - t h^4 / v^2. If both are equally likely, B cancels at low SNR: so it is
-    collected before it is computed.
+    With v = 1 + h^2 and the threshold t, a channel that is on gives exp(-t/v) B, where B = log v + t h^2 / v^2. One
+    that is off gives exp(-t) (C - B), where C = -2 (sinh log v - log v) - t h^4 / v^2. If both are equally likely, B
+    cancels at low SNR: so it is collected before it is computed.
+
+    Kramer (2023), Lemma 1, (80) and Appendix B.
     """
 
     kind = "gmi-k2"
@@ -81,7 +84,11 @@ def optimal_cell_gmi(estimate: InputEstimate) -> FloatArray:
 
 
 class InfiniteCellGmi(OutputIntegral):
-    """The GMI with the LMMSE model at every single output (K = infinity); Kramer (2023), (70)."""
+    """The GMI with K = infinity: the rate of a receiver that fits an AWGN channel to each single output. It is E[log(1
+    + s / e) - s (1 - p) / (e + s)] / log(2), where p = E[|U|^2 | Y, S_R], e = Var[U | Y, S_R] and s = 1 - e / p.
+
+    Kramer (2023), (70).
+    """
 
     kind = "gmi-kinf"
     is_tight = False
@@ -95,9 +102,10 @@ class InfiniteCellGmi(OutputIntegral):
 
 
 class CellGmi(Rate):
-    """The GMI with one AWGN model in each cell of |Y|^2.
+    """The GMI of a receiver that cuts |Y|^2 into cells at the `edges`, and fits an AWGN channel to each. It is the sum
+    of each cell's probability times its rate.
 
-    It is the sum of Pr[cell] times the cell's rate; Kramer (2023), (64), and (68) for the LMMSE model.
+    Kramer (2023), (64), and (68) for the LMMSE model.
     """
 
     kind = "gmi-cells"

@@ -295,7 +295,10 @@ class Csit(Part):
 
 
 class NoCsit(Csit):
-    """S_T = 0: the transmitter knows only the statistics; Kramer (2023), Secs. VI-B and VI-C."""
+    """Knows only the statistics of H: no CSIT.
+
+    S_T = 0 in Kramer (2023), Secs. VI-B and VI-C.
+    """
 
     kind = "none"
 

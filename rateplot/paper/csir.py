@@ -68,14 +68,20 @@ def _branches(channel: Channel, edges: FloatArray, cells: Cells) -> tuple[Branch
 
 
 class NoCsir(CoarseCsir):
-    """S_R = 0: the receiver knows only the statistics; Kramer (2023), Sec. VI-B."""
+    """Knows only the statistics of H: no CSIR.
+
+    S_R = 0 in Kramer (2023), Sec. VI-B.
+    """
 
     kind = "none"
     states = 1
 
 
 class Indicator(CoarseCsir):
-    """S_R = 1(G >= t); Kramer (2023), Sec. VI-E."""
+    """Knows one bit: whether G reaches a threshold, which by default is that of the power policy.
+
+    Kramer (2023), Sec. VI-E.
+    """
 
     kind = "indicator"
     states = 2
@@ -106,7 +112,10 @@ class Indicator(CoarseCsir):
 
 
 class Flipped(CoarseCsir):
-    """On-off fading's state, sometimes wrong: Pr[S_R is not H] = error; Kramer (2023), Sec. VII-D and (262)."""
+    """Has a guess of whether the channel is on, which is wrong with the probability `error`.
+
+    Kramer (2023), Sec. VII-D and (262).
+    """
 
     kind = "flipped"
     states = 2
@@ -159,13 +168,19 @@ def _nodes(law: GainLaw, cells: Cells, kinks: FloatArray | None, refinement: int
 
 
 class FullCsir(FineCsir):
-    """S_R = H; Kramer (2023), Secs. VI-C and VI-D."""
+    """Knows H: full CSIR.
+
+    Kramer (2023), Secs. VI-C and VI-D.
+    """
 
     kind = "full"
 
 
 class EffectiveCsir(FineCsir):
-    """S_R = H sqrt(P(S_T)): the best CSIR, which includes the choice of power; Kramer (2023), Proposition 2, (189)."""
+    """Knows H sqrt(Q), and so also the power that was sent: the best CSIR.
+
+    Kramer (2023), Proposition 2 and (189).
+    """
 
     kind = "effective"
     sees_power = True
@@ -196,9 +211,10 @@ def moments(channel: Channel) -> tuple[float, float]:
 
 
 class EstimateOfGivenError(EstimatedCsir):
-    """An LMMSE estimate of Rayleigh or Rice fading, at no cost in pilots.
+    """Has an LMMSE estimate of H, at no cost in pilots. H is the estimate plus an independent Gaussian error, which
+    holds the fraction `error` of its variance.
 
-    H is the estimate plus an independent Gaussian error; Kramer (2023), (172) and Sec. VIII-E.
+    Kramer (2023), (172) and Sec. VIII-E.
     """
 
     kind = "estimate"

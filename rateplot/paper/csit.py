@@ -19,7 +19,10 @@ _MANY_CELLS = 32
 
 
 class FullCsit(Csit):
-    """S_T = H, so that the transmitter can also undo the phase; Kramer (2023), Sec. VI-E."""
+    """Knows H, and so can also undo its phase: full CSIT.
+
+    Kramer (2023), Sec. VI-E.
+    """
 
     kind = "full"
     is_full = True
@@ -46,7 +49,10 @@ class FullCsit(Csit):
 
 
 class SameAsCsir(Csit):
-    """S_T = S_R: the receiver feeds back what it knows; Kramer (2023), Sec. VI-F."""
+    """Knows what the receiver knows, which is fed back without errors.
+
+    Kramer (2023), Sec. VI-F.
+    """
 
     kind = "csir"
     shares_cells = True
@@ -76,9 +82,12 @@ def _step_axis(part: "Quantized", where: RangeContext) -> Axis:
 
 
 class Quantized(Csit):
-    """G, or the receiver's estimate of it, through a uniform quantizer. Its bits (natural binary) may flip.
+    """Gets feedback of `bits` bits: the cell that G lies in, or the receiver's estimate of G if it has one. The cells
+    have the width `step`, and the last has no end. Each bit flips with the probability `error`.
 
-    S_T = min(floor(G / step), 2^bits - 1), the index of the cell; Kramer (2023), Sec. II-I and (40).
+    S_T = min(floor(G / step), 2^bits - 1), in natural binary.
+
+    Kramer (2023), Sec. II-I and (40).
     """
 
     kind = "quantized"
@@ -133,7 +142,10 @@ def _amplitude_axis(part: Any, where: RangeContext) -> Axis:
 
 
 class OutputFeedback(Csit):
-    """One bit about a block's first output: 1(|Y_1| >= threshold); Kramer (2023), Sec. IX-G."""
+    """Gets one bit about a block's first output: whether |Y_1| reaches the `threshold`.
+
+    Kramer (2023), Sec. IX-G.
+    """
 
     kind = "output"
     needs_a_block = True

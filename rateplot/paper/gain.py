@@ -1,6 +1,6 @@
-"""The law of the effective gain A given the receiver's state. Every rate is a function of it.
+"""The law of the effective gain F given the receiver's state. Every rate is a function of it.
 
-The receiver sees Y = A U + Z with U, Z ~ CN(0, 1) and A = H sqrt(P(S_T)) exp(j phi(S_T)). Arrays have the
+The receiver sees Y = F U + Z with U, Z ~ CN(0, 1) and F = H sqrt(P(S_T)) exp(j phi(S_T)). Arrays have the
 axes (power, receiver state, component).
 """
 
@@ -40,7 +40,7 @@ class EffectiveGain:
     """The probability of each component, given the receiver's state."""
     amplitude: FloatArray
     coherence: FloatArray | float = 1.0
-    """E[cos(arg A)] given the amplitude: 1 if someone knows the phase, and 0 if it is uniform."""
+    """E[cos(arg F)] given the amplitude: 1 if someone knows the phase, and 0 if it is uniform."""
     diffuse_variance: FloatArray | None = None
     """The variance of each component."""
     branches: Branches | None = None
@@ -69,12 +69,12 @@ class EffectiveGain:
 
     @cached_property
     def mean(self) -> FloatArray:
-        """E[A | S_R]."""
+        """E[F | S_R]."""
         return (self.conditional * self.amplitude * self.coherence).sum(axis=-1)
 
     @cached_property
     def variance(self) -> FloatArray:
-        """Var[A | S_R], from centred values, so that it does not cancel at high SNR."""
+        """Var[F | S_R], from centred values, so that it does not cancel at high SNR."""
         deviation = self.amplitude * self.coherence - self.mean[..., None]
         # A huge amplitude's rounding would pass for variance, unless it is taken out again.
         squared_deviation = (deviation - np.vecdot(self.conditional, deviation)[..., None]) ** 2

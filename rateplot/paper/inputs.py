@@ -59,7 +59,7 @@ class Input(Part):
 
 
 class Gaussian(Input):
-    """Circularly symmetric complex Gaussian symbols, U ~ CN(0, 1)."""
+    """Complex Gaussian symbols: U ~ CN(0, 1)."""
 
     kind = "gaussian"
 
@@ -74,9 +74,11 @@ def _duty_axis(part: Any, where: RangeContext) -> Axis:
 
 
 class Flash(Input):
-    """Gaussian symbols of power P / duty for a fraction `duty` of the time, and silence otherwise.
+    """Flash signalling: Gaussian symbols of the power P / duty for the fraction `duty` of the time, and else silence.
 
-    With B the indicator of a flash, I(X;Y) = I(B;Y) + duty I(X;Y | B = 1). See Kramer (2023), Remark 7 and (39).
+    With B the indicator of a flash, I(X;Y) = I(B;Y) + duty I(X;Y | B = 1).
+
+    Kramer (2023), Remark 7 and (39).
     """
 
     kind = "flash"

@@ -49,7 +49,7 @@ def _series_with_a_known_gain(rate: Capacity, gain: EffectiveGain, symbol: LowSn
 
 @series_of.register
 def _series_of_the_gmi(rate: ForwardGmi, gain: EffectiveGain, symbol: LowSnrSeries) -> LowSnrSeries:
-    """The series of log(1 + m P / (1 + v P)), with m = |E[A|S_R]|^2 and v = Var[A|S_R]."""
+    """The series of log(1 + m P / (1 + v P)), with m = |E[F|S_R]|^2 and v = Var[F|S_R]."""
     m, v = gain.mean**2, gain.variance
     return LowSnrSeries(gain.average(m).item(), gain.average(m * (m + 2 * v)).item())
 
@@ -90,7 +90,7 @@ def _limit_of_the_gmi(rate: ForwardGmi, gain: EffectiveGain, input: Input) -> fl
 
 
 def limit_with_a_known_gain(gain: EffectiveGain, entropy: float) -> float:
-    """The rate's limit at high SNR: Pr[A is not 0] times the input's entropy."""
+    """The rate's limit at high SNR: Pr[F is not 0] times the input's entropy."""
     is_nonzero = (
         gain.amplitude > 0 if gain.diffuse_variance is None else (gain.amplitude > 0) | (gain.diffuse_variance > 0)
     )
@@ -99,7 +99,7 @@ def limit_with_a_known_gain(gain: EffectiveGain, entropy: float) -> float:
 
 
 def _moment(gain: EffectiveGain, exponent: int) -> float:
-    """E|A|^exponent of a mixture, at a single power."""
+    """E|F|^exponent of a mixture, at a single power."""
     return gain.average((gain.conditional * gain.amplitude**exponent).sum(axis=-1)).item()
 
 

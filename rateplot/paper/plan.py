@@ -42,7 +42,7 @@ class Plan:
 
     @property
     def formula(self) -> Rate:
-        """The rate that is really evaluated. With a known gain, every tight one is E log(1 + |A|^2)."""
+        """The rate that is really evaluated. With a known gain, every tight one is E log(1 + |F|^2)."""
         return Capacity() if self.rate.is_tight and self.receiver_knows_gain else self.rate
 
     @property

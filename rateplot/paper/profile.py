@@ -11,7 +11,7 @@ from rateplot.core.arrays import FloatArray
 
 @dataclass(frozen=True)
 class Profile:
-    """|A| as a rising function of G: scale (g - shift)^exponent, or scale g / (1 + knee g).
+    """|F| as a rising function of G: scale (g - shift)^exponent, or scale g / (1 + knee g).
 
     Fixed power levels, the truncated policies, waterfilling and Theorem 2's policy all have this form.
     Arrays have a column for each transmitter state.

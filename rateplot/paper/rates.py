@@ -1,4 +1,4 @@
-"""The rates of Kramer (2023), in nats, for the effective gain A. See `cell_rates.py` for cells of outputs."""
+"""The rates of Kramer (2023), in nats, for the effective gain F. See `cell_rates.py` for cells of outputs."""
 
 from typing import ClassVar
 
@@ -59,9 +59,11 @@ class OutputIntegral(Rate):
 
 
 class Capacity(Rate):
-    """The best rate of any input and powers; where the receiver knows A, or neither end has any CSI.
+    """The capacity: the highest rate of any input and any powers.
 
-    With a known A it is E log(1 + |A|^2); Kramer (2023), (175), and Propositions 2 and 3, (189) and (360).
+    With a known F it is E log(1 + |F|^2).
+
+    Kramer (2023), (138), and Propositions 2 and 3.
     """
 
     kind = "capacity"
@@ -75,9 +77,10 @@ class Capacity(Rate):
 
 
 class ForwardGmi(Rate):
-    """The GMI of a receiver that assumes one AWGN channel in each of its states (K = 1).
+    """The GMI with K = 1: the rate of a receiver that assumes one AWGN channel in each of its states S_R. For Gaussian
+    symbols it is E[log2(1 + |E[F|S_R]|^2 / (1 + Var[F|S_R]))].
 
-    It is E log(1 + |E[A|S_R]|^2 / (1 + Var[A|S_R])); Kramer (2023), Theorem 1 and (168).
+    Kramer (2023), Theorem 1 and (168).
     """
 
     kind = "gmi"
@@ -91,7 +94,8 @@ class ForwardGmi(Rate):
 
 
 class ReverseGmi(OutputIntegral):
-    """The reverse-model GMI, -E log Var[U | Y, S_R]: the best that any Gaussian model can do.
+    """The reverse-model GMI: the rate of a receiver that takes U to be Gaussian, given Y and its state S_R. It is
+    -E[log2 Var[U | Y, S_R]].
 
     Kramer (2023), (139).
     """
@@ -103,10 +107,13 @@ class ReverseGmi(OutputIntegral):
 
 
 class MutualInformation(OutputIntegral):
-    """I(U;Y | S_R), the rate of the best receiver: h(Y | S_R) - h(Y | U, S_R); Kramer (2023), (138) and (160).
+    """The mutual information: the rate of the best receiver for this input, given its state S_R. It is I(U;Y | S_R) =
+    h(Y | S_R) - h(Y | U, S_R).
 
-    That difference cancels at low SNR, so each kind of gain has a form that does not. For a real gain it is
-    E log(1 + A^2) + I(A;Y) - I(A;Y|U).
+    That difference cancels at low SNR, so each kind of gain has a form that does not. For a real gain it is E log(1 +
+    F^2) + I(F;Y) - I(F;Y|U).
+
+    Kramer (2023), (138) and (160).
     """
 
     kind = "mi"
@@ -136,7 +143,7 @@ class MutualInformation(OutputIntegral):
 
 
 def _gaussian_terms(gain: EffectiveGain, output: Output) -> Terms:
-    """For A ~ CN(m, s): the GMI, plus log(1 + s) - E log(1 + s |U|^2), less Y's divergence from a Gaussian."""
+    """For F ~ CN(m, s): the GMI, plus log(1 + s) - E log(1 + s |U|^2), less Y's divergence from a Gaussian."""
     energy, weight = Rayleigh().rule(np.zeros(1), np.full(1, np.inf), output.refinement)
     gap = jensen_gap(weight, gain.variance[..., None] * energy)
     power = (output.conditional * output.power).sum(axis=0)
@@ -149,9 +156,12 @@ def _gaussian_terms(gain: EffectiveGain, output: Output) -> Terms:
 
 
 class HardeningBound(Rate):
-    """E log(1 + |A|^2) - E log(1 + Var[A|S_R]), which is good when the gain hardly varies.
+    """A lower bound that is good when the gain hardly varies: E[log2(1 + |F|^2)] - E[log2(1 + Var[F|S_R])]. It is not
+    the use-and-then-forget bound, which is `gmi`.
 
-    I(U;Y|A) less an upper bound on I(A;Y|U); Kramer (2023), Remark 20 and (86).
+    It is I(U;Y|F) less an upper bound on I(F;Y|U).
+
+    Kramer (2023), Remark 20 and (86).
     """
 
     kind = "hardening-bound"

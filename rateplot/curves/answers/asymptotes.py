@@ -88,7 +88,7 @@ def may_gain_without_bound(plan: Plan) -> bool:
 
 
 def _is_proportional(plan: Plan) -> bool:
-    """Whether A is sqrt(P) times a gain whose law is the same at every P."""
+    """Whether F is sqrt(P) times a gain whose law is the same at every P."""
     is_fixed = not plan.parts.follows_the_power and not plan.open_parameters
     return is_fixed and plan.policy.is_proportional and _has_a_fixed_channel(plan)
 

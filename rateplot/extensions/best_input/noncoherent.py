@@ -56,7 +56,11 @@ _NEARLY_ZERO = 0.3
 
 
 class NoncoherentCapacity(Method):
-    """Its error is the distance to an upper bound. A maximum over all inputs is concave in the power."""
+    """The input is a few rings of uniform phase, which are moved and weighted until their rate comes close to an upper
+    bound by duality. The error is the distance to that bound.
+
+    A maximum over all inputs is concave in the power.
+    """
 
     finest_tolerance = 1e-4
     is_concave = True

@@ -18,7 +18,7 @@ from rateplot.paper.refusals import Refusal, refusals
 
 
 class Bicm(Rate):
-    """The rate of a decoder that takes the label's bits one by one: H(U) less the sum of H(B_i | Y, S_R)."""
+    """BICM: the rate of a decoder that takes a label's bits B_i one by one, H(U) less the sum of H(B_i | Y, S_R)."""
 
     kind = "bicm"
     is_tight = False

@@ -31,7 +31,7 @@ def is_suitable(alphabet: Alphabet, gains: int, refinement: int) -> bool:
 def coarse_information(
     alphabet: Alphabet, conditional: FloatArray, amplitude: FloatArray, refinement: int
 ) -> FloatArray:
-    """I(U; AU + Z) for each row, in which A has these real amplitudes with these probabilities."""
+    """I(U; FU + Z) for each row, in which F has these real amplitudes with these probabilities."""
     if alphabet.axis and amplitude.shape[1] == 1:
         return 2 * coarse_information(alphabet.axis, conditional, amplitude / math.sqrt(2), refinement)
     nodes, weights = _rule(_DEPTHS[refinement])

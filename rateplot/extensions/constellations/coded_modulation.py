@@ -93,7 +93,7 @@ def _rounded(values: FloatArray) -> tuple[float, ...]:
 def _unknown_gain_table(
     alphabet: Alphabet, conditionals: tuple[float, ...], amplitudes: tuple[float, ...]
 ) -> Tabulated:
-    """I(U;Y) = I(AU;Y) - I(A;Y|U), as a function of the largest received SNR; or if that cancels, its definition."""
+    """I(U;Y) = I(FU;Y) - I(F;Y|U), as a function of the largest received SNR; or if that cancels, its definition."""
     if len(conditionals) == 1:
         return information_table(alphabet)
     conditional, amplitude = np.array(conditionals) / sum(conditionals), np.array(amplitudes)

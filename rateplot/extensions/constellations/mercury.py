@@ -84,6 +84,10 @@ class _MercuryStates(States):
 
 
 class Mercury(BestCsir):
+    """Mercury/waterfilling. In each state of the transmitter, Q solves E[G mmse(G Q)] = lambda, or is 0. Here mmse is
+    the constellation's mean squared error at an SNR, and lambda makes the mean power P.
+    """
+
     takes_means_only = False
     alphabets: Callable[[Setting], Iterator[tuple[Alphabet, IntArray]]]
     """The input's, each with its rows."""

@@ -78,7 +78,7 @@ def _shaped(points: ComplexArray, shaping: float, labels: IntArray) -> Alphabet:
 
 
 class Psk(_Standard):
-    """Equally likely points on a circle."""
+    """PSK: `order` equally likely points on a circle."""
 
     kind = "psk"
     order: Annotated[int, Number(2, 64, whole=True), Field(description="The number of points.")]
@@ -163,7 +163,7 @@ def _transient(alphabet: Alphabet) -> Alphabet:
 
 
 class Pam(Shaped):
-    """Equally spaced real points. The noise stays complex."""
+    """PAM: `order` equally spaced real points. The noise stays complex."""
 
     kind = "pam"
     order: Annotated[int, Number(2, 64, whole=True), Field(description="The number of points.")]
@@ -178,7 +178,7 @@ def _pam(order: int, shaping: float, labels: Labels) -> Alphabet:
 
 
 class Qam(Shaped):
-    """Points on a square grid; with 32 or 128 of them, in a cross."""
+    """QAM: `order` points on a square grid; with 32 or 128 of them, in a cross."""
 
     kind = "qam"
     order: Annotated[int, Number(4, 4096, whole=True), Field(description="A power of 4, or 32 or 128.")]

@@ -1,6 +1,6 @@
-"""The GMI of an alphabet under the metric exp(-s |y - E[A] u|^2), with the best s in each receiver state.
+"""The GMI of an alphabet under the metric exp(-s |y - E[F] u|^2), with the best s in each receiver state.
 
-The rate is -E log sum_j p_j exp(s L_j), where L_j = |y - E[A] u|^2 - |y - E[A] u_j|^2 is the metric difference
+The rate is -E log sum_j p_j exp(s L_j), where L_j = |y - E[F] u|^2 - |y - E[F] u_j|^2 is the metric difference
 between the candidate j and the point that was sent. That is concave in s. L_j is linear in the noise, so the sum is
 a matrix product on a grid around each output's mean.
 """

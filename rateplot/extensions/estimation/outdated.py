@@ -36,7 +36,9 @@ _UNCERTAIN_STDS = 6.0
 
 
 class Outdated(Csit):
-    """An estimate of Rayleigh fading that is only correlated with it."""
+    """Knows an outdated copy S_T of the fading: H = correlation S_T + sqrt(1 - correlation^2) W, with an independent W
+    ~ CN(0, 1).
+    """
 
     kind = "outdated"
     correlation: Annotated[

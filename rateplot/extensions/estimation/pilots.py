@@ -50,7 +50,9 @@ def _boost_axis(part: Any, where: RangeContext) -> Axis:
 
 
 class Pilots(EstimatedCsir):
-    """An LMMSE estimate from the first symbols of each block, which cost time and power."""
+    """Has an LMMSE estimate of H from the first `symbols` of each block. These pilots cost time and power, and each has
+    `boost` times a data symbol's power.
+    """
 
     kind = "pilots"
     needs_a_block = True

@@ -12,7 +12,7 @@ from rateplot.paper.fading.continuous import ContinuousFading
 
 
 class Lognormal(ContinuousFading):
-    """G is normal in decibels, and the phase is uniform."""
+    """Lognormal fading: G is normal in decibels, and the phase is uniform."""
 
     kind = "lognormal"
     is_plain = True

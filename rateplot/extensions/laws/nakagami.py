@@ -11,7 +11,7 @@ from rateplot.paper.fading.continuous import ContinuousFading
 
 
 class Nakagami(ContinuousFading):
-    """G has a gamma law of shape m, and the phase is uniform. With m = 1 this is Rayleigh fading."""
+    """Nakagami fading: G has a gamma law of the shape m, and the phase is uniform."""
 
     kind = "nakagami"
     is_plain = True

@@ -16,7 +16,7 @@ from rateplot.paper.fading.continuous import ContinuousFading
 
 
 class Rice(ContinuousFading):
-    """A line of sight of known phase, plus a Rayleigh diffuse part. With k = 0 this is Rayleigh fading."""
+    """Rice fading: a line of sight of known phase, with k times the power of a Rayleigh diffuse part."""
 
     kind = "rice"
     is_plain = True

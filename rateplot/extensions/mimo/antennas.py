@@ -16,7 +16,10 @@ Count = Annotated[int, Number(1, MOST_ANTENNAS, whole=True)]
 
 
 class Antennas(Record):
-    """An rx by tx matrix of gains. P is the power of all antennas together."""
+    """H is an `rx` by `tx` matrix, and P is the power of all antennas together. If one end has a single antenna, G is
+    the gain after combining. Otherwise a rate is summed over the eigenmodes of H, as in E[log2 det(I + H Cov[X] H')],
+    or over the streams of a linear `receiver`.
+    """
 
     tx: Annotated[Count, Field(description="Transmit antennas.")] = 1
     rx: Annotated[Count, Field(description="Receive antennas.")] = 1

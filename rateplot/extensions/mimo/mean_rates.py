@@ -98,7 +98,9 @@ def _sample_of(method: MatrixMethod) -> Sample:
 
 
 class EqualPowers(MatrixMethod):
-    """Without CSIT: the mean of the receiver's rate, when each stream has the power P / tx."""
+    """The mean of the receiver's rate over the matrices, with the power P / tx in each stream. It is exact where a
+    formula is known or the matrices are listed, and else taken from a sample.
+    """
 
     _PROBES: ClassVar[FloatArray] = from_db(np.array([-70.0, -30.0, -15.0, 0.0, 10.0, 20.0, 35.0, 70.0]))
 
@@ -146,7 +148,9 @@ class EqualPowers(MatrixMethod):
 
 
 class MatrixWaterfilling(MatrixMethod):
-    """With full CSIT: each eigenvalue g gets the power max(1 / cutoff - 1 / g, 0), with one cutoff for all matrices."""
+    """Each eigenvalue g gets the power max(1/lambda - 1/g, 0), with one lambda for all matrices. The mean is exact
+    where a formula is known or the matrices are listed, and else taken from a sample.
+    """
 
     _PROBES: ClassVar[FloatArray] = from_db(np.array([-15.0, 0.0, 20.0]))
     """At ever lower SNR, ever fewer matrices get power, and no sample is enough."""

@@ -1,4 +1,4 @@
-"""What the rates of quasi-static fading share. A codeword sees one gain, and fails if I(|A|^2) is below its rate."""
+"""What the rates of quasi-static fading share. A codeword sees one gain, and fails if I(|F|^2) is below its rate."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -103,10 +103,10 @@ class OutageRate(QuasiStaticRate):
 
 
 class OutageInversion(Power):
-    """The best policy against outage, with full CSIT: truncated channel inversion.
+    """Truncated channel inversion: Q = P_hat / G from a threshold up, and else 0. That is the best policy against
+    outage, and the rate chooses the threshold.
 
-    A gain needs no power if it fails anyway, and none beyond what the code needs. So all gains from a threshold up are
-    inverted to one SNR, P(g) = P_hat / g, and the others get nothing. The rate chooses the threshold.
+    A gain needs no power if it fails anyway, and none beyond what the code needs.
     """
 
     input: Input

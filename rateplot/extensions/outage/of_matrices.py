@@ -59,6 +59,8 @@ class _MatrixCodewords:
 
 @dataclass(frozen=True)
 class MatrixOutage(MatrixMethod):
+    """The law of one matrix's rate, exactly where a formula is known, and else from a sample of matrices."""
+
     rate: OutageRate
     has_a_continuous_law: bool
 

@@ -91,6 +91,10 @@ class _OutageModel(Model):
 
 
 class _Outage(Quadrature):
+    """The law of the received SNR, from the fading law's tails or by quadrature rules, which are refined until two
+    agree.
+    """
+
     model: _OutageModel
 
     @property

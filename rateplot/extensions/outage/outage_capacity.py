@@ -41,7 +41,10 @@ class _OutageProbability(Number):
 
 
 class OutageCapacity(OutageRate):
-    """The largest rate R with Pr[I(|A|^2) < R] at most a given probability, when a codeword sees one gain."""
+    """The outage capacity: the largest rate R with Pr[I < R] at most the `probability`. A codeword sees one fade, and I
+    is the mutual information in that fade, such as log2(1 + |F|^2). With a `length`, the normal approximation for so
+    many symbols takes the place of I < R.
+    """
 
     kind = "outage-capacity"
     probability: Annotated[

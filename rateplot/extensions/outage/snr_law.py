@@ -1,4 +1,4 @@
-"""The exact law of the received SNR |A|^2, for outage.
+"""The exact law of the received SNR |F|^2, for outage.
 
 Quadrature nodes give means, but not the probability of an event. Each method takes SNRs and the row of each.
 """

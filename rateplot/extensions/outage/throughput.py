@@ -35,7 +35,10 @@ _CODE_MARGIN = 1e-12
 
 
 class Throughput(OutageRate):
-    """R Pr[I(|A|^2) >= R] for a code of the rate R, when a codeword sees one gain."""
+    """The throughput `bits` Pr[I >= `bits`]. A codeword sees one fade, and I is the mutual information in that fade,
+    such as log2(1 + |F|^2). With a `length`, the normal approximation for so many symbols takes the place of that
+    event.
+    """
 
     kind = "throughput"
     bits: Annotated[
@@ -87,7 +90,10 @@ class Throughput(OutageRate):
 
 
 class OutageProbability(Throughput):
-    """Pr[I(|A|^2) < R] for a code of the rate R, when a codeword sees one gain. Its rate is the throughput."""
+    """The outage probability Pr[I < `bits`]. A codeword sees one fade, and I is the mutual information in that fade,
+    such as log2(1 + |F|^2). With a `length`, the normal approximation for so many symbols takes the place of that
+    event. The column rate_bits is the throughput.
+    """
 
     kind = "outage-probability"
     shown = OUTAGE_PROBABILITY

@@ -56,7 +56,7 @@ class DiscreteFading(Fading):
 
 
 class NoFading(DiscreteFading):
-    """H = 1: the AWGN channel."""
+    """No fading: H = 1, the AWGN channel."""
 
     kind = "none"
 
@@ -66,7 +66,10 @@ class NoFading(DiscreteFading):
 
 
 class OnOff(DiscreteFading):
-    """H is 0 or sqrt(2), each half of the time; Kramer (2023), Sec. VII."""
+    """On-off fading: H is 0 or sqrt(2), each half of the time.
+
+    Kramer (2023), Sec. VII.
+    """
 
     kind = "on-off"
 

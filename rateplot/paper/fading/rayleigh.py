@@ -5,7 +5,10 @@ from rateplot.paper.fading.continuous import ContinuousFading
 
 
 class Rayleigh(ContinuousFading):
-    """H ~ CN(0, 1), so that G has the density exp(-g); Kramer (2023), Sec. VIII."""
+    """Rayleigh fading: H ~ CN(0, 1), so that the gain G has the density exp(-G).
+
+    Kramer (2023), Sec. VIII.
+    """
 
     kind = "rayleigh"
     is_plain = True

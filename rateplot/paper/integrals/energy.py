@@ -1,7 +1,7 @@
 """The law of the output's energy r = |Y|^2, and what it tells of the input.
 
 Given a component of amplitude a, r is exponential with mean v = 1 + a^2, and U given Y = y is Gaussian with
-mean conj(A) y / v and variance 1 / v (Kramer 2023, Appendix C).
+mean conj(F) y / v and variance 1 / v (Kramer 2023, Appendix C).
 """
 
 from collections.abc import Callable
@@ -67,7 +67,7 @@ class Output:
         return density, np.exp(-r / variance) / variance, log_ratio
 
     def information_density(self, r: FloatArray, rows: IntArray) -> FloatArray:
-        """Integrates to I(|A|; Y | S_R)."""
+        """Integrates to I(|F|; Y | S_R)."""
         log_density = self.posterior(r, rows)[1]
         log_own = -r / self.variance[:, rows, None] - np.log1p(self.power[:, rows, None])
         each = divergence_density(np.exp(log_own), np.exp(log_density), log_own - log_density)

@@ -1,7 +1,7 @@
 """p(y | u) for a continuous gain, on a fixed lattice of outputs.
 
-Given |U| = u, the output's density is E K(y, |A| u), where the kernel K is that of the noise. It varies on the scale
-of the noise, so on each panel of m = |A| u it is a short Chebyshev series in m, with coefficients that never change.
+Given |U| = u, the output's density is E K(y, |F| u), where the kernel K is that of the noise. It varies on the scale
+of the noise, so on each panel of m = |F| u it is a short Chebyshev series in m, with coefficients that never change.
 What is left to compute is the law's Chebyshev moments on each panel, and one matrix product. The cost grows with the
 largest m, so stronger signals are left to `windows.py`.
 """

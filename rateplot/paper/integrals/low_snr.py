@@ -1,7 +1,7 @@
 """p(y | u) under a uniform phase, for a signal that stays within the noise.
 
 The rate is then of order P^2, so what counts is how the density differs from that of the noise. With r = |Y|^2, their
-ratio is the mean of exp(-m^2) I_0(2 m sqrt(r)) over m = |A| u, which is the sum of (-m^2)^k L_k(r) / k! over the
+ratio is the mean of exp(-m^2) I_0(2 m sqrt(r)) over m = |F| u, which is the sum of (-m^2)^k L_k(r) / k! over the
 Laguerre polynomials. Its terms after the first need only the gain's moments, and keep their relative accuracy.
 """
 

@@ -1,6 +1,6 @@
 """The mutual information when the gain is real and has many values.
 
-It is E log(1 + A^2) + I(A;Y) - I(A;Y|U). Given U, only the part of Y along U matters, which is A |U| plus noise of
+It is E log(1 + F^2) + I(F;Y) - I(F;Y|U). Given U, only the part of Y along U matters, which is F |U| plus noise of
 variance 1/2. For a weak gain that is seldom on, those three terms cancel. There we use D(Y|U) - D(Y) instead, where
 each D is a divergence from noise alone.
 """
@@ -19,7 +19,7 @@ from rateplot.paper.integrals.lattice import Densities
 from rateplot.paper.integrals.windows import Neighbourhood
 
 _SELDOM = 0.03
-"""A gain counts as seldom on if (E A)^2 is below this fraction of E A^2."""
+"""A gain counts as seldom on if (E F)^2 is below this fraction of E F^2."""
 _WEAK = 16.0
 """Such a gain counts as weak if its power, when it is on, is below this."""
 _SIZEABLE = 1e-3
@@ -54,7 +54,7 @@ def _noise(y: FloatArray, mean: FloatArray) -> FloatArray:
 
 
 def _divergence_from_gaussian(block: Densities, mean: FloatArray, variance: FloatArray) -> FloatArray:
-    """I(A;Y|U = u) is what a Gaussian A of the same variance would give, less this."""
+    """I(F;Y|U = u) is what a Gaussian F of the same variance would give, less this."""
     width = np.sqrt(1 + 2 * variance)
     log_gaussian = -(((block.y - mean[:, None]) / width[:, None]) ** 2) - np.log(np.sqrt(np.pi) * width)[:, None]
     density = divergence_density(block.density, np.exp(log_gaussian), np.log(block.density) - log_gaussian)
@@ -64,14 +64,14 @@ def _divergence_from_gaussian(block: Densities, mean: FloatArray, variance: Floa
 
 
 def _without_input(output: Output, weak: BoolArray, r: FloatArray, rows: IntArray) -> FloatArray:
-    """Integrates to I(A;Y), or for a weak gain to -D(Y)."""
+    """Integrates to I(F;Y), or for a weak gain to -D(Y)."""
     values, chosen = output.information_density(r, rows), weak[rows]
     values[chosen] = -divergence_density(*output.divergence_from(np.zeros(len(weak)), r[chosen], rows[chosen]))
     return values
 
 
 def _given_input(weak: BoolArray, around: Neighbourhood) -> FloatArray:
-    """Integrates to I(A;Y|U = u), or for a weak gain to -D(Y|U = u). The densities lack their factor 1 / sqrt(pi)."""
+    """Integrates to I(F;Y|U = u), or for a weak gain to -D(Y|U = u). The densities lack their factor 1 / sqrt(pi)."""
     y, groups = around.y, around.groups
     exponents = [-((y[group.at] - group.mean) ** 2) for group in groups]
     components = [np.exp(exponent) for exponent in exponents]

@@ -4,7 +4,7 @@ Let the rarer amplitude a_1 have probability p, and lie d from the other, a_0. G
 ratio l of the two is N(d^2 g, 2 d^2 g) under a_1, with g = |U|^2 ~ Exp(1). Over g that is an asymmetric
 Laplace law, exp(l/2 - gamma |l|) / (2 gamma d^2) with gamma^2 = 1/4 + 1/d^2.
 
-For a large d, I = E log(1 + A^2) + I(A;Y) - I(A;Y|U). For a small d those terms are of order p while their
+For a large d, I = E log(1 + F^2) + I(F;Y) - I(F;Y|U). For a small d those terms are of order p while their
 sum is of order p^2. So we then measure both entropies from the likelier component instead:
 I = log v_0 + p d (2 a_0 - d a_0^2) / v_0 + D(Y|U) - D(Y), with v_0 = 1 + a_0^2, where each D is the
 divergence of the mixture from that component.

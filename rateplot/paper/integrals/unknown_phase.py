@@ -1,4 +1,4 @@
-"""The mutual information when the gain's phase is uniform. Only |Y| matters, and given |A U| it has a Rice law.
+"""The mutual information when the gain's phase is uniform. Only |Y| matters, and given |F U| it has a Rice law.
 
 For any reference law q of the output, I(U;Y) = E D(p(y|U) || q) - D(p(y) || q). The Gaussian law of the output's power
 is the cheapest, and the smoothest in U. Where the two terms would then cancel, as for rare bursts, q is p(y) itself.

@@ -31,7 +31,7 @@ _ROUNDING = 3.5
 
 @dataclass(frozen=True)
 class Components:
-    """Shares and means |A| u, along a first axis, for the outputs `at` of a flat list of outputs."""
+    """Shares and means |F| u, along a first axis, for the outputs `at` of a flat list of outputs."""
 
     conditional: FloatArray
     mean: FloatArray

@@ -82,7 +82,10 @@ class Power(Part):
 
 
 class Constant(Power):
-    """P(s_T) = P in every state, as in (175) of Kramer (2023)."""
+    """Constant: Q = P in every state.
+
+    Kramer (2023), (175).
+    """
 
     kind = "constant"
 
@@ -99,9 +102,9 @@ class Constant(Power):
 
 
 class Levels(Power):
-    """Power levels in fixed ratios, scaled to spend P.
+    """One level for each of the transmitter's states, in the fixed `ratios`, scaled to the mean P.
 
-    P(s_T) = P ratio(s_T) / E[ratio(S_T)], which meets the constraint (160) of Kramer (2023).
+    That meets the constraint in Kramer (2023), (160).
     """
 
     kind = "levels"

@@ -43,9 +43,11 @@ _Solver = Callable[[States, _Solution | None], _Solution]
 
 
 class Multiplier(Power):
-    """The optimal levels for the GMI when the receiver knows the transmitter's state.
+    """Quadratic waterfilling. In each state of the transmitter, Q solves E[g / ((1 + (g + n) Q) (1 + n Q))] = lambda,
+    or is 0. The receiver knows the gain g = |E[H|S_R]|^2 but not the variance n = Var[H|S_R], and lambda makes the mean
+    power P.
 
-    Each level Q solves E[g / ((1 + (g + n) Q) (1 + n Q)) | s_T] = lambda; Kramer (2023), Theorem 3 and (238).
+    Kramer (2023), Theorem 3, (238) and (245).
     """
 
     def states(self, joint: Joint, refinement: int) -> States:
@@ -138,9 +140,11 @@ def _where_the_mean_gain_is(cutoff: FloatArray, states: States, variable: FloatA
 
 
 class BestCsir(Multiplier):
-    """The levels that would be optimal if the receiver knew H sqrt(P(S_T)).
+    """Waterfilling for a receiver that knows the effective gain. In each state of the transmitter, the power Q solves
+    E[G / (1 + G Q)] = lambda, or is 0. The cutoff lambda makes the mean power P. With full CSIT, Q = max(1/lambda -
+    1/G, 0).
 
-    Each level Q solves E[G / (1 + G Q) | s_T] = lambda; Kramer (2023), (180).
+    Kramer (2023), (180) and (181).
     """
 
     kind = "best-csir"
@@ -152,9 +156,10 @@ class BestCsir(Multiplier):
 
 
 class Waterfilling(Multiplier):
-    """Conventional waterfilling, (1/lambda - 1/g)^+, on the gain g that is estimated in each state.
+    """Conventional waterfilling: Q = max(1/lambda - 1/g, 0), where g is the gain that is estimated in the state, and
+    lambda makes the mean power P.
 
-    See Kramer (2023), (181).
+    Kramer (2023), (181).
     """
 
     kind = "waterfilling"

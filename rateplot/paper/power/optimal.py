@@ -18,7 +18,7 @@ SCALE = declare(Result("power_scale", "Power scale in state", Unit.POWER, is_num
 class Optimal(Power):
     """The powers that maximise this curve's rate.
 
-    They meet E[P(S_T)] <= P, (160) in Kramer (2023). The plan puts the policy that finds them in its place.
+    The plan puts the policy that finds them in its place. They meet the constraint in Kramer (2023), (160).
     """
 
     kind = "optimal"
@@ -39,7 +39,7 @@ class _Searched(Power):
 
 
 class TwoLevels(_Searched):
-    """Two transmitter states: one ratio to search for, whatever the rate."""
+    """One level for each of the transmitter's two states. Their best ratio is searched for."""
 
     def unknowns(self, channel: Channel) -> dict[str, Range]:
         return super().unknowns(channel) | {"ratio": LOG_RATIO}
@@ -51,7 +51,7 @@ class TwoLevels(_Searched):
 
 
 class ManyLevels(_Searched):
-    """The GMI's best levels for a quantizer whose output the receiver does not know."""
+    """One level for each of the transmitter's states. They are found together, by Newton's method on the GMI."""
 
     work = 5
 
@@ -70,7 +70,12 @@ class _Theorem2(_Searched):
 
 
 class MmsePrecoding(_Theorem2):
-    """The GMI's best policy with full CSIT. Only the division of power between two receiver states is searched."""
+    """MMSE precoding: Q = c G / (1 + G q)^2, where q is the mean of Q in the receiver's state, and c makes it so.
+
+    Only the division of power between two receiver states is searched.
+
+    Kramer (2023), Theorem 2 and (214).
+    """
 
     def unknowns(self, channel: Channel) -> dict[str, Range]:
         return super().unknowns(channel) | ({"ratio": LOG_RATIO} if channel.csir.states == 2 else {})
@@ -87,7 +92,10 @@ class MmsePrecoding(_Theorem2):
 
 
 class MatchedLevels(_Theorem2):
-    """The GMI's best policy without CSIR, for any CSIT. The GMI is then a ratio of quadratic forms in sqrt(P(s_T))."""
+    """Q = c |E[H|S_T]|^2 / (1 + E[G|S_T] P)^2 in the transmitter's state S_T, where c makes the mean power P.
+
+    Without CSIR, the GMI is a ratio of quadratic forms in sqrt(Q).
+    """
 
     def informed(self, channel: Channel, setting: Setting, power: FloatArray) -> tuple[EffectiveGain, Results]:
         joint = channel.joint(setting)

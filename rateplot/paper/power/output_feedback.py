@@ -56,14 +56,12 @@ def _known(probability: FloatArray, amplitude: FloatArray) -> EffectiveGain:
 
 
 class Pilot(Probing):
-    """A block's first symbol probes the channel, and the others are sent only if its output was strong.
+    """A block's first symbol has the power `pilot` and a random phase. The other L - 1 symbols are Gaussian, and share
+    the rest of the block's energy. They are sent only in the event E that the first output was strong. With their power
+    Q, the rate is I(X_1;Y_1|H) / L + (1 - 1/L) E[Pr[E|G] log2(1 + G Q)], where Pr[E|G] = marcum_q(sqrt(2 G pilot),
+    sqrt(2) threshold).
 
-    A block's first symbol has the power P_1 and a uniform phase. The other L - 1 symbols are sent only in the
-    event E that |Y_1| >= threshold, with the rest of the block's energy. The receiver knows H. The rate is
-
-        (1/L) I(X_1; Y_1 | H) + (1 - 1/L) E[Pr[E | G] log(1 + G P_2 / Pr[E])],   P_1 + (L - 1) P_2 = L P.
-
-    See Kramer (2023), (366).
+    Kramer (2023), (366).
     """
 
     kind = "pilot"
@@ -113,14 +111,11 @@ def _rule(channel: Channel, pilot: FloatArray, threshold: FloatArray, refinement
 
 
 class OutputLevels(Probing):
-    """Power control on one bit of output feedback, with Gaussian symbols; Kramer (2023), (355).
+    """A block's first symbol is Gaussian, with the power P_1. Its output is strong with the probability
+    exp(-threshold^2 / (1 + G P_1)), and that bit selects the level Q of the other L - 1 symbols. The rate is E[log2(1 +
+    G P_1)] / L + (1 - 1/L) E[log2(1 + G Q)].
 
-    The first of L symbols has the power P_1. Given G its output is Gaussian, and so strong with the probability
-    exp(-threshold^2 / (1 + G P_1)). The others have the level Q(S) that this bit S selects. The rate is
-
-        (1/L) E log(1 + G P_1) + (1 - 1/L) E log(1 + G Q(S)),   P_1 + (L - 1) E Q(S) = L P.
-
-    P_1 also moves the law of S, so it is searched for. Given P_1, the levels are waterfilling over two states.
+    Kramer (2023), (355).
     """
 
     def unknowns(self, channel: Channel) -> dict[str, Range]:

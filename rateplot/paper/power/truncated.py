@@ -26,7 +26,7 @@ BETAS = (1e-100, 1e50)
 
 
 class _Shape(NamedTuple):
-    """The profile of |A| for P_hat = 1, and the mean power that it costs."""
+    """The profile of |F| for P_hat = 1, and the mean power that it costs."""
 
     profile: Profile
     cost: FloatArray
@@ -77,21 +77,32 @@ def _mean_when_on(joint: Joint, values: FloatArray | float) -> FloatArray:
 
 
 class Tcp(Truncated):
-    """Truncated constant power: P(g) = P_hat for g >= t; Kramer (2023), (205)."""
+    """Truncated constant power (TCP): Q = P_hat if G reaches the `threshold`, and else 0. P_hat makes the mean power P.
+
+    Kramer (2023), (205) and (206).
+    """
 
     kind = "tcp"
     exponent = 0
 
 
 class Tmf(Truncated):
-    """Truncated matched filter: P(g) = P_hat g for g >= t; Kramer (2023), (205)."""
+    """Truncated matched filtering (TMF): Q = P_hat G if G reaches the `threshold`, and else 0. P_hat makes the mean
+    power P.
+
+    Kramer (2023), (205) and (206).
+    """
 
     kind = "tmf"
     exponent = 1
 
 
 class Tci(Truncated):
-    """Truncated channel inversion: P(g) = P_hat / g for g >= t; Kramer (2023), (205)."""
+    """Truncated channel inversion (TCI): Q = P_hat / G if G reaches the `threshold`, and else 0. P_hat makes the mean
+    power P.
+
+    Kramer (2023), (205) and (206).
+    """
 
     kind = "tci"
     exponent = -1
@@ -110,9 +121,10 @@ def _knee_axis(part: Any, where: RangeContext) -> Axis:
 
 
 class Tmmse(Truncated):
-    """Truncated MMSE precoding: P(g) = P_hat g / (beta + g)^2 for g >= t.
+    """Truncated MMSE precoding (TMMSE): Q = P_hat G / (beta + G)^2 if G reaches the `threshold`, and else 0. P_hat
+    makes the mean power P.
 
-    See Kramer (2023), (214) and Remark 64. Our beta is the ratio lambda / beta there.
+    Our beta is the ratio lambda / beta in Kramer (2023), (214) and Remark 64.
     """
 
     kind = "tmmse"

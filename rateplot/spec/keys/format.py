@@ -6,14 +6,14 @@ from typing import Annotated, Any, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from rateplot.core.errors import InputError, did_you_mean, quoted
-from rateplot.core.expression import GAIN_VARIABLE, MEAN, Expression
+from rateplot.core.expression import GAIN_VARIABLE, MEAN, Expression, subtrees
 from rateplot.core.fields import Choice, FieldError, Number, Reader, Truth, Varying, describe, word
 from rateplot.core.records import AnyKind, Record
 from rateplot.core.results import declared, declared_columns, result_named
 from rateplot.core.tolerance import FINEST, Tolerance
 from rateplot.core.view import PLACES
 from rateplot.curves.formula import EBN0_VARIABLE, Formula
-from rateplot.curves.means import subtrees, uses_a_bare_gain
+from rateplot.curves.means import uses_a_bare_gain
 from rateplot.curves.points import RATE, RATE_ERROR, SNR
 from rateplot.paper.fading.base import Fading
 from rateplot.paper.parts import Parts

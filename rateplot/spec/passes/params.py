@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from rateplot.core.errors import Code, InputError, problems_of, quoted
-from rateplot.core.expression import BUILT_IN_NAMES, RESERVED, VARIABLES, Expression, parse
+from rateplot.core.expression import BUILT_IN_NAMES, GAIN_VARIABLE, MEAN, RESERVED, VARIABLES, Expression, parse
 from rateplot.core.records import KeyPath, Record, UnknownKeyError, causes, dotted
 from rateplot.spec.labels import math_problem, text_problem
 from rateplot.spec.syntax.document import Node, mapping_of, typed_value
@@ -116,6 +116,8 @@ def read_value(node: Node, params: Mapping[str, Any], source: Source) -> Any:
         values = [read_value(item, params, source) for item in node.value]
         if not any(isinstance(value, list) for value in values):
             return values
+        # A param that is a list adds those of its values that are new.
+        return list(dict.fromkeys(item for each in values for item in (each if isinstance(each, list) else [each])))
     if not isinstance(node.value, str):
         source.note(node.place, "expected a number, a word or a list of these")
         return 0.0
@@ -124,11 +126,14 @@ def read_value(node: Node, params: Mapping[str, Any], source: Source) -> Any:
     # Words and labels are values too, but what starts like a number was meant as one.
     names = _NAME.findall(node.value)
     numeric = re.match(r"[-+−(]*[\d.]", node.value) and not re.search(r"[A-Za-z]{3}", node.value)
+    # Only a mean makes G a variable, since a G may as well be a word.
+    variables = ("P", GAIN_VARIABLE) if f"{MEAN}(" in node.value else ("P",)
+    names = [name for name in names if len(variables) == 1 or name not in (MEAN, GAIN_VARIABLE)]
     is_word = node.value in BUILT_IN_NAMES and node.value not in VARIABLES
     if is_word or not (numeric or all(name in params or name in BUILT_IN_NAMES for name in names)):
         return node.value
     try:
-        return parse(node.value, params)
+        return parse(node.value, params, variables)
     except InputError as error:
         if not numeric:
             return node.value
