@@ -7,10 +7,13 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # pip compiles an ordinary install, but not an editable one. Where Python may write no bytecode, each start would.
 COMPILE := $(BIN)/python -m compileall -q rateplot
 
-.PHONY: figures test test-quick lint bench refute docs clean
+.PHONY: figures check test test-quick lint bench refute docs clean
 
 figures: $(VENV)/installed
 	$(BIN)/python -m rateplot all $(RATEPLOT_ARGS)
+
+check: $(VENV)/installed
+	$(BIN)/python -m rateplot all --check $(RATEPLOT_ARGS)
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest -q -n auto

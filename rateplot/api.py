@@ -43,9 +43,9 @@ class Spec:
         Its panels, if it has any. `curves` are then all of theirs.
     files : tuple of Path
         The spec, and the data files that it names.
-    page, data, readings, remarks, caption
-        For rateplot's own use: the other keys, the points from files, how those were read, and the warnings about
-        keys.
+    page, data, readings, remarks, caption, settings
+        For rateplot's own use: the other keys, the points from files, how those were read, the warnings about
+        keys, and the params that were set.
 
     Examples
     --------
@@ -65,12 +65,13 @@ class Spec:
 
     remarks: tuple[Problem, ...] = field(default=(), repr=False)
     caption: str = field(default="", repr=False)
+    settings: tuple[tuple[str, str], ...] = field(default=(), repr=False)
     _computed: dict[Hashable, Tables] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def _figure(self) -> Figure:
         panels = (Panel(s.page, s.curves, s.data, s.files, s.readings, s.caption) for s in self.panels or (self,))
-        return Figure(self.name, self.title, tuple(panels), self.remarks)
+        return Figure(self.name, self.title, tuple(panels), self.remarks, self.settings)
 
     @property
     def warnings(self) -> list[str]:
@@ -213,12 +214,22 @@ def _spec_of(figure: Figure, *, is_a_panel: bool = False) -> Spec:
     first, panels = figure.panels[0], list[Spec]()
     if first.letter and not is_a_panel:
         panels = [
-            _spec_of(Figure(figure.name, each.page.title, (each,), ()), is_a_panel=True) for each in figure.panels
+            _spec_of(Figure(figure.name, each.page.title, (each,), (), figure.settings), is_a_panel=True)
+            for each in figure.panels
         ]
     data = tuple(data for panel in figure.panels for data in panel.data)
     read = figure.files, figure.readings
     return Spec(
-        figure.name, figure.title, figure.curves, first.page, data, *read, tuple(panels), figure.remarks, first.caption
+        figure.name,
+        figure.title,
+        figure.curves,
+        first.page,
+        data,
+        *read,
+        tuple(panels),
+        figure.remarks,
+        first.caption,
+        figure.settings,
     )
 
 

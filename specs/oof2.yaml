@@ -6,7 +6,9 @@ version: 1
 title: On-off fading with full CSIR and noisy CSIT
 params:
   eps: 0.1   # probability that the CSIT is wrong
-  low: 0.1   # power levels over P, for I(A;Y|H) and the rGMI
+  # The power levels over P, for I(A;Y|H) and the rGMI. These two suit only eps = 0.1. To let the
+  # levels follow eps, write `power: optimal` in the curves mi and rgmi, and delete low and high.
+  low: 0.1
   high: 1.9
 defaults:
   fading: on-off
@@ -17,7 +19,7 @@ snr_db: {from: -60, to: 30}
 axes:
   x: {range: [-6, 14]}
   y: {range: [0, 3.5]}
-inset: {x: [-4.3, -3.1], y: [0, 0.2]}
+inset: {curves: [best-csir, mi, rgmi, gmi-k1]}  # where they start
 curves:
   - id: no-fading
     label: No fading

@@ -16,7 +16,7 @@ snr_db: {from: -60, to: 30}
 axes:
   x: {range: [-6, 16]}
   y: {range: [0, 4]}
-inset: {x: [9, 13], y: [1.5, 1.66]}
+inset: {x: [9, 13], curves: [gmi-k1, c-waterfill]}  # for eps = 0.1, the two differ most in this range
 curves:
   - id: best-csir
     label: 'Best CSIR, $\epsilon={{eps}}$'

@@ -5,7 +5,9 @@
 version: 1
 title: Rayleigh fading with full CSIT and no CSIR, at low SNR
 params:
-  c: 1.4  # the last three curves are silent below G = -log(P/c), which needs P < c
+  # The last three curves are silent below G = -log(P/c), which needs P < c. The K = 2 GMI is positive
+  # at low SNR only if c is above 1, and the window suits a c up to about 2.
+  c: 1.4
 defaults:
   fading: rayleigh
   csir: none

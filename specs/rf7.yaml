@@ -6,6 +6,7 @@ version: 1
 title: Rayleigh fading with an estimated CSIR that is fed back
 params:
   eps: [0.1, 0.2, 0.5]  # 0.2 is the paper's; 0.1 and 0.5 are [ours]
+  zoom: middle(eps)     # the one that the inset shows
 defaults:
   fading: rayleigh
   csir: {kind: estimate, error: eps}
@@ -15,7 +16,7 @@ snr_db: {from: -48, to: 24}
 axes:
   x: {range: [-8, 16]}
   y: {range: [0, 4]}
-inset: {x: [4.7, 5.3], y: [1.26, 1.34]}
+inset: {x: [4.7, 5.3], curves: ['q-{{zoom}}', 'c-{{zoom}}']}
 curves:
   - id: full-csir
     label: Full CSIR

@@ -6,6 +6,7 @@ version: 1
 title: Rayleigh block fading with one bit of output feedback
 params:
   L: [10, 20, 100]  # block lengths
+  zoom: middle(L)   # the one whose turn the inset shows
   delta: optimal    # [ours] the threshold on |Y_1|
   pilot: optimal    # [ours] the power P_1; an expression such as 2 * P works too
 defaults: {fading: rayleigh, csir: full, rate: capacity}
@@ -13,7 +14,7 @@ snr_db: {from: -56, to: 4}
 axes:
   x: {range: [-4, 2]}
   y: {range: [0, 1.2]}
-inset: {x: [-1.85, -1.5], y: [0, 0.1]}
+inset: {curves: [no-csit, 'l-{{zoom}}']}  # where they start
 curves:
   - id: no-csit
     label: No CSIT

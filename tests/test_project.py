@@ -98,7 +98,8 @@ def test_the_examples_and_links_of_a_page(page, folder, monkeypatch):
             names = test.globs
         elif language == "console":
             for command, shown in re.findall(r"\$ rateplot (.*)\n((?:[^$].*\n)*)", block):
-                output = run(*shlex.split(command), status=2 * (": error: " in shown)).output
+                status = 2 if ": error: " in shown else 1 if " findings; " in shown else 0
+                output = run(*shlex.split(command), status=status).output
                 assert checker.check_output(shown or "...", output, doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE), (
                     output
                 )

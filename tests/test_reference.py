@@ -6,9 +6,6 @@ import yaml
 from support import DATA, EXAMPLES, FIGURES, GROUPS, ROOT, SAMPLED, figure, rows, run, write
 
 import rateplot
-from rateplot.curves.evaluate import run_here
-from rateplot.curves.method import tolerance_of
-from rateplot.tables.evaluator import PanelEvaluator
 
 REFERENCE = rows(DATA / "figures.csv")
 
@@ -45,30 +42,15 @@ def test_sampled_scenario(case):
     assert np.all(found.error_bits <= 1e-3 * found.rate_bits)
 
 
-@pytest.mark.parametrize(
-    "spec, table",
-    [(ROOT / "specs" / f"{name}.yaml", ROOT / "figures" / f"{name}.csv") for name in FIGURES]
-    + [(path, path.with_suffix(".csv")) for path in EXAMPLES],
-    ids=lambda path: path.name,
-)
-def test_committed_csv_agrees_with_the_code_and_the_spec(spec, table):
-    """Numerically, since the last digits, and so perhaps the traced points, differ between machines."""
-    spec, stored = rateplot.load_spec(spec), rows(table)
-    keys = [f"{row['panel']}/{row['curve']}" if "panel" in row else row["curve"] for row in stored]
-    assert list(dict.fromkeys(keys)) == [curve.key for curve in spec.curves]
-    for name, fresh in spec.compute().items():
-        curve, own = spec.curve(name), [row for key, row in zip(keys, stored, strict=True) if key == name]
-        along, ebn0, rate = np.array(
-            [[float(row[key] or "nan") for key in (curve.variable.column, "ebn0_db", "rate_bits")] for row in own]
-        ).T
-        fresh_along = fresh.to_dict()[curve.variable.column]
-        stale = f"{table.name}, {name}: run `make figures docs` and commit the result"
-        np.testing.assert_allclose(along[[0, -1]], fresh_along[[0, -1]], atol=1e-6, err_msg=stale)
-        assert abs(len(along) - len(fresh)) <= 0.2 * len(along), stale
-        if len(along) != len(fresh) or np.abs(along - fresh_along).max() > 1e-12:
-            fresh = PanelEvaluator(run_here).table(curve)(along, True)
-        # Another machine may find other rings, Sobol points or trials. A rate with a looser tolerance then moves.
-        is_exact = not curve.scenario or tolerance_of(curve.plan) == 1e-9
-        gap = 0 if is_exact else (fresh.error_bits / np.maximum(fresh.rate_bits, 1e-300)).max()
-        np.testing.assert_allclose(rate, fresh.rate_bits, rtol=2e-9 + 2 * gap, err_msg=stale)
-        np.testing.assert_allclose(ebn0, fresh.ebn0_db, atol=1e-7 + 10 * gap, err_msg=stale)
+@pytest.mark.parametrize("spec", EXAMPLES, ids=lambda path: path.stem)
+def test_a_committed_example_is_up_to_date(spec):
+    """If not, run `make docs`. For the 13 figures, `make check` does the same."""
+    assert (
+        "warning: curve"
+        not in run("plot", spec, "--check", "--out", spec.parent, "--format", "png,csv", "-j", 1).stderr
+    )
+
+
+def test_the_recipes_pictures_are_up_to_date():
+    folder = ROOT / "docs" / "recipes"
+    assert "up to date" in run("plot", *folder.glob("*.yaml"), "--check", "--out", folder, "--format", "png").stdout

@@ -1,6 +1,6 @@
 # The numbers that Kramer (2023) quotes, and how to recompute each. `rateplot verify` reads this file.
 #
-# of       a built-in figure and curve, or a scenario
+# of       a figure and curve, which curves.yaml spells out; or a scenario
 # measure  see `MEASURES` in verify.py; `other`, `at` and `parameter` are its arguments
 # paper    the value as printed: ours must round to it, or lie `within` a stated distance
 # known    a difference that is understood: its kind, and what ours must round to instead

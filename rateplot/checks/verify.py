@@ -23,14 +23,22 @@ from rateplot.spec.syntax.source import Source
 
 CLAIMS = Path(__file__).with_name("claims.yaml")
 
+_CURVES = CLAIMS.with_name("curves.yaml")
 _wideband = cache(Scenario.wideband)
 _figure = cache(partial(read_figure, params={}))
+
+
+@cache
+def _papers_curves() -> dict[str, Any]:
+    return parse_document(Source(str(_CURVES), read_text(_CURVES, MAX_BYTES))).plain()
 
 
 def _scenario(curve: Any) -> Scenario:
     if isinstance(curve, dict):
         return Scenario(**curve)
-    # The built-in spec, since the paper's claims are not about a user's edited copy.
+    if str(curve) in _papers_curves():
+        return Scenario(**_papers_curves()[curve])
+    # A user's own claim may name any other built-in curve.
     figure, _, name = str(curve).partition("/")
     return _figure(BUILT_IN / f"{figure}.yaml").curve(name).scenario
 

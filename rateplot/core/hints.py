@@ -41,6 +41,7 @@ _KINDS = {
         "ergodic(-capacity)?|shannon|c": "capacity",
         "mutual-information|cm|coded-modulation|air": "mi",
         "(outage|epsilon|eps|ε)(-rate|-capacity)?": "outage-capacity",
+        "use-and-(then-)?forget(-bound)?|uatf(-bound)?": "gmi",
         "goodput": "throughput",
         "p-?out|outage-prob|bler|fer|error-(rate|probability)": "outage-probability",
     },

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rateplot.core.arrays import FloatArray
+from rateplot.core.arrays import BoolArray, FloatArray
 
 CORNERS = ("upper left", "lower right", "upper right", "lower left")
 PLACES = (*CORNERS, "upper center", "lower center", "center left", "center right", "center")
@@ -44,3 +44,17 @@ class View:
 
     def within(self, x: tuple[float, float], y: tuple[float, float]) -> "View":
         return View(self.x._replace(span=x), self.y._replace(span=y))
+
+
+def within(points: FloatArray) -> BoolArray:
+    """Whether each lies in the unit square."""
+    return np.asarray((np.abs(points - 0.5) <= 0.5 + 1e-9).all(axis=-1))
+
+
+def visible_segments(corners: FloatArray, margin: float = 0.0) -> FloatArray:
+    """The parts of a line that lie in the unit square, with the axes (segment, end, coordinate)."""
+    start, chord = corners[:-1], np.diff(corners, axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        crossings = np.sort(np.stack([(edge - start) / (chord + 1e-300) for edge in (-margin, 1 + margin)]), axis=0)
+        enter, leave = np.maximum(crossings[0].max(axis=1), 0), np.minimum(crossings[1].min(axis=1), 1)
+        return np.stack([start + enter[:, None] * chord, start + leave[:, None] * chord], axis=1)[enter < leave]

@@ -2,23 +2,23 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from rateplot.core.errors import InputError, Problem, error_of, problems_of, quoted
+from rateplot.core.errors import InputError, Problem, RateplotError, quoted
 from rateplot.curves.evaluate import TASK_WORK
 from rateplot.jobs.drawing import Draw, draw_here
 from rateplot.jobs.files import files_of, write_together
 from rateplot.jobs.processes import process_count
 from rateplot.jobs.progress import progress, saying
-from rateplot.jobs.workers import Memory, processes_for, workers
+from rateplot.jobs.workers import Memory, Workers, processes_for, workers
 from rateplot.spec.figure import Curve, Figure
 from rateplot.spec.load import param_names, read_figure
-from rateplot.tables.compute import tables_of
+from rateplot.tables.compute import Map, Tables, tables_of
 
 T = TypeVar("T")
 _WORK_OF_A_PICTURE = 2 * TASK_WORK
@@ -28,6 +28,14 @@ Files = tuple[dict[str, bytes], list[Problem]]
 """A figure's files by format, and its warnings."""
 
 
+@dataclass
+class Outcome:
+    written: list[Path] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+    failed: dict[Path, RateplotError] = field(default_factory=dict)
+    """By the spec."""
+
+
 @dataclass(frozen=True)
 class Job:
     out: Path
@@ -35,25 +43,27 @@ class Job:
     params: dict[str, str]
     jobs: int | None
     tolerance: float | None
+    name: str | None = None
+    keep_going: bool = False
     draw: Draw = draw_here
 
-    def load(self, paths: list[Path]) -> list[Figure]:
-        """Among several specs, `--set` applies to those that have the param."""
+    def load(self, paths: list[Path]) -> tuple[list[Figure], dict[Path, RateplotError]]:
+        """The figures, and the specs that are broken. Among several, `--set` applies to those that have the param."""
         paths = list({os.path.abspath(path): path for path in paths}.values())
+        if self.name and len(paths) > 1:
+            raise InputError(f"--name is for one figure, but these are {len(paths)}")
         names = [param_names(path) if self.params and len(paths) > 1 else set(self.params) for path in paths]
-        figures, problems = [], list[Problem]()
+        figures, broken = [], dict[Path, RateplotError]()
         for path, own in zip(paths, names, strict=True):
             try:
-                params = {name: value for name, value in self.params.items() if name in own}
-                figures.append(read_figure(path, params).with_tolerance(self.tolerance))
+                figure = read_figure(path, {name: value for name, value in self.params.items() if name in own})
+                figures.append(replace(figure.with_tolerance(self.tolerance), name=self.name or figure.name))
             except InputError as error:
-                problems += problems_of(error)
-        if problems:
-            raise error_of(InputError, *problems)
-        if unknown := self.params.keys() - set().union(*names):
+                broken[path] = error
+        if not broken and (unknown := self.params.keys() - set().union(*names)):
             raise InputError(f"none of the specs has a param {quoted(min(unknown))} to set")
         self._protect(figures)
-        return figures
+        return figures, broken
 
     def _protect(self, figures: list[Figure]) -> None:
         inputs = {os.path.realpath(file) for figure in figures for file in figure.files}
@@ -68,47 +78,72 @@ class Job:
     def path(self, figure: Figure, format: str) -> Path:
         return self.out / f"{figure.name}.{format}"
 
-    def build(self, figures: list[Figure], memory: Memory | None = None) -> tuple[list[Path], list[Problem]]:
-        """The files that were written, and the warnings."""
-        files, warnings = dict[Path, bytes](), list[Problem]()
-        for figure, (made, problems) in zip(figures, self._made(figures, memory), strict=True):
-            files |= {self.path(figure, format): made[format] for format in self.formats}
-            warnings += [problem._replace(place=str(figure.files[0])) for problem in problems]
+    def build(self, figures: list[Figure], memory: Memory | None = None) -> Outcome:
+        """Unless it is to keep going, the first figure that fails raises its error, and nothing is written."""
+        files, outcome = dict[Path, bytes](), Outcome()
+        made = self._made(figures, memory, outcome.failed)
+        for figure in (figure for figure in figures if figure.name in made):
+            contents, problems = made[figure.name]
+            files |= {self.path(figure, format): contents[format] for format in self.formats}
+            outcome.warnings += [problem._replace(place=str(figure.files[0])) for problem in problems]
         write_together(files)
-        return list(files), warnings
+        outcome.written += files
+        return outcome
 
-    def _made(self, figures: list[Figure], memory: Memory | None) -> list[Files]:
+    def _made(
+        self, figures: list[Figure], memory: Memory | None, failed: dict[Path, RateplotError]
+    ) -> dict[str, Files]:
         """Each figure is drawn as soon as it is computed."""
-        works = {each.name: sum(curve.work * curve.likely_points for curve in each.curves) for each in figures}
-        count = self._workers_for(sum(works.values()), len(figures))
-        points = sum(curve.likely_points for figure in figures for curve in figure.curves)
+        count = self._workers_for(figures)
         label = figures[0].name if len(figures) == 1 else "computing"
-        with progress(label, points) as step, workers(count, step.advance, memory) as pool:
+        with computing(figures, count, label, memory) as (pool, each):
 
-            def each_curve(function: Callable[..., T], *lists: Iterable[Any]) -> Iterator[T]:
-                def noted(curve: Curve, *more: Any) -> T:
-                    with step.working_on(curve):
-                        return function(curve, *more)
-
-                return pool.each(noted, *lists)
+            def computed(figure: Figure) -> Tables | None:
+                try:
+                    return tables_of(figure, pool.run, each)
+                except RateplotError as error:
+                    if not self.keep_going:
+                        raise
+                    failed[figure.files[0]] = error
+                    return None
 
             # Workers start on the longest. One process starts on the shortest, to keep those that draw busy.
-            ordered = sorted(figures, key=lambda figure: works[figure.name], reverse=count > 1)
-            threads = ThreadPoolExecutor(process_count(self.jobs))
+            ordered = sorted(figures, key=work_of, reverse=count > 1)
+            threads, drawn = ThreadPoolExecutor(process_count(self.jobs)), dict[str, Future[Files]]()
             try:
-                made = {
-                    tables.figure.name: threads.submit(files_of, tables, self.formats, self.draw)
-                    for tables in pool.each(partial(tables_of, runner=pool.run, each=each_curve), ordered)
-                }
+                for tables in filter(None, pool.each(computed, ordered)):
+                    drawn[tables.figure.name] = threads.submit(files_of, tables, self.formats, self.draw)
                 with saying(lambda: f"it is drawing; to speed it up, {_TO_DRAW_FASTER}"):
                     threads.shutdown()
-                return [made[figure.name].result() for figure in figures]
+                return {name: files.result() for name, files in drawn.items()}
             finally:
                 threads.shutdown(wait=False, cancel_futures=True)
 
-    def _workers_for(self, work: float, figures: int) -> int:
+    def _workers_for(self, figures: list[Figure]) -> int:
         """Several figures are drawn while others are computed, so the two share the cores."""
-        count = processes_for(work, self.jobs)
-        if self.jobs or figures == 1 or self.formats == ["csv"]:
+        count = processes_for(work := sum(map(work_of, figures)), self.jobs)
+        if self.jobs or len(figures) <= 1 or self.formats == ["csv"]:
             return count
-        return math.ceil(count * work / (work + figures * _WORK_OF_A_PICTURE))
+        return max(1, math.ceil(count * work / (work + len(figures) * _WORK_OF_A_PICTURE)))
+
+
+def work_of(figure: Figure) -> float:
+    return sum(curve.work * curve.likely_points for curve in figure.curves)
+
+
+@contextmanager
+def computing(
+    figures: Sequence[Figure], count: int, label: str, memory: Memory | None = None
+) -> Iterator[tuple[Workers, Map]]:
+    """So many workers, and a `map` over curves that tells the progress which ones are at work."""
+    points = sum(curve.likely_points for figure in figures for curve in figure.curves)
+    with progress(label, points) as step, workers(count, step.advance, memory) as pool:
+
+        def each(function: Callable[..., T], *lists: Iterable[Any]) -> Iterator[T]:
+            def noted(curve: Curve, *more: Any) -> T:
+                with step.working_on(curve):
+                    return function(curve, *more)
+
+            return pool.each(noted, *lists)
+
+        yield pool, each

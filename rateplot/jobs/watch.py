@@ -16,7 +16,7 @@ from rateplot.spec.figure import Figure
 def watch(
     find: Callable[[], list[Path]],
     job: Job,
-    build: Callable[[list[Figure], Memory], None],
+    build: Callable[[list[Figure], dict[Path, RateplotError], Memory], object],
     waiting: Callable[[RateplotError | None], None],
 ) -> None:
     """Runs until Ctrl-C. `waiting` is told how each round ended. A broken edit leaves the last good files in place."""
@@ -32,13 +32,12 @@ def watch(
                 # A save may come in several writes.
                 time.sleep(0.05)
                 with notices():
-                    figures = [
-                        figure for figure in job.load(paths if job.params else changed) if figure.files[0] in changed
-                    ]
+                    figures, broken = job.load(paths if job.params else changed)
+                    figures = [figure for figure in figures if figure.files[0] in changed]
                     for figure in figures:
                         if inputs.get(path := figure.files[0], (path,)) != figure.files:
                             inputs[path], built[path] = figure.files, _versions(figure.files)
-                    build(figures, memory)
+                    build(figures, broken, memory)
                 waiting(None)
             except RateplotError as error:
                 waiting(error)

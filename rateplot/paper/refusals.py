@@ -126,7 +126,8 @@ def _truncated(policy: Truncated, plan: Plan) -> Iterator[Refusal]:
 
 @refusals.register
 def _best_csir(policy: BestCsir, plan: Plan) -> Iterator[Refusal]:
-    if plan.channel.csir.is_estimate and plan.channel.csit_is_continuous:
+    channel = plan.channel
+    if channel.csir.is_estimate and channel.csit_is_continuous and not channel.receiver_knows_fading:
         yield Refusal("the best-CSIR levels are not built for a transmitter that sees the whole estimate")
 
 

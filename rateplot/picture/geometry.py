@@ -32,20 +32,6 @@ def as_point(coordinates: FloatArray) -> Point:
     return float(coordinates[0]), float(coordinates[1])
 
 
-def within(points: FloatArray) -> BoolArray:
-    """Whether each lies in the unit square."""
-    return np.asarray((np.abs(points - 0.5) <= 0.5 + 1e-9).all(axis=-1))
-
-
-def visible_segments(corners: FloatArray, margin: float = 0.0) -> FloatArray:
-    """The parts of a line that lie in the unit square, with the axes (segment, end, coordinate)."""
-    start, chord = corners[:-1], np.diff(corners, axis=0)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        crossings = np.sort(np.stack([(edge - start) / (chord + 1e-300) for edge in (-margin, 1 + margin)]), axis=0)
-        enter, leave = np.maximum(crossings[0].max(axis=1), 0), np.minimum(crossings[1].min(axis=1), 1)
-        return np.stack([start + enter[:, None] * chord, start + leave[:, None] * chord], axis=1)[enter < leave]
-
-
 def along(segments: FloatArray, spacing: float, offset: float = 0.0) -> FloatArray:
     """Points at equal distances along some segments."""
     chord = segments[:, 1] - segments[:, 0]

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.core.view import View
+from rateplot.core.view import View, visible_segments
 from rateplot.curves.points import SIMULATED, column_of
 from rateplot.curves.trace import coordinates
-from rateplot.picture.geometry import along, visible_segments
+from rateplot.picture.geometry import along
 from rateplot.picture.looks import shows_points
 from rateplot.picture.scene import Line, Look
 from rateplot.tables.compute import PanelTables

@@ -67,7 +67,13 @@ def texts_of(figure: Figure) -> list[Text]:
 
 
 def _pdf(figure: Figure, scene: Scene) -> bytes:
-    metadata = {"Creator": "rateplot", "Title": scene.title, "CreationDate": None, "Producer": None}
+    metadata = {
+        "Creator": "rateplot",
+        "Title": scene.title,
+        "Subject": scene.stamp,
+        "CreationDate": None,
+        "Producer": None,
+    }
     figure.savefig(buffer := io.BytesIO(), format="pdf", metadata=metadata)
     return buffer.getvalue()
 
@@ -79,6 +85,7 @@ def _png(figure: Figure, scene: Scene) -> bytes:
     info = PngInfo()
     info.add_text("Software", "rateplot")
     info.add_text("Title", scene.title)
+    info.add_text("Description", scene.stamp)
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     image.save(buffer := io.BytesIO(), "png", pnginfo=info, dpi=(DPI, DPI), compress_level=_PNG_COMPRESSION)
     return buffer.getvalue()
@@ -86,7 +93,7 @@ def _png(figure: Figure, scene: Scene) -> bytes:
 
 def _svg(figure: Figure, scene: Scene) -> bytes:
     """The letters are outlines. Invisible text lies over them, so that it can be found, copied and read aloud."""
-    metadata = {"Creator": "rateplot", "Title": scene.title, "Date": None}
+    metadata = {"Creator": "rateplot", "Title": scene.title, "Description": scene.stamp, "Date": None}
     figure.savefig(buffer := io.BytesIO(), format="svg", metadata=metadata)
     texts = [_svg_text(text, scene.height) for text in texts_of(figure)]
     group = "\n".join(['<g id="searchable-text" fill-opacity="0" font-family="serif">', *texts, "</g>\n"])

@@ -190,6 +190,8 @@ class Plot:
 @dataclass(frozen=True)
 class Scene:
     title: str
+    stamp: str
+    """For the files' metadata: what they were made from."""
     plots: tuple[Plot, ...]
     font_size: float
     width: float

@@ -8,7 +8,8 @@ import numpy as np
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import quoted, readable
 from rateplot.core.results import result_named
-from rateplot.picture.geometry import FINE_STEP, Box, along, as_point, visible_segments, within
+from rateplot.core.view import visible_segments, within
+from rateplot.picture.geometry import FINE_STEP, Box, along, as_point
 from rateplot.picture.layout.measure import points_of
 from rateplot.picture.lines import lines_in
 from rateplot.picture.looks import BLACK, looks_of_panels, simulation_look
@@ -29,6 +30,7 @@ from rateplot.picture.scene import (
 from rateplot.spec.figure import Panel
 from rateplot.spec.keys import appearance
 from rateplot.spec.labels import as_symbol
+from rateplot.spec.stamp import stamp_of
 from rateplot.tables.compute import PanelTables, Tables
 
 _POINTS_PER_INCH = 72
@@ -42,6 +44,7 @@ def sketch(tables: Tables) -> Scene:
     plots, warnings = zip(*map(sketch_of_panel, panels, looks), strict=True)
     return Scene(
         title=figure.title or readable(figure.name),
+        stamp=stamp_of(figure),
         plots=plots,
         font_size=font_size,
         width=_POINTS_PER_INCH * width,

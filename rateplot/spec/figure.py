@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import cast
 
@@ -96,7 +97,7 @@ class Curve:
     def likely_points(self) -> int:
         return _USUAL_POINTS if self.grid is None else len(self.grid)
 
-    @property
+    @cached_property
     def work(self) -> float:
         """Roughly how many array elements one point takes."""
         return method_of(self.scenario.plan).work if self.is_a_scenario else 0.0
@@ -163,6 +164,8 @@ class Figure:
     panels: tuple[Panel, ...]
     remarks: tuple[Problem, ...]
     """The warnings about its keys."""
+    settings: tuple[tuple[str, str], ...] = ()
+    """The params that were set from outside."""
 
     @property
     def curves(self) -> tuple[Curve, ...]:

@@ -17,7 +17,7 @@ from rateplot.spec.passes.curves import curves_of
 from rateplot.spec.passes.defaults import with_defaults
 from rateplot.spec.passes.loops import with_loops
 from rateplot.spec.passes.panels import panels_of
-from rateplot.spec.passes.params import Scope, scope_of
+from rateplot.spec.passes.params import Scope, as_yaml, scope_of
 from rateplot.spec.passes.validation import check_texts, page_of, valid_curves, with_ids
 from rateplot.spec.passes.variables import check_sweep
 from rateplot.spec.review import Review, review_axes
@@ -43,7 +43,8 @@ def read_figure(target: Target, params: Mapping[str, object]) -> Figure:
         raise source.error()
     reader.review.finish(root, nodes.values())
     title = panels[0].page.title if "" in nodes else " ".join(str(root.under("title").value or "").split())
-    return Figure("figure" if path == STANDARD_INPUT else path.stem, title, panels, source.warnings)
+    settings = tuple((name, as_yaml(value)) for name, value in params.items())
+    return Figure("figure" if path == STANDARD_INPUT else path.stem, title, panels, source.warnings, settings)
 
 
 def param_names(path: Path) -> set[str]:

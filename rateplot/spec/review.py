@@ -20,7 +20,7 @@ from rateplot.spec.syntax.source import Place, Source
 
 _WIDE_STEP_DB = 5.0
 """Two SNRs this far apart were probably meant as a range."""
-_VISIBLE_GAP = 0.05
+VISIBLE_GAP = 0.05
 """A curve that ends more than this fraction of an axis short of its end looks cut off."""
 _SAID_BY_A_LABEL = {
     "ebn0_db": r"e\W*_?\W*(text|mathrm|rm)?\W*b\W*(over)?\W*n|(snr|energy) per bit",
@@ -120,7 +120,7 @@ def review_axes(page: Page, curves: Sequence[tuple[Curve, Node]], root: Node, re
     if curves and page.quantities[0] == "snr_db" and page.axes.x.range and not page.sweep:
         (left, right), spans = page.axes.x.range, np.array([curve.variable.span for curve, _ in curves])
         written = root.get("snr_db") or curves[0][1].get("snr_db")
-        if written and max(spans.min() - left, right - spans.max()) > _VISIBLE_GAP * (right - left):
+        if written and max(spans.min() - left, right - spans.max()) > VISIBLE_GAP * (right - left):
             ends = f"from {spans.min():g} to {spans.max():g} dB, but the axis from {left:g} to {right:g}"
             source.warn(written.place, f"`snr_db` runs {ends}; widen it, or leave it out")
 

@@ -20,6 +20,8 @@ from rateplot.curves.points import Rates, computed, is_too_rare
 from rateplot.curves.trace import coordinates, first_points, trace
 from rateplot.spec.figure import Curve, Figure, Panel
 from rateplot.tables.evaluator import PanelEvaluator
+from rateplot.tables.inset import fitted_inset, of_the_inset
+from rateplot.tables.review import about_the_ends, about_the_inset
 from rateplot.tables.window import fitted_view, is_classic
 
 Map = Callable[..., Iterable[Any]]
@@ -75,19 +77,20 @@ class _PanelWork:
         found = list(each(self._first_points, curves))
         self._check_columns(found)
         view = fitted_view(panel, found)
-        inset = view.within(page.inset.x, page.inset.y) if page.inset else None
-        found, left_out = map(
-            list, zip(*each(partial(self._traced, [view, *filter(None, [inset])]), curves, found), strict=True)
-        )
+        inset = view.within(page.inset.x, page.inset.y) if page.inset and page.inset.x and page.inset.y else None
+        found, left_out = self._traced_for([view, *filter(None, [inset])], found, each)
         if not is_classic(page):
             # Tracing may have found a peak between the first points.
             view = fitted_view(panel, found, like=view)
+        if page.inset and not inset and (inset := fitted_inset(page.inset, view, of_the_inset(panel, found))):
+            found, _ = self._traced_for([view, inset], found, each)
         found, simulated = map(list, zip(*each(partial(self._simulated, view), curves, found), strict=True))
         warnings = [
             Problem(text, curve=curve.key)
             for curve, points, *more in zip(curves, found, left_out, simulated, strict=True)
             for text in chain(self._warnings_about(curve, points), *more)
         ]
+        warnings += map(Problem, (*about_the_inset(panel, inset, found), *about_the_ends(panel, view, found)))
         rates = {curve.key: points for curve, points in zip(curves, found, strict=True)}
         return PanelTables(panel, rates, view, inset, tuple(warnings))
 
@@ -101,6 +104,10 @@ class _PanelWork:
         for quantity in (quantity for quantity in self.panel.page.quantities if quantity not in columns):
             text = f"no curve has the column {quoted(quantity)}{did_you_mean(quantity, columns, listing='they have')}"
             raise error_of(InputError, Problem(text, str(self.panel.files[0])))
+
+    def _traced_for(self, views: Sequence[View], found: list[Rates], each: Map) -> tuple[list[Rates], list[list[str]]]:
+        traced = list(each(partial(self._traced, views), self.panel.curves, found))
+        return [points for points, _ in traced], [texts for _, texts in traced]
 
     def _traced(self, views: Sequence[View], curve: Curve, points: Rates) -> tuple[Rates, list[str]]:
         """With warnings about the points that were left out."""

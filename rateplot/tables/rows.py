@@ -38,11 +38,16 @@ def csv_of(columns: Sequence[str], rows: Iterable[Row]) -> str:
     return "".join(",".join(line) + "\n" for line in lines)
 
 
+def as_stored(text: str) -> str:
+    """So that no spreadsheet runs it as a formula."""
+    return "'" + text if text.startswith(("=", "+", "-", "@")) else text
+
+
 def _cell(value: str | float | None) -> str:
     if not isinstance(value, str):
         return "" if value is None or math.isnan(value) else f"{value + 0.0:.15g}"
-    # A spreadsheet would run these as formulas, also after a semicolon if that is its delimiter.
-    text = "'" + value if value.startswith(("=", "+", "-", "@")) else value
+    # A spreadsheet would also start a formula after a semicolon, if that is its delimiter.
+    text = as_stored(value)
     return '"' + text.replace('"', '""') + '"' if re.search('[,;"]', text) else text
 
 

@@ -112,7 +112,7 @@ def _across(panel: Panel, view: View, lines: Lines) -> Span:
         left, right = min(left, variable.span[0]), max(right, variable.span[1])
         if right > left:
             return _with_room_for_markers(left, right, view.x.log) if variable.whole else (left, right)
-    return _decades(left, right) if view.x.log else _rounded(left, right) if right > left else (left - 1, left + 1)
+    return _decades(left, right) if view.x.log else rounded(left, right) if right > left else (left - 1, left + 1)
 
 
 def _with_room_for_markers(left: float, right: float, log: bool) -> Span:
@@ -141,19 +141,17 @@ def _upwards(panel: Panel, scale: Scale, values: FloatArray) -> Span:
     if scale.log:
         return _decades(low, high)
     if scale.quantity == "rate_bits" or 0 <= low < _NEAR_ZERO * high:
-        return (
-            _rounded(0, (1 + _HEADROOM) * high) if low >= 0 else _rounded(low, max(high, 0) + _HEADROOM * (high - low))
-        )
+        return rounded(0, (1 + _HEADROOM) * high) if low >= 0 else rounded(low, max(high, 0) + _HEADROOM * (high - low))
     # A curve that is level but for its rounding should look level.
     margin = max(_HEADROOM * (high - low), 1e-6 * max(abs(low), abs(high)))
-    return _rounded(low - margin, high + margin)
+    return rounded(low - margin, high + margin)
 
 
 def _decades(low: float, high: float) -> Span:
     return 10.0 ** math.floor(math.log10(low) - 1e-9), 10.0 ** math.ceil(math.log10(high))
 
 
-def _rounded(low: float, high: float) -> Span:
+def rounded(low: float, high: float) -> Span:
     decade = 10.0 ** math.floor(math.log10((high - low) / _MOST_STEPS))
     step = next(decade * factor for factor in (1, 2, 5, 10) if (high - low) / (decade * factor) <= _MOST_STEPS + 0.01)
     return math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step

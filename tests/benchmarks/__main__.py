@@ -71,14 +71,20 @@ def show(name, first, second, target="", unit="s"):
 def drawing():
     command("all", "--out", ".")()
     for name, spec in SPECS.items():
-        axes, inset = spec.page.axes, spec.page.inset
-        windows = [(axes.x.range, axes.y.range), *([(inset.x, inset.y)] if inset else [])]
+        (tables,), axes = tables_of(spec._figure).panels, spec.page.axes
+        windows = [(view.x.span, view.y.span) for view in (tables.view, tables.inset) if view]
         labels = {curve.id: curve.label for curve in spec.curves}
         Path(f"{name}.json").write_text(json.dumps({"windows": windows, "scale": axes.y.scale, "labels": labels}))
     show(
         "rateplot all / plain matplotlib",
         *side_by_side(command("all"), process(HERE / "plain.py", ".", *SPECS)),
         "at most 1.3",
+    )
+    show("rateplot all --check / rateplot all", *side_by_side(command("all", "--check"), command("all")), "at most 1")
+    show(
+        "rateplot explain rf4 / rateplot check rf4",
+        *side_by_side(command("explain", "rf4"), command("check", "rf4")),
+        "about 1",
     )
     times = {
         name: side_by_side(command("fig", name), process(HERE / "plain.py", ".", name), rounds=3) for name in SPECS

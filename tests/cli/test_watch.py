@@ -55,7 +55,7 @@ def test_watch_computes_only_what_changed(monkeypatch):
         )
         text = "defaults: {csir: full, rate: capacity}\naxes: {x: {range: [-2, 9]}, y: {range: [0, 4]}}\n"
         text += f"curves: {curves}"
-        job.build(job.load([write("a.yaml", text)]), memory)
+        job.build(job.load([write("a.yaml", text)])[0], memory)
         return set(computed)
 
     assert build("Old", 1, "1\n2\n") == {"rice", "measured"}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import rows
+from support import rows, run
 
 import rateplot
 from rateplot.curves.answers.reference import COMPARISONS
@@ -43,6 +43,12 @@ def test_a_released_spec_gives_the_same_columns_and_rates(path):
     left_out = ("ring_", "simulated")
     new, old = ([name for name in names if not name.startswith(left_out)] for names in (columns_of(found), stored[0]))
     assert new[: len(old)] == old
+
+
+@pytest.mark.parametrize("release", sorted({path.parent.parent for path in SPECS}), ids=lambda path: path.name)
+def test_check_reads_a_releases_tables(release):
+    specs = [path for path in SPECS if path.is_relative_to(release) and path.stem.startswith(("oof", "rf", "policies"))]
+    run("plot", *specs, "--check", "--format", "csv", "--out", release / "tables", "--jobs", 1)
 
 
 def test_a_scenario_keeps_its_released_properties():

@@ -131,7 +131,7 @@ def test_changing_a_key_changes_the_result_or_draws_a_warning(seed):
         ("snr_db: 0:2:30\n" + one(AWGN), "{from: 0, to: 30, step: 2}"),
         (one("label: Rayleigh, no CSIT, " + RAYLEIGH), "quotes, as in 'Rayleigh, no CSIT'"),
         (one("formula: log2(1 + SNR)"), "linear SNR is called P$"),
-        (one("formula: log2(1 + z)"), "the names are: P, EbN0, pi$"),
+        (one("formula: log2(1 + z)"), "the names are: P, EbN0, G, pi$"),
         (
             f"defaults: {{block: {{length: 2, delay: 1}}, {RAYLEIGH}}}\n"
             "curves: [{id: a}, {id: b, antennas: {tx: 2}}]",

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.core.view import View
-from rateplot.picture.geometry import FINE_STEP, Space, along, visible_segments, within
+from rateplot.core.view import View, visible_segments, within
+from rateplot.picture.geometry import FINE_STEP, Space, along
 from rateplot.picture.scene import Line, Plot
 
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rateplot.core.arrays import FloatArray
-from rateplot.core.view import View
-from rateplot.picture.geometry import visible_segments
+from rateplot.core.view import View, visible_segments
 
 _NARROW = 0.02
 """An axis is too fine for TeX if its length is below this fraction of its values."""

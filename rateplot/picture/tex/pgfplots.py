@@ -33,6 +33,7 @@ from rateplot.picture.tex.typesetting import tex_comment, tex_label
 
 _HEAD = r"""% Written by rateplot. Compile this file as it is, or \input it into a document whose preamble has
 %   \usepackage{amsmath,amssymb,pgfplots}
+STAMP
 \expandafter\ifx\csname @nodocument\endcsname\relax
   \def\rateplotbegin{}\def\rateplotend{}%
 \else
@@ -56,7 +57,7 @@ def pgfplots(scene: Scene) -> str:
     colors = [GRID_COLOR, LEGEND_EDGE_COLOR, POINTER_COLOR, REGION_TINT]
     colors += [color for look in looks for color in (look.color, look.fill)]
     text = [
-        _HEAD.replace("PAGE", f"{scene.width:.2f}pt,{scene.height:.2f}pt"),
+        _HEAD.replace("PAGE", f"{scene.width:.2f}pt,{scene.height:.2f}pt").replace("STAMP", tex_comment(scene.stamp)),
         *map(declaration, sorted({look.marker for look in looks} - {"none", "circle"})),
         *(rf"\definecolor{{{color_name(color)}}}{{HTML}}{{{color[1:].upper()}}}" for color in dict.fromkeys(colors)),
         rf"\useasboundingbox (0,0) rectangle ({scene.width - 0.1:.2f}pt,{scene.height - 0.1:.2f}pt);",

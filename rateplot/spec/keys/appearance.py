@@ -119,11 +119,23 @@ class Axes(Record):
     y: Annotated[Axis, Field(default_factory=Axis, description="By default the rate.")]
 
 
-class Inset(Record):
-    """A magnified region."""
+class _Ids(Reader):
+    def read(self, value: Any, info: ValidationInfo) -> list[str]:
+        ids = value if isinstance(value, list) else [value]
+        if not (ids and all(isinstance(each, str) for each in ids)):
+            raise InputError(f"expected a list of curves' ids, not {describe(value) if ids else 'an empty one'}")
+        return [_short(each) for each in ids]
 
-    x: Annotated[Span, Field(description="[left, right].")]
-    y: Annotated[Span, Field(description="[bottom, top].")]
+    def schema(self, handler: Any) -> dict[str, Any]:
+        return {"type": ["array", "string", "number", "boolean"]}
+
+
+class Inset(Record):
+    """A magnified region. With no `x` and no `y`, it shows where the curves start."""
+
+    x: Annotated[Span | None, Field(description="[left, right]; by default fitted to the curves.")] = None
+    y: Annotated[Span | None, Field(description="[bottom, top]; by default fitted to the curves.")] = None
+    curves: Annotated[list[Text], _Ids(), Field(description="The ids of the curves to fit; by default all.")] = []
     place: Annotated[str, Choice("auto", *PLACES), Field(description="With auto, clear of all curves.")] = "auto"
 
 

@@ -121,8 +121,10 @@ class FormulaEntry(_Entry):
             return self
         if self.formula.uses("P_hat"):
             raise FieldError("a formula has no policy, and so no P_hat", "formula")
-        if self.formula.uses(EBN0_VARIABLE) and (self.formula.uses("P") or self.fading or result != RATE):
-            raise FieldError("a formula of EbN0 gives the rate, and cannot use P or a mean as well", "formula")
+        if self.formula.uses(EBN0_VARIABLE) and (self.formula.uses("P") or result != RATE):
+            raise FieldError("a formula of EbN0 gives the rate, and cannot use P as well", "formula")
+        if self.formula.uses(EBN0_VARIABLE) and self.fading:
+            raise FieldError("a formula takes EbN0 or a mean, and not both", "formula")
         return self
 
 

@@ -69,7 +69,10 @@ class _Loop:
         values = values if isinstance(values, list) else [values]
         if not values:
             self._source.note(node.place, "this list is empty, so it gives no curve")
-        return [{name: Binding(value, node, index)} for index, value in enumerate(values)]
+        # A param may repeat a value that stands beside it, as in [0, eps]. That gives no second curve.
+        may_repeat = any(isinstance(item.value, str) and item.value in self._params for item in node.items)
+        kept = [(index, value) for index, value in enumerate(values) if not may_repeat or values.index(value) == index]
+        return [{name: Binding(value, node, index)} for index, value in kept]
 
     def _mappings(self, node: Node, items: list[Node]) -> list[Member]:
         if not items:

@@ -101,8 +101,12 @@ def scope_of(panel: Node, overrides: Mapping[str, object], source: Source, folde
     return Scope(source, folder, declared, values)
 
 
+def as_yaml(given: object) -> str:
+    return f"[{', '.join(map(str, given))}]" if isinstance(given, list | tuple | np.ndarray) else str(given)
+
+
 def _override(name: str, given: object, params: Mapping[str, Any]) -> tuple[Node, Any]:
-    text = f"[{', '.join(map(str, given))}]" if isinstance(given, list | tuple | np.ndarray) else str(given)
+    text = as_yaml(given)
     node, source = typed_value(text, f"--set {name}"), Source(f"--set {name}", text)
     value = read_value(node, params, source)
     if source.problems:
@@ -114,10 +118,8 @@ def read_value(node: Node, params: Mapping[str, Any], source: Source) -> Any:
     """A number or an expression if the text is one, else the text; or a list of these."""
     if isinstance(node.value, list) and not any(isinstance(item.value, list) for item in node.value):
         values = [read_value(item, params, source) for item in node.value]
-        if not any(isinstance(value, list) for value in values):
-            return values
-        # A param that is a list adds those of its values that are new.
-        return list(dict.fromkeys(item for each in values for item in (each if isinstance(each, list) else [each])))
+        # A param that is a list adds its values.
+        return [item for each in values for item in (each if isinstance(each, list) else [each])]
     if not isinstance(node.value, str):
         source.note(node.place, "expected a number, a word or a list of these")
         return 0.0

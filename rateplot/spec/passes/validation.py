@@ -57,6 +57,7 @@ def check_texts(page: Page, ids: Collection[str], panel: Node, scope: Scope) -> 
         for _, label in axis.ticks or ():
             scope.check_label(label, panel.find(("axes", name, "ticks")))
     named: list[tuple[str | None, KeyPath]] = [(page.reference, ("reference",))]
+    named += [(name, ("inset", "curves", index)) for index, name in enumerate(page.inset.curves if page.inset else ())]
     for index, note in enumerate(page.notes):
         scope.check_label(note.text, panel.find(("notes", index, "text")))
         named.append((note.curve, ("notes", index, "curve")))

@@ -271,7 +271,7 @@ def test_a_quantile_that_is_too_rare_is_left_out_or_refused(few_matrices):
         f"curves: [{{{link}, rate: {{kind: outage-capacity, probability: p}}}}]"
     )
     assert len(found.rates["curve-1"]) == 2
-    assert any("left out, for p = 1e-05" in text for text in found.warnings)
+    assert any("left out, for p = 1e-05" in warning.text for warning in found.warnings)
     with pytest.raises(rateplot.ComputationError, match="too rare for the samples; allow a larger"):
         bits(link + ", rate: {kind: outage-capacity, probability: 1e-5}", 5)
 
