@@ -36,6 +36,7 @@ refute: $(VENV)/installed-dev
 docs: $(VENV)/installed
 	$(BIN)/python -m rateplot plot docs/examples/*.yaml --out docs/examples --format png,csv
 	$(BIN)/python -m rateplot plot docs/recipes/*.yaml --out docs/recipes --format png
+	$(BIN)/python -m rateplot plot docs/bounds.yaml --out docs --format png
 
 clean:
 	rm -rf $(VENV) .hypothesis .mypy_cache .pytest_cache .ruff_cache

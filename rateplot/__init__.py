@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from rateplot.extensions.any_channel.vector import VectorGmi, vector_gmi
     from rateplot.paper.fading.continuous import ContinuousFading
 
-__version__ = "1.2.0"
+__version__ = "1.3.0"
 __all__ = [
     "ComputationError",
     "ContinuousFading",

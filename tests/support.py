@@ -34,6 +34,7 @@ GROUPS = yaml.safe_load((DATA / "scenarios.yaml").read_text())
 """The reference scenarios with exact rates."""
 SAMPLED = GROUPS.pop("sampled-matrices")
 LOWER_BOUNDS = GROUPS.pop("blind-capacity")
+CAPACITIES = GROUPS.pop("capacities")
 AWGN = "fading: none, csir: full, rate: capacity"
 CLEAN = """\
 title: Café

@@ -45,12 +45,10 @@ def test_sampled_scenario(case):
 @pytest.mark.parametrize("spec", EXAMPLES, ids=lambda path: path.stem)
 def test_a_committed_example_is_up_to_date(spec):
     """If not, run `make docs`. For the 13 figures, `make check` does the same."""
-    assert (
-        "warning: curve"
-        not in run("plot", spec, "--check", "--out", spec.parent, "--format", "png,csv", "-j", 1).stderr
-    )
+    checked = run("plot", spec, "--check", "--out", spec.parent, "--format", "png,csv", "-j", 1)
+    assert "warning: curve" not in checked.stderr
 
 
-def test_the_recipes_pictures_are_up_to_date():
-    folder = ROOT / "docs" / "recipes"
-    assert "up to date" in run("plot", *folder.glob("*.yaml"), "--check", "--out", folder, "--format", "png").stdout
+@pytest.mark.parametrize("place", [ROOT / "docs", ROOT / "docs" / "recipes"], ids=lambda path: path.name)
+def test_the_pictures_without_a_table_are_up_to_date(place):
+    assert "up to date" in run("plot", *place.glob("*.yaml"), "--check", "--out", place, "--format", "png").stdout

@@ -79,7 +79,7 @@ KINDS = {
 
 METHODS = {
     "quadrature": "curves.quadrature_method",
-    "best input": "extensions.best_input.noncoherent",
+    "best input": "extensions.best_input.method",
     "pilots": "extensions.estimation.pilots",
     "matrices": "extensions.mimo.mean_rates",
     "outage": "extensions.outage.of_one_gain",

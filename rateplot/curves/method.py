@@ -28,6 +28,8 @@ class Solution(NamedTuple):
 class Method:
     is_concave: bool = False
     """Whether the rate is known to be concave in the power."""
+    is_quick_to_invert: bool = True
+    """Whether its SNR for a given rate may be sought unasked, for every point of other curves."""
 
     @property
     def shown(self) -> Result:

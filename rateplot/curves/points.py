@@ -25,6 +25,7 @@ SIMULATED = declare(Result("simulated", "Simulated value"))
 SIMULATED_STDERR = declare(Result("simulated_stderr", "Standard error of the simulated value"))
 RING_AMPLITUDE = declare(Result("ring_amplitude", "Amplitude of ring", is_numbered=True))
 RING_PROBABILITY = declare(Result("ring_probability", "Probability of ring", is_numbered=True))
+RING_STATE = declare(Result("ring_state", "Transmitter's state of ring", is_numbered=True))
 """The mass points that `Rates.rings` returns."""
 WHY_TOO_RARE = "it depends on matrices that are too rare for the samples"
 BASIC_COLUMNS = tuple(result.column for result in (SNR, EBN0, RATE, RATE_ERROR))
@@ -41,7 +42,7 @@ class Rates:
     rate_bits : ndarray
         Bits per complex channel use; 0 where a lower bound is negative.
     error_bits : ndarray
-        An estimate of the rate's numerical error. For the capacity without CSI, the distance to an upper bound.
+        An estimate of the rate's numerical error. For a capacity whose input is sought, the distance to an upper bound.
     parameters : dict of ndarray
         What was chosen or computed at each point, by its CSV column; NaN where there is no such value.
 
@@ -81,32 +82,42 @@ class Rates:
         """
         return {name: getattr(self, name) for name in BASIC_COLUMNS} | self.parameters
 
-    def rings(self, point: int = 0) -> tuple[FloatArray, FloatArray]:
-        """For the capacity without CSI, the input that achieves it. Its phase is uniform.
+    def rings(self, point: int = 0, state: int | None = None) -> tuple[FloatArray, FloatArray]:
+        """The input that achieves a capacity, where the receiver does not know the gain. Its phase is uniform.
 
         Parameters
         ----------
         point : int, optional
             The index of the point.
+        state : int, optional
+            With CSIT, the transmitter's state: 0 for off or a low gain, and 1 for on or a high gain. For a noisy bit,
+            the rings of the two states belong together in pairs. For an estimate, state j has the estimated gain
+            `state_gain_j` among the `parameters`.
 
         Returns
         -------
         amplitudes, probabilities : ndarray
-            The mass points of |X|, and the probability of each.
+            The mass points of |X|, and the probability of each in that state.
 
         Examples
         --------
         >>> import rateplot
         >>> rateplot.Scenario(fading="rayleigh", csir="none", rate="capacity").rates(-10).rings()[1].round(2)
         array([0.97, 0.03])
+        >>> rateplot.Scenario(fading="on-off", csir="none", csit="full", rate="capacity").rates(0).rings(state=0)
+        (array([0.]), array([1.]))
         """
-        amplitudes, probabilities = (
+        amplitudes, probabilities, states = (
             np.array([column[point] for name, column in self.parameters.items() if name.startswith(result.column)])
-            for result in (RING_AMPLITUDE, RING_PROBABILITY)
+            for result in (RING_AMPLITUDE, RING_PROBABILITY, RING_STATE)
         )
         if not (probabilities > 0).any():
-            raise InputError("only `rate: capacity` without CSIR and CSIT has rings")
-        return amplitudes[probabilities > 0], probabilities[probabilities > 0]
+            raise InputError("only `rate: capacity` for a receiver that does not know the gain has rings")
+        last = int(np.nanmax(states, initial=0))
+        if state not in range(last + 1) and (last or state is not None):
+            raise InputError(f"`state` must be one of the transmitter's states, which go from 0 to {last}")
+        chosen = states == state if last else probabilities > 0
+        return amplitudes[chosen], probabilities[chosen]
 
     def __len__(self) -> int:
         return len(self.snr_db)

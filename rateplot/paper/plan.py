@@ -13,7 +13,6 @@ from rateplot.core.text import Reading
 from rateplot.paper.channel import Channel
 from rateplot.paper.csir import Indicator, NoCsir
 from rateplot.paper.csit import OutputFeedback
-from rateplot.paper.fading.discrete import OnOff
 from rateplot.paper.inputs import Gaussian, Input
 from rateplot.paper.parts import Parts
 from rateplot.paper.power.base import Constant, Levels, Power
@@ -147,7 +146,9 @@ def plan_for(parts: Parts) -> Plan:
         plan = load("extensions.mimo.link").with_antennas(parts.antennas, plan)
     plan = extended(plan.input, extended(parts.rate, plan))
     plan = replace(plan, policy=_policy(plan))
-    return replace(plan, method="best input") if _is_a_capacity_without_csi(plan) else plan
+    if isinstance(plan.rate, Capacity) and plan.input_is_gaussian and not plan.receiver_knows_gain:
+        return load("extensions.best_input.channels").with_the_best_input(plan)
+    return plan
 
 
 @singledispatch
@@ -188,10 +189,3 @@ def _best_policy(plan: Plan, is_gmi: bool) -> Power | None:
     if channel.transmitter_states == 2:
         return TwoLevels()
     return ManyLevels() if is_gmi and not channel.csit_is_continuous else None
-
-
-def _is_a_capacity_without_csi(plan: Plan) -> bool:
-    channel = plan.channel
-    has_no_csi = channel.has_no_csir and channel.has_no_csit and channel.block_length == 1
-    is_built = channel.fading.gaussian is not None or isinstance(channel.fading, OnOff)
-    return isinstance(plan.rate, Capacity) and has_no_csi and is_built

@@ -25,6 +25,8 @@ from rateplot.paper.power.truncated import Truncated
 from rateplot.paper.rates import Capacity, ForwardGmi, HardeningBound, MutualInformation, OutputIntegral, Rate
 
 MOST_SEARCHED = 3
+KNOWN_CAPACITY = "the capacity is known only where the receiver knows the effective gain H sqrt(P(S_T))"
+NOT_THE_BEST_POWERS = "a capacity needs the optimal powers, and this policy gives only a rate"
 _MOST_STEPS = 4096
 """For a discrete law, a quantizer's steps are tried one by one."""
 _MOST_LEVELS_IN_A_SEARCH = 16
@@ -176,15 +178,15 @@ def _probing(policy: Probing, plan: Plan) -> Iterator[Refusal]:
 
 @refusals.register
 def _capacity(rate: Capacity, plan: Plan) -> Iterator[Refusal]:
+    if plan.method == "best input":
+        # That input has its own refusals.
+        return
     if not plan.input_is_gaussian:
         yield Refusal("a capacity chooses its own input, and the rate of a given one is its mutual information")
-    if not plan.receiver_knows_gain and plan.method != "best input":
-        yield Refusal(
-            "the capacity is known only where the receiver knows the effective gain H sqrt(P(S_T)), or for Rayleigh, "
-            "Rice and on-off fading with no CSIR, CSIT or block"
-        )
+    if not plan.receiver_knows_gain:
+        yield Refusal(f"{KNOWN_CAPACITY}, or for some channels with one antenna")
     if not _has_the_best_powers(plan):
-        yield Refusal("a capacity needs the optimal powers, and this policy gives only a rate")
+        yield Refusal(NOT_THE_BEST_POWERS)
 
 
 def _has_the_best_powers(plan: Plan) -> bool:

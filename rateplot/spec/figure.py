@@ -19,8 +19,10 @@ from rateplot.core.errors import (
     problems_of,
     quoted,
 )
+from rateplot.core.results import Result
 from rateplot.core.text import Reading
 from rateplot.curves.advice import warnings_about
+from rateplot.curves.answers.reference import COMPARISONS, GAP_DB, RATIO
 from rateplot.curves.evaluate import Evaluator, Runner, run_here
 from rateplot.curves.formula import Formula
 from rateplot.curves.method import method_of
@@ -155,6 +157,13 @@ class Panel:
     @property
     def reference(self) -> Curve | None:
         return next((curve for curve in self.curves if curve.id == self.page.reference), None)
+
+    @property
+    def comparisons(self) -> tuple[Result, ...]:
+        """The columns that compare each curve with the reference."""
+        plan = self.reference and self.reference.plan
+        is_left_out = plan and not method_of(plan).is_quick_to_invert and GAP_DB.column not in self.page.quantities
+        return (RATIO,) if is_left_out else COMPARISONS
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ from rateplot.core.arrays import FloatArray, to_db
 from rateplot.core.errors import Problem, RateplotError, problems_of
 from rateplot.core.results import Accuracy, Result, error_columns, result_named
 from rateplot.core.tolerance import FINEST
-from rateplot.curves.answers.reference import COMPARISONS
 from rateplot.curves.evaluate import Runner
 from rateplot.curves.method import tolerance_of
 from rateplot.curves.points import EBN0, RATE, RATE_ERROR, SNR, Rates, column_of, is_computed
@@ -63,7 +62,7 @@ def _compared(figure: Figure, path: Path, runner: Runner, curve: Curve, stored: 
     )
     if not (is_usable := np.isfinite(values) & (low <= values) & (values <= high)).all():
         return finding(f"{variable} = {values[is_usable.argmin()]:g} is no point of it", int(is_usable.argmin()))
-    table = PanelEvaluator(runner, panel.reference).table(curve, COMPARISONS)
+    table = PanelEvaluator(runner, panel.reference).table(curve, panel.comparisons)
     try:
         today = table(values, False)
     except RateplotError as error:

@@ -115,14 +115,14 @@ class _PanelWork:
         with curve.named_in_errors():
             points = trace(self.evaluator.table(curve, self.shown), curve.variable, points, views, tolerance)
             left_out = method_of(curve.plan).warnings_about(points[is_too_rare(points)]) if curve.plan else ()
-            return self.evaluator.compared(computed(points), COMPARISONS), list(left_out)
+            return self.evaluator.compared(computed(points), self.panel.comparisons), list(left_out)
 
     def _simulated(self, view: View, curve: Curve, points: Rates) -> tuple[Rates, list[str]]:
         markers = load("extensions.simulation.markers") if curve.simulation else None
         if not markers or result_named(view.y.quantity) not in markers.QUANTITIES:
             return points, []
         table, comparing = (
-            self.evaluator.table(curve, COMPARISONS),
+            self.evaluator.table(curve, self.panel.comparisons),
             partial(self.evaluator.compared, results=self.shown),
         )
         with curve.named_in_errors():

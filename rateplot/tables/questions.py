@@ -8,7 +8,6 @@ import numpy as np
 from rateplot.core.errors import ComputationError, Problem
 from rateplot.curves.advice import warnings_about_gaps, warnings_about_points
 from rateplot.curves.answers.inverse import Solutions, at_bits, at_ebn0, at_snr
-from rateplot.curves.answers.reference import COMPARISONS
 from rateplot.curves.evaluate import Runner
 from rateplot.curves.trace import first_points
 from rateplot.spec.figure import Curve, Figure, rate_function
@@ -31,9 +30,10 @@ class Question:
         return len(self.snr_db) or POINTS_OF_A_SCAN
 
     def answer(self, figure: Figure | None, curve: Curve, runner: Runner) -> Solutions:
-        reference = figure.panel_of(curve).reference if figure else None
+        panel = figure.panel_of(curve) if figure else None
+        reference, comparisons = (panel.reference, panel.comparisons) if panel else (None, ())
         if not (self.snr_db or self.ebn0_db or self.bits):
-            table = PanelEvaluator(runner, reference).table(curve, COMPARISONS)
+            table = PanelEvaluator(runner, reference).table(curve, comparisons)
             return Solutions(first_points(table, curve.variable), [])
         rates = rate_function(curve.subject, runner)
         if self.snr_db:
@@ -43,7 +43,7 @@ class Question:
         else:
             return Solutions(rates(np.zeros(0)), ["this formula gives no rate"])
         evaluator = PanelEvaluator(runner, reference and replace(reference, recipe=None))
-        return Solutions(evaluator.compared(points, COMPARISONS if len(points) else ()), unknown)
+        return Solutions(evaluator.compared(points, comparisons if len(points) else ()), unknown)
 
     def unanswered(self, found: Sequence[tuple[Curve, Solutions]]) -> list[str]:
         """A line for each curve that has no solution. It is an error if none has one."""

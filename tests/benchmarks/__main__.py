@@ -247,12 +247,19 @@ def outage():
             show(f"{name}: {' '.join(map(str, rate.values()))} / capacity", took, capacity, "about 1")
 
 
-def blind():
-    for fading in ("rayleigh", "{kind: rice, k: 3}", "{kind: rice, k: 1000}", "on-off"):
-        curve = f"{{fading: {fading}, csir: none, rate: capacity}}"
-        Path("blind.yaml").write_text(f"snr_db: {{from: -20, to: 20, points: 25}}\ncurves: [{curve}]")
-        both = side_by_side(command("plot", "blind.yaml"), command("fig", "rf4"), rounds=3)
-        show(f"25 capacities without CSI, {fading} / fig rf4", *both, "at most 10")
+def capacities():
+    """Those whose input is sought, at 25 points."""
+    on_off, rayleigh, rice = "fading: on-off", "fading: rayleigh", "fading: {kind: rice, k: 3}"
+    guess, estimate = "csir: {kind: flipped, error: 0.1}", "csir: {kind: estimate, error: 0.2}"
+    both = ["csir: none", "csir: full, csit: {kind: quantized, step: 1, error: 0.1}"]
+    channels = [(on_off, side) for side in (*both, "csir: none, csit: full", guess, f"{guess}, csit: csir")]
+    channels += [(law, side) for law in (rayleigh, rice) for side in (*both, estimate, f"{estimate}, csit: csir")]
+    for law, side in channels:
+        spec = f"snr_db: {{from: -20, to: 20, points: 25}}\ncurves: [{{{law}, {side}, rate: capacity}}]"
+        Path("capacity.yaml").write_text(spec)
+        times = side_by_side(command("plot", "capacity.yaml"), command("fig", "rf4"), rounds=1)
+        peak = peak_megabytes("rate", "capacity.yaml", "--snr-db", 20, "--jobs", 1)
+        show(f"{law}, {side} / fig rf4", *times, f"at most {10 if law == on_off else 30}; {peak:.0f} MB at 20 dB")
 
 
 def samples():
@@ -293,8 +300,8 @@ def survey():
             print(f"  {took:.0f} s, {megabytes:.0f} MB: {parts}")
 
 
-TASKS = [drawing, computing, startup, scaling, waterfilling, curves, sweeps, constellations, outage, blind, samples]
-TASKS += [laws, matrices, survey]
+TASKS = [drawing, computing, startup, scaling, waterfilling, curves, sweeps, constellations, outage, samples]
+TASKS += [capacities, laws, matrices, survey]
 BENCHMARKS = {task.__name__: task for task in TASKS}
 
 if __name__ == "__main__":

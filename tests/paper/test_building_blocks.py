@@ -10,7 +10,8 @@ from scipy.integrate import quad
 from scipy.special import i0e
 from support import scenario
 
-from rateplot.extensions.best_input.noncoherent_channel import NoncoherentChannel, NoncoherentFading
+from rateplot.extensions.best_input.outputs import Outputs
+from rateplot.extensions.best_input.states import SharedState
 from rateplot.extensions.constellations.alphabet import Alphabet
 from rateplot.extensions.constellations.nearest_neighbour import nearest_neighbour_gmi
 from rateplot.extensions.constellations.plane import Mixture, class_information, component_information
@@ -109,7 +110,8 @@ def test_the_linear_estimate_for_a_known_gain():
 
 
 def test_rayleigh_fading_s_outputs_for_two_amplitudes():
-    inputs = NoncoherentChannel(NoncoherentFading(0.0, 1.0), 1.0, 3.0, 18).inputs(np.array([0.0, 3.0]))
+    rayleigh = SharedState(1.0, np.ones(1), np.array([[1.0, 0.0]]), np.zeros((1, 2)), diffuse_variance=1.0)
+    inputs = Outputs(rayleigh, 3.0, 18).inputs(np.array([[0.0], [3.0]]))
     expected = output_entropy(np.array([0.8, 0.2]), [0.0, 3.0]) - 1 - 0.2 * math.log(10)
     assert inputs.information(np.array([0.8, 0.2])) == pytest.approx(expected, rel=1e-10)
 

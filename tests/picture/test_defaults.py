@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support import ROOT, drawn, rendered, tool, write
+from support import ROOT, drawn, pictured, rendered, tool, write
 
 import rateplot
 from rateplot.core.kinds import KINDS
@@ -169,3 +169,17 @@ def test_each_recipe_shows_its_picture():
     text = (ROOT / "docs" / "recipes.md").read_text()
     for name in re.findall(r"```yaml\n# (\S+)\.yaml", text):
         assert f'"recipes/{name}.png"' in text and (ROOT / "docs" / "recipes" / f"{name}.png").exists()
+
+
+ROWS = [("upper left", "upper left"), ("below", "upper left"), ("below", "below")]
+
+
+def test_only_a_row_with_a_legend_below_leaves_room_for_one():
+    def height(*places):
+        panels = ", ".join(
+            f"{{legend: {place}, curves: [{{formula: P, label: a{n}}}]}}" for n, place in enumerate(places)
+        )
+        return pictured(drawn(f"snr_db: [0, 1, 2]\npanels: [{panels}]"))[0].height
+
+    none, one, both = (height(first, "upper left", second, "upper left") for first, second in ROWS)
+    assert one - none == pytest.approx(both - one) and one > none

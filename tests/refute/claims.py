@@ -2,13 +2,11 @@
 
 import math
 import warnings
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import poch
 
-import rateplot
 from rateplot.curves.answers.reference import GAP_DB, Reference
 from rateplot.curves.evaluate import Evaluator
 from rateplot.curves.method import method_of
@@ -16,46 +14,10 @@ from rateplot.curves.points import is_too_rare
 from rateplot.extensions.constellations.constellation import Constellation
 from rateplot.extensions.simulation.check import simulate
 
-from .draw import Dice, accepted, has_matrices, model_of
+from . import capacities
+from .case import CSV_ROUNDING, MOST_WORK_OF_A_SCAN, Case, NotApplicable, require
+from .draw import Dice, has_matrices
 from .optimal import challenges
-
-MOST_WORK_OF_A_SCAN = 6e4
-"""For each point. Some claims take a hundred points."""
-CSV_ROUNDING = 1e-12
-
-
-class NotApplicable(Exception):
-    pass
-
-
-@dataclass
-class Case:
-    dice: Dice
-    parts: dict
-    scenario: rateplot.Scenario
-    point: rateplot.Rates
-    is_on_a_curve: bool
-
-    def __post_init__(self):
-        self.model, self.work = model_of(self.scenario), method_of(self.scenario.plan).work
-        self.snr, self.bits, self.error = self.point.snr_db[0], self.point.rate_bits[0], self.point.error_bits[0]
-
-    def variant(self, **changes):
-        parts = {key: value for key, value in (self.parts | changes).items() if value is not None}
-        scenario = accepted(parts)[0]
-        require(scenario)
-        return scenario
-
-    def differs_from(self, other):
-        return abs(other.rate_bits[0] - self.bits) > other.error_bits[0] + self.error + CSV_ROUNDING * self.bits
-
-    def require_a_cheap_scan(self):
-        require(self.work < MOST_WORK_OF_A_SCAN)
-
-
-def require(condition):
-    if not condition:
-        raise NotApplicable
 
 
 def optimal_beats_fixed_values(case):
@@ -246,6 +208,7 @@ CLAIMS = [
     better_receivers_get_more,
     wideband_values_keep_to_theory,
     simulation_agrees,
+    *capacities.CLAIMS,
 ]
 
 
@@ -258,7 +221,7 @@ class Report(NamedTuple):
 def examine(seed):
     dice, tried = Dice(seed), []
     parts, scenario = dice.scenario()
-    snrs = dice.snrs(scenario.gain_db)
+    snrs = dice.snrs(scenario)
     shown = {key: str(value) if len(str(value)) < 150 else str(value)[:50] + "..." for key, value in parts.items()}
     name = "the rate"
     heading = f"seed {seed}, {snrs[0]:g} dB of {len(snrs)}: {shown}".replace("'", "").replace('"', "")

@@ -29,7 +29,8 @@ KINDS = {
     for slot, family in FAMILIES.items()
 }
 EVERY_KIND = [(slot, kind) for slot, kinds in KINDS.items() for kind in kinds]
-TURNS = len(EVERY_KIND) + 12
+CAPACITY_TURNS = 4
+TURNS = len(EVERY_KIND) + 12 + CAPACITY_TURNS
 USUAL = {
     "fading": ["rayleigh", "rayleigh", "discrete"],
     "csir": ["full"] * 4,
@@ -180,17 +181,43 @@ class Dice:
             if (scenario := accepted(parts)[0]) and len(scenario.plan.searched):
                 return parts, scenario
 
-    def scenario(self):
-        """The seeds take the kinds in turn, and then some have a threshold on a law with several peaks."""
+    def sought_capacity(self):
+        """One whose input has to be found."""
         while True:
-            turn = self.seed % TURNS
+            on_off, error = {"kind": "on-off"}, self.number(Number(0, 1))
+            gaussian = self.one_of({"kind": "rayleigh"}, {"kind": "rice", "k": self.decades(0.05, 100)})
+            bit = {"kind": "quantized", "step": self.decades(0.05, 8), "error": error}
+            fed_back = {"kind": self.one_of("none", "csir", "csir")}
+            fading, csir, csit = self.one_of(
+                (self.one_of(on_off, gaussian), {"kind": "none"}, {"kind": "none"}),
+                (on_off, {"kind": "none"}, {"kind": "full"}),
+                *[(on_off, {"kind": "flipped", "error": error}, fed_back)] * 2,
+                *[(gaussian, {"kind": "estimate", "error": error}, fed_back)] * 4,
+                *[(self.one_of(on_off, gaussian, gaussian), {"kind": "full"}, bit)] * 4,
+            )
+            parts = {"fading": fading, "csir": csir, "csit": csit, "power": {"kind": "optimal"}}
+            parts |= {"input": {"kind": "gaussian"}, "rate": {"kind": "capacity"}}
+            parts |= self.one_of({}, {}, {"gain_db": self.between(-20, 20)})
+            if (scenario := accepted(parts)[0]).plan.method == "best input":
+                return parts, scenario
+
+    def scenario(self):
+        """The seeds take the kinds in turn. Then some have a threshold on a law with several peaks, and the last a
+        capacity whose input is sought.
+        """
+        if (turn := self.seed % TURNS) >= TURNS - CAPACITY_TURNS:
+            return self.sought_capacity()
+        while True:
             parts, scenario = self.parts(*EVERY_KIND[turn]) if turn < len(EVERY_KIND) else self.threshold_on_peaks()
             method = method_of(scenario.plan)
             if method.work + method.shared_work / 30 < min(USUAL_WORK / self.random.random() ** 0.8, MOST_WORK):
                 return parts, scenario
 
-    def snrs(self, gain_db):
+    def snrs(self, scenario):
         """The SNR to check comes first. Sometimes it is one point of a curve."""
+        gain_db = scenario.gain_db
+        if scenario.plan.method == "best input":
+            return np.array([self.between(*self.one_of((-20, 20), (-20, 20), (-60, 22))) - gain_db])
         snr = round(self.random.uniform(*self.one_of((-100, 80), (-25, 35))), 2)
         beside, before = self.random.choice([-1, 1]) * np.array([self.between(0, 4), 3.99]), self.between(2, 14)
         offsets = self.one_of([0], [0, *beside], [0, -before, 15.99 - before])

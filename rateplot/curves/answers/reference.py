@@ -1,5 +1,6 @@
 """A curve's points beside those of a reference: the ratio of their rates, and the gap between their SNRs."""
 
+from functools import lru_cache
 from threading import Lock
 
 import numpy as np
@@ -26,6 +27,8 @@ class Reference:
     def __init__(self, rates: RateFunction) -> None:
         self.rates, self._lock = rates, Lock()
         self._scan: Scan | None = None
+        # Curves on one grid all ask for the same points.
+        self._at = lru_cache(maxsize=1)(lambda snr_db: rates(np.array(snr_db), strict=False))
 
     def column(self, result: Result, points: Rates) -> tuple[FloatArray, FloatArray]:
         """With its error, which is infinite where the value is unknown."""
@@ -34,7 +37,8 @@ class Reference:
     def _ratio(self, points: Rates) -> tuple[FloatArray, FloatArray]:
         (low, high), (snr_db, which) = self.rates.snr_range, np.unique(points.snr_db, return_inverse=True)
         bits, error_bits = np.full((2, len(snr_db)), np.nan)
-        theirs = self.rates(snr_db[in_range := (low <= snr_db) & (snr_db <= high)], strict=False)
+        with self._lock:
+            theirs = self._at(tuple(snr_db[in_range := (low <= snr_db) & (snr_db <= high)]))
         bits[in_range], error_bits[in_range] = (
             np.where(theirs.rate_bits > 0, theirs.rate_bits, np.nan),
             theirs.error_bits,

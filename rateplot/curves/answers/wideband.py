@@ -153,7 +153,7 @@ def _decades(points: Rates, end: int) -> Rates | None:
 def _low_end(rates: Evaluator, points: Rates, shift: float) -> _LowEnd:
     plan = rates.plan
     first, second = asymptotes.low_snr_series(plan)
-    if asymptotes.gains_without_bound(plan):
+    if asymptotes.gains_without_bound(plan) or (first and first.value == math.inf):
         return _LowEnd("falls without bound")
     if first and first.value == 0:
         return _LowEnd("rises without bound")

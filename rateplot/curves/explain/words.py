@@ -92,7 +92,7 @@ def _wrapped(text: str, width: int) -> list[str]:
 
 def explanation_of(plan: Plan) -> Explanation:
     parts, form, tolerance = plan.parts, closed_form(plan), tolerance_of(plan)
-    finds_its_input = isinstance(plan.rate, Capacity) and not plan.receiver_knows_gain
+    finds_its_input = plan.method == "best input"
     gain = f"The mean gain is {parts.gain_db:.12g} dB, and G is without that factor." if parts.gain_db else ""
     is_best = isinstance(parts.policy, Optimal) and not plan.power_is_constant
     # A policy that solves for one of its own parameters is described as it was written.
@@ -101,7 +101,7 @@ def explanation_of(plan: Plan) -> Explanation:
         channel=_joined(in_words(parts.fading), in_words(parts.antennas), in_words(parts.block), gain),
         receiver=in_words(parts.csir),
         transmitter=in_words(plan.channel.csit),
-        input="The best one, with the best powers." if finds_its_input else in_words(plan.input),
+        input=in_words(plan.input),
         power="" if finds_its_input else _joined("The best for this rate." if is_best else "", in_words(policy)),
         rate=in_words(plan.rate),
         computed_as=_joined(*_substitutions(plan)),

@@ -168,9 +168,9 @@ def _capacity(every: Inputs, tolerance: float) -> tuple[IntArray, FloatArray, fl
     # Begin with strategies that reach every output, so that the bound is finite, and with one within the budget.
     working = np.union1d(every.rows.argmax(axis=0), every.excess.argmin())
     for _ in range(_MOST_ROUNDS):
-        weights, multiplier = best_probabilities(every[working], tolerance / 10)
+        (weights,), multiplier = best_probabilities([every[working]], tolerance / 10)
         divergence = every.divergence(weights @ every.rows[working])
-        upper = dual_bound(divergence, every.excess).nats + _ROUNDING
+        upper = dual_bound([divergence], [every.excess]).nats + _ROUNDING
         if upper - weights @ divergence[working] <= tolerance / 2:
             break
         worst = np.argsort(multiplier * every.excess - divergence, kind="stable")[: 10 + min(every.rows.shape[1], 100)]
@@ -180,7 +180,8 @@ def _capacity(every: Inputs, tolerance: float) -> tuple[IntArray, FloatArray, fl
         kept = working[weights > floor]
         if every.excess[kept].min() >= 0 and every.excess.max() > 0:
             kept = np.union1d(kept, every.excess.argmin())
-        few = _fewest(every[kept], best_probabilities(every[kept], tolerance / 100)[0])
+        (probabilities,), _ = best_probabilities([every[kept]], tolerance / 100)
+        few = _fewest(every[kept], probabilities)
         used, few = kept[few > 0], few[few > 0]
         nats = max(every[used].information(few), 0.0)
         if upper - nats <= tolerance:

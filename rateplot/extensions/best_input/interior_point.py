@@ -3,10 +3,14 @@
 An input's `excess` is its cost less the budget. For any output law q and any Lagrange multiplier lambda >= 0, no
 probabilities within the budget give more than max_x D(p(.|x) || q) - lambda excess(x). The best input's own q makes
 that tight.
+
+A channel may have states that both ends know. Each has its own inputs and its own q, and all share one budget and one
+multiplier. The states have the probabilities `weights`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -53,76 +57,106 @@ class Bound(NamedTuple):
     multiplier: float
 
 
-def dual_bound(divergence: FloatArray, excess: FloatArray, least_multiplier: float = 0.0) -> Bound:
-    """The bound at the best multiplier. It falls with the multiplier for as long as the input that attains it is over
+def dual_bound(
+    divergences: Sequence[FloatArray],
+    excesses: Sequence[FloatArray],
+    weights: Sequence[float] = (1.0,),
+    least_multiplier: float = 0.0,
+) -> Bound:
+    """The bound at the best multiplier. It falls with the multiplier for as long as the inputs that attain it are over
     the budget.
     """
+    states = list(zip(divergences, excesses, strict=True))
 
     def is_too_low(trials: FloatArray, rows: IntArray) -> BoolArray:
         with np.errstate(over="ignore"):
-            return excess[(divergence - trials[..., None] * excess).argmax(axis=-1)] > 0
+            attained = [excess[(divergence - trials[..., None] * excess).argmax(-1)] for divergence, excess in states]
+        return np.tensordot(weights, attained, 1) > 0
 
     multiplier = least_multiplier
     if is_too_low(np.array([multiplier]), np.zeros(1, dtype=int)):
-        multiplier = float(boundary(is_too_low, 1, cost=len(excess) // 100 + 1)[1][0])
-    return Bound(float((divergence - multiplier * excess).max()), multiplier)
+        multiplier = float(boundary(is_too_low, 1, cost=max(map(len, excesses)) // 100 + 1)[1][0])
+    maxima = [(divergence - multiplier * excess).max() for divergence, excess in states]
+    return Bound(float(np.dot(weights, maxima)), multiplier)
 
 
-def best_probabilities(inputs: Inputs, gap: float) -> tuple[FloatArray, float]:
-    """Probabilities whose information is within `gap` of the most, and the multiplier of the cost.
+def best_probabilities(
+    states: Sequence[Inputs], gap: float, weights: Sequence[float] = (1.0,)
+) -> tuple[list[FloatArray], float]:
+    """For each state, probabilities whose information is within `gap` of the most; and the multiplier of the cost.
 
-    Some input must be below the budget, unless none is above it.
+    In each state some input must be below the budget, unless none is above it.
     """
-    barrier = _Barrier(inputs)
+    barrier = _Barrier(states, weights)
     weight = 0.1
     while weight * len(barrier.x) > gap / 2:
         weight /= _SHRINK
         barrier.settle(weight)
-    return barrier.x[: len(inputs)] / barrier.x[: len(inputs)].sum(), barrier.multiplier
+    return [barrier.x[state.span] / barrier.x[state.span].sum() for state in barrier.states], barrier.multiplier
+
+
+class _State:
+    """Its inputs, and their `span` among the variables."""
+
+    def __init__(self, inputs: Inputs, span: slice) -> None:
+        self.inputs, self.span = Inputs(inputs.rows[:, inputs.rows.any(axis=0)], inputs.entropy, inputs.excess), span
+        self._blocks = list(_filled_blocks(self.inputs.rows))
+
+    def output(self, x: FloatArray) -> FloatArray:
+        return np.maximum(x[self.span] @ self.inputs.rows, _NO_OUTPUT)
+
+    def curvature(self, x: FloatArray, output: FloatArray) -> FloatArray:
+        """Of minus the information, by relative changes of the probabilities."""
+        own, curvature = x[self.span], np.zeros((len(self.inputs), len(self.inputs)))
+        for rows, columns in self._blocks:
+            scaled = own[rows, None] * self.inputs.rows[rows, columns] / np.sqrt(output[columns])
+            curvature[rows, rows] += scaled @ scaled.T
+        return curvature
 
 
 class _Barrier:
     """A primal-dual interior-point method for I(x) + weight sum(log x).
 
-    Its variables x are the probabilities, and then what is left of the budget. The duals z belong to x >= 0.
+    Its variables x are the joint probabilities of the states and inputs, and then what is left of the budget. The duals
+    z belong to x >= 0. The constraints are the states' probabilities, and then the budget.
     """
 
-    def __init__(self, inputs: Inputs) -> None:
-        self.inputs = Inputs(inputs.rows[:, inputs.rows.any(axis=0)], inputs.entropy, inputs.excess)
-        self._blocks = list(_filled_blocks(self.inputs.rows))
-        self.x, self.constraints = np.full(len(inputs), 1 / len(inputs)), np.ones((1, len(inputs)))
-        if inputs.excess.max() > 0:
-            # So much goes to the cheapest input that half of its saving is left.
-            saving = -inputs.excess.min()
-            self.x *= saving / (4 * saving + 2 * np.maximum(inputs.excess + saving, 0.0))
-            self.x[inputs.excess.argmin()] += 1 - self.x.sum()
-            self.x = np.append(self.x, -self.x @ inputs.excess)
-            self.constraints = np.array([[*np.ones(len(inputs)), 0.0], [*inputs.excess, 1.0]])
+    def __init__(self, states: Sequence[Inputs], weights: Sequence[float]) -> None:
+        sizes, excess = [len(inputs) for inputs in states], np.concatenate([inputs.excess for inputs in states])
+        spans = [slice(*ends) for ends in pairwise(np.cumsum([0, *sizes]))]
+        self.states = [_State(inputs, span) for inputs, span in zip(states, spans, strict=True)]
+        self.x = np.concatenate(
+            [weight * _start(inputs.excess) for inputs, weight in zip(states, weights, strict=True)]
+        )
+        self.constraints = np.eye(len(states)).repeat(sizes, axis=1)
+        if excess.max() > 0:
+            self.x = np.append(self.x, -self.x @ excess)
+            self.constraints = np.block([[self.constraints, np.zeros((len(states), 1))], [excess, 1.0]])
         self.z, self.multipliers = 0.1 / self.x, np.zeros(len(self.constraints))
 
     @property
     def multiplier(self) -> float:
-        return max(float(self.multipliers[1:].sum()), 0.0)
+        return max(float(self.multipliers[len(self.states) :].sum()), 0.0)
 
     def settle(self, weight: float) -> None:
         """Until every variable is within half of where this weight would hold it."""
         for _ in range(_MOST_STEPS):
-            output = np.maximum(self.x[: len(self.inputs)] @ self.inputs.rows, _NO_OUTPUT)
-            gradient = -self.multipliers @ self.constraints
-            gradient[: len(self.inputs)] += self.inputs.divergence(output)
+            outputs, gradient = [state.output(self.x) for state in self.states], -self.multipliers @ self.constraints
+            for state, output in zip(self.states, outputs, strict=True):
+                gradient[state.span] += state.inputs.divergence(output)
             pull = self.x * gradient + weight
             if np.abs(pull).max() < weight / 2:
                 return
-            self._advance(self._newton_step(output, pull), weight)
+            self._advance(self._newton_step(outputs, pull), weight)
 
-    def _newton_step(self, output: FloatArray, pull: FloatArray) -> FloatArray:
+    def _newton_step(self, outputs: list[FloatArray], pull: FloatArray) -> FloatArray:
         """As a fraction of each variable, which makes the system well scaled. It updates the multipliers."""
-        normals = self.constraints * self.x
-        curvature = np.diag(np.maximum(self.x * self.z, 1e-16 * self.x))
-        for rows, columns in self._blocks:
-            scaled = self.x[rows, None] * self.inputs.rows[rows, columns] / np.sqrt(output[columns])
-            curvature[rows, rows] += scaled @ scaled.T
-        solved = np.linalg.solve(curvature, np.column_stack([pull, normals.T]))
+        normals, diagonal = self.constraints * self.x, np.maximum(self.x * self.z, 1e-16 * self.x)
+        sides = np.column_stack([pull, normals.T])
+        solved = sides / diagonal[:, None]
+        for state, output in zip(self.states, outputs, strict=True):
+            curvature = state.curvature(self.x, output) + np.diag(diagonal[state.span])
+            solved[state.span] = np.linalg.solve(curvature, sides[state.span])
         free, along = solved[:, 0], solved[:, 1:]
         change = np.linalg.solve(normals @ along, normals @ free)
         self.multipliers = self.multipliers + change
@@ -130,7 +164,8 @@ class _Barrier:
 
     def _advance(self, step: FloatArray, weight: float) -> None:
         def objective(x: FloatArray) -> float:
-            return self.inputs.information(x[: len(self.inputs)]) + weight * float(np.log(x).sum())
+            information = sum(state.inputs.information(x[state.span]) for state in self.states)
+            return information + weight * float(np.log(x).sum())
 
         length, start = _INSIDE / max(-step.min(), _INSIDE), objective(self.x)
         while objective(self.x * (1 + length * step)) < start - 1e-14 * (1 + abs(start)) and length > 1e-8:
@@ -138,6 +173,16 @@ class _Barrier:
         dual_step = weight / (self.x * self.z) - 1 - step
         self.z = self.z * (1 + dual_step * _INSIDE / max(-dual_step.min(), _INSIDE))
         self.x = self.x * (1 + length * step)
+
+
+def _start(excess: FloatArray) -> FloatArray:
+    """Probabilities within the budget. So much goes to the cheapest input that half of its saving is left."""
+    x = np.full(len(excess), 1 / len(excess))
+    if excess.max() > 0:
+        saving = -excess.min()
+        x *= saving / (4 * saving + 2 * np.maximum(excess + saving, 0.0))
+        x[excess.argmin()] += 1 - x.sum()
+    return x
 
 
 def _filled_blocks(matrix: FloatArray) -> Iterator[tuple[slice, slice]]:

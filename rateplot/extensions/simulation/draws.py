@@ -1,6 +1,7 @@
 """Random draws of what each end of the link knows. Arrays have one entry for each draw."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from rateplot.core.arrays import ComplexArray, FloatArray, IntArray
 
@@ -41,3 +42,12 @@ class Symbols:
     gain: ComplexArray
     u: ComplexArray
     y: ComplexArray
+
+
+class Outcome(NamedTuple):
+    """One entry for each draw."""
+
+    density: FloatArray
+    power: FloatArray
+    coarse_density: FloatArray
+    """With a coarser model, where the simulated one is approximate."""

@@ -2,21 +2,23 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from rateplot.core.arrays import ComplexArray, FloatArray
+from rateplot.extensions.best_input.channels import BestInput
 from rateplot.extensions.mimo.channels import MimoChannel, transmit_antennas
 from rateplot.extensions.simulation.context import SimulationContext
-from rateplot.extensions.simulation.draws import Reception, Symbols
+from rateplot.extensions.simulation.draws import Outcome, Reception, Symbols
 from rateplot.extensions.simulation.fading_draws import draw_fading
 from rateplot.extensions.simulation.matrix_links import MatrixLink
 from rateplot.extensions.simulation.powers import transmit
 from rateplot.extensions.simulation.probing_blocks import draw_blocks
 from rateplot.extensions.simulation.receiver_model import ReceiverModel, learnt_from, points
+from rateplot.extensions.simulation.rings import RingLink
 from rateplot.extensions.simulation.side_information import data_power, feed_back, overhead, posterior, receive
-from rateplot.extensions.simulation.symbols import MassPointInput, density_of, draw_symbols
+from rateplot.extensions.simulation.symbols import density_of, draw_symbols
 from rateplot.paper.channel import Channel
 from rateplot.paper.plan import Plan
 from rateplot.paper.power.base import EARLY_POWER
@@ -28,21 +30,14 @@ _TRAINING = 500_000
 _PARTICLE_COUNTS = (96, 48)
 
 
-class Outcome(NamedTuple):
-    """One entry for each draw."""
-
-    density: FloatArray
-    power: FloatArray
-    coarse_density: FloatArray
-    """With a coarser receiver model, where the receiver model is approximate."""
-
-
 def experiment(plan: Plan, context: SimulationContext) -> Callable[[int], Outcome]:
     """A function that makes a number of draws."""
     channel, policy = plan.channel, plan.policy
     data: Callable[[int], Outcome]
     if isinstance(policy, Probing):
         data = _exactly(lambda count: draw_blocks(policy, channel, context, count))
+    elif isinstance(plan.input, BestInput):
+        data = RingLink(channel, context).run
     elif isinstance(channel, MimoChannel):
         data = _exactly(MatrixLink(channel, context).symbols)
     else:
@@ -122,8 +117,7 @@ class _Stage:
     def __init__(self, plan: Plan, context: SimulationContext, is_early: bool) -> None:
         self.context, self.is_early = context, is_early
         self.channel = plan.channel.without_csit() if is_early else plan.channel
-        self.policy, self.rate = plan.policy, plan.rate
-        self.input = MassPointInput() if plan.method == "best input" else plan.input
+        self.policy, self.rate, self.input = plan.policy, plan.rate, plan.input
         self.has_one_level = is_early or plan.power_is_constant
         # A beam along the channel vector puts all of P on the summed gains. Without one, each antenna sends P / tx.
         self.transmit_gain = 1.0 if self.channel.has_full_csit else 1 / transmit_antennas(self.channel)
@@ -141,9 +135,7 @@ class _Stage:
                 densities[:, group] += [
                     density_of(self.input, self.rate, self.context, b, symbols) / 2 for b in receivers
                 ]
-        # Mass points come from the design, so their mean energy is checked too.
-        energy = np.abs(u) ** 2 if isinstance(self.input, MassPointInput) else 1.0
-        return Outcome(densities[0], draw.power * energy, densities[1])
+        return Outcome(densities[0], draw.power, densities[1])
 
     def draw(self, reception: Reception) -> _Draw:
         channel, context = self.channel, self.context

@@ -4,6 +4,7 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.curves.points import GAIN, RELATIVE_POWER, Rates, with_results
+from rateplot.extensions.best_input.channels import BestInput
 from rateplot.extensions.mimo.channels import MimoChannel
 from rateplot.extensions.simulation.context import SimulationContext
 from rateplot.extensions.simulation.powers import mean_power
@@ -14,6 +15,8 @@ from rateplot.paper.power.output_feedback import Probing
 def objection_to_a_shape(plan: Plan) -> str:
     if isinstance(plan.channel, MimoChannel):
         return "several antennas have no single gain to draw the power against"
+    if isinstance(plan.input, BestInput) and not plan.power_is_constant:
+        return "this capacity has an input of its own in each state, and no policy; `rateplot rate` lists its rings"
     if plan.channel.csir.is_estimate and not plan.power_is_constant:
         return "this power follows an estimate, and is not built as a function of the true gain"
     return ""

@@ -74,13 +74,6 @@ class ReceiverModel:
             logs = np.log(i0e(2 * np.abs(y) * radius / noise) / noise) - (np.abs(y) - radius) ** 2 / noise
         return _log_sum(np.log(self.probability) + logs)[0]
 
-    def log_output_given_amplitude(self, y: ComplexArray, radius: float) -> FloatArray:
-        """log(pi p(y)) for an input of this magnitude and a uniform phase."""
-        mean, variance = self.gaussian or (np.sqrt(self.power), 0.0)
-        size, centre, noise = np.abs(y[:, None]), np.abs(mean) * radius, 1 + variance * radius**2
-        logs = np.log(i0e(2 * size * centre / noise) / noise) - (size - centre) ** 2 / noise
-        return logs[:, 0] if self.gaussian else _log_sum(np.log(self.probability) + logs)[0]
-
 
 class Moments(NamedTuple):
     """E|Y|^2, E[Y conj(U)] and E|U|^2 within a cell of outputs."""

@@ -5,10 +5,8 @@ from collections.abc import Callable
 from functools import cache, singledispatch
 
 import numpy as np
-from scipy.special import logsumexp
 
 from rateplot.core.arrays import ComplexArray, FloatArray
-from rateplot.curves.points import RING_AMPLITUDE, RING_PROBABILITY
 from rateplot.extensions.constellations.alphabet import Alphabet
 from rateplot.extensions.constellations.constellation import Constellation
 from rateplot.extensions.constellations.modulations import Shaped
@@ -28,10 +26,6 @@ _DENSITY_ROUNDING = 1e-15
 _LARGE_LOSS = 0.3
 """A drawn symbol whose information density is so many nats below the entropy counts as a rare event."""
 _SYMBOLS_IN_A_CODEWORD = 20_000
-
-
-class MassPointInput(Input):
-    """The input that a capacity has found: a uniform phase, and the mass points in the design."""
 
 
 def alphabet_in(input: Constellation, context: SimulationContext) -> Alphabet:
@@ -63,14 +57,6 @@ def _points(input: Constellation, context: SimulationContext, count: int) -> Com
     return context.random.choice(alphabet.points, count, p=alphabet.probabilities)
 
 
-@draw_symbols.register
-def _rings(input: MassPointInput, context: SimulationContext, count: int) -> ComplexArray:
-    radii, probabilities = _mass_points(context)
-    point = context.random.choice(len(radii), count, p=probabilities)
-    context.note("beyond the first mass point", point > 0, uncertain=len(radii) > 1)
-    return radii[point] * np.exp(2j * np.pi * context.random.random(count))
-
-
 @singledispatch
 def density_of(
     input: Input, rate: Rate, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols
@@ -96,17 +82,6 @@ def _points_density(
     # Near saturation, the few symbols that are nearly in error make all of the loss.
     context.events.update({"large loss": int((nats < alphabet.entropy - _LARGE_LOSS).sum())})
     return nats
-
-
-@density_of.register
-def _rings_density(
-    input: MassPointInput, rate: Rate, context: SimulationContext, receiver: ReceiverModel, symbols: Symbols
-) -> FloatArray:
-    logs = [
-        np.log(p) + receiver.log_output_given_amplitude(symbols.y, r)
-        for r, p in zip(*_mass_points(context), strict=True)
-    ]
-    return receiver.log_output_given(symbols.y, symbols.u) - logsumexp(logs, axis=0)
 
 
 @singledispatch
@@ -135,9 +110,3 @@ def _points_information(input: Constellation, context: SimulationContext) -> Cal
         )
 
     return at
-
-
-def _mass_points(context: SimulationContext) -> tuple[FloatArray, FloatArray]:
-    """The radii of U, and their probabilities."""
-    amplitudes, probabilities = context.series(RING_AMPLITUDE), context.series(RING_PROBABILITY)
-    return amplitudes[probabilities > 0] / np.sqrt(context.power / context.mean_gain), probabilities[probabilities > 0]

@@ -42,7 +42,7 @@ class _Page:
         first, width = next(i for i, plot in enumerate(self.sketch.plots) if plot.legend), self.sketch.width
         shape = self._shape_below(self.sketch.plots[first], width, self.sketch.height)
         band = Box(0, 0, width, shape.size[1] + 2 * self.margin)
-        scene, _ = self._with_frames(under_all=band.height)
+        scene, _ = self._with_frames([0.0] * self.rows, under_all=band.height)
         plots = [replace(plot, legend=None) for plot in scene.plots]
         plots[first] = self._with_legend_below(scene.plots[first], shape, band, width / 2)
         return replace(scene, plots=tuple(plots))
@@ -51,8 +51,11 @@ class _Page:
         """Making room below can shrink the axes, and so crowd out a legend that did fit."""
         below: dict[int, Shape] = {}
         while True:
-            band = max((shape.size[1] + 2 * self.margin for shape in below.values()), default=0.0)
-            scene, cells = self._with_frames(under_each=band)
+            bands = [0.0] * self.rows
+            for index, shape in below.items():
+                row = index // self.sketch.columns
+                bands[row] = max(bands[row], shape.size[1] + 2 * self.margin)
+            scene, cells = self._with_frames(bands)
             plots, crowded = list(scene.plots), {}
             for index, plot in enumerate(scene.plots):
                 if not plot.legend or index in below:
@@ -65,19 +68,20 @@ class _Page:
                 break
             below |= crowded
         for index, shape in below.items():
-            plot, strip = plots[index], cells[index]._replace(height=band)
+            plot, strip = plots[index], cells[index]._replace(height=bands[index // self.sketch.columns])
             plots[index] = self._with_legend_below(plot, shape, strip, plot.box.left + plot.box.width / 2)
         return replace(scene, plots=tuple(plots))
 
-    def _with_frames(self, *, under_all: float = 0.0, under_each: float = 0.0) -> tuple[Scene, list[Box]]:
-        """Leaves bands free for legends. Also returns each panel's cell, above its caption."""
-        growth = under_all + self.rows * (under_each + self.caption) if self.sketch.may_grow else 0.0
+    def _with_frames(self, bands: list[float], under_all: float = 0.0) -> tuple[Scene, list[Box]]:
+        """Leaves a band free for legends under each row. Also returns each panel's cell, above its caption."""
+        growth = under_all + sum(bands) + self.rows * self.caption if self.sketch.may_grow else 0.0
         height = self.sketch.height + growth
-        up, plots, cells = (height - under_all) / self.rows, [], []
+        up, plots, cells = (height - under_all - sum(bands)) / self.rows, [], []
         for index, plot in enumerate(self.sketch.plots):
             row, column = divmod(index, self.sketch.columns)
-            cell = Box(column * self.across, height - (row + 1) * up + self.caption, self.across, up - self.caption)
-            area = cell._replace(bottom=cell.bottom + under_each, height=cell.height - under_each)
+            bottom = height - (row + 1) * up - sum(bands[:row]) + self.caption
+            area = Box(column * self.across, bottom, self.across, up - self.caption)
+            cell = area._replace(bottom=bottom - bands[row], height=area.height + bands[row])
             plots.append(self._with_caption(with_notes(fitted_into(area, plot, self.layout), self.layout), cell))
             cells.append(cell)
         return replace(self.sketch, plots=tuple(plots), height=height), cells

@@ -13,8 +13,6 @@ from strategies import kind, real
 from support import LOWER_BOUNDS, bits, scenario, simulated
 
 import rateplot
-from rateplot.extensions.best_input.noncoherent import best_input
-from rateplot.extensions.best_input.noncoherent_channel import NoncoherentChannel, NoncoherentFading
 from rateplot.extensions.simulation.check import simulate
 
 BLIND = "csir: none, rate: capacity"
@@ -79,19 +77,6 @@ def test_a_general_optimiser_cannot_beat_the_bound(law):
     assert found.rate_bits[0] * (1 - 1e-7) <= best <= found.rate_bits[0] + found.error_bits[0]
 
 
-gains = st.just(NoncoherentFading(2**0.5, 0, True)) | real(0, 0.99).map(
-    lambda conditional: NoncoherentFading(conditional**0.5, 1 - conditional)
-)
-
-
-@settings(max_examples=12)
-@given(gains, real(-40, 12))
-def test_a_much_finer_search_stays_below_the_bound(gain, snr_db):
-    with np.errstate(all="ignore"):
-        rough, fine = (best_input(gain, 10 ** (snr_db / 10), tolerance) for tolerance in (1e-3, 1e-6))
-    assert fine.nats <= rough.nats + rough.gap and rough.nats <= fine.nats + fine.gap
-
-
 @settings(max_examples=10)
 @given(st.sampled_from(["rayleigh", "on-off"]) | kind("rice", k=real(0, 50)), real(-20, 12), real(0.01, 1))
 def test_it_lies_between_any_flash_and_the_capacity_with_csir(law, snr_db, duty):
@@ -111,15 +96,6 @@ def test_the_simulation_notices_rings_that_spend_too_much():
     point = chosen.rates(1)
     stronger = rateplot.Rates(np.zeros(1), point.rate_bits, point.error_bits, point.parameters)
     assert simulate(chosen, stronger, 30_000, seed=0).verdict == "DISAGREES"
-
-
-@settings(max_examples=20)
-@given(gains, real(0, 3), st.sampled_from([1e-9, 1e-3, 0.5]), real(1, 300))
-def test_the_tails_bound_holds_for_every_ring(gain, radius, weight, variance):
-    channel, radii = NoncoherentChannel(gain, 1.0, 30.0, 12), np.linspace(0, 30, 61)
-    output = (1 - weight) * channel.inputs(np.array([radius])).rows[0] + weight * channel.gaussian_output(variance)
-    bound = gain.cross_entropy_bound(weight, variance) + radii**2 / variance - gain.entropy(radii)
-    assert (channel.divergence(radii, output) <= bound + 1e-8).all()
 
 
 def test_on_off_fading_is_nearly_known_at_high_snr():
@@ -147,7 +123,7 @@ def test_what_is_out_of_reach_says_so():
     for text in (
         "fading: {kind: nakagami, m: 2}",
         "fading: rayleigh, block: {length: 2}",
-        "fading: on-off, csit: full",
+        "fading: rayleigh, csit: full",
     ):
         with pytest.raises(rateplot.InputError, match="known only"):
             scenario(f"{BLIND}, {text}")
