@@ -18,7 +18,7 @@ panels:
       - {id: gmi-kinf, label: 'GMI, $K=\infty$', rate: gmi-kinf}
       - {id: flash, label: Flash signalling, rate: mi, input: {kind: flash, duty: 0.05}}
   - title: 'oof2: full CSIR, noisy CSIT'
-    axes: {y: {range: [0.7, 1.015]}}
+    axes: {y: {quantity: ratio, range: [0.7, 1.015], label: Fraction of the capacity}}
     defaults: {fading: on-off, csir: full, csit: {kind: quantized, step: 1, error: 0.1}}
     curves:
       - {id: capacity, label: Capacity, rate: capacity}
@@ -42,13 +42,13 @@ panels:
       - {id: gmi-k1, label: 'GMI, $K=1$', rate: gmi, power: optimal}
       - {id: gmi-k2, label: 'GMI, $K=2$', rate: {kind: gmi-k2, threshold: P^0.4}, power: best-csir}
   - title: 'rf3: full CSIR, one noisy bit'
-    axes: {y: {range: [0.98, 1.001]}}
+    axes: {y: {quantity: ratio, range: [0.98, 1.001], label: Fraction of the capacity}}
     defaults: {fading: rayleigh, csir: full, csit: {kind: quantized, step: 1, error: 0.1}}
     curves:
       - {id: capacity, label: Capacity, rate: capacity}
       - {id: gmi-k1, label: 'GMI, $K=1$', rate: gmi, power: optimal}
   - title: 'rf7: an estimate, fed back'
-    axes: {y: {range: [0.6, 1.02]}}
+    axes: {y: {quantity: ratio, range: [0.6, 1.02], label: Fraction of the capacity}}
     defaults: {fading: rayleigh, csir: {kind: estimate, error: 0.2}, csit: csir}
     curves:
       - {id: capacity, label: Capacity, rate: capacity}
