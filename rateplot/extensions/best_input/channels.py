@@ -34,7 +34,7 @@ _NEVER = 1e-300
 
 class BestInput(Input):
     """The best one, with the best powers. It has a uniform phase and a few amplitudes, its rings. In each state that
-    both ends know, it has rings of its own. For a bit that only the transmitter knows, each ring has two amplitudes.
+    both ends know, it has rings of its own. For a bit that only the transmitter knows, the rings come in pairs.
     """
 
 
