@@ -15,7 +15,10 @@ pytestmark = pytest.mark.usefixtures("folder")
         ("fading: rayleigh, csir: indicator, rate: gmi", "needs a `threshold`"),
         ("fading: rayleigh, csir: full, power: {kind: tci, threshold: 1}, rate: gmi", "needs full CSIT"),
         ("fading: rayleigh, csir: full, csit: full, power: constant, rate: capacity", "optimal powers"),
-        ("fading: rayleigh, csir: full, csit: {kind: quantized, step: 1, error: 0.1}, rate: capacity", "known only"),
+        (
+            "fading: rayleigh, csir: full, csit: {kind: quantized, step: 1, bits: 2, error: 0.1}, rate: capacity",
+            "known only",
+        ),
         ("fading: rayleigh, csir: none, csit: full, power: optimal, rate: mi", "two states"),
         ("fading: on-off, csir: none, input: {kind: flash, duty: 0.5}, rate: gmi", "Gaussian input"),
         ("fading: on-off, csir: none, block: {length: 3}, rate: mi", "within a block"),
@@ -51,7 +54,7 @@ def test_a_refusal_gives_the_reason_and_any_hint_keeps_the_question(text, cause)
 @pytest.mark.parametrize(
     "text, cause",
     [
-        ("csir: {kind: estimate, error: 0.1}, rate: capacity", "known only where"),
+        ("csir: {kind: indicator, threshold: 1}, rate: capacity", "known only where"),
         ("csir: none, rate: {kind: outage-capacity, probability: 0.1}", "receiver that knows"),
         (
             "csir: full, csit: {kind: quantized, step: 1}, power: optimal, rate: {kind: throughput, bits: optimal}",

@@ -92,7 +92,7 @@ def test_ids_and_labels_stay_text(word):
         ("fading", "fadign", "5:5", "did you mean 'fading'"),
         ("    fading", "\tfading", "5:1", "tab"),
         ("    rate: gmi\n", "", "4:5", "'rate' is missing"),
-        ("rate: gmi", "rate: capacity", "7:11", "capacity is known only where"),
+        ("rate: gmi", "rate: capacity\n    csit: full", "7:11", "capacity is known only where"),
         ("title: Café", "version: 2", "1:10", "upgrade"),
         ("title: Café", "title: !!python/name:os.system x", "1:8", "tag"),
         ("title: Café", "axes: {x: {range: [4, -4]}}", "1:23", "must rise"),

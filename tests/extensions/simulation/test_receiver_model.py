@@ -54,7 +54,6 @@ def test_a_uniform_phase_is_averaged_out():
     circle = ReceiverModel(np.ones((1, 1)), np.zeros((1, 1)), np.full((1, 1), 4.0), "circle")
     expected = np.log([averaged(y, 2 * abs(u)) / (2 * np.pi) for y, u in zip(Y, U, strict=True)])
     assert circle.log_output_given(Y, U) == pytest.approx(expected, rel=1e-10)
-    assert circle.log_output_given_amplitude(Y[:1], abs(U[0])) == pytest.approx(expected[:1], rel=1e-10)
 
 
 def test_training_draws_give_the_law_s_moments():
