@@ -147,7 +147,7 @@ class Spec:
     def _tables(self, tolerance: float | None = None) -> Tables:
         """They are computed again only if a file of gains or points has changed."""
         versions = (curve.subject.version for curve in self.curves)
-        if (key := (tolerance and checked_tolerance(tolerance), *versions)) not in self._computed:
+        if (key := (None if tolerance is None else checked_tolerance(tolerance), *versions)) not in self._computed:
             self._computed[key] = tables_of(self._figure.with_tolerance(tolerance))
         return self._computed[key]
 

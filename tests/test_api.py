@@ -137,3 +137,10 @@ def test_a_dict_may_hold_complex_points():
     link = {"fading": None, "csir": "full", "rate": "mi"}
     own, qpsk = rateplot.load_spec({"defaults": link, "curves": [{"input": points}, {"input": "qpsk"}]}).curves
     assert own.scenario.rates(3).rate_bits == pytest.approx(qpsk.scenario.rates(3).rate_bits, rel=1e-9)
+
+
+def test_params_and_tolerances_of_the_wrong_type_are_bad_input():
+    with pytest.raises(rateplot.InputError, match="as a dict"):
+        rateplot.load_spec("rf2", "eps=1")
+    with pytest.raises(rateplot.InputError, match="tolerance"):
+        rateplot.load_spec("rf2").compute(tolerance=[])

@@ -45,9 +45,11 @@ class Progress:
     def working_on(self, curve: "Curve") -> Iterator[None]:
         with self._lock:
             self._curves.append(curve)
-        yield
-        with self._lock:
-            self._curves = [other for other in self._curves if other is not curve]
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._curves = [other for other in self._curves if other is not curve]
 
     def in_words(self) -> str:
         with self._lock:

@@ -32,7 +32,9 @@ def watch(
                 # A save may come in several writes.
                 time.sleep(0.05)
                 with notices():
-                    figures, broken = job.load(paths if job.params else changed)
+                    # All are loaded, since one could overwrite another's files.
+                    figures, broken = job.load(paths)
+                    broken = {path: error for path, error in broken.items() if path in changed}
                     figures = [figure for figure in figures if figure.files[0] in changed]
                     for figure in figures:
                         if inputs.get(path := figure.files[0], (path,)) != figure.files:

@@ -85,6 +85,10 @@ class Plan:
         return isinstance(self.input, Gaussian)
 
     @property
+    def finds_its_input(self) -> bool:
+        return self.method == "best input"
+
+    @property
     def power_is_constant(self) -> bool:
         return isinstance(self.policy, Constant)
 

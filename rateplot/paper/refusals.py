@@ -178,7 +178,7 @@ def _probing(policy: Probing, plan: Plan) -> Iterator[Refusal]:
 
 @refusals.register
 def _capacity(rate: Capacity, plan: Plan) -> Iterator[Refusal]:
-    if plan.method == "best input":
+    if plan.finds_its_input:
         # That input has its own refusals.
         return
     if not plan.input_is_gaussian:

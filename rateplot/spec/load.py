@@ -31,6 +31,8 @@ _MAX_DATA_FILES = 20
 
 def read_figure(target: Target, params: Mapping[str, object]) -> Figure:
     """Leaves it to the caller to tell the user of the figure's `readings` and `warnings`."""
+    if not isinstance(params, Mapping):
+        raise InputError(f"expected the params as a dict of names and values, not a {type(params).__name__}")
     path, source, root = _document(target)
     nodes = panels_of(root, source) or {"": root}
     declared = dict.fromkeys(name for node in nodes.values() for name in node.under("params").mapping)

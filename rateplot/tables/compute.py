@@ -83,7 +83,9 @@ class _PanelWork:
             # Tracing may have found a peak between the first points.
             view = fitted_view(panel, found, like=view)
         if page.inset and not inset and (inset := fitted_inset(page.inset, view, of_the_inset(panel, found))):
-            found, _ = self._traced_for([view, inset], found, each)
+            found, more = self._traced_for([view, inset], found, each)
+            left_out = [[*dict.fromkeys(first + second)] for first, second in zip(left_out, more, strict=True)]
+        found = list(each(self._compared, curves, found))
         found, simulated = map(list, zip(*each(partial(self._simulated, view), curves, found), strict=True))
         warnings = [
             Problem(text, curve=curve.key)
@@ -115,7 +117,11 @@ class _PanelWork:
         with curve.named_in_errors():
             points = trace(self.evaluator.table(curve, self.shown), curve.variable, points, views, tolerance)
             left_out = method_of(curve.plan).warnings_about(points[is_too_rare(points)]) if curve.plan else ()
-            return self.evaluator.compared(computed(points), self.panel.comparisons), list(left_out)
+            return computed(points), list(left_out)
+
+    def _compared(self, curve: Curve, points: Rates) -> Rates:
+        with curve.named_in_errors():
+            return self.evaluator.compared(points, self.panel.comparisons)
 
     def _simulated(self, view: View, curve: Curve, points: Rates) -> tuple[Rates, list[str]]:
         markers = load("extensions.simulation.markers") if curve.simulation else None

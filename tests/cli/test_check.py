@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 from PIL import Image
-from support import AWGN, ROOT, bits, run, write
+from support import AWGN, ROOT, bits, rows, run, write
 
 import rateplot
 
@@ -182,3 +182,10 @@ def test_verify_does_not_read_an_edited_spec(monkeypatch):
         path.write_text("broken")
     monkeypatch.setattr("rateplot.checks.verify.BUILT_IN", Path("edited"))
     assert "0 disagree" in run("verify").stdout
+
+
+def test_the_points_that_an_inset_adds_are_compared_with_the_reference_too():
+    write("a.yaml", SPEC.replace("from: -10", "from: -30") + "reference: awgn\ninset: {}\n")
+    run("plot", "a.yaml", "--format", "csv")
+    assert all(row["ratio"] and row["gap_db"] for row in rows(Path("figures/a.csv")))
+    findings("--format", "csv", status=0)

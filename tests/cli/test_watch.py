@@ -63,3 +63,20 @@ def test_watch_computes_only_what_changed(monkeypatch):
     assert build("New", 1, None) == set() and files() == before
     assert build("New", 2, None) == {"rice"}
     assert build("New", 2, "1\n20\n") == {"measured"}
+
+
+def test_watch_never_lets_one_spec_overwrite_another(folder):
+    log, specs = Path("log"), [folder / name / "a.yaml" for name in ("one", "two")]
+    for spec in specs:
+        spec.parent.mkdir()
+        spec.write_text(SPEC)
+    with log.open("w") as errors:
+        process = subprocess.Popen([*COMMAND, "plot", *specs, "--watch", "--format", "csv"], stderr=errors)
+    try:
+        wait_until(lambda: "would write the same files" in log.read_text())
+        specs[0].write_text(SPEC + "\n")
+        wait_until(lambda: log.read_text().count("would write the same files") == 2)
+        assert not Path("figures/a.csv").exists()
+    finally:
+        process.kill()
+        process.wait()

@@ -19,7 +19,7 @@ NEARLY = 1e-7
 
 
 def require_a_sought_input(case):
-    require(case.scenario.plan.method == "best input" and "antennas" not in case.parts)
+    require(case.scenario.plan.finds_its_input and "antennas" not in case.parts)
 
 
 def has_plain_parts(case):

@@ -198,7 +198,7 @@ class Dice:
             parts = {"fading": fading, "csir": csir, "csit": csit, "power": {"kind": "optimal"}}
             parts |= {"input": {"kind": "gaussian"}, "rate": {"kind": "capacity"}}
             parts |= self.one_of({}, {}, {"gain_db": self.between(-20, 20)})
-            if (scenario := accepted(parts)[0]).plan.method == "best input":
+            if (scenario := accepted(parts)[0]).plan.finds_its_input:
                 return parts, scenario
 
     def scenario(self):
@@ -216,7 +216,7 @@ class Dice:
     def snrs(self, scenario):
         """The SNR to check comes first. Sometimes it is one point of a curve."""
         gain_db = scenario.gain_db
-        if scenario.plan.method == "best input":
+        if scenario.plan.finds_its_input:
             return np.array([self.between(*self.one_of((-20, 20), (-20, 20), (-60, 22))) - gain_db])
         snr = round(self.random.uniform(*self.one_of((-100, 80), (-25, 35))), 2)
         beside, before = self.random.choice([-1, 1]) * np.array([self.between(0, 4), 3.99]), self.between(2, 14)

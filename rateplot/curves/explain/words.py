@@ -92,7 +92,6 @@ def _wrapped(text: str, width: int) -> list[str]:
 
 def explanation_of(plan: Plan) -> Explanation:
     parts, form, tolerance = plan.parts, closed_form(plan), tolerance_of(plan)
-    finds_its_input = plan.method == "best input"
     gain = f"The mean gain is {parts.gain_db:.12g} dB, and G is without that factor." if parts.gain_db else ""
     is_best = isinstance(parts.policy, Optimal) and not plan.power_is_constant
     # A policy that solves for one of its own parameters is described as it was written.
@@ -102,13 +101,13 @@ def explanation_of(plan: Plan) -> Explanation:
         receiver=in_words(parts.csir),
         transmitter=in_words(plan.channel.csit),
         input=in_words(plan.input),
-        power="" if finds_its_input else _joined("The best for this rate." if is_best else "", in_words(policy)),
+        power="" if plan.finds_its_input else _joined("The best for this rate." if is_best else "", in_words(policy)),
         rate=in_words(plan.rate),
         computed_as=_joined(*_substitutions(plan)),
         formula=form.expression if form else "",
         params=form.params if form else {},
         columns=form.columns if form else {},
-        optimised=_optimised(plan, ["the input"] if finds_its_input else ["the powers"] if is_best else []),
+        optimised=_optimised(plan, ["the input"] if plan.finds_its_input else ["the powers"] if is_best else []),
         method=f"{_first_paragraph(method_of(plan))} The tolerance is {as_typed(tolerance)} of the rate.",
         tolerance=tolerance,
         paper=_citations(plan, policy, form.equations if form else ""),

@@ -14,7 +14,7 @@ from scipy.special import entr
 from rateplot.core.arrays import NATS_PER_BIT, FloatArray, IntArray
 from rateplot.core.errors import ComputationError, InputError
 from rateplot.extensions.any_channel.arguments import finite_array, probabilities
-from rateplot.extensions.best_input.interior_point import Inputs, best_probabilities, dual_bound
+from rateplot.extensions.best_input.interior_point import Candidates, best_probabilities, dual_bound
 
 MAX_STRATEGIES = 1 << 20
 MAX_ENTRIES = 1 << 25
@@ -110,7 +110,7 @@ def shannon_capacity(
     for s, inputs in enumerate(choices):
         rows = (rows[:, None] + joint[inputs, s]).reshape(-1, rows.shape[1])
         excess = np.add.outer(excess, extra[inputs, s]).ravel()
-    every = Inputs(rows, entr(rows).sum(axis=1), excess / (spare or 1.0))
+    every = Candidates(rows, entr(rows).sum(axis=1), excess / (spare or 1.0))
     used, weights, nats, upper = _capacity(every, tolerance * NATS_PER_BIT)
 
     strategies = np.empty((len(used), len(p)), dtype=int)
@@ -163,7 +163,7 @@ def _check_size(choices: list[IntArray], outputs: int) -> None:
         )
 
 
-def _capacity(every: Inputs, tolerance: float) -> tuple[IntArray, FloatArray, float, float]:
+def _capacity(every: Candidates, tolerance: float) -> tuple[IntArray, FloatArray, float, float]:
     """Solves the problem on a few strategies, and adds those that the dual bound points to."""
     # Begin with strategies that reach every output, so that the bound is finite, and with one within the budget.
     working = np.union1d(every.rows.argmax(axis=0), every.excess.argmin())
@@ -189,7 +189,7 @@ def _capacity(every: Inputs, tolerance: float) -> tuple[IntArray, FloatArray, fl
     raise ComputationError(f"the gap stays at {(upper - nats) / NATS_PER_BIT:.1e} bits; pass a larger tolerance")
 
 
-def _fewest(inputs: Inputs, weights: FloatArray) -> FloatArray:
+def _fewest(inputs: Candidates, weights: FloatArray) -> FloatArray:
     """Probabilities on few strategies, with the same output, rate and cost as the solver's."""
     system = np.vstack([inputs.rows.T, inputs.entropy, inputs.excess / max(np.abs(inputs.excess).max(), 1.0)])
     few = nnls(system, system @ weights, maxiter=100 * system.size)[0]

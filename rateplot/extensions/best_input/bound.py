@@ -12,7 +12,7 @@ import numpy as np
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import NotConvergedError
-from rateplot.extensions.best_input.interior_point import Inputs, dual_bound
+from rateplot.extensions.best_input.interior_point import Candidates, dual_bound
 from rateplot.extensions.best_input.outputs import Outputs
 from rateplot.extensions.best_input.peaks import EvenFunction, PairFunction, peaks_of_one
 from rateplot.extensions.best_input.states import NOISE_ENTROPY, SharedState
@@ -32,7 +32,7 @@ _ALLOWANCE = 1e-8
 """This fraction is added to each divergence, for the quadrature's error and for a peak that was not quite reached."""
 
 
-class Scan:
+class AmplitudeScan:
     """All amplitudes that could be of use in one state, at any multiplier from the `least_multiplier` on.
 
     The bound's output law has a Gaussian tail, of a tiny weight and a large variance. So the cross entropy of an
@@ -70,7 +70,7 @@ class Scan:
 class Lagrangian:
     """In one state, against the output of the `inputs` with these `probabilities`."""
 
-    def __init__(self, scan: Scan, inputs: Inputs, probabilities: FloatArray, budget: float) -> None:
+    def __init__(self, scan: AmplitudeScan, inputs: Candidates, probabilities: FloatArray, budget: float) -> None:
         self.scan, self._budget = scan, budget
         self._output = scan.with_tail(probabilities @ inputs.rows)
         self._cross_entropies = scan.outputs.cross_entropies(scan.amplitudes, self._output)

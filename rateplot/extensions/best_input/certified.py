@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from rateplot.core.errors import NotConvergedError
 from rateplot.core.tolerance import COARSEST
 from rateplot.extensions.best_input.channels import ChannelAtPower
 from rateplot.extensions.best_input.mass_points import MassPoints, mean_information
@@ -21,7 +22,7 @@ class Certified(NamedTuple):
     inputs: list[MassPoints]
     nats: float
     gap: float
-    """No input has more than `nats` plus this."""
+    """No input has more than `nats` plus this, as far as the estimated error of the quadrature goes."""
 
 
 def certified(at: ChannelAtPower, tolerance: float) -> Certified:
@@ -40,6 +41,8 @@ def certified(at: ChannelAtPower, tolerance: float) -> Certified:
             upper = bound_for(states, found, at.power, tolerance)
         nats = mean_information(states, found.inputs, _MORE_OUTPUT_NODES) - ROUNDING
         error = abs(nats - found.nats) + (abs(nats - before) if at.shares_a_continuum else 0.0)
+        if upper < nats - error - 2 * ROUNDING:
+            raise NotConvergedError("the upper bound is below the rate that is achieved", 0)
         gap, before = max(upper - nats, 0.0) + error, nats
         if gap <= tolerance * nats or not found.upper - found.nats <= tolerance * nats:
             break

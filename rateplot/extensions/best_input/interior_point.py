@@ -5,7 +5,7 @@ probabilities within the budget give more than max_x D(p(.|x) || q) - lambda exc
 that tight.
 
 A channel may have states that both ends know. Each has its own inputs and its own q, and all share one budget and one
-multiplier. The states have the probabilities `weights`.
+multiplier.
 """
 
 from collections.abc import Iterator, Sequence
@@ -25,12 +25,12 @@ _MOST_STEPS = 40
 """For each weight. Only rounding keeps Newton's method from settling sooner."""
 _INSIDE = 0.97
 """A step covers at most this fraction of the way to where a variable would be 0."""
-_NO_OUTPUT = 1e-300
+NO_OUTPUT = 1e-300
 _OUTPUTS_IN_A_BLOCK = 256
 
 
 @dataclass(frozen=True)
-class Inputs:
+class Candidates:
     """Some inputs of a channel with finitely many outputs."""
 
     rows: FloatArray
@@ -42,14 +42,14 @@ class Inputs:
     def __len__(self) -> int:
         return len(self.rows)
 
-    def __getitem__(self, index: IntArray | BoolArray) -> "Inputs":
-        return Inputs(self.rows[index], self.entropy[index], self.excess[index])
+    def __getitem__(self, index: IntArray | BoolArray) -> "Candidates":
+        return Candidates(self.rows[index], self.entropy[index], self.excess[index])
 
     def divergence(self, output: FloatArray) -> FloatArray:
-        return -self.entropy - self.rows @ np.log(np.maximum(output, _NO_OUTPUT))
+        return -self.entropy - self.rows @ np.log(np.maximum(output, NO_OUTPUT))
 
-    def information(self, weights: FloatArray) -> float:
-        return float(entr(weights @ self.rows).sum() - weights @ self.entropy)
+    def information(self, probabilities: FloatArray) -> float:
+        return float(entr(probabilities @ self.rows).sum() - probabilities @ self.entropy)
 
 
 class Bound(NamedTuple):
@@ -60,7 +60,7 @@ class Bound(NamedTuple):
 def dual_bound(
     divergences: Sequence[FloatArray],
     excesses: Sequence[FloatArray],
-    weights: Sequence[float] = (1.0,),
+    state_probabilities: Sequence[float] = (1.0,),
     least_multiplier: float = 0.0,
 ) -> Bound:
     """The bound at the best multiplier. It falls with the multiplier for as long as the inputs that attain it are over
@@ -71,23 +71,23 @@ def dual_bound(
     def is_too_low(trials: FloatArray, rows: IntArray) -> BoolArray:
         with np.errstate(over="ignore"):
             attained = [excess[(divergence - trials[..., None] * excess).argmax(-1)] for divergence, excess in states]
-        return np.tensordot(weights, attained, 1) > 0
+        return np.tensordot(state_probabilities, attained, 1) > 0
 
     multiplier = least_multiplier
     if is_too_low(np.array([multiplier]), np.zeros(1, dtype=int)):
         multiplier = float(boundary(is_too_low, 1, cost=max(map(len, excesses)) // 100 + 1)[1][0])
     maxima = [(divergence - multiplier * excess).max() for divergence, excess in states]
-    return Bound(float(np.dot(weights, maxima)), multiplier)
+    return Bound(float(np.dot(state_probabilities, maxima)), multiplier)
 
 
 def best_probabilities(
-    states: Sequence[Inputs], gap: float, weights: Sequence[float] = (1.0,)
+    states: Sequence[Candidates], gap: float, state_probabilities: Sequence[float] = (1.0,)
 ) -> tuple[list[FloatArray], float]:
     """For each state, probabilities whose information is within `gap` of the most; and the multiplier of the cost.
 
     In each state some input must be below the budget, unless none is above it.
     """
-    barrier = _Barrier(states, weights)
+    barrier = _Barrier(states, state_probabilities)
     weight = 0.1
     while weight * len(barrier.x) > gap / 2:
         weight /= _SHRINK
@@ -98,12 +98,15 @@ def best_probabilities(
 class _State:
     """Its inputs, and their `span` among the variables."""
 
-    def __init__(self, inputs: Inputs, span: slice) -> None:
-        self.inputs, self.span = Inputs(inputs.rows[:, inputs.rows.any(axis=0)], inputs.entropy, inputs.excess), span
+    def __init__(self, inputs: Candidates, span: slice) -> None:
+        self.inputs, self.span = (
+            Candidates(inputs.rows[:, inputs.rows.any(axis=0)], inputs.entropy, inputs.excess),
+            span,
+        )
         self._blocks = list(_filled_blocks(self.inputs.rows))
 
     def output(self, x: FloatArray) -> FloatArray:
-        return np.maximum(x[self.span] @ self.inputs.rows, _NO_OUTPUT)
+        return np.maximum(x[self.span] @ self.inputs.rows, NO_OUTPUT)
 
     def curvature(self, x: FloatArray, output: FloatArray) -> FloatArray:
         """Of minus the information, by relative changes of the probabilities."""
@@ -121,12 +124,12 @@ class _Barrier:
     z belong to x >= 0. The constraints are the states' probabilities, and then the budget.
     """
 
-    def __init__(self, states: Sequence[Inputs], weights: Sequence[float]) -> None:
+    def __init__(self, states: Sequence[Candidates], state_probabilities: Sequence[float]) -> None:
         sizes, excess = [len(inputs) for inputs in states], np.concatenate([inputs.excess for inputs in states])
         spans = [slice(*ends) for ends in pairwise(np.cumsum([0, *sizes]))]
         self.states = [_State(inputs, span) for inputs, span in zip(states, spans, strict=True)]
         self.x = np.concatenate(
-            [weight * _start(inputs.excess) for inputs, weight in zip(states, weights, strict=True)]
+            [p * _start(inputs.excess) for inputs, p in zip(states, state_probabilities, strict=True)]
         )
         self.constraints = np.eye(len(states)).repeat(sizes, axis=1)
         if excess.max() > 0:

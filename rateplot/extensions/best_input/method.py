@@ -57,8 +57,8 @@ class BestInputCapacity(Method):
                 found = certified(self._at(power), tolerance)
         except NotConvergedError as error:
             raise failure(str(error), power) from None
-        if not 0 <= found.gap <= tolerance * found.nats:
-            remedy = f"set `tolerance: {as_typed(COARSEST)}`" if 0 <= found.gap <= COARSEST * found.nats / 2 else ""
+        if not found.gap <= tolerance * found.nats:
+            remedy = f"set `tolerance: {as_typed(COARSEST)}`" if found.gap <= COARSEST * found.nats / 2 else ""
             raise failure(f"the upper bound does not come within {as_typed(tolerance)} of the rate", power, remedy)
         return found
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import i0e
 
 from rateplot.core.arrays import FloatArray, IntArray
-from rateplot.extensions.best_input.interior_point import Inputs
+from rateplot.extensions.best_input.interior_point import NO_OUTPUT, Candidates
 from rateplot.extensions.best_input.states import SharedState
 from rateplot.numerics.quadrature import BATCH, gauss_legendre
 
@@ -31,20 +31,20 @@ class Outputs:
         self._receiver_state, self._starts = np.arange(len(rules)).repeat(sizes), np.cumsum([0, *sizes])
         self._measure = self._areas * state.receiver_probability[self._receiver_state]
 
-    def inputs(self, amplitudes: FloatArray, budget: float = 0.0) -> Inputs:
+    def inputs(self, amplitudes: FloatArray, budget: float = 0.0) -> Candidates:
         rows, each = np.zeros((len(amplitudes), len(self._areas))), np.arange(len(amplitudes))[:, None]
         for branch, column in enumerate(self.state.amplitude_of_branch):
             for outputs, probabilities in self._laws(branch, amplitudes[:, column]):
                 rows[each, outputs] += probabilities
         entropy = self.state.entropy(amplitudes) - rows @ np.log(self._measure)
-        return Inputs(rows, entropy, self.state.power(amplitudes) - budget)
+        return Candidates(rows, entropy, self.state.power(amplitudes) - budget)
 
     def cross_entropies(self, amplitudes: FloatArray, output: FloatArray) -> FloatArray:
         """-E log q(Y | S_R) is a sum with a term for each of a mass point's amplitudes. Here are those terms.
 
         Batches keep a fine scan within the memory.
         """
-        surprise = -np.log(output / self._measure)
+        surprise = -np.log(np.maximum(output, NO_OUTPUT) / self._measure)
 
         def term(branch: int, batch: FloatArray) -> FloatArray:
             means = ((surprise[outputs] * law).sum(axis=1) for outputs, law in self._laws(branch, batch))

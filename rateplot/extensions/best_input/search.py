@@ -14,8 +14,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from rateplot.core.arrays import FloatArray
 from rateplot.core.errors import NotConvergedError
-from rateplot.extensions.best_input.bound import Lagrangian, Scan, upper_bound
-from rateplot.extensions.best_input.interior_point import best_probabilities
+from rateplot.extensions.best_input.bound import AmplitudeScan, Lagrangian, upper_bound
+from rateplot.extensions.best_input.interior_point import Candidates, best_probabilities
 from rateplot.extensions.best_input.mass_points import MassPoints, at_power, distinct, mean_information, pruned
 from rateplot.extensions.best_input.states import SharedState
 
@@ -41,7 +41,7 @@ _MULTIPLIER_MARGIN = 0.7
 """A scan serves for multipliers down to this fraction of the expected one."""
 
 
-class Found(NamedTuple):
+class BoundedInput(NamedTuple):
     inputs: list[MassPoints]
     """One for each state."""
     nats: float
@@ -49,58 +49,64 @@ class Found(NamedTuple):
     """No input has more."""
     multiplier: float
     unpruned: list[MassPoints]
-    """Their outputs give the bound."""
+    """Those of the last round, whose outputs suit a bound."""
 
 
 def rough_multiplier(states: Sequence[SharedState], power: float) -> float:
     """The slope of the capacity if H were known, with half of the diffuse part lost."""
-    slopes = [
-        (state.weights * (state.gains - state.diffuse_variance / 2) / (1 + state.gains * power)) for state in states
-    ]
-    return float(np.dot([state.probability for state in states], [slope.sum() for slope in slopes]))
+    slope = 0.0
+    for state in states:
+        slopes = (state.gains - state.diffuse_variance / 2) / (1 + state.gains * power)
+        slope += state.probability * float((state.weights * slopes).sum())
+    return slope
 
 
-def best_input(states: Sequence[SharedState], power: float, tolerance: float, multiplier: float) -> Found:
+def best_input(states: Sequence[SharedState], power: float, tolerance: float, multiplier: float) -> BoundedInput:
     """The `multiplier` is a first guess."""
     if power < _LEAST_POWER:
         raise NotConvergedError("the capacity is too small beside its rounding", 0)
-    weights, nats, upper = [state.probability for state in states], math.log1p(power) / 2, math.inf
-    scans: list[Scan] = []
+    state_probabilities, nats, upper = [state.probability for state in states], math.log1p(power) / 2, math.inf
+    scans: list[AmplitudeScan] = []
     for _ in range(_MOST_ROUNDS):
         if not scans:
-            tail_weight = _FINE_GOAL * tolerance * nats / 10
-            scans = [Scan(state, _MULTIPLIER_MARGIN * multiplier, tail_weight) for state in states]
+            tail_weight = _tail_weight(tolerance, nats)
+            scans = [AmplitudeScan(state, _MULTIPLIER_MARGIN * multiplier, tail_weight) for state in states]
             grids = [_first_grid(scan, power) for scan in scans]
-        inputs = [scan.outputs.inputs(grid, power) for scan, grid in zip(scans, grids, strict=True)]
+        candidates = [scan.outputs.inputs(grid, power) for scan, grid in zip(scans, grids, strict=True)]
         goal = _aim(states, grids) * tolerance * nats
-        probabilities, multiplier = best_probabilities(inputs, goal / 4, weights)
+        probabilities, multiplier = best_probabilities(candidates, goal / 4, state_probabilities)
         if multiplier < scans[0].least_multiplier:
             scans, multiplier = [], max(multiplier, scans[0].least_multiplier / 100)
             continue
 
-        found = list(map(MassPoints, grids, probabilities))
-        nats = float(np.dot(weights, [each.information(p) for each, p in zip(inputs, probabilities, strict=True)]))
-        lagrangians = [Lagrangian(*each, power) for each in zip(scans, inputs, probabilities, strict=True)]
+        unpruned = list(map(MassPoints, grids, probabilities))
+        nats = float(np.dot(state_probabilities, list(map(Candidates.information, candidates, probabilities))))
+        lagrangians = [Lagrangian(*each, power) for each in zip(scans, candidates, probabilities, strict=True)]
         upper = min(upper, upper_bound(lagrangians, multiplier, goal / 10))
         if upper - nats < goal:
             break
-        grids = [_next_grid(*each, multiplier, goal / 10) for each in zip(found, lagrangians, strict=True)]
+        grids = [_next_grid(*each, multiplier, goal / 10) for each in zip(unpruned, lagrangians, strict=True)]
     if upper == math.inf or not scans:
         raise NotConvergedError("the Lagrange multiplier did not settle", 0)
 
-    spares = (goal + ROUNDING) / 4 / len(states) / np.array(weights)
-    few = map(pruned, at_power(states, found, power), [scan.outputs for scan in scans], spares)
+    spares = (goal + ROUNDING) / 4 / len(states) / np.array(state_probabilities)
+    few = map(pruned, at_power(states, unpruned, power), [scan.outputs for scan in scans], spares)
     best = at_power(states, list(few), power)
-    return Found(best, mean_information(states, best), upper, multiplier, found)
+    return BoundedInput(best, mean_information(states, best), upper, multiplier, unpruned)
 
 
-def bound_for(states: Sequence[SharedState], found: Found, power: float, tolerance: float) -> float:
+def bound_for(states: Sequence[SharedState], found: BoundedInput, power: float, tolerance: float) -> float:
     """The upper bound that an input gives for other states than it was found for."""
-    goal, lagrangians = _FINE_GOAL * tolerance * found.nats, []
+    tail_weight, lagrangians = _tail_weight(tolerance, found.nats), []
     for state, (amplitudes, probabilities) in zip(states, found.unpruned, strict=True):
-        scan = Scan(state, _MULTIPLIER_MARGIN * found.multiplier, goal / 10, least_reach=amplitudes.max())
+        scan = AmplitudeScan(state, _MULTIPLIER_MARGIN * found.multiplier, tail_weight, least_reach=amplitudes.max())
         lagrangians.append(Lagrangian(scan, scan.outputs.inputs(amplitudes, power), probabilities, power))
-    return upper_bound(lagrangians, found.multiplier, goal)
+    return upper_bound(lagrangians, found.multiplier, _FINE_GOAL * tolerance * found.nats)
+
+
+def _tail_weight(tolerance: float, nats: float) -> float:
+    """The tail raises the bound by at most so many nats."""
+    return _FINE_GOAL * tolerance * nats / 10
 
 
 def _aim(states: Sequence[SharedState], grids: Sequence[FloatArray]) -> float:
@@ -108,14 +114,14 @@ def _aim(states: Sequence[SharedState], grids: Sequence[FloatArray]) -> float:
     return _FINE_GOAL if size < _SLOW_ROUND else _COARSE_GOAL
 
 
-def _first_positions(scan: Scan) -> list[float]:
+def _first_positions(scan: AmplitudeScan) -> list[float]:
     positions, last = [0.0], scan.positions[-1]
     while positions[-1] < last:
         positions.append(positions[-1] + min(_FIRST_STEP + _STEP_GROWTH * positions[-1], _WIDEST_STEP))
     return [position * last / positions[-1] for position in positions]
 
 
-def _first_grid(scan: Scan, power: float) -> FloatArray:
+def _first_grid(scan: AmplitudeScan, power: float) -> FloatArray:
     state = scan.state
     amplitudes = state.amplitudes(np.array(_first_positions(scan)))
     if len(state.duties) == 1:

@@ -14,7 +14,7 @@ from support import CAPACITIES, bits, rows, run, scenario, simulated, write
 
 import rateplot
 from rateplot.core.setting import Setting
-from rateplot.extensions.best_input.bound import Lagrangian, Scan
+from rateplot.extensions.best_input.bound import AmplitudeScan, Lagrangian
 from rateplot.extensions.best_input.channels import ChannelAtPower
 from rateplot.extensions.best_input.outputs import Outputs
 from rateplot.extensions.simulation.check import simulate
@@ -55,7 +55,7 @@ def test_no_mass_point_is_above_the_maximum_of_the_lagrangian(seed, multiplier, 
     dice = Dice(seed)
     channel = ChannelAtPower(dice.sought_capacity()[1].plan.channel, Setting(np.ones(1)))
     state = channel.states(3, multiplier)[-1]
-    scan, shape = Scan(state, multiplier, tail_weight), (1500, len(state.duties))
+    scan, shape = AmplitudeScan(state, multiplier, tail_weight), (1500, len(state.duties))
     sent, probabilities = dice.random.uniform(0, scan.reach / 2, (6, shape[1])), dice.random.dirichlet(np.ones(6))
     highest = Lagrangian(scan, scan.outputs.inputs(sent), probabilities, 0.0).maximum(multiplier)
 
