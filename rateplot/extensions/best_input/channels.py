@@ -42,7 +42,9 @@ def with_the_best_input(plan: Plan) -> Plan:
     if isinstance(plan.channel, MimoChannel):
         return plan
     policy = plan.policy if plan.power_is_constant else plan.parts.policy
-    return replace(plan, input=BestInput(), policy=policy, method="best input")
+    is_too_late = plan.channel.early == 1 and plan.channel.block_length == 1
+    channel = plan.channel.without_csit() if is_too_late else plan.channel
+    return replace(plan, channel=channel, input=BestInput(), policy=policy, method="best input")
 
 
 @refusals.register

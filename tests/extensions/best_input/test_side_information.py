@@ -48,6 +48,11 @@ def test_full_csit_doubles_the_power_of_on_off_fading():
     assert told == pytest.approx(bits("fading: on-off, csir: none, rate: capacity", [-20, 3] + 10 * np.log10(2)), 1e-6)
 
 
+@pytest.mark.parametrize("link, csit", [("fading: on-off, csir: none, rate: capacity", "full"), (GUESS, "csir")])
+def test_csit_that_comes_too_late_is_none(link, csit):
+    assert bits(link, -5, csit=csit, block={"length": 1, "delay": 1}) == bits(link, -5)
+
+
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), real(0.02, 1), st.sampled_from([1e-9, 1e-3]))
 def test_no_mass_point_is_above_the_maximum_of_the_lagrangian(seed, multiplier, tail_weight):
