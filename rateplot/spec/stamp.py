@@ -63,7 +63,7 @@ def _canonical(value: object) -> str:
         own = [
             f"{key}={text}"
             for key, text in sorted(items)
-            if text != _canonical(fields[key].get_default(call_default_factory=True))
+            if text != _canonical(fields[key].get_default(call_default_factory=True, validated_data={}))
         ]
         return f"{getattr(value, 'kind', '')}({','.join(own)})"
     if isinstance(value, Formula):
