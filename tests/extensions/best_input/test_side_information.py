@@ -15,6 +15,7 @@ from support import CAPACITIES, bits, rows, run, scenario, simulated, write
 import rateplot
 from rateplot.core.setting import Setting
 from rateplot.extensions.best_input.bound import AmplitudeScan, Lagrangian
+from rateplot.extensions.best_input.certified import certified
 from rateplot.extensions.best_input.channels import ChannelAtPower
 from rateplot.extensions.best_input.outputs import Outputs
 from rateplot.extensions.simulation.check import simulate
@@ -87,6 +88,28 @@ def test_the_states_of_an_estimate_are_a_rule_for_its_gain():
     mean_log = ncx2(2, 2 * 0.5 / 0.4, scale=0.4 / 2).expect(lambda g: math.log1p(4 * g))
     assert (sum(weights), np.log1p(4 * np.array(gains)) @ weights) == pytest.approx((1, mean_log), rel=1e-7)
     assert point.rings(0, 0)[0].tolist() == [0] and point.rings(0, len(gains) - 1)[0].max() > 1
+
+
+def test_a_nearly_exact_bit_costs_at_most_its_entropy():
+    bit, error = "fading: on-off, csit: {kind: quantized, step: 1, error: 0.99976}, rate: capacity", 0.00024
+    loss = bits(bit, 14.5, csir="effective") - bits(bit, 14.5, csir="full")
+    assert 0 < loss < -error * math.log2(error) - (1 - error) * math.log2(1 - error) + 1e-4 * 3
+
+
+def test_the_error_covers_a_rule_that_is_cut_at_a_poor_first_guess():
+    rice = {"kind": "rice", "k": 0.3358}
+    found = scenario(ESTIMATE.replace("0.2", "1e-7"), fading=rice).rates(-15.8)
+    known = bits("csir: full, csit: full, rate: capacity", -15.8, fading=rice)
+    assert abs(found.rate_bits - known) < found.error_bits + 1e-7
+
+
+def test_the_bound_covers_a_ring_that_the_search_s_rule_underrates():
+    text = "fading: {kind: rice, k: 0.4899}, csir: full, csit: {kind: quantized, step: 2.44, error: 0.96355}"
+    chosen = scenario(f"{text}, rate: capacity")
+    with np.errstate(all="ignore"):
+        at = ChannelAtPower(chosen.plan.channel, Setting(np.array([10**-1.612])))
+        rough, fine = certified(at, 1e-4), certified(at, 2e-6)
+    assert fine.nats <= rough.nats + rough.gap
 
 
 def test_rings_are_asked_for_by_state():
