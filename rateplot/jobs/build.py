@@ -2,25 +2,21 @@
 
 import math
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, TypeVar
 
 from rateplot.core.errors import InputError, Problem, RateplotError, quoted
 from rateplot.curves.evaluate import TASK_WORK
 from rateplot.jobs.drawing import Draw, draw_here
 from rateplot.jobs.files import files_of, write_together
 from rateplot.jobs.processes import process_count
-from rateplot.jobs.progress import progress, saying
-from rateplot.jobs.workers import Memory, Workers, processes_for, workers
-from rateplot.spec.figure import Curve, Figure
+from rateplot.jobs.progress import saying
+from rateplot.jobs.workers import Memory, computing, processes_for
+from rateplot.spec.figure import Figure
 from rateplot.spec.load import param_names, read_figure
-from rateplot.tables.compute import Map, Tables, tables_of
+from rateplot.tables.compute import Tables, tables_of
 
-T = TypeVar("T")
 _WORK_OF_A_PICTURE = 2 * TASK_WORK
 """Drawing one takes about as long as computing this much."""
 _TO_DRAW_FASTER = "draw fewer points, or choose fewer formats with --format"
@@ -96,7 +92,7 @@ class Job:
         """Each figure is drawn as soon as it is computed."""
         count = self._workers_for(figures)
         label = figures[0].name if len(figures) == 1 else "computing"
-        with computing(figures, count, label, memory) as (pool, each):
+        with computing(likely_points(figures), count, label, memory) as (pool, each):
 
             def computed(figure: Figure) -> Tables | None:
                 try:
@@ -131,19 +127,5 @@ def work_of(figure: Figure) -> float:
     return sum(curve.work * curve.likely_points for curve in figure.curves)
 
 
-@contextmanager
-def computing(
-    figures: Sequence[Figure], count: int, label: str, memory: Memory | None = None
-) -> Iterator[tuple[Workers, Map]]:
-    """So many workers, and a `map` over curves that tells the progress which ones are at work."""
-    points = sum(curve.likely_points for figure in figures for curve in figure.curves)
-    with progress(label, points) as step, workers(count, step.advance, memory) as pool:
-
-        def each(function: Callable[..., T], *lists: Iterable[Any]) -> Iterator[T]:
-            def noted(curve: Curve, *more: Any) -> T:
-                with step.working_on(curve):
-                    return function(curve, *more)
-
-            return pool.each(noted, *lists)
-
-        yield pool, each
+def likely_points(figures: list[Figure]) -> int:
+    return sum(curve.likely_points for figure in figures for curve in figure.curves)

@@ -7,8 +7,8 @@ from pathlib import Path
 from rateplot.core.errors import InputError, Problem
 from rateplot.core.text import read_bytes
 from rateplot.curves.evaluate import Runner
-from rateplot.jobs.build import Job, computing, work_of
-from rateplot.jobs.workers import processes_for
+from rateplot.jobs.build import Job, likely_points, work_of
+from rateplot.jobs.workers import computing, processes_for
 from rateplot.spec.figure import Figure
 from rateplot.spec.stamp import digest_of, stamp_in
 from rateplot.tables.compare import Comparison, compared_with_csv
@@ -33,7 +33,8 @@ def check(job: Job, figures: list[Figure]) -> Comparison:
         return found
 
     work = sum(map(work_of, figures)) if "csv" in job.formats else 0.0
-    with computing(figures, processes_for(work, job.jobs) if work else 1, "checking") as (pool, each):
+    count = processes_for(work, job.jobs) if work else 1
+    with computing(likely_points(figures), count, "checking") as (pool, each):
         results = list(pool.each(partial(of_a_figure, pool.run, each), figures))
     return Comparison(
         [x for found in results for x in found.findings], [x for found in results for x in found.warnings]

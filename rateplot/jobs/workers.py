@@ -146,13 +146,30 @@ def _start_process(piped: dict[Path, bytes], parsed: dict[Hashable, Any]) -> Non
     become_a_child()
 
 
+@contextmanager
+def computing(
+    points: int, count: int, label: str, memory: Memory | None = None
+) -> Iterator[tuple[Workers, Callable[..., Iterator[Any]]]]:
+    """`count` workers for about so many `points`, and a `map` over curves that tells the progress which are at work."""
+    with progress(label, points) as step, workers(count, step.advance, memory) as pool:
+
+        def each(function: Callable[..., T], *lists: Iterable[Any]) -> Iterator[T]:
+            def noted(curve: Curve, *more: Any) -> T:
+                with step.working_on(curve):
+                    return function(curve, *more)
+
+            return pool.each(noted, *lists)
+
+        yield pool, each
+
+
 def ask_each(curves: list[Curve], question: Callable[[Curve, Runner], T], points: int, jobs: int | None) -> list[T]:
     """Each curve's answer, computed on all cores. `points` is a guess at how many one answer takes."""
     count = processes_for(points * sum(curve.work for curve in curves), jobs)
-    with progress("curves", points * len(curves)) as step, workers(count, step.advance) as pool:
+    with computing(points * len(curves), count, "curves") as (pool, each):
 
         def answer(curve: Curve) -> T:
-            with curve.named_in_errors(), step.working_on(curve):
+            with curve.named_in_errors():
                 return question(curve, pool.run)
 
-        return list(pool.each(answer, curves))
+        return list(each(answer, curves))

@@ -78,7 +78,10 @@ class Look:
 
     @property
     def marker_size(self) -> float:
-        return MARKER_SIZE * MARKERS[self.marker][1] * (_LONE_MARKERS if self.line == "none" else 1.0)
+        size = MARKER_SIZE * MARKERS[self.marker][1]
+        if self.line == "none":
+            return size * _LONE_MARKERS
+        return size
 
 
 @dataclass(frozen=True, eq=False)

@@ -52,10 +52,8 @@ def certified(at: ChannelAtPower, tolerance: float) -> Certified:
 def _settled_multiplier(at: ChannelAtPower, multiplier: float, nodes: int) -> float:
     """Two rules that are cut at the wrong gains could agree by chance."""
     for _ in range(_MOST_TRIES):
-        last, multiplier = (
-            multiplier,
-            best_input(at.states(nodes, multiplier), at.power, COARSEST, multiplier).multiplier,
-        )
+        last = multiplier
+        multiplier = best_input(at.states(nodes, last), at.power, COARSEST, last).multiplier
         if abs(multiplier - last) < _SETTLED * last:
             break
     return multiplier

@@ -83,12 +83,14 @@ class RingLink:
             los_power, diffuse_variance = channel.fading.gaussian
             return [_Guess(ones, np.sqrt(los_power) * ones + 0j, diffuse_variance, state)]
         # On and off are equally likely, and so are the receiver's states. Each is then as likely given the other.
-        return [
-            _Guess(weight * ones, seen.h, 0.0, feed_back(channel.csit, channel, context, seen).state)
-            for gain in (0.0, 2.0)
-            for likelihood, seen in receptions(channel.csir, channel, context, gain * ones)
-            if (weight := likelihood * (seen.state == reception.state) * (channel.csir.states or 1) / 2).any()
-        ]
+        guesses = []
+        for gain in (0.0, 2.0):
+            for likelihood, seen in receptions(channel.csir, channel, context, gain * ones):
+                probability = np.where(seen.state == reception.state, likelihood * (channel.csir.states or 1) / 2, 0.0)
+                if probability.any():
+                    told = feed_back(channel.csit, channel, context, seen).state
+                    guesses.append(_Guess(probability, seen.h, 0.0, told))
+        return guesses
 
     def _density(self, y: ComplexArray, guesses: list[_Guess], uniform: FloatArray, phase: ComplexArray) -> FloatArray:
         """log p(y | symbol) / p(y), given the receiver's state."""
